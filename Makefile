@@ -1,0 +1,26 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint cases
+
+demo: .venv/installed
+	$(BIN)/inforce demo
+
+test: lint cases
+	$(BIN)/pytest -q -n auto
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# The acceptance cases are kept outside the repository.
+cases: .venv/installed
+	@if [ -f ../shared/run-cases ]; then INFORCE=$(BIN)/inforce $(BIN)/python ../shared/run-cases ../shared/cases/core-*; \
+	else echo "Acceptance cases skipped: ../shared is not here."; fi
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[dev]"
+	touch $@

@@ -1,0 +1,1 @@
+"""What a rule author needs before a vote: checks, proofs and drafts."""

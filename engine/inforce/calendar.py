@@ -1,0 +1,168 @@
+"""Time nests as interval, hour, date, period. Each is numbered, so that coarsening is a division."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from datetime import date, timedelta
+
+import attrs
+
+from inforce.diagnostics import misuse
+
+GRAINS = ("interval", "hour", "date", "period")
+FIRST_DAY, LAST_DAY = date(1900, 1, 1), date(2999, 12, 31)
+ONE_DAY = timedelta(days=1)
+_EPOCH = date(1970, 1, 1)
+
+
+@attrs.frozen(order=True)
+class Span:
+    """A run of days, both ends included."""
+
+    first: date
+    last: date
+
+    def __str__(self) -> str:
+        if self.last == LAST_DAY:
+            return f"from {self.first}"
+        return str(self.first) if self.first == self.last else f"{self.first} to {self.last}"
+
+    def __contains__(self, day: date) -> bool:
+        return self.first <= day <= self.last
+
+    @staticmethod
+    def of_period(period: int) -> Span:
+        return Span(_first_day(period), _first_day(period + 1) - ONE_DAY)
+
+    @property
+    def days(self) -> int:
+        return (self.last - self.first).days + 1
+
+    @property
+    def period(self) -> int:
+        """The period of the last day, which is the only one for a span inside a period."""
+        return period_of(self.last)
+
+    @property
+    def periods(self) -> range:
+        return range(period_of(self.first), period_of(self.last) + 1)
+
+    def overlap(self, other: Span) -> Span | None:
+        first, last = max(self.first, other.first), min(self.last, other.last)
+        return Span(first, last) if first <= last else None
+
+    def by_period(self) -> list[Span]:
+        return [part for period in self.periods if (part := self.overlap(Span.of_period(period)))]
+
+
+@attrs.frozen
+class Calendar:
+    """Every day has 24 hours: a rulebook keeps one fixed time zone."""
+
+    intervals_per_hour: int
+
+    def per_day(self, grain: str) -> int:
+        return {"interval": 24 * self.intervals_per_hour, "hour": 24, "date": 1}[grain]
+
+    def slots(self, span: Span, grain: str) -> range:
+        """The numbers of the span's intervals, hours or dates."""
+        per_day = self.per_day(grain)
+        return range(day_number(span.first) * per_day, (day_number(span.last) + 1) * per_day)
+
+    def parts(self, slot: int, grain: str) -> dict[str, str]:
+        """A slot as users write it: date, then hour and interval counted from 1."""
+        day, within = divmod(slot, self.per_day(grain))
+        parts = {"date": str(day_of(day))}
+        if grain == "hour":
+            parts["hour"] = str(within + 1)
+        elif grain == "interval":
+            hour, interval = divmod(within, self.intervals_per_hour)
+            parts |= {"hour": str(hour + 1), "interval": str(interval + 1)}
+        return parts
+
+
+def time_columns(grain: str | None) -> tuple[str, ...]:
+    """The columns that hold a time of this grain in a file."""
+    if grain in (None, "period"):
+        return (grain,) if grain else ()
+    return ("date", "hour", "interval")[: 3 - GRAINS.index(grain)]
+
+
+def is_finer(grain: str | None, other: str | None) -> bool:
+    order = (*GRAINS, None)
+    return order.index(grain) < order.index(other)
+
+
+def finest(grains: Iterable[str | None]) -> str | None:
+    return min(filter(None, grains), key=GRAINS.index, default=None)
+
+
+def within_period(grain: str | None) -> bool:
+    return is_finer(grain, "period")
+
+
+def day_number(day: date) -> int:
+    return (day - _EPOCH).days
+
+
+def day_of(number: int) -> date:
+    return _EPOCH + timedelta(days=number)
+
+
+def period_of(day: date) -> int:
+    return day.year * 12 + day.month - 1
+
+
+def period_text(period: int) -> str:
+    return f"{period // 12:04d}-{period % 12 + 1:02d}"
+
+
+def parse_day(text: str) -> date | None:
+    if not re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", text):
+        return None
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        return None
+    return day if FIRST_DAY <= day <= LAST_DAY else None
+
+
+def as_day(day: date | str) -> date:
+    """A date given as an argument."""
+    if parsed := parse_day(str(day).strip()):
+        return parsed
+    raise misuse(f"'{day}' is not a date", "Write a real day between 1900 and 2999 as YYYY-MM-DD, such as 2012-10-01.")
+
+
+def parse_span(text: str) -> Span:
+    """A month, a day, or FIRST..LAST of either."""
+    ends = []
+    for end in text.split("..", 1):
+        if day := parse_day(end.strip()):
+            ends.append(Span(day, day))
+        elif day := parse_day(f"{end.strip()}-01"):
+            ends.append(Span.of_period(period_of(day)))
+        else:
+            raise misuse(f"'{text}' is not a period", "Write a month (2012-10), a day (2012-10-03) or FIRST..LAST.")
+    if ends[-1].last < ends[0].first:
+        raise misuse(f"the period '{text}' ends before it starts", "Put the earlier month or day first.")
+    return Span(ends[0].first, ends[-1].last)
+
+
+def merged(spans: Iterable[Span]) -> list[Span]:
+    runs: list[Span] = []
+    for span in sorted(spans):
+        if runs and span.first <= runs[-1].last + ONE_DAY:
+            runs[-1] = Span(runs[-1].first, max(runs[-1].last, span.last))
+        else:
+            runs.append(span)
+    return runs
+
+
+def spans_text(spans: Iterable[Span]) -> str:
+    return ", ".join(map(str, merged(spans)))
+
+
+def _first_day(period: int) -> date:
+    return date(period // 12, period % 12 + 1, 1)

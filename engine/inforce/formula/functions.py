@@ -1,0 +1,87 @@
+"""The functions of the formula language: what each takes and what it means."""
+
+from __future__ import annotations
+
+import attrs
+
+from inforce.formula.tree import Call, Node
+
+_AGGREGATE_OPTIONS = ("over", "where", "from", "to")
+# Inside apportion's order, the part of a share that rounding down cut off.
+REMAINDER = "remainder"
+
+
+@attrs.frozen
+class Function:
+    usage: str
+    meaning: str
+    arguments: range = range(1, 2)
+    options: tuple[str, ...] = ()
+    required: tuple[str, ...] = ()
+
+
+def _aggregate(usage: str, meaning: str, arguments: int = 1) -> Function:
+    return Function(usage, meaning, range(arguments, arguments + 1), _AGGREGATE_OPTIONS, ("over",))
+
+
+def _ordered(usage: str, meaning: str, *options: str) -> Function:
+    return Function(usage, meaning, options=(*options, "over", "order"), required=(*options, "over", "order"))
+
+
+FUNCTIONS = {
+    "if": Function("if(condition, then, otherwise)", "One of two values. The other may be absent.", range(3, 4)),
+    "min": Function(
+        "min(a, b, ...) or min(x, over = dimensions)", "The least value.", range(1, 50), _AGGREGATE_OPTIONS
+    ),
+    "max": Function(
+        "max(a, b, ...) or max(x, over = dimensions)", "The greatest value.", range(1, 50), _AGGREGATE_OPTIONS
+    ),
+    "abs": Function("abs(x)", "The value without its sign."),
+    "floor": Function("floor(x)", "The nearest whole number at or below x."),
+    "sum": _aggregate("sum(x, over = dimensions)", "The total; zero where there is nothing to add."),
+    "mean": _aggregate("mean(x, over = dimensions)", "The exact average."),
+    "count": _aggregate("count(condition, over = dimensions)", "How many times the condition holds."),
+    "percentile": _aggregate(
+        "percentile(ascending(x), share, over = dimensions)",
+        "The value reached on passing that share of the values in the stated order. It never interpolates.",
+        arguments=2,
+    ),
+    "listed": Function("listed(table)", "Whether the table has a row at these keys."),
+    "previous": Function(
+        "previous(x) or previous(x, steps)",
+        "A variable, column or table one or more of its own intervals, hours, dates or periods earlier.",
+        range(1, 3),
+    ),
+    "running_total": _ordered(
+        "running_total(x, over = dimensions, order = descending(y))", "The total of x up to and including this row."
+    ),
+    "increment": _ordered(
+        "increment(x, over = dimensions, order = descending(y))",
+        "x less its value in the row before; all of x in the first row.",
+    ),
+    "apportion": _ordered(
+        "apportion(total, by = weight, over = dimensions, step = 0.01, order = [descending(remainder), ...])",
+        "Shares of a total in whole steps: pro rata rounded down, then one spare step each in the stated order. "
+        "Steps that would have to be split among rows tied on the whole order go to no one.",
+        "by",
+        "step",
+    ),
+    "ascending": Function("ascending(x)", "In an order: smallest, earliest or alphabetically first comes first."),
+    "descending": Function("descending(x)", "In an order: largest or latest comes first."),
+    "duration": Function("duration(interval)", "The length in h of an interval, hour, date or period."),
+    "hour_of_day": Function("hour_of_day(hour)", "The hour ending, 1 to 24."),
+    "day_of_week": Function("day_of_week(date)", "1 for Monday to 7 for Sunday."),
+    "month_of_year": Function("month_of_year(period)", "1 for January to 12 for December."),
+}
+
+ORDERED = ("running_total", "increment", "apportion")
+DIRECTIONS = ("ascending", "descending")
+CALENDAR_PARTS = {"hour_of_day": "hour", "day_of_week": "date", "month_of_year": "period"}
+
+
+def is_aggregate(node: Node) -> bool:
+    return isinstance(node, Call) and "over" in node.options and node.label not in ORDERED
+
+
+def is_ordered(node: Node) -> bool:
+    return isinstance(node, Call) and node.label in ORDERED

@@ -1,0 +1,201 @@
+"""A restricted parser from formula text to the tree. No text is ever handed to Python or to SymPy's parser."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache
+
+from inforce.diagnostics import listing, suggestion
+from inforce.formula.functions import FUNCTIONS
+from inforce.formula.tokens import Token, tokenize
+from inforce.formula.tree import (
+    COMPARISONS,
+    Call,
+    FormulaError,
+    Items,
+    Moment,
+    Named,
+    Node,
+    Number,
+    Operation,
+    Reference,
+    Text,
+)
+
+MAX_DEPTH = 60
+MAX_EXPONENT = 12
+
+PRECEDENCE = {"or": 1, "and": 2, "not": 3, **dict.fromkeys((*COMPARISONS, "in", "not in"), 4)}
+PRECEDENCE |= {"+": 5, "-": 5, "*": 6, "/": 6, "negate": 7, "^": 8}
+
+_HINTS = {
+    "=": "Write == to compare two values.",
+    "if": "Write if(condition, then, otherwise).",
+    "x": "Write * to multiply.",
+    "*": "Write a power as x^2.",
+}
+
+
+@lru_cache(maxsize=4096)
+def parse(source: str) -> Node:
+    parser = _Parser(tokenize(source))
+    tree = parser.expression()
+    parser.expect("", "an operator or the end of the formula")
+    _refuse_if_deep(tree)
+    return tree
+
+
+class _Parser:
+    def __init__(self, tokens: list[Token]) -> None:
+        self.tokens, self.index, self.depth = tokens, 0, 0
+
+    def expression(self, floor: int = 0) -> Node:
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            raise _too_deep(self.peek().offset)
+        left = self.operand()
+        compared = False
+        while (operator := self.operator()) and PRECEDENCE[operator] > floor:
+            token = self.peek()
+            if compared and PRECEDENCE[operator] == PRECEDENCE["=="]:
+                raise FormulaError("syntax", "comparisons cannot be chained", token.offset, "Write a < b and b < c.")
+            compared = PRECEDENCE[operator] == PRECEDENCE["=="]
+            self.index += len(operator.split())
+            right = self.exponent() if operator == "^" else self.expression(PRECEDENCE[operator])
+            left = Operation.of(operator, left, right).at(token.offset)
+        self.depth -= 1
+        return left
+
+    def operator(self) -> str | None:
+        if self.sees("not"):
+            return "not in" if self.sees("in", ahead=1) else None
+        token = self.peek()
+        return token.text if token.kind == "symbol" and token.text in PRECEDENCE else None
+
+    def exponent(self) -> Node:
+        token = self.take()
+        if token.kind != "number" or not token.text.isdigit() or not 1 <= int(token.text) <= MAX_EXPONENT:
+            message = f"an exponent must be a whole number from 1 to {MAX_EXPONENT}"
+            raise FormulaError("limit", message, token.offset, "Write the number itself, as in x^2.")
+        if self.sees("^"):
+            raise FormulaError("syntax", "a^b^c can be read two ways", self.peek().offset, "Write (a^b)^c.")
+        return Number.of(token.text).at(token.offset)
+
+    def operand(self) -> Node:
+        token = self.take()
+        literal = {"number": Number, "text": Text, "moment": Moment}.get(token.kind)
+        if literal:
+            return literal.of(token.text).at(token.offset)
+        if token.kind == "name":
+            return self.call(token) if self.sees("(") else self.reference(token)
+        if token.text == "(":
+            inner = self.expression()
+            self.expect(")", "a closing )")
+            return inner
+        if token.text == "[":
+            return Items.of("", *self.until("]", self.expression)).at(token.offset)
+        if token.text == "not":
+            return Operation.of("not", self.expression(PRECEDENCE["not"])).at(token.offset)
+        if token.text == "-":
+            negated = self.expression(PRECEDENCE["^"])
+            if self.sees("^"):
+                # A spreadsheet makes -2^2 four; algebra makes it minus four.
+                raise FormulaError("syntax", "-a^b can be read two ways", token.offset, "Write -(a^b) or (-a)^b.")
+            return Operation.of("negate", negated).at(token.offset)
+        raise _unexpected(token, "a number, a name or a bracket")
+
+    def reference(self, token: Token) -> Node:
+        keys: list[Node] = []
+        if self.sees("["):
+            self.take()
+            keys = self.until("]", self.argument)
+        for key in keys:
+            if not isinstance(key, Named):
+                hint = f"Name the dimension, as in {token.text}[dimension = value]."
+                raise FormulaError("syntax", "a look-up must say which key it gives", key.offset, hint)
+        return Reference.of(token.text, *keys).at(token.offset)
+
+    def call(self, token: Token) -> Node:
+        name = token.text.lower()
+        if name not in FUNCTIONS:
+            hint = suggestion(name, FUNCTIONS)
+            if name.startswith("round"):
+                hint = "Declare rounding on the variable: round: {to: 0.01, ties: away-from-zero}."
+            raise FormulaError("unknown-name", f"there is no function '{token.text}'", token.offset, hint)
+        self.take()
+        call = Call.of(name, *self.until(")", self.argument)).at(token.offset)
+        _check_signature(call)
+        return call
+
+    def argument(self) -> Node:
+        if self.peek().kind != "name" or not self.sees("=", ahead=1):
+            return self.expression()
+        name, _ = self.take(), self.take()
+        return Named.of(name.text, self.expression()).at(name.offset)
+
+    def until(self, closing: str, read: Callable[[], Node]) -> list[Node]:
+        items = [read()]
+        while self.sees(","):
+            self.take()
+            items.append(read())
+            if isinstance(items[-1], Named) and any(
+                isinstance(item, Named) and item.label == items[-1].label for item in items[:-1]
+            ):
+                raise FormulaError("syntax", f"'{items[-1].label}' is given twice", items[-1].offset, "Keep one.")
+        self.expect(closing, f"a comma or a closing {closing}")
+        return items
+
+    def peek(self, ahead: int = 0) -> Token:
+        return self.tokens[min(self.index + ahead, len(self.tokens) - 1)]
+
+    def sees(self, symbol: str, ahead: int = 0) -> bool:
+        token = self.peek(ahead)
+        return token.kind in ("symbol", "end") and token.text == symbol
+
+    def take(self) -> Token:
+        token = self.peek()
+        self.index += 1
+        return token
+
+    def expect(self, symbol: str, wanted: str) -> None:
+        if not self.sees(symbol):
+            raise _unexpected(self.peek(), wanted)
+        self.take()
+
+
+def _check_signature(call: Call) -> None:
+    function = FUNCTIONS[call.label]
+    hint = f"Write {function.usage}."
+    for option in call.children:
+        if isinstance(option, Named) and option.label not in function.options:
+            hint = suggestion(option.label, function.options, f"{hint} To compare two values, write ==.")
+            raise FormulaError("syntax", f"{call.label} has no option '{option.label}'", option.offset, hint)
+    required, counts = function.required, function.arguments
+    if call.label in ("min", "max"):
+        required, counts = (("over",), range(1, 2)) if call.options else ((), counts[1:])
+    if {"from", "to"} & call.options.keys():
+        required += ("from", "to")
+    if missing := [option for option in required if option not in call.options]:
+        raise FormulaError("syntax", f"{call.label} needs {listing(missing)}", call.offset, hint)
+    if len(call.arguments) not in counts:
+        raise FormulaError("syntax", f"{call.label} has the wrong number of values", call.offset, hint)
+
+
+def _refuse_if_deep(tree: Node) -> None:
+    """A long chain such as a + b + c + ... nests in the tree though not in the text."""
+    level = [tree]
+    for _ in range(MAX_DEPTH):
+        level = [child for node in level for child in node.children]
+    if level:
+        raise _too_deep(level[0].offset)
+
+
+def _too_deep(offset: int) -> FormulaError:
+    message = f"the formula nests more than {MAX_DEPTH} operations deep"
+    return FormulaError("limit", message, offset, "Split it into named variables.")
+
+
+def _unexpected(token: Token, wanted: str) -> FormulaError:
+    found = "the end of the formula" if token.kind == "end" else f"'{token.text}'"
+    hint = _HINTS.get(token.text, "Check the brackets and operators around this spot.")
+    return FormulaError("syntax", f"expected {wanted}, found {found}", token.offset, hint)

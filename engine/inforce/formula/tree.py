@@ -1,0 +1,147 @@
+"""The one expression tree that evaluation, printing and comparison share.
+
+The nodes are SymPy expressions that never rewrite themselves. SymPy's own `Add` and `Mul` reorder terms and
+cancel `x/x`, and a rule must stay as its author wrote it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import Self
+
+import sympy
+from sympy.core.symbol import Str
+
+from inforce.decimals import parse_number
+
+COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+
+
+class FormulaError(Exception):
+    """A fault at an offset in a formula's text. The rulebook turns it into a located diagnostic."""
+
+    def __init__(self, code: str, message: str, offset: int, hint: str = "") -> None:
+        super().__init__(message)
+        self.code, self.message, self.offset, self.hint = code, message, offset, hint
+
+
+class Node(sympy.Expr):  # type: ignore[misc]
+    """Equal when written alike. `offset`, the position in the source text, takes no part in that."""
+
+    is_commutative = True
+    is_number = False
+    offset = 0
+
+    def at(self, offset: int) -> Self:
+        self.offset = offset
+        return self
+
+    @property
+    def label(self) -> str:
+        return str(self.args[0].name)
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return tuple(self.args[1:])
+
+    def walk(self) -> Iterator[Node]:
+        yield self
+        for child in self.children:
+            yield from child.walk()
+
+    @classmethod
+    def of(cls, label: str, *children: Node) -> Self:
+        return cls(Str(label), *children)
+
+
+class Number(Node):
+    @property
+    def value(self) -> Fraction:
+        value = parse_number(self.label)
+        assert value is not None
+        return value
+
+
+class Text(Node):
+    """A quoted id or category."""
+
+
+class Moment(Node):
+    """A date or a period, written bare: 2012-10-01, 2012-10."""
+
+
+class Items(Node):
+    """A bracketed list."""
+
+
+class Named(Node):
+    """`name = value`: a key of a look-up, or an option of a function."""
+
+    @property
+    def value(self) -> Node:
+        return self.children[0]
+
+
+class Reference(Node):
+    """A variable, parameter, dimension, table or `table.column`, with any keys that are looked up."""
+
+    @property
+    def name(self) -> str:
+        return self.label.partition(".")[0]
+
+    @property
+    def column(self) -> str:
+        return self.label.partition(".")[2]
+
+    @property
+    def bindings(self) -> Mapping[str, Node]:
+        return {child.label: child.children[0] for child in self.children}
+
+
+class Operation(Node):
+    """An operator with its one or two operands."""
+
+
+class Call(Node):
+    @property
+    def arguments(self) -> tuple[Node, ...]:
+        return tuple(child for child in self.children if not isinstance(child, Named))
+
+    @property
+    def options(self) -> Mapping[str, Node]:
+        return {child.label: child.value for child in self.children if isinstance(child, Named)}
+
+    def listed(self, option: str) -> Sequence[Node]:
+        """An option that takes one item or a list of them."""
+        value = self.options.get(option)
+        if value is None:
+            return ()
+        return value.children if isinstance(value, Items) else (value,)
+
+    @property
+    def over(self) -> tuple[str, ...]:
+        return tuple(item.label for item in self.listed("over"))
+
+
+ZERO, ONE = Number.of("0"), Number.of("1")
+
+
+def looked_up(node: Node) -> tuple[Reference, int] | None:
+    """The reference that a node reads and how many steps back in time, if it is `x` or `previous(x, n)`."""
+    if isinstance(node, Reference):
+        return node, 0
+    if isinstance(node, Call) and node.label == "previous" and isinstance(node.arguments[0], Reference):
+        steps = node.arguments[1] if len(node.arguments) > 1 else ONE
+        if isinstance(steps, Number):
+            return node.arguments[0], int(steps.value)
+    return None
+
+
+def references(node: Node) -> Iterator[tuple[Reference, int]]:
+    """Every reference in a tree, with its steps back in time."""
+    if found := looked_up(node):
+        yield found
+        node = found[0]
+    for child in node.children:
+        yield from references(child)

@@ -1,0 +1,56 @@
+"""Units as powers of a rulebook's base units. They are compared, never converted."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+
+import attrs
+
+_FACTOR = re.compile(r"\s*([*/]?)\s*([^\s*/^()]+)(?:\^([1-9]))?\s*")
+
+
+@attrs.frozen
+class Unit:
+    powers: tuple[tuple[str, int], ...] = ()
+
+    def __mul__(self, other: Unit) -> Unit:
+        total = Counter(dict(self.powers))
+        total.update(dict(other.powers))
+        return Unit(tuple(sorted((name, power) for name, power in total.items() if power)))
+
+    def __pow__(self, exponent: int) -> Unit:
+        return Unit(tuple((name, power * exponent) for name, power in self.powers))
+
+    def __truediv__(self, other: Unit) -> Unit:
+        return self * other**-1
+
+    def __str__(self) -> str:
+        def written(name: str, power: int) -> str:
+            return name if abs(power) == 1 else f"{name}^{abs(power)}"
+
+        above = "*".join(written(name, power) for name, power in self.powers if power > 0) or "1"
+        return "/".join([above, *(written(name, power) for name, power in self.powers if power < 0)])
+
+
+PLAIN, HOURS = Unit(), Unit((("h", 1),))
+BUILT_IN = {"1": PLAIN, "h": HOURS}
+
+
+def parse_unit(text: str, known: Mapping[str, Unit]) -> Unit | None:
+    """Read `$/MWh` or `MW*h` from left to right. None if it is malformed or names an unknown unit."""
+    unit, offset = PLAIN, 0
+    while offset < len(text):
+        match = _FACTOR.match(text, offset)
+        if not match or match[2] not in known or bool(match[1]) != bool(offset):
+            return None
+        factor = known[match[2]] ** int(match[3] or 1)
+        unit, offset = unit / factor if match[1] == "/" else unit * factor, match.end()
+    return unit
+
+
+def unit_text(unit: Unit, known: Mapping[str, Unit]) -> str:
+    """The unit in the rulebook's own names, where one name or a ratio of two fits."""
+    ratios = {f"{above}/{below}": known[above] / known[below] for above in known for below in known}
+    return next((name for name, value in {**known, **ratios}.items() if value == unit), str(unit))

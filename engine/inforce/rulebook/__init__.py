@@ -1,0 +1,1 @@
+"""Rule files to frozen values; amendments, the timeline and its versions."""

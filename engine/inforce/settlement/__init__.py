@@ -1,0 +1,1 @@
+"""Formulas to Polars plans; periods, results and run folders."""
