@@ -1,0 +1,34 @@
+"""Text as Windows and spreadsheets save it."""
+
+from __future__ import annotations
+
+import codecs
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def wide_encoding(start: bytes) -> str | None:
+    """The UTF-16 or UTF-32 form that a file's first bytes show, if any."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    if len(start) >= 4 and not start[1] and not start[3] and start[0]:
+        return "utf-16-le"
+    if len(start) >= 4 and not start[0] and not start[2] and start[1]:
+        return "utf-16-be"
+    return None
+
+
+def decode(content: bytes) -> str:
+    """Raises UnicodeDecodeError for what is not UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    if encoding := wide_encoding(content[:4]):
+        return content.decode(encoding)
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252")

@@ -1,0 +1,79 @@
+"""The assumed readings, values and dates that a result rests on."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from datetime import date
+from typing import Literal
+
+import attrs
+
+from inforce.rulebook.model import Amendment, Book, Change
+from inforce.rulebook.timeline import Timeline, Version
+
+# A provision's reading, a parameter's value, an amendment's date, or an event's date.
+Kind = Literal["reading", "value", "date", "event"]
+
+
+@attrs.frozen(order=True)
+class Assumption:
+    """`id` names a provision, a parameter, an event or an amendment."""
+
+    id: str
+    kind: Kind
+    # The section, value or date that is assumed.
+    subject: str
+    reason: str
+
+
+def assumptions(timeline: Timeline, version: Version, names: Collection[str], last_day: date) -> set[Assumption]:
+    """What using these variables and parameters, on days up to `last_day` of a version, takes on trust."""
+    found, touched = set(), set(names)
+    for provision in version.provisions.values():
+        used = [*(own.name for own in provision.definitions), *(check.guards for check in provision.checks)]
+        if any(name in names for name in used):
+            touched.add(provision.id)
+            if provision.assumed:
+                found.add(_assumption(provision.id, "reading", provision.section, provision.assumed))
+    for name, parameter in version.parameters.items():
+        if name in names and parameter.assumed:
+            found.add(_assumption(name, "value", f"{parameter.value} {parameter.unit}", parameter.assumed))
+    for id in timeline.schedule.amendments:
+        amendment = timeline.book.amendments[id]
+        for change in amendment.changes:
+            if change.action != "renumber" and {change.target, *change.fields.get("defines", ())} & touched:
+                found.update(assumed_dates(timeline, amendment, change, last_day))
+    return found
+
+
+def assumption_ids(book: Book) -> set[str]:
+    """Every id under which some version might assume something."""
+    files = [book.manifest, *(amendment.fields for amendment in book.amendments.values())]
+    parts = [
+        *((id, provision.fields) for id, provision in book.baseline.items()),
+        *((id, amendment.fields) for id, amendment in book.amendments.items()),
+        *((change.target, change.fields) for amendment in book.amendments.values() for change in amendment.changes),
+        *(pair for file in files for section in ("events", "parameters") for pair in file.get(section, {}).items()),
+    ]
+    return {str(id) for id, fields in parts if "assumed" in fields}
+
+
+def assumed_dates(timeline: Timeline, amendment: Amendment, change: Change, last_day: date) -> Iterator[Assumption]:
+    """The assumed dates on which a change hangs, unless they could not fall by `last_day`."""
+    scenario, start = timeline.scenario, timeline.schedule.amendments[amendment.id].first
+    issued = max((issue.date for issue in amendment.history), default=timeline.book.start)
+    redated = scenario.with_.get(amendment.id)
+    earliest = min(start, amendment.not_before or issued) if amendment.assumed and not redated else start
+    if amendment.assumed and not redated and earliest <= last_day:
+        yield _assumption(amendment.id, "date", str(start), amendment.assumed)
+    starts_on = None if redated else amendment.effective
+    for moment in (starts_on, amendment.ends, change.effective, change.ends):
+        event = timeline.vocabulary.events.get(moment or "")
+        if event and event.assumed and event.name in timeline.schedule.events and event.name not in scenario.assume:
+            day = timeline.schedule.events[event.name]
+            if min(day, event.not_before or (issued if moment is starts_on else earliest)) <= last_day:
+                yield _assumption(event.name, "event", str(day), event.assumed)
+
+
+def _assumption(id: str, kind: Kind, subject: str, reason: str) -> Assumption:
+    return Assumption(str(id), kind, str(subject).strip(), " ".join(reason.split()))

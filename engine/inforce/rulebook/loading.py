@@ -1,0 +1,199 @@
+"""Finds a rulebook's files and reads them into a Book."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from inforce.calendar import Calendar
+from inforce.diagnostics import Diagnostic, InforceError, Place, refusal
+from inforce.encoding import decode
+from inforce.formula.units import BUILT_IN, Unit
+from inforce.rulebook.building import build_amendment, build_provision
+from inforce.rulebook.declaring import build_vocabulary
+from inforce.rulebook.fields import Faults
+from inforce.rulebook.located import Block, Source, parse_yaml
+from inforce.rulebook.model import ANY_WORDING, BASELINE, Amendment, Book, DemoStep, Provision
+from inforce.rulebook.schema import FileKind, validate
+
+MANIFEST, DEMO_DATA = "rules/rulebook.yaml", "rules/demo-data"
+MAX_FILE_BYTES = 2_000_000
+_UNAPPROVED = re.compile(r"""^status:\s*["']?(draft|proposed|withdrawn)\b""", re.MULTILINE)
+_ID = re.compile(r"""^id:\s*["']?([\w.-]+)""", re.MULTILINE)
+
+
+def bundled_folder() -> Path:
+    package = Path(__file__).parents[1]
+    # A wheel carries the rulebook inside the package; a checkout keeps it at the top.
+    return package / "bundled" if (package / "bundled" / MANIFEST).exists() else package.parents[1]
+
+
+def find_folder(folder: Path | None) -> Path:
+    """The folder given, else the current one if it is a rulebook, else the bundled one."""
+    if folder is None:
+        return Path() if Path(MANIFEST).exists() else bundled_folder()
+    if not (folder / MANIFEST).is_file():
+        hint = "Give the folder that holds rules/ and amendments/."
+        raise refusal("file", f"there is no {MANIFEST} in this folder", Place(str(folder)), hint)
+    return folder
+
+
+def load_book(folder: Path | None = None, added: Sequence[Path] = ()) -> Book:
+    """`added` holds further amendments, as folders or files."""
+    found = find_folder(folder)
+    bundled = folder is None and found != Path()
+    paths = {
+        path.relative_to(found).as_posix(): path for part in ("rules", "amendments") for path in _yaml(found / part)
+    }
+    shown = {name: name if bundled else str(path) for name, path in paths.items()}
+    for index, extra in enumerate(added, 1):
+        if not extra.exists():
+            raise refusal("file", "there is no such folder of amendments", Place(str(extra)), "Check the path.")
+        seen = {path.resolve() for path in paths.values()}
+        for path in _yaml(extra) if extra.is_dir() else [extra]:
+            if path.resolve() not in seen:
+                inside = path.relative_to(extra if extra.is_dir() else extra.parent).with_suffix(".yaml")
+                name = f"amendments/added-{index}/{inside.as_posix()}"
+                paths[name], shown[name] = path, str(path)
+    location = "bundled" if bundled else "the current folder" if found == Path() else str(found)
+    location += "".join(f", with the amendments in {extra}" for extra in added)
+    return build_book([read_source(path, name, shown[name]) for name, path in paths.items()], location)
+
+
+def read_source(path: Path, name: str, shown: str) -> Source:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+        if len(content) > MAX_FILE_BYTES:
+            raise refusal("limit", f"a rule file may have {MAX_FILE_BYTES:,} bytes at most", Place(shown), "Split it.")
+        return Source(name, shown, re.sub(r"\r\n?", "\n", decode(content)))
+    except OSError as error:
+        raise refusal("file", f"the file cannot be read: {error.strerror}", Place(shown), "Check the path.") from None
+    except UnicodeDecodeError:
+        raise refusal("file", "the file is not text", Place(shown), "Save it as UTF-8.") from None
+
+
+def build_book(files: Iterable[Source], location: str) -> Book:
+    files = sorted(files, key=lambda file: file.name)
+    faults = Faults()
+    manifest = Block()
+    baseline: dict[str, Provision] = {}
+    amendments: dict[str, Amendment] = {}
+    broken: dict[str, tuple[Diagnostic, ...]] = {}
+    for file in files:
+        with faults.gathering():
+            if file.name == MANIFEST:
+                manifest = read_document(file, "manifest")
+            elif file.name.startswith("rules/"):
+                _add_provisions(file, baseline, faults)
+    # Approved ones first, so that a draft which takes an approved amendment's id is the one at fault.
+    for file in sorted(files, key=lambda file: bool(_UNAPPROVED.search(file.text))):
+        if file.name.startswith("amendments/"):
+            _add_amendment(file, amendments, broken, faults)
+    faults.raise_any()
+    units = _units(manifest, faults)
+    calendar = manifest["calendar"]
+    spread = tuple(filter(None, (faults.unit(text, units) for text in calendar.get("spread", ()))))
+    start = faults.day(manifest["start"])
+    faults.raise_any()
+    assert start
+    approved = [amendment for amendment in amendments.values() if amendment.status == "approved"]
+    with faults.gathering():
+        build_vocabulary(manifest, approved, units)
+    for amendment in list(amendments.values()):
+        own = _dangling(amendment, baseline, amendments, broken)
+        if amendment.status == "approved":
+            faults.extend(own)
+        elif own:
+            broken[amendment.id] = tuple(own)
+    faults.raise_any()
+    return Book(
+        manifest["title"],
+        manifest.get("description", ""),
+        location,
+        start,
+        Calendar(60 // int(calendar["interval_minutes"])),
+        spread,
+        units,
+        manifest.get("party"),
+        manifest.get("chapters", {}),
+        manifest.get("sources", {}),
+        tuple(
+            DemoStep(step["title"], step["period"], tuple(step.get("only", ())), step.get("amendment", ""))
+            for step in manifest.get("demo", ())
+        ),
+        manifest,
+        baseline,
+        {id: amendments[id] for id in sorted(amendments) if amendments[id].status == "approved" or id not in broken},
+        broken,
+        tuple(files),
+    )
+
+
+def read_document(file: Source, kind: FileKind) -> Block:
+    document = parse_yaml(file)
+    validate(document, kind)
+    assert isinstance(document, Block)
+    return document
+
+
+def _yaml(folder: Path) -> Iterator[Path]:
+    for path in sorted(folder.rglob("*")):
+        hidden = any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
+        if path.suffix.lower() in (".yaml", ".yml") and not hidden and not path.is_dir():
+            yield path
+
+
+def _add_provisions(file: Source, baseline: dict[str, Provision], faults: Faults) -> None:
+    for fields in read_document(file, "provisions")["provisions"]:
+        if fields["id"] in baseline:
+            faults.twice(fields["id"], baseline[fields["id"]].id)
+            continue
+        with faults.gathering():
+            baseline[fields["id"]] = build_provision(fields["id"], fields)
+
+
+def _add_amendment(
+    file: Source, amendments: dict[str, Amendment], broken: dict[str, tuple[Diagnostic, ...]], faults: Faults
+) -> None:
+    try:
+        amendment = build_amendment(read_document(file, "amendment"))
+        if amendment.id in amendments:
+            own = Faults()
+            own.twice(amendment.id, amendments[amendment.id].id)
+            own.raise_any()
+        amendments[amendment.id] = amendment
+    except InforceError as error:
+        if not _UNAPPROVED.search(file.text):
+            faults.extend(error.diagnostics)
+            return
+        id = found[1] if (found := _ID.search(file.text)) else Path(file.name).stem
+        broken[id] = broken.get(id, ()) + error.diagnostics
+
+
+def _units(manifest: Block, faults: Faults) -> dict[str, Unit]:
+    units = dict(BUILT_IN)
+    for name, meaning in manifest.get("units", {}).items():
+        if name in units or not re.fullmatch(r"[^\s*/^()]+", name):
+            faults.add("unit", f"'{name}' cannot name a unit", name, "Use one word, other than h and 1.")
+        elif unit := Unit(((str(name), 1),)) if meaning == "base" else faults.unit(meaning, units):
+            units[str(name)] = unit
+    return units
+
+
+def _dangling(
+    amendment: Amendment, baseline: dict[str, Provision], amendments: dict[str, Amendment], broken: Iterable[str]
+) -> Faults:
+    """Names of provisions, wordings and amendments that exist nowhere in the rulebook."""
+    faults = Faults()
+    changes = [change for other in amendments.values() for change in other.changes]
+    provisions = {*baseline, *(change.target for change in changes if change.action == "insert")}
+    for other in (*amendment.requires, *amendment.supersedes):
+        faults.known(other, {*amendments, *broken} - {amendment.id}, "another amendment")
+    for change in amendment.changes:
+        if change.action in ("insert", "set") or faults.known(change.target, provisions, "a provision"):
+            wordings = {BASELINE, ANY_WORDING, *broken, *(c.wording for c in changes if c.target == change.target)}
+            for basis in change.fields.get("based_on", ()) and change.based_on:
+                faults.known(basis, wordings, f"a wording of {change.target}")  # type: ignore[arg-type]
+    return faults

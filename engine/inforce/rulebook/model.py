@@ -1,0 +1,185 @@
+"""A rulebook as frozen values. Formulas are still text here; text that came from a file knows its place."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from datetime import date
+from fractions import Fraction
+from typing import Literal
+
+import attrs
+
+from inforce.calendar import Calendar, Span
+from inforce.decimals import RoundingMode
+from inforce.diagnostics import Diagnostic, Place
+from inforce.formula.units import Unit
+from inforce.rulebook.located import Block, Scalar, Source
+
+BASELINE, ANY_WORDING, OTHERWISE, CONDITION = "baseline", "any", "otherwise", "condition"
+CITATION = re.compile(r"\[\[([^\[\]]*)\]\]")
+Action = Literal["insert", "amend", "repeal", "renumber", "set"]
+
+
+@attrs.frozen
+class Rounding:
+    step: Fraction
+    mode: RoundingMode
+
+
+@attrs.frozen
+class Declaration:
+    dimensions: tuple[Scalar, ...]
+    grain: str | None
+    unit: Scalar
+    description: str
+    rounding: Rounding | None
+    output: str | None
+    for_each: Scalar | None
+    stated_in: Scalar | None
+
+
+@attrs.frozen
+class Definition:
+    """A variable's declaration, a case of it, or both."""
+
+    name: Scalar
+    declaration: Declaration | None
+    when: Scalar | None
+    formula: Scalar | None
+    # The amendment that last changed it, or the baseline.
+    origin: str
+
+
+@attrs.frozen
+class Check:
+    id: Scalar
+    guards: Scalar
+    for_each: Scalar
+    require: Scalar
+    message: str
+    hint: str
+
+
+@attrs.frozen(eq=False)
+class Example:
+    title: Scalar
+    span: Span
+    set: Mapping[str, Scalar]
+    given: Mapping[Scalar, Scalar]
+    expect: Mapping[Scalar, Scalar]
+    refused: Mapping[Scalar, Scalar]
+
+
+@attrs.frozen(eq=False)
+class Change:
+    amendment: str
+    action: Action
+    target: Scalar
+    based_on: tuple[str, ...]
+    effective: Scalar | None
+    ends: Scalar | None
+    fields: Block
+
+    @property
+    def wording(self) -> str:
+        """What a later change names in `based_on` to build on this one."""
+        return f"{self.amendment}@{self.effective}" if self.effective else str(self.amendment)
+
+    @property
+    def place(self) -> Place:
+        return self.target.place
+
+
+@attrs.frozen(eq=False)
+class Provision:
+    id: Scalar
+    section: str
+    title: str
+    text: Scalar | None
+    assumed: str
+    defects: tuple[str, ...]
+    sources: Mapping[str, tuple[str, ...]]
+    definitions: tuple[Definition, ...]
+    checks: tuple[Check, ...]
+    examples: tuple[Example, ...]
+    # As written, for amendments to be laid over.
+    fields: Block
+    # The changes that made it what it is, oldest first.
+    history: tuple[Change, ...] = ()
+
+    @property
+    def order(self) -> tuple[tuple[tuple[int, str], ...], str]:
+        return section_order(self.section), self.id
+
+
+@attrs.frozen
+class Issue:
+    """One version in a proposal's history."""
+
+    version: str
+    date: date
+    reason: str
+
+
+@attrs.frozen(eq=False)
+class Amendment:
+    id: Scalar
+    title: str
+    subject: str
+    status: str
+    published: date | None
+    effective: Scalar | None
+    ends: Scalar | None
+    assumed: str
+    not_before: date | None
+    requires: tuple[Scalar, ...]
+    supersedes: tuple[Scalar, ...]
+    history: tuple[Issue, ...]
+    explanation: str
+    decision: str
+    defects: tuple[str, ...]
+    changes: tuple[Change, ...]
+    fields: Block
+
+    def moments(self) -> Iterator[Scalar]:
+        for part in (self, *self.changes):
+            assert isinstance(part, Amendment | Change)
+            yield from filter(None, (part.effective, part.ends))
+
+
+@attrs.frozen
+class DemoStep:
+    title: str
+    period: str
+    only: tuple[str, ...]
+    amendment: str
+
+
+@attrs.frozen(eq=False)
+class Book:
+    """Everything in a rulebook's files, before any date is chosen."""
+
+    title: str
+    description: str
+    # Where it was found, in words for the user.
+    location: str
+    start: date
+    calendar: Calendar
+    spread: tuple[Unit, ...]
+    units: Mapping[str, Unit]
+    party: str | None
+    chapters: Mapping[str, str]
+    source_titles: Mapping[str, str]
+    demo: tuple[DemoStep, ...]
+    manifest: Block
+    baseline: Mapping[str, Provision]
+    amendments: Mapping[str, Amendment]
+    # Unapproved amendments that could not be read, by id. They stop only what asks for them.
+    broken: Mapping[str, tuple[Diagnostic, ...]]
+    files: tuple[Source, ...]
+
+
+def section_order(label: str) -> tuple[tuple[int, str], ...]:
+    """Natural order: 4.4.1 < 4.4.1.1 < 4.4.1A < 4.4.2 < 4.10."""
+    return tuple((int(part[:30]), "") if part.isdecimal() else (-1, part) for part in re.findall(r"\d+|\D+", label))

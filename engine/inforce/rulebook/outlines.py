@@ -1,0 +1,190 @@
+"""A timeline and a version as plain data, for the terminal and for JSON."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Any
+
+from inforce.calendar import LAST_DAY, Span, spans_text, time_columns
+from inforce.decimals import format_number
+from inforce.diagnostics import refusal
+from inforce.rulebook.finding import matching, unknown_provision
+from inforce.rulebook.model import BASELINE, Amendment, Definition, Provision, Rounding
+from inforce.rulebook.timeline import Timeline, Version
+from inforce.rulebook.vocabulary import Column, Parameter, Table
+
+
+def timeline_outline(timeline: Timeline) -> dict[str, Any]:
+    book, schedule = timeline.book, timeline.schedule
+    events = {name: fields for own in book.amendments.values() for name, fields in own.fields.get("events", {}).items()}
+    events |= book.manifest.get("events", {})
+    starts = {id: span.first for id, span in schedule.amendments.items()}
+    return {
+        "rulebook": {"title": book.title, "location": book.location},
+        "versions": [{**_version(version), "causes": list(version.causes)} for version in timeline.versions],
+        "amendments": [
+            _amendment(timeline, own)
+            for own in sorted(book.amendments.values(), key=lambda a: starts.get(a.id, LAST_DAY))
+        ],
+        "unreadable": sorted(book.broken),
+        "events": [
+            {
+                "name": name,
+                "description": one_line(fields.get("description", "")),
+                "date": str(schedule.events[name]) if name in schedule.events else None,
+                "assumed": one_line(fields.get("assumed", "")) if name not in timeline.scenario.assume else "",
+            }
+            for name, fields in sorted(
+                events.items(), key=lambda pair: (schedule.events.get(pair[0], LAST_DAY), pair[0])
+            )
+        ],
+    }
+
+
+def version_outline(timeline: Timeline, day: date, wanted: str | None = None) -> dict[str, Any]:
+    version, tables = timeline.on(day), timeline.vocabulary.tables
+    provisions = matching(version.provisions.values(), wanted) if wanted else list(version.provisions.values())
+    parameters = [own for name, own in version.parameters.items() if wanted in (None, name)]
+    if wanted and not provisions and not parameters and wanted not in tables:
+        spans = [other.span for other in timeline.versions if matching(other.provisions.values(), wanted)]
+        if not spans:
+            raise unknown_provision(timeline, wanted)
+        message = f"{wanted} is not in force on {day}: its dates are {spans_text(spans)}"
+        raise refusal("not-in-force", message, hint=f"Try --on {spans[-1].first}.")
+    return {
+        "on": str(day),
+        **_version(version),
+        "provisions": [provision_outline(provision, version) for provision in provisions],
+        "parameters": [parameter_outline(parameter) for parameter in parameters],
+        "tables": [table_outline(table) for name, table in tables.items() if wanted in (None, name)],
+    }
+
+
+def provision_outline(provision: Provision, version: Version) -> dict[str, Any]:
+    return {
+        "id": provision.id,
+        "section": provision.section,
+        "title": provision.title,
+        "text": version.wording(provision),
+        "origin": origin_of(provision),
+        "assumed": one_line(provision.assumed),
+        "defects": list(map(one_line, provision.defects)),
+        "defines": [definition_outline(definition) for definition in provision.definitions],
+        "checks": [
+            {
+                "id": c.id,
+                "guards": c.guards,
+                "for_each": c.for_each,
+                "require": one_line(c.require),
+                "message": one_line(c.message),
+            }
+            for c in provision.checks
+        ],
+        "examples": [example.title for example in provision.examples],
+        "file": str(provision.id.place),
+    }
+
+
+def definition_outline(definition: Definition) -> dict[str, Any]:
+    outline: dict[str, Any] = {"name": definition.name}
+    if declared := definition.declaration:
+        outline |= {
+            "description": one_line(declared.description),
+            "per": [*declared.dimensions, *filter(None, [declared.grain])],
+            "unit": declared.unit,
+            "round": declared.rounding and rounding_text(declared.rounding),
+            "output": declared.output,
+            "for_each": declared.for_each,
+            "stated_in": declared.stated_in,
+        }
+    when, formula = (text and one_line(text) for text in (definition.when, definition.formula))
+    return outline | {"when": when, "formula": formula, "origin": definition.origin}
+
+
+def parameter_outline(parameter: Parameter) -> dict[str, Any]:
+    return {
+        "name": parameter.name,
+        "description": one_line(parameter.description),
+        "value": parameter.value,
+        "unit": "" if parameter.unit == "1" else parameter.unit,
+        "choices": list(parameter.choices),
+        "assumed": one_line(parameter.assumed),
+        "origin": parameter.origin,
+    }
+
+
+def table_outline(table: Table) -> dict[str, Any]:
+    times = [{"heading": name, "key": True, "holds": name, "description": ""} for name in time_columns(table.grain)]
+    columns = [
+        {
+            "heading": own.heading,
+            "key": own in table.keys,
+            "holds": _holds(own),
+            "description": one_line(own.description),
+        }
+        for own in (*table.keys, *table.columns)
+    ]
+    return {
+        "name": table.name,
+        "description": one_line(table.description),
+        "optional": table.optional,
+        "columns": times + columns,
+    }
+
+
+def origin_of(provision: Provision) -> list[str]:
+    """The baseline and amendments that made a provision what it is, oldest first."""
+    inserted = provision.history and provision.history[0].action == "insert"
+    return list(dict.fromkeys([*([] if inserted else [BASELINE]), *(change.amendment for change in provision.history)]))
+
+
+def rounding_text(rounding: Rounding) -> str:
+    step = format_number(rounding.step)
+    if rounding.mode in ("up", "down"):
+        return f"{rounding.mode} to a multiple of {step}"
+    return f"to {step}, halves {rounding.mode.replace('-', ' ')}"
+
+
+def one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _holds(column: Column) -> str:
+    if column.kind == "number":
+        absent = "; no row means 0" if column.absent_is_zero else ""
+        return f"{'a number' if column.unit == '1' else column.unit}, to {column.decimals} decimals{absent}"
+    holds = " or ".join(column.choices) or {"text": "an id"}.get(column.kind, column.kind)
+    return (
+        holds
+        + (f" from {column.listed_in}" if column.listed_in else "")
+        + ("; may be blank" if column.optional else "")
+    )
+
+
+def _days(span: Span | None) -> dict[str, str | None]:
+    return {
+        "first": str(span.first) if span else None,
+        "last": str(span.last) if span and span.last < LAST_DAY else None,
+    }
+
+
+def _version(version: Version) -> dict[str, Any]:
+    conflicts = [conflict.message for conflict in version.conflicts]
+    return {
+        "version": version.label,
+        **_days(version.span),
+        "amendments": list(version.amendments),
+        "conflicts": conflicts,
+    }
+
+
+def _amendment(timeline: Timeline, amendment: Amendment) -> dict[str, Any]:
+    return {
+        "id": amendment.id,
+        "title": amendment.title,
+        "status": amendment.status,
+        **_days(timeline.schedule.amendments.get(amendment.id)),
+        "published": amendment.published and str(amendment.published),
+        "assumed": "" if timeline.scenario.with_.get(amendment.id) else one_line(amendment.assumed),
+        "left_out": timeline.schedule.left_out.get(amendment.id),
+    }

@@ -1,0 +1,139 @@
+"""Lays the changes that hold on a day over the baseline. Nothing is changed in place."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any
+
+import attrs
+
+from inforce.diagnostics import Diagnostic, suggestion
+from inforce.rulebook.building import PROVISION_FIELDS, build_provision
+from inforce.rulebook.fields import Faults
+from inforce.rulebook.located import Block
+from inforce.rulebook.model import ANY_WORDING, BASELINE, Change, Provision
+from inforce.rulebook.vocabulary import Parameter
+
+# How many levels of each field an amend merges. Below that, and in other fields, it replaces.
+_MERGE_DEPTH = {"defines": 2, "checks": 1, "sources": 1}
+
+
+@attrs.frozen
+class Overlaid:
+    provisions: Mapping[str, Provision]
+    parameters: Mapping[str, Parameter]
+    conflicts: tuple[Diagnostic, ...]
+
+
+def overlay(
+    baseline: Mapping[str, Provision], parameters: Mapping[str, Parameter], starts: Mapping[Change, date]
+) -> Overlaid:
+    """`starts` holds the changes in force, each amendment's in written order, with the day each began."""
+    tracks: dict[tuple[str, str], list[Change]] = defaultdict(list)
+    for change in sorted(starts, key=starts.__getitem__):
+        tracks[change.action if change.action in ("renumber", "set") else "", change.target].append(change)
+    provisions, parameters, faults = dict(baseline), dict(parameters), Faults()
+    for (track, target), changes in sorted(tracks.items()):
+        for change in _chain(changes, starts, bool(track) or target in baseline, faults):
+            if track == "set":
+                value, assumed = change.fields["value"], change.fields.get("assumed", "")
+                old = parameters[target]
+                description = change.fields.get("description", old.description)
+                parameters[target] = attrs.evolve(
+                    old, value=value, assumed=assumed, description=description, origin=change.amendment
+                )
+            elif change.action == "repeal":
+                provisions.pop(target, None)
+            else:
+                with faults.gathering():
+                    if change.action == "insert":
+                        provisions[target] = build_provision(change.target, change.fields, [change])
+                    elif target in provisions:
+                        provisions[target] = _amended(provisions[target], change)
+    in_order = sorted(provisions.values(), key=lambda provision: provision.order)
+    return Overlaid({provision.id: provision for provision in in_order}, parameters, tuple(faults))
+
+
+def _chain(changes: list[Change], starts: Mapping[Change, date], exists: bool, faults: Faults) -> list[Change]:
+    """Orders the changes to one thing so that each meets the wording it was drafted against."""
+    pending, chain = list(changes), list[Change]()
+
+    def rank(change: Change) -> tuple[date, bool]:
+        return starts[change], ANY_WORDING in change.based_on
+
+    while True:
+        firsts = {change.amendment: change for change in reversed(pending) if _fits(change, chain, exists)}
+        # The id orders only the report of a tie, never the outcome.
+        ready = sorted(firsts.values(), key=lambda change: (rank(change), change.amendment))
+        if not ready:
+            break
+        if len(ready) > 1 and rank(ready[0]) == rank(ready[1]):
+            pending.remove(ready[1])
+            if {ready[0].action, ready[1].action} != {"repeal"}:
+                faults.append(_conflict(ready[1], ready[0], f"both change {ready[0].target} from the same day"))
+        pending.remove(ready[0])
+        chain.append(ready[0])
+        exists = ready[0].action != "repeal"
+    swept = chain and chain[-1].action == "repeal" and ANY_WORDING in chain[-1].based_on
+    for change in pending:
+        if ANY_WORDING not in change.based_on and not (swept and starts[change] <= starts[chain[-1]]):
+            faults.append(_misfit(change, chain))
+    return chain
+
+
+def _fits(change: Change, chain: Sequence[Change], exists: bool) -> bool:
+    if change.action == "insert":
+        return not exists
+    wording = chain[-1].wording if chain else BASELINE
+    return exists and (ANY_WORDING in change.based_on or wording in change.based_on)
+
+
+def _misfit(change: Change, chain: Sequence[Change]) -> Diagnostic:
+    wordings = [BASELINE, *(earlier.wording for earlier in chain)]
+    overtaken = [later for wording, later in zip(wordings, chain, strict=False) if wording in change.based_on]
+    if change.action == "insert" and chain:
+        return _conflict(change, chain[0], f"both insert {change.target}")
+    if change.action == "insert":
+        message = f"{change.amendment} inserts {change.target}, which the baseline already has"
+        return Diagnostic("conflict", message, change.place, "Choose another id, or amend the provision.")
+    if overtaken:
+        return _conflict(change, overtaken[-1], f"both change {change.target} from the same wording")
+    message = (
+        f"{change.amendment} changes {change.target} as worded by {' or '.join(change.based_on)}, "
+        "and that wording is not in force"
+    )
+    hint = "Start the change when that wording does, or redraft it against the wording in force."
+    return Diagnostic("conflict", message, change.place, hint)
+
+
+def _conflict(change: Change, other: Change, what: str) -> Diagnostic:
+    hint = f"Redraft one to build on the other and say so (based_on: {other.wording}), or end or supersede one."
+    message = f"{other.amendment} and {change.amendment} {what}"
+    return Diagnostic("conflict", message, change.place, hint, related=((str(other.amendment), other.place),))
+
+
+def _amended(provision: Provision, change: Change) -> Provision:
+    fields = _merged(provision.fields, {}, 1)
+    faults = Faults()
+    for path in change.fields.get("remove", ()):
+        *parents, last = path.split(".", 1 if not path.startswith("defines.") else 2)
+        block = fields
+        for step in parents:
+            inner = block.get(step)
+            block[step] = block = _merged(inner if isinstance(inner, dict) else {}, {}, 1)
+        if last in block and path not in ("id", "insert", "section", "title"):
+            del block[last]
+        else:
+            faults.add("unknown-name", f"{provision.id} has no '{path}' to remove", path, suggestion(last, block))
+    faults.raise_any()
+    for key in filter(change.fields.__contains__, PROVISION_FIELDS):
+        fields[key] = _merged(fields.get(key, {}), change.fields[key], _MERGE_DEPTH.get(key, 0))
+    return build_provision(provision.id, fields, [*provision.history, change])
+
+
+def _merged(old: Mapping[str, Any], new: Any, depth: int) -> Any:
+    if not depth:
+        return new
+    return Block({**old, **{key: _merged(old.get(key, {}), value, depth - 1) for key, value in new.items()}})

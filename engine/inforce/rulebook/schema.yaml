@@ -1,0 +1,350 @@
+# JSON Schema for the three kinds of rule file: manifest, provisions and amendment.
+# inforce reads every scalar as text; `number` and `boolean` are allowed so that editors accept them unquoted.
+$defs:
+  text: {type: [string, number], minLength: 1}
+  texts: {type: array, items: {$ref: "#/$defs/text"}}
+  name:
+    type: string
+    pattern: '^[A-Za-z][A-Za-z0-9_]{0,63}$(?!\n)'
+    patternErrorMessage: Start with a letter, then use up to 63 letters, digits and underscores.
+  names: {type: array, items: {$ref: "#/$defs/name"}, uniqueItems: true}
+  id:
+    type: [string, number]
+    pattern: '^[A-Za-z0-9][A-Za-z0-9_.-]{0,79}$(?!\n)'
+    patternErrorMessage: Start with a letter or digit, then use up to 79 letters, digits, hyphens, points and underscores.
+  ids: {type: array, items: {$ref: "#/$defs/id"}, uniqueItems: true}
+  date:
+    type: string
+    pattern: '^[0-9]{4}-[0-9]{2}-[0-9]{2}$'
+    patternErrorMessage: Write a date as YYYY-MM-DD.
+  moment:
+    type: string
+    pattern: '^([0-9]{4}-[0-9]{2}-[0-9]{2}|[A-Za-z][A-Za-z0-9_]*)$'
+    patternErrorMessage: Write a date as YYYY-MM-DD, or the name of an event.
+  flag: {enum: ["true", "false", true, false]}
+  decimals:
+    description: The most decimals that are kept. Further digits in a file are rounded, with a warning.
+    type: [string, integer]
+    pattern: '^([0-9]|1[0-2])$'
+    patternErrorMessage: Write a whole number from 0 to 12.
+  format: {description: The version of the file format., enum: ["1", 1]}
+  description: {description: What it is in a sentence., $ref: "#/$defs/text"}
+  unit: {description: "Such as $, MWh or $/MWh; 1 for a plain number.", $ref: "#/$defs/text"}
+  assumed:
+    description: Why this had to be assumed. Every run that depends on it reports the reason.
+    $ref: "#/$defs/text"
+  defects: {description: Slips in the source documents., $ref: "#/$defs/texts"}
+  not_before:
+    description: The earliest that an assumed date could be. Runs that end before it do not report the assumption.
+    $ref: "#/$defs/date"
+  choices: {description: The only values allowed., $ref: "#/$defs/texts", minItems: 1, uniqueItems: true}
+
+  manifest:
+    description: "What a rulebook's formulas can speak of: its calendar, units, dimensions, tables and parameters."
+    type: object
+    required: [format, title, start, calendar]
+    additionalProperties: false
+    properties:
+      format: {$ref: "#/$defs/format"}
+      title: {description: The name of the rulebook., $ref: "#/$defs/text"}
+      description: {$ref: "#/$defs/description"}
+      start: {description: The first day of the baseline., $ref: "#/$defs/date"}
+      calendar:
+        description: How time is divided. Every day has 24 hours, and a period is a calendar month.
+        type: object
+        required: [interval_minutes]
+        additionalProperties: false
+        properties:
+          interval_minutes:
+            description: The length of an interval.
+            enum: ["1", "2", "3", "4", "5", "6", "10", "12", "15", "20", "30", "60", 1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60]
+          spread:
+            description: Units whose hourly values are divided among the intervals. Other values hold for each interval.
+            $ref: "#/$defs/texts"
+      units:
+        description: "Each unit: `base`, or a product of those above it, such as MW*h. The hour, h, is built in."
+        type: object
+        additionalProperties: {$ref: "#/$defs/text"}
+      party: {description: The dimension that statements are addressed to., $ref: "#/$defs/name"}
+      chapters:
+        description: Titles for the sections that start with each prefix.
+        type: object
+        additionalProperties: {$ref: "#/$defs/text"}
+      sources:
+        description: The documents that provisions cite, as short name and full title.
+        type: object
+        additionalProperties: {$ref: "#/$defs/text"}
+      dimensions: {$ref: "#/$defs/dimensions"}
+      tables: {$ref: "#/$defs/tables"}
+      events: {$ref: "#/$defs/events"}
+      parameters:
+        description: Named values that amendments and the --set flag can change.
+        type: object
+        propertyNames: {$ref: "#/$defs/name"}
+        additionalProperties:
+          type: object
+          additionalProperties: false
+          properties:
+            description: {$ref: "#/$defs/description"}
+            unit: {$ref: "#/$defs/unit"}
+            choices: {$ref: "#/$defs/choices"}
+            value: {description: Its value in the baseline. Leave it out if it has none yet., $ref: "#/$defs/text"}
+            assumed: {$ref: "#/$defs/assumed"}
+      demo:
+        description: What `inforce demo` settles from the files in rules/demo-data.
+        type: array
+        items:
+          type: object
+          required: [title, period]
+          additionalProperties: false
+          properties:
+            title: {description: What the step shows., $ref: "#/$defs/text"}
+            period: {description: "A month, a day, or FIRST..LAST.", $ref: "#/$defs/text"}
+            only: {description: The outputs to settle., $ref: "#/$defs/names"}
+            amendment: {description: The amendment whose effect is shown. Write ID@DATE if it has no date., $ref: "#/$defs/text"}
+
+  dimensions:
+    description: What amounts can vary by, besides time.
+    type: object
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      dependentRequired: {unit: [decimals], decimals: [unit]}
+      properties:
+        description: {$ref: "#/$defs/description"}
+        same_as: {description: Another dimension with the same ids., $ref: "#/$defs/name"}
+        choices: {$ref: "#/$defs/choices"}
+        listed_in: {description: The table that lists every id. Other tables may use no other., $ref: "#/$defs/name"}
+        column: {description: Its heading in files where that is not its name., $ref: "#/$defs/name"}
+        unit: {$ref: "#/$defs/unit"}
+        decimals: {$ref: "#/$defs/decimals"}
+
+  tables:
+    description: The input tables.
+    type: object
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties:
+      type: object
+      required: [keys]
+      additionalProperties: false
+      properties:
+        description: {$ref: "#/$defs/description"}
+        keys: {description: The dimensions and the time that tell one row from another., $ref: "#/$defs/names", minItems: 1}
+        optional: {description: Whether a missing file means that there are no rows., $ref: "#/$defs/flag"}
+        known_in: {description: A table without a time that must have a row for each row of this one., $ref: "#/$defs/name"}
+        columns:
+          description: The other columns. Each has a unit, a dimension, choices or a type.
+          type: object
+          propertyNames: {$ref: "#/$defs/name"}
+          additionalProperties:
+            type: object
+            additionalProperties: false
+            dependentRequired: {unit: [decimals, absent], decimals: [unit], absent: [unit], min: [unit]}
+            properties:
+              description: {$ref: "#/$defs/description"}
+              unit: {$ref: "#/$defs/unit"}
+              decimals: {$ref: "#/$defs/decimals"}
+              absent:
+                description: "What a missing row means: zero, or an error wherever an amount needs the value."
+                enum: [zero, error]
+              min: {description: The least value allowed., $ref: "#/$defs/text"}
+              dimension: {description: The dimension whose ids it holds., $ref: "#/$defs/name"}
+              choices: {$ref: "#/$defs/choices"}
+              type: {description: A kind of time., enum: [date, period, timestamp]}
+              not_before: {description: Another date or period column that this one may not precede., $ref: "#/$defs/name"}
+              optional: {description: Whether cells may be blank. A blank counts as a missing row., $ref: "#/$defs/flag"}
+
+  events:
+    description: Named dates on which changes start or end.
+    type: object
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        description: {$ref: "#/$defs/description"}
+        date: {description: Leave it out while it is unknown., $ref: "#/$defs/date"}
+        published: {description: When the date became known. By default the date itself., $ref: "#/$defs/date"}
+        assumed: {$ref: "#/$defs/assumed"}
+        not_before: {$ref: "#/$defs/not_before"}
+
+  provisions:
+    description: Provisions of the baseline.
+    type: object
+    required: [provisions]
+    additionalProperties: false
+    properties:
+      provisions:
+        description: Their order in the file does not matter.
+        type: array
+        items:
+          type: object
+          required: [id, section, title]
+          additionalProperties: false
+          properties:
+            id: {description: A name that never changes., $ref: "#/$defs/id"}
+            section: &section {description: The section label. It gives the order and may be renumbered., $ref: "#/$defs/text"}
+            title: &title {description: A short heading., $ref: "#/$defs/text"}
+            text: &text {description: "The wording. Cite another provision as [[its-id]].", $ref: "#/$defs/text"}
+            assumed: {$ref: "#/$defs/assumed"}
+            defects: {$ref: "#/$defs/defects"}
+            sources: {$ref: "#/$defs/citations"}
+            defines: {$ref: "#/$defs/defines"}
+            checks: {$ref: "#/$defs/checks"}
+            examples: {$ref: "#/$defs/examples"}
+
+  citations:
+    description: For each source document, the sections that this states.
+    type: object
+    additionalProperties: {$ref: "#/$defs/texts"}
+
+  defines:
+    description: Variables. One provision declares each, with `per`; any number may give a case of it, with `when`.
+    type: object
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        description: {$ref: "#/$defs/description"}
+        per: {description: "The dimensions and the time that it varies by; [] for none.", $ref: "#/$defs/names"}
+        unit: {description: "Such as $ or $/MWh; 1 for a plain number; condition for true or false.", $ref: "#/$defs/text"}
+        round:
+          description: How each value is rounded. Without it the value stays exact.
+          type: object
+          required: [to]
+          additionalProperties: false
+          properties:
+            to: {description: The step such as 0.01 or 5., $ref: "#/$defs/text"}
+            ties: {description: Round to the nearest step and send halves this way., enum: [away-from-zero, to-even]}
+            direction: {description: Always round this way on the number line., enum: [up, down]}
+        output:
+          description: Settle it by default. An amount goes on statements; a figure does not.
+          enum: [amount, figure]
+        for_each: {description: A table whose rows say which results to list., $ref: "#/$defs/text"}
+        stated_in:
+          description: For a value carried between periods, the table.column that can state it at a period's close.
+          $ref: "#/$defs/text"
+        when: {description: "The condition for this case, or `otherwise`.", $ref: "#/$defs/text"}
+        formula: {description: The value., $ref: "#/$defs/text"}
+
+  checks:
+    description: Conditions that the data must meet, each under an id.
+    type: object
+    propertyNames: {$ref: "#/$defs/id"}
+    additionalProperties:
+      type: object
+      required: [guards, for_each, require, message]
+      additionalProperties: false
+      properties:
+        guards: {description: The variable that cannot be worked out unless this holds., $ref: "#/$defs/name"}
+        for_each: {description: The table whose rows are checked., $ref: "#/$defs/text"}
+        require: {description: The condition., $ref: "#/$defs/text"}
+        message: {description: What is wrong when it fails., $ref: "#/$defs/text"}
+        hint: {description: How to mend it., $ref: "#/$defs/text"}
+
+  examples:
+    description: Worked examples, which `inforce check` runs.
+    type: array
+    items:
+      type: object
+      required: [title, period]
+      additionalProperties: false
+      properties:
+        title: {description: What it shows., $ref: "#/$defs/text"}
+        period: {description: "A month, a day, or FIRST..LAST.", $ref: "#/$defs/text"}
+        set: {description: Parameter values for this example., type: object, additionalProperties: {$ref: "#/$defs/text"}}
+        given:
+          description: >-
+            Tables or variables as CSV. The date or period column may be left out where it has one value.
+            A time written FIRST..LAST, such as 1..24, repeats its row.
+          type: object
+          additionalProperties: {$ref: "#/$defs/text"}
+        expect:
+          description: Results as CSV with a `value` column. An amount must list every row that is not zero.
+          type: object
+          additionalProperties: {$ref: "#/$defs/text"}
+        refused:
+          description: Variables that must be refused, each with words from the error.
+          type: object
+          additionalProperties: {$ref: "#/$defs/text"}
+
+  amendment:
+    description: An overlay on the baseline. It holds only what it changes.
+    type: object
+    required: [id, title, status, changes]
+    additionalProperties: false
+    properties:
+      format: {$ref: "#/$defs/format"}
+      id: {description: The amendment's number or name., $ref: "#/$defs/id"}
+      title: *title
+      subject: {description: The area of the rules., $ref: "#/$defs/text"}
+      status:
+        description: Only an approved amendment applies by itself. Others apply when a run asks with --with.
+        enum: [draft, proposed, approved, withdrawn]
+      published: {description: When it became known. By default the day it takes effect., $ref: "#/$defs/date"}
+      effective: &effective {description: Its first day or the event it starts on., $ref: "#/$defs/moment"}
+      ends: &ends {description: The first day on which it no longer applies or the event it ends on., $ref: "#/$defs/moment"}
+      assumed: {description: Why its date or its adoption had to be assumed., $ref: "#/$defs/text"}
+      not_before: {$ref: "#/$defs/not_before"}
+      requires: {description: Amendments that must be in force with it., $ref: "#/$defs/ids"}
+      supersedes: {description: Amendments that end when it starts., $ref: "#/$defs/ids"}
+      history:
+        description: The versions of the proposal.
+        type: array
+        items:
+          type: object
+          required: [date, reason]
+          additionalProperties: false
+          properties:
+            version: {description: Such as 1.0., $ref: "#/$defs/text"}
+            date: {description: When it was issued., $ref: "#/$defs/date"}
+            reason: {description: Why it was issued., $ref: "#/$defs/text"}
+      explanation: {description: Why the rules should change. Blank lines separate paragraphs., $ref: "#/$defs/text"}
+      decision: {description: The reasons given for the decision., $ref: "#/$defs/text"}
+      defects: {$ref: "#/$defs/defects"}
+      dimensions: {$ref: "#/$defs/dimensions"}
+      tables: {$ref: "#/$defs/tables"}
+      events: {$ref: "#/$defs/events"}
+      changes:
+        description: Each starts with insert, amend, repeal, renumber or set.
+        type: array
+        items:
+          type: object
+          additionalProperties: false
+          dependentRequired:
+            insert: [section, title]
+            amend: [based_on]
+            repeal: [based_on]
+            renumber: [section]
+            set: [value]
+          properties:
+            insert: {description: The id of a new provision., $ref: "#/$defs/id"}
+            amend: {description: The provision to change. Give only the fields that differ., $ref: "#/$defs/id"}
+            repeal: {description: The provision to take out., $ref: "#/$defs/id"}
+            renumber: {description: The provision that gets a new section label., $ref: "#/$defs/id"}
+            set: {description: The parameter that gets a value. A new one also needs a unit or choices., $ref: "#/$defs/name"}
+            based_on:
+              description: >-
+                The wording that the change was drafted against: baseline, an amendment, AMENDMENT@EVENT for a
+                change with a start of its own, a list of these, or any.
+              type: [string, number, array]
+              items: {$ref: "#/$defs/text"}
+            effective: *effective
+            ends: *ends
+            note: {description: A remark on the change. It is shown to whoever asks for what was repealed., $ref: "#/$defs/text"}
+            remove: {description: "Fields that an amend deletes, such as assumed or defines.NAME.when.", $ref: "#/$defs/texts"}
+            section: *section
+            title: *title
+            text: *text
+            assumed: {$ref: "#/$defs/assumed"}
+            defects: {$ref: "#/$defs/defects"}
+            sources: {$ref: "#/$defs/citations"}
+            defines: {$ref: "#/$defs/defines"}
+            checks: {$ref: "#/$defs/checks"}
+            examples: {$ref: "#/$defs/examples"}
+            value: {description: The parameter's value., $ref: "#/$defs/text"}
+            description: {$ref: "#/$defs/description"}
+            unit: {$ref: "#/$defs/unit"}
+            choices: {$ref: "#/$defs/choices"}

@@ -1,0 +1,88 @@
+"""What formulas can speak of besides variables: dimensions, tables, parameters and events."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from datetime import date
+from fractions import Fraction
+
+import attrs
+
+from inforce.calendar import time_columns
+from inforce.rulebook.located import Scalar
+
+
+@attrs.frozen
+class Column:
+    """A key or value column. A dimension is described by the key column that holds it."""
+
+    name: str
+    # number, text, date, period or timestamp.
+    kind: str
+    heading: str
+    description: str = ""
+    unit: str = ""
+    # None for a supplied variable, whose digits are all kept.
+    decimals: int | None = 0
+    absent_is_zero: bool = False
+    minimum: Fraction | None = None
+    # The dimension whose ids it holds, after following same_as.
+    family: str | None = None
+    choices: tuple[str, ...] = ()
+    listed_in: str | None = None
+    not_before: str | None = None
+    optional: bool = False
+
+
+@attrs.frozen
+class Table:
+    name: str
+    keys: tuple[Column, ...]
+    grain: str | None
+    columns: tuple[Column, ...]
+    description: str = ""
+    optional: bool = False
+    known_in: str | None = None
+
+    @property
+    def dimensions(self) -> tuple[str, ...]:
+        return tuple(key.name for key in self.keys)
+
+    @property
+    def headings(self) -> tuple[str, ...]:
+        return (*time_columns(self.grain), *(column.heading for column in (*self.keys, *self.columns)))
+
+    def column(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
+
+
+@attrs.frozen
+class Parameter:
+    name: Scalar
+    description: str
+    unit: str
+    choices: tuple[str, ...]
+    # As written, so that -4.00 is shown as -4.00. None before its first value.
+    value: str | None = None
+    assumed: str = ""
+    origin: str = "baseline"
+
+
+@attrs.frozen
+class Event:
+    name: Scalar
+    description: str
+    day: date | None
+    published: date | None
+    assumed: str
+    not_before: date | None
+
+
+@attrs.frozen
+class Vocabulary:
+    dimensions: Mapping[str, Column] = attrs.field(factory=dict)
+    tables: Mapping[str, Table] = attrs.field(factory=dict)
+    parameters: Mapping[str, Parameter] = attrs.field(factory=dict)
+    events: Mapping[str, Event] = attrs.field(factory=dict)
+    # Where each of those names was declared.
+    declared: Mapping[str, Scalar] = attrs.field(factory=dict)
