@@ -17,7 +17,7 @@ lint: .venv/installed
 
 # The acceptance cases are kept outside the repository.
 cases: .venv/installed
-	@if [ -f ../shared/run-cases ]; then INFORCE=$(BIN)/inforce $(BIN)/python ../shared/run-cases ../shared/cases/core-*; \
+	@if [ -f ../shared/run-cases ]; then INFORCE=$(BIN)/inforce $(BIN)/python ../shared/run-cases; \
 	else echo "Acceptance cases skipped: ../shared is not here."; fi
 
 .venv/installed: pyproject.toml

@@ -1,0 +1,20 @@
+"""A versioned rule engine. The names in `__all__` are the whole public interface; every module is private."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from inforce.api import Assumption, Diagnostic, InforceError, Rulebook, Run, Scenario, Version
+
+__all__ = ["Assumption", "Diagnostic", "InforceError", "Rulebook", "Run", "Scenario", "Version"]
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that the command line starts without Polars and SymPy.
+    if name in __all__:
+        return getattr(import_module("inforce.api"), name)
+    raise AttributeError(f"module 'inforce' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

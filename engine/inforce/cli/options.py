@@ -1,0 +1,97 @@
+"""Flags that several commands share."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import attrs
+import typer
+
+if TYPE_CHECKING:
+    from inforce.rulebook.model import Book
+    from inforce.rulebook.scenario import Scenario
+    from inforce.rulebook.timeline import Timeline
+
+Format = Annotated[Literal["text", "json"], typer.Option("--format", help="How to print the report.")]
+DataFolder = Annotated[
+    Path, typer.Argument(metavar="DATA", help="A folder with a file, or a subfolder, for each table.")
+]
+Period = Annotated[str, typer.Option("--period", metavar="P", help="A month, a day, or FIRST..LAST of either.")]
+Only = Annotated[list[str] | None, typer.Option("--only", metavar="A,B", help="The variables to work out.")]
+Opening = Annotated[
+    Path | None, typer.Option("--opening", metavar="RUN", help="Open from this run's closing position.")
+]
+
+
+def _repeated(flag: str, metavar: str, help: str, kind: type = str) -> Any:
+    return Annotated[list[kind] | None, typer.Option(flag, metavar=metavar, help=help)]  # type: ignore[valid-type]
+
+
+_BOOK_FLAGS = {
+    "rulebook": Annotated[
+        Path | None,
+        typer.Option("--rulebook", metavar="DIR", help="By default the current folder's, else the bundled one."),
+    ],
+    "amendments": _repeated("--amendments", "DIR", "Lay these further amendments over the rulebook.", Path),
+}
+_SCENARIO_FLAGS = {
+    "with_": _repeated("--with", "ID[@DATE]", "Apply an amendment, and date or re-date it."),
+    "without": _repeated("--without", "ID", "Leave an amendment out."),
+    "assume": _repeated("--assume", "EVENT=DATE", "Give an event its date."),
+    "set": _repeated("--set", "PARAMETER=VALUE", "Give a parameter its value."),
+    "known_at": Annotated[str | None, typer.Option("--known-at", metavar="DATE", help="The rules as known that day.")],
+}
+
+
+@attrs.frozen
+class Rules:
+    """What the rulebook and scenario flags chose."""
+
+    flags: dict[str, Any]
+
+    def book(self) -> Book:
+        from inforce.rulebook.loading import load_book
+
+        return load_book(self.flags["rulebook"], self.flags["amendments"] or ())
+
+    def scenario(self) -> Scenario:
+        from inforce.rulebook.scenario import scenario_from_flags
+
+        with_, without, assume, values = (self.flags.get(name) or () for name in ("with_", "without", "assume", "set"))
+        return scenario_from_flags(with_, without, assume, values, self.flags.get("known_at"))
+
+    def timeline(self) -> Timeline:
+        from inforce.rulebook.timeline import Timeline
+
+        scenario = self.scenario()
+        return Timeline(self.book(), scenario)
+
+
+Command = Callable[..., None]
+
+
+def with_rules(scenario: bool = True) -> Callable[[Command], Command]:
+    """Gives a command the shared flags, gathered in its first argument."""
+    flags = _BOOK_FLAGS | (_SCENARIO_FLAGS if scenario else {})
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def run(**arguments: Any) -> None:
+            command(Rules({name: arguments.pop(name) for name in flags}), **arguments)
+
+        own = list(inspect.signature(command, eval_str=True).parameters.values())[1:]
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        shared = [inspect.Parameter(name, keyword, default=None, annotation=kind) for name, kind in flags.items()]
+        run.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *shared)}
+        return run
+
+    return decorate
+
+
+def names(flags: list[str] | None) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name.strip() for flag in flags or () for name in flag.split(",") if name.strip()))

@@ -1,0 +1,96 @@
+"""Prints reports. Users' text is never read as markup or as a terminal escape."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from inforce.diagnostics import Diagnostic, printable
+
+
+def console() -> Console:
+    return Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
+
+
+def text(content: object, style: str = "") -> Text:
+    return content if isinstance(content, Text) else Text(printable(str(content)), style)
+
+
+def line(content: object = "", style: str = "", indent: int = 0) -> None:
+    _emit(Padding(text(content, style), (0, 0, 0, indent), expand=False))
+
+
+def verbatim(content: str) -> None:
+    """Not wrapped, so that it can be copied."""
+    print(printable(content))
+
+
+def heading(title: str) -> None:
+    line()
+    line(title, "bold")
+
+
+def table(
+    rows: Iterable[Sequence[object]], headings: Sequence[str] = (), right: Sequence[int] = (), indent: int = 2
+) -> None:
+    rows = list(rows)
+    grid = Table(box=None, show_header=bool(headings), header_style="dim", pad_edge=False)
+    for index in range(len(headings or rows[0]) if rows else 0):
+        title = text(headings[index] if headings else "")
+        grid.add_column(title, justify="right" if index in right else "left", overflow="fold", no_wrap=index in right)
+    for row in rows:
+        grid.add_row(*map(text, row))
+    if rows:
+        _emit(Padding(grid, (0, 0, 0, indent), expand=False))
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2))
+
+
+def warn(warnings: Iterable[Diagnostic]) -> None:
+    for warning in warnings:
+        print(warning, end="\n\n", file=sys.stderr)
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar on a terminal. In a log, a line every few seconds."""
+    if not sys.stderr.isatty():
+        yield _logged()
+        return
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("starting", total=None)
+        yield lambda doing, done, total: bar.update(task, description=doing, completed=done, total=total)
+
+
+def _logged() -> Callable[[str, int, int], None]:
+    from time import monotonic
+
+    last = monotonic()
+
+    def report(doing: str, done: int, total: int) -> None:
+        nonlocal last
+        if monotonic() - last > 5:
+            last = monotonic()
+            print(f"{doing} ({done} of {total} done)", file=sys.stderr)
+
+    return report
+
+
+def _emit(renderable: Padding) -> None:
+    out = console()
+    with out.capture() as captured:
+        out.print(renderable)
+    print("\n".join(row.rstrip() for row in captured.get().splitlines()))

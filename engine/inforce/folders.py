@@ -1,0 +1,113 @@
+"""Writes folders and files so that they appear whole or not at all."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import secrets
+import shutil
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from urllib.parse import quote
+
+from inforce.diagnostics import InforceError, Place, refusal
+
+_DEVICES = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)[0-9]")
+
+
+def require_free(folder: Path, hint: str = "Choose another name.") -> None:
+    with writing(folder):
+        if folder.is_symlink() or (folder.exists() and not (folder.is_dir() and not any(folder.iterdir()))):
+            raise _taken(folder, hint)
+
+
+@contextmanager
+def new_folder(folder: Path, replace: bool = False) -> Iterator[Path]:
+    """Gives a hidden folder to fill, and renames it into place once that has gone well."""
+    if not replace:
+        require_free(folder)
+    target = folder.resolve()
+    staging = _beside(target, "partial")
+    with writing(folder):
+        try:
+            staging.mkdir(parents=True)
+            yield staging
+            if replace and target.exists():
+                _swap(staging, target)
+            else:
+                _claim(staging, target, folder)
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
+
+
+def write_file(path: Path, content: bytes | str) -> None:
+    staging = _beside(path.resolve(), "partial")
+    with writing(path):
+        try:
+            staging.parent.mkdir(parents=True, exist_ok=True)
+            staging.write_bytes(content.encode() if isinstance(content, str) else content)
+            staging.replace(path.resolve())
+        finally:
+            with suppress(OSError):
+                staging.unlink()
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        message = f"nothing was written: {error.strerror or str(error).splitlines()[0]}"
+        raise refusal(
+            "file", message, Place(str(path)), "Check the path, its permissions and the free space."
+        ) from None
+
+
+def digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def file_names(ids: Iterable[str]) -> dict[str, str]:
+    """A name for each id that is safe on any system, also one that ignores case."""
+    names = {id: quote(id, safe="").replace(".", "%2E").replace("~", "%7E") for id in ids}
+    alike = Counter(name.lower() for name in names.values())
+    for id, name in names.items():
+        if alike[name.lower()] > 1 or len(name) > 80 or _DEVICES.fullmatch(name) or name.startswith("-"):
+            names[id] = f"{name[:60].lstrip('-')}~{hashlib.sha256(id.encode()).hexdigest()[:12]}"
+    return names
+
+
+def _beside(path: Path, purpose: str) -> Path:
+    return path.parent / f".{path.name[:100]}.{purpose}-{secrets.token_hex(4)}"
+
+
+def _claim(staging: Path, target: Path, shown: Path) -> None:
+    """A rename fails on a folder with anything in it, so of two writers only one can win."""
+    try:
+        if os.name == "nt" and target.is_dir():
+            target.rmdir()
+        staging.rename(target)
+    except OSError:
+        if target.exists():
+            raise _taken(shown, "Choose another name.") from None
+        raise
+
+
+def _swap(staging: Path, target: Path) -> None:
+    # Not hidden, so that if the process is killed between the two renames the old folder is easy to find.
+    aside = target.with_name(f"{target.name[:100]}.replaced-{secrets.token_hex(4)}")
+    target.rename(aside)
+    try:
+        staging.rename(target)
+    except BaseException:
+        aside.rename(target)
+        raise
+    shutil.rmtree(aside, ignore_errors=True)
+
+
+def _taken(folder: Path, hint: str) -> InforceError:
+    return refusal("exists", "this already exists, and is left as it is", Place(str(folder)), hint)

@@ -1,0 +1,127 @@
+"""Decides which variables a run works out on which days, and why it leaves out the rest."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import attrs
+
+from inforce.calendar import Span, merged, within_period
+from inforce.diagnostics import Diagnostic, InforceError, listing, misuse, refusal, suggestion
+from inforce.rulebook.analysis import Analyses
+from inforce.rulebook.dependencies import closure
+from inforce.settlement.absences import no_table, not_in_force
+from inforce.tables.data import Data
+
+NOT_IN_FORCE, PART_OF_A_PERIOD = "not in force", "it is per period, and these days are only part of one"
+
+
+@attrs.frozen
+class Job:
+    name: str
+    span: Span
+    tables: tuple[str, ...]
+
+
+@attrs.frozen
+class Skipped:
+    name: str
+    spans: tuple[Span, ...]
+    reason: str
+
+
+@attrs.frozen
+class Plan:
+    jobs: tuple[Job, ...]
+    skipped: tuple[Skipped, ...]
+
+
+def variable_names(analyses: Analyses) -> list[str]:
+    versions = analyses.timeline.versions
+    return list(dict.fromkeys(name for version in versions for name in analyses.of(version).declarations))
+
+
+def make_plan(analyses: Analyses, data: Data, span: Span, only: Sequence[str]) -> Plan:
+    timeline = analyses.timeline
+    parts = timeline.split(span)
+    for part in parts:
+        timeline.on(part.first)
+    outputs = (name for version in timeline.versions for name in analyses.of(version).outputs)
+    jobs, faults = list[Job](), list[Diagnostic]()
+    skipped: dict[tuple[str, str], list[Span]] = defaultdict(list)
+    for name in dict.fromkeys(only or outputs):
+        _require_known(analyses, name)
+        own, passed = _spans(analyses, name, span, parts)
+        for reason, days in passed:
+            skipped[name, reason].append(days)
+        if only and not own:
+            faults.append(_nothing_for(analyses, name, span, [reason for reason, _ in passed]))
+        for days in own:
+            tables = _tables(analyses, data, name, days, faults)
+            lacking = [t for t in tables if not data.has(t) and not timeline.vocabulary.tables[t].optional]
+            if not lacking:
+                jobs.append(Job(name, days, tables))
+            elif only:
+                faults.extend(_needed(no_table(timeline.vocabulary.tables[table], data), name) for table in lacking)
+            else:
+                skipped[name, f"the data has no {listing(sorted(lacking), 'or')}"].append(days)
+    if faults:
+        raise InforceError(*faults)
+    left = tuple(Skipped(name, tuple(merged(spans)), reason) for (name, reason), spans in skipped.items())
+    if not jobs:
+        reasons = "; ".join(f"{skip.name}: {skip.reason}" for skip in left if skip.reason != NOT_IN_FORCE)
+        hint = (
+            "Name each file after its table. " + reasons if reasons else "Mark a variable with 'output', or use --only."
+        )
+        raise refusal("missing-table", f"no output can be settled for {span} from this data", hint=hint)
+    return Plan(tuple(sorted(jobs, key=lambda job: job.span.period)), left)
+
+
+def _require_known(analyses: Analyses, name: str) -> None:
+    changes = (change for amendment in analyses.timeline.book.amendments.values() for change in amendment.changes)
+    known = {*variable_names(analyses), *(own for change in changes for own in change.fields.get("defines", ()))}
+    if name not in known:
+        raise misuse(f"the rulebook has no variable '{name}'", suggestion(name, known))
+
+
+def _spans(analyses: Analyses, name: str, span: Span, parts: list[Span]) -> tuple[list[Span], list[tuple[str, Span]]]:
+    own, passed = [], []
+    for part in parts:
+        month = Span.of_period(part.period)
+        declaration = analyses.on(part.first).declarations.get(name)
+        closing = analyses.on(min(month.last, span.last)).declarations.get(name)
+        if declaration and within_period(declaration.grain):
+            own.append(part)
+        elif closing and closing.grain == "period":
+            if month.overlap(span) != month:
+                passed.append((PART_OF_A_PERIOD, part))
+            elif part.last == month.last:
+                own.append(month)
+        elif declaration and not declaration.grain:
+            own.extend([part] if part is parts[-1] else [])
+        else:
+            passed.append((NOT_IN_FORCE, part))
+    return own, passed
+
+
+def _tables(analyses: Analyses, data: Data, name: str, span: Span, faults: list[Diagnostic]) -> tuple[str, ...]:
+    """An amount per period adds up shorter ones under their own days' rules, which may read other tables."""
+    supplied, closing = data.inputs.by_name, analyses.on(span.last)
+    closures = [closure(closing, [name], supplied)]
+    dated = [other for other in closures[0].variables if within_period(closing.declarations[other].grain)]
+    for part in analyses.timeline.split(span)[:-1]:
+        closures.append(closure(analyses.on(part.first), dated, supplied))
+    faults.extend(fault for found in closures for fault in found.faults)
+    return tuple(dict.fromkeys(table for found in closures for table in found.tables))
+
+
+def _nothing_for(analyses: Analyses, name: str, span: Span, reasons: list[str]) -> Diagnostic:
+    if PART_OF_A_PERIOD in reasons:
+        message = f"{name} is an amount per period, and {span} holds no whole period in which it is in force"
+        return Diagnostic("not-in-force", message, hint="Settle a whole month.")
+    return not_in_force(analyses, name, span)
+
+
+def _needed(fault: Diagnostic, name: str) -> Diagnostic:
+    return attrs.evolve(fault, message=f"{fault.message}, which {name} needs")

@@ -1,0 +1,183 @@
+"""The rows that a formula is worked out for, as a lazy plan that look-ups extend."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+import polars as pl
+
+from inforce.calendar import Calendar, Span, within_period
+from inforce.diagnostics import InforceError
+from inforce.formula.shapes import Shape
+from inforce.formula.tree import Node
+from inforce.rulebook.analysis import Analysis
+from inforce.rulebook.vocabulary import Table
+from inforce.settlement.values import V, Value, measured, moved
+from inforce.tables.rows import TIME
+
+VALUE = "#value"
+# A frame needs a column to have a row.
+ONE_ROW = pl.DataFrame({"#one": [True]})
+
+
+class Unavailable(InforceError):
+    """Something that cannot be had. It is an error only if an amount turns out to need it."""
+
+
+@attrs.frozen
+class Context:
+    """A formula's setting: whose rules wrote it, the time it is per, and the days being worked out."""
+
+    analysis: Analysis
+    grain: str | None
+    span: Span
+
+    def shape(self, node: Node) -> Shape:
+        return self.analysis.inference.shape(node, self.grain)
+
+
+@attrs.frozen
+class Fixed:
+    """A key that is the same in every row."""
+
+    value: str
+
+
+# For each dimension, the column that holds it.
+Keys = Mapping[str, str | Fixed]
+
+
+@attrs.frozen(eq=False)
+class Tabulated:
+    """Values by key, for one span. Only intervals, hours and dates have a time column."""
+
+    frame: pl.DataFrame
+    dimensions: tuple[str, ...]
+    grain: str | None
+    values: Mapping[str, Value]
+    # Whether a key with no row is zero, or missing.
+    absent_is_zero: bool = True
+
+    @property
+    def keys(self) -> list[str]:
+        return key_columns(self.dimensions, self.grain)
+
+
+@attrs.frozen(eq=False)
+class Domain:
+    """Distinct keys. If they are a table's own rows, `source` is that table and its columns need no join."""
+
+    frame: pl.DataFrame
+    dimensions: tuple[str, ...]
+    grain: str | None
+    source: Tabulated | None = None
+
+    @property
+    def keys(self) -> list[str]:
+        return key_columns(self.dimensions, self.grain)
+
+
+@attrs.frozen
+class Found:
+    values: Mapping[str, Value]
+    # Whether there was a row. Null where a key itself is missing.
+    listed: pl.Expr
+
+
+class Scope:
+    def __init__(self, domain: Domain, calendar: Calendar) -> None:
+        self.domain, self.calendar = domain, calendar
+        self.frame = domain.frame.lazy()
+        self.memo: dict[Any, Any] = {}
+        self._names = 0
+
+    @property
+    def keys(self) -> Keys:
+        return {dimension: dimension for dimension in self.domain.dimensions}
+
+    def time(self, grain: str) -> pl.Expr:
+        return coarsened(self.domain.grain, grain, self.calendar)
+
+    def column(self, expr: pl.Expr) -> str:
+        """The name of a column that holds the expression."""
+        if expr.meta.is_column():
+            return expr.meta.output_name()
+        self._names += 1
+        self.frame = self.frame.with_columns(expr.alias(f"#{self._names}"))
+        return f"#{self._names}"
+
+    def keep(self, value: V) -> V:
+        """Worked out once, however often it is used."""
+        return value if value.expr.meta.is_literal() else moved(value, pl.col(self.column(value.expr)))
+
+    def look_up(self, source: Tabulated, keys: Keys) -> Found:
+        own = tuple(keys[dimension] for dimension in source.dimensions)
+        if source is self.domain.source and own == source.dimensions:
+            return Found(source.values, pl.lit(True))
+        if (source, own) not in self.memo:
+            self.memo[source, own] = self._join(source, own)
+        found: Found = self.memo[source, own]
+        return found
+
+    def members(self, dimensions: Sequence[str], keys: Keys) -> pl.DataFrame:
+        """The distinct keys that this scope asks for."""
+        return (
+            self.frame.select(key_expr(keys[name]).alias(name) for name in dimensions).drop_nulls().unique().collect()
+        )
+
+    def collect(self, values: Mapping[str, Value]) -> tuple[pl.DataFrame, dict[str, Value]]:
+        """The keys with these values beside them."""
+        frame = self.frame.with_columns(**{name: value.expr for name, value in values.items()})
+        collected = frame.select(*(self.domain.keys or self.domain.frame.columns[:1]), *values).collect()
+        narrowed = {name: measured(collected[name], value) for name, value in values.items()}
+        collected = collected.with_columns(column for column, _ in narrowed.values())
+        return collected, {name: form for name, (_, form) in narrowed.items()}
+
+    def _join(self, source: Tabulated, own: tuple[str | Fixed, ...]) -> Found:
+        self._names += 1
+        prefix, right, on = f"#{self._names}:", source.frame.lazy(), dict[str, str]()
+        for dimension, key in zip(source.dimensions, own, strict=True):
+            if isinstance(key, Fixed):
+                right = right.filter(pl.col(dimension) == key.value)
+            elif key in on:
+                right = right.filter(pl.col(dimension) == pl.col(on[key]))
+            else:
+                on[key] = dimension
+        if source.grain and within_period(source.grain):
+            on[self.column(self.time(source.grain))] = TIME
+        columns = [pl.col(name).alias(prefix + name) for name in source.values]
+        right = right.with_columns(pl.lit(True).alias(prefix), *columns).select(
+            *(pl.col(theirs).alias(ours) for ours, theirs in on.items()), prefix, *(prefix + n for n in source.values)
+        )
+        if on:
+            self.frame = self.frame.join(right, on=list(on), how="left")
+        else:
+            row = right.collect()
+            self.frame = self.frame.with_columns(pl.lit(c[0] if len(c) else None, c.dtype).alias(c.name) for c in row)
+        listed = pl.col(prefix).is_not_null()
+        if on:
+            listed = pl.when(pl.all_horizontal(pl.col(key).is_not_null() for key in on)).then(listed)
+        return Found({name: moved(value, pl.col(prefix + name)) for name, value in source.values.items()}, listed)
+
+
+def key_columns(dimensions: Sequence[str], grain: str | None) -> list[str]:
+    return [*dimensions, TIME] if within_period(grain) else list(dimensions)
+
+
+def key_expr(key: str | Fixed) -> pl.Expr:
+    return pl.lit(key.value, pl.Categorical) if isinstance(key, Fixed) else pl.col(key)
+
+
+def coarsened(grain: str | None, coarser: str, calendar: Calendar) -> pl.Expr:
+    assert grain
+    parts = calendar.per_day(grain) // calendar.per_day(coarser)
+    return pl.col(TIME) if parts == 1 else pl.col(TIME) // parts
+
+
+def single_column(rows: Tabulated, table: Table, column: str) -> Tabulated:
+    """A column of a table, standing in for a variable."""
+    stored = f"{table.name}.{column}"
+    frame, value = rows.frame.with_columns(pl.col(stored).alias(VALUE)), moved(rows.values[stored], pl.col(VALUE))
+    return Tabulated(frame, rows.dimensions, rows.grain, {VALUE: value}, table.column(column).absent_is_zero)

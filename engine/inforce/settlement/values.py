@@ -1,0 +1,226 @@
+"""Exact arithmetic on columns.
+
+A number is an integer column over one denominator, with a proven bound that picks its width, so nothing can
+overflow. What does not fit that form (a division by data, or more than 126 bits) is a column of fractions, worked
+out in Python once for each distinct combination. Null stands for a value that is missing.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any, TypeVar
+
+import attrs
+import polars as pl
+
+from inforce.decimals import RoundingMode, round_to
+from inforce.tables.rows import integer_type, largest
+
+WIDEST = 2**125
+MAX_BITS = 10_000
+COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
+
+@attrs.frozen(eq=False)
+class Plain:
+    """A condition, an id, or the number of a time."""
+
+    expr: pl.Expr
+
+
+@attrs.frozen(eq=False)
+class Scaled:
+    expr: pl.Expr
+    denominator: int
+    # No numerator is larger than this in size.
+    bound: int
+    constant: Fraction | None = None
+
+    def times(self, factor: int, bound: int) -> pl.Expr:
+        """The numerators multiplied, in a type wide enough for `bound`."""
+        dtype = integer_type(max(bound, abs(factor), self.bound))
+        return self.expr.cast(dtype) if factor == 1 else self.expr.cast(dtype) * pl.lit(factor, dtype)
+
+
+@attrs.frozen(eq=False)
+class Ratio:
+    """Fractions as text."""
+
+    expr: pl.Expr
+
+
+Value = Plain | Scaled | Ratio
+Cell = Fraction | str | bool | int | None
+V = TypeVar("V", bound=Value)
+NO_NUMBER = Scaled(pl.lit(None, pl.Int64), 1, 0)
+
+
+def constant(cell: Cell, kind: str = "number") -> Value:
+    if kind != "number":
+        return Plain(pl.lit(cell, {"condition": pl.Boolean, "text": pl.Categorical}.get(kind, pl.Int64)))
+    if cell is None:
+        return NO_NUMBER
+    number = Fraction(cell)
+    if max(abs(number.numerator), number.denominator) >= WIDEST:
+        return Ratio(pl.lit(str(number)))
+    size = abs(number.numerator)
+    return Scaled(pl.lit(number.numerator, integer_type(size)), number.denominator, size, number)
+
+
+def moved(value: V, expr: pl.Expr) -> V:
+    """The same form of value, held in another column."""
+    if isinstance(value, Scaled):
+        return Scaled(expr, value.denominator, value.bound)  # type: ignore[return-value]
+    return type(value)(expr)
+
+
+def aligned(values: Sequence[Value], headroom: int = 1) -> list[Value]:
+    """The values in one form: the same denominator and type, with room to add up `headroom` of them."""
+    if any(isinstance(value, Plain) for value in values):
+        return list(values)
+    scaled = [value for value in values if isinstance(value, Scaled)]
+    denominator = math.lcm(*(value.denominator for value in scaled))
+    bound = max((value.bound * (denominator // value.denominator) for value in scaled), default=0)
+    if len(scaled) < len(values) or max(bound * headroom, denominator) >= WIDEST:
+        return [Ratio(_fraction_text(value)) for value in values]
+    room = max(bound * headroom, *(denominator // value.denominator for value in scaled))
+    return [Scaled(value.times(denominator // value.denominator, room), denominator, bound) for value in scaled]
+
+
+def add(left: Value, right: Value, combine: Callable[[Any, Any], Any] = operator.add) -> Value:
+    a, b = aligned([left, right], 2)
+    if isinstance(a, Scaled) and isinstance(left, Scaled) and isinstance(right, Scaled):
+        bound = sum(value.bound * (a.denominator // value.denominator) for value in (left, right))
+        return Scaled(combine(a.expr, b.expr), a.denominator, bound)
+    return Ratio(_exactly(combine, [left, right]))
+
+
+def negate(value: Value) -> Value:
+    return add(constant(0), value, operator.sub)
+
+
+def product(left: Value, right: Value) -> Value:
+    if isinstance(left, Scaled) and isinstance(right, Scaled):
+        bound, denominator = left.bound * right.bound, left.denominator * right.denominator
+        if max(bound, denominator) < WIDEST:
+            room = max(bound, left.bound, right.bound)
+            return Scaled(left.times(1, room) * right.times(1, room), denominator, bound)
+    return Ratio(_exactly(operator.mul, [left, right]))
+
+
+def multiply(left: Value, right: Value) -> Value:
+    """Zero times a missing value is zero: a price may be absent where nothing flows."""
+    result = product(left, right)
+    return moved(result, pl.when(is_zero(left) | is_zero(right)).then(zero_like(result)).otherwise(result.expr))
+
+
+def divide(left: Value, right: Value) -> Value:
+    if isinstance(right, Scaled) and right.constant:
+        return product(left, constant(1 / right.constant))
+    return Ratio(_exactly(lambda a, b: a / b if b else None, [left, right]))
+
+
+def compare(comparison: str, left: Value, right: Value) -> Plain:
+    a, b = aligned([left, right])
+    if isinstance(a, Ratio):
+        return Plain(_exactly(COMPARISONS[comparison], [a, b]) == "True")
+    return Plain(COMPARISONS[comparison](a.expr, b.expr))
+
+
+def choose(condition: pl.Expr, then: Value, otherwise: Value) -> Value:
+    a, b = aligned([then, otherwise])
+    return moved(a, pl.when(condition).then(a.expr).when(~condition).then(b.expr))
+
+
+def rounded(value: Value, step: Fraction, mode: RoundingMode) -> Value:
+    if isinstance(value, Scaled):
+        per_step = Fraction(1, value.denominator) / step
+        size = per_step.denominator
+        room = 2 * (value.bound * per_step.numerator + size) * step.numerator + per_step.numerator
+        if max(room, step.denominator) < WIDEST:
+            steps = _whole_steps(value.times(per_step.numerator, room), pl.lit(size, integer_type(room)), mode)
+            bound = (value.bound * per_step.numerator // size + 1) * step.numerator
+            return Scaled(steps * pl.lit(step.numerator, integer_type(room)), step.denominator, bound)
+    return Ratio(_exactly(lambda number: round_to(number, step, mode), [value]))
+
+
+def is_zero(value: Value) -> pl.Expr:
+    return value.expr.str.contains("^0(/|$)") if isinstance(value, Ratio) else value.expr == 0
+
+
+def zero_like(value: Value) -> pl.Expr:
+    return pl.lit("0" if isinstance(value, Ratio) else False if isinstance(value, Plain) else 0)
+
+
+def cells(column: pl.Series, form: Value) -> list[Any]:
+    """A column's exact values in Python."""
+    if isinstance(form, Plain):
+        return column.to_list()
+    denominator = form.denominator if isinstance(form, Scaled) else 1
+    return [None if cell is None else Fraction(cell) / denominator for cell in column]
+
+
+def fractions_column(name: str, numbers: Sequence[Fraction | None]) -> tuple[pl.Series, Value]:
+    return measured(pl.Series(name, [_text(number) for number in numbers], pl.String), Ratio(pl.col(name)))
+
+
+def measured(column: pl.Series, form: Value) -> tuple[pl.Series, Value]:
+    """A computed column in the narrowest form that its actual values allow."""
+    here = pl.col(column.name)
+    if isinstance(form, Scaled):
+        bound = largest(column)
+        return column.cast(integer_type(bound)), Scaled(here, form.denominator, bound)
+    if isinstance(form, Ratio):
+        texts = column.drop_nulls().unique()
+        numbers, denominator = [Fraction(text) for text in texts], 1
+        for number in numbers:
+            denominator = min(math.lcm(denominator, number.denominator), WIDEST)
+        bound = int(max(map(abs, numbers), default=0) * denominator)
+        if max(bound, denominator) < 2**63:
+            numerators = pl.Series([int(number * denominator) for number in numbers], dtype=pl.Int64)
+            return column.replace_strict(texts, numerators, default=None, return_dtype=pl.Int64), Scaled(
+                here, denominator, bound
+            )
+    return column, moved(form, here)
+
+
+def _whole_steps(parts: pl.Expr, size: pl.Expr, mode: RoundingMode) -> pl.Expr:
+    """parts / size, rounded. Polars' // rounds down."""
+    match mode:
+        case "down":
+            return parts // size
+        case "up":
+            return (parts + size - 1) // size
+        case "away-from-zero":
+            return (parts * 2 + size - (parts < 0).cast(pl.Int8)) // (size * 2)
+        case "to-even":
+            return (parts * 2 + size - 1 + (parts // size) % 2) // (size * 2)
+
+
+def _fraction_text(value: Value) -> pl.Expr:
+    return value.expr.cast(pl.String) + f"/{value.denominator}" if isinstance(value, Scaled) else value.expr
+
+
+def _text(result: Fraction | bool | None) -> str | None:
+    too_long = result is not None and max(result.numerator.bit_length(), result.denominator.bit_length()) > MAX_BITS
+    return None if result is None or too_long else str(result)
+
+
+def _exactly(function: Callable[..., Any], operands: Sequence[Value]) -> pl.Expr:
+    def apply(joined: pl.Series) -> pl.Series:
+        distinct = joined.drop_nulls().unique()
+        results = pl.Series([_text(function(*map(Fraction, text.split()))) for text in distinct], dtype=pl.String)
+        return joined.replace_strict(distinct, results, default=None, return_dtype=pl.String)
+
+    joined = pl.concat_str([_fraction_text(operand) for operand in operands], separator=" ")
+    return joined.map_batches(apply, return_dtype=pl.String, is_elementwise=True)

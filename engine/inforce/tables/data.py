@@ -1,0 +1,140 @@
+"""A run's input tables, read and checked a period at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+import polars as pl
+
+from inforce.calendar import within_period
+from inforce.diagnostics import Diagnostic, InforceError, Place, refusal
+from inforce.formula.units import parse_unit
+from inforce.rulebook.model import Book
+from inforce.rulebook.vocabulary import Table, Vocabulary
+from inforce.tables import integrity
+from inforce.tables.findings import Findings
+from inforce.tables.inputs import Input, Inputs
+from inforce.tables.parsing import Layout, SheetParser
+from inforce.tables.rows import TIME, Rows, stacked
+from inforce.tables.sheets import open_sheet
+
+# Of the periods with more rows than this, a table keeps only the latest in memory.
+_SMALL = 100_000
+
+
+class Data:
+    def __init__(
+        self, inputs: Inputs, book: Book, vocabulary: Vocabulary, implied: Mapping[str, str] | None = None
+    ) -> None:
+        """`implied` gives the text of a column, such as the date, for inputs that leave it out."""
+        self.inputs, self.book, self.vocabulary, self.implied = inputs, book, vocabulary, implied or {}
+        self.warnings: dict[Diagnostic, None] = dict.fromkeys(inputs.warnings)
+        self._parsers: dict[Table, list[SheetParser]] = {}
+        self._rows: dict[tuple[Table, int | None], Rows] = {}
+        # The inputs that the results rest on. A file with only other periods' rows is not among them.
+        self.read: dict[Input, None] = {}
+
+    def has(self, name: str) -> bool:
+        return name in self.inputs.by_name
+
+    def rows(self, table: Table, period: int | None) -> Rows:
+        """A table's rows in a period. An absent table has none."""
+        if table.grain == "period":
+            whole = self._cached(table, None)
+            return Rows(whole.frame.filter(pl.col(TIME) == period).drop(TIME), whole.denominators)
+        return self._cached(table, period if table.grain else None)
+
+    def lists(self, table: Table, period: int) -> bool:
+        """Whether a table with a time has any row in a period."""
+        if table.grain == "period":
+            return period in self._cached(table, None).frame[TIME]
+        holding = [parser.sheet.input for parser in self._open(table) if period in parser.dates]
+        self.read.update(dict.fromkeys(holding))
+        return bool(holding)
+
+    def check(self, tables: Iterable[Table], period: int) -> None:
+        """Reads several tables, so that the faults of all are reported together."""
+        faults: list[Diagnostic] = []
+        for table in tables:
+            try:
+                self.rows(table, period)
+            except InforceError as error:
+                faults.extend(error.diagnostics)
+        if faults:
+            raise InforceError(*faults)
+
+    def place(self, table: Table, file: int, row: int) -> Place:
+        return self._open(table)[file].sheet.place(row)
+
+    def where(self, name: str) -> Place | None:
+        """The file or subfolder of a table."""
+        inputs = self.inputs.by_name.get(name, [])
+        if len(inputs) > 1 and self.inputs.folder:
+            return Place(str(self.inputs.folder / inputs[0].name.partition("/")[0]))
+        return inputs[0].place if inputs else None
+
+    def _cached(self, table: Table, period: int | None) -> Rows:
+        if (table, period) not in self._rows:
+            for key in [key for key, rows in self._rows.items() if key[0] == table and rows.frame.height > _SMALL]:
+                del self._rows[key]
+            self._rows[table, period] = self._read(table, period)
+        return self._rows[table, period]
+
+    def _layout(self, table: Table) -> Layout:
+        spread = (c.name for c in table.columns if c.unit and parse_unit(c.unit, self.book.units) in self.book.spread)
+        return Layout(table, self.book.calendar, frozenset(spread))
+
+    def _open(self, table: Table) -> list[SheetParser]:
+        if table not in self._parsers:
+            inputs = self.inputs.by_name.get(table.name, [])
+            implied = {heading: text for heading, text in self.implied.items() if heading in table.headings}
+            parsers, faults = [], list[Diagnostic]()
+            for number, input in enumerate(inputs):
+                try:
+                    sheet = open_sheet(input, table, list(implied))
+                    parsers.append(SheetParser(sheet, number, self._layout(table), implied, len(inputs) == 1))
+                except InforceError as error:
+                    faults.extend(error.diagnostics)
+            if faults:
+                raise InforceError(*faults)
+            self._parsers[table] = parsers
+        return self._parsers[table]
+
+    def _read(self, table: Table, period: int | None) -> Rows:
+        findings, layout = Findings(lambda file, row: self.place(table, file, row)), self._layout(table)
+        parsers = self._open(table)
+        if within_period(table.grain):
+            parsers = [parser for parser in parsers if period in parser.dates or None in parser.dates]
+        self.read.update(dict.fromkeys(parser.sheet.input for parser in parsers))
+        try:
+            rows = stacked([parser.parse(period, findings) for parser in parsers or [_no_rows(layout)]])
+        except OverflowError:
+            message = f"the numbers in {table.name} are too long to hold exactly"
+            raise refusal("limit", message, self.where(table.name), "Give them fewer decimals.") from None
+        self.warnings.update(dict.fromkeys(findings.warnings))
+        integrity.keys_are_not_repeated(rows.frame, layout, findings)
+        integrity.ranges_run_forward(rows.frame, table, findings)
+        if not rows.frame.is_empty():
+            try:
+                self._check_references(rows.frame, layout, findings)
+            except InforceError as error:
+                findings.errors.extend(error.diagnostics)
+        findings.raise_errors()
+        return rows
+
+    def _check_references(self, frame: pl.DataFrame, layout: Layout, findings: Findings) -> None:
+        table = layout.table
+        for column in (*table.keys, *table.columns):
+            if column.listed_in and column.listed_in != table.name and self.has(column.listed_in):
+                register = self.vocabulary.tables[column.listed_in]
+                listed = self.rows(register, None).frame[register.dimensions[0]]
+                integrity.ids_are_listed(frame, layout.stored_name(column), column, register, listed, findings)
+        if table.known_in and self.has(table.known_in):
+            parent = self.vocabulary.tables[table.known_in]
+            integrity.rows_are_known(frame, parent, self.rows(parent, None).frame, findings)
+
+
+def _no_rows(layout: Layout) -> SheetParser:
+    table = layout.table
+    nothing = Input(table.name, pl.DataFrame(schema=dict.fromkeys(table.headings, pl.String)), Place(table.name))
+    return SheetParser(open_sheet(nothing, table), 0, layout, {}, alone=True)

@@ -1,0 +1,84 @@
+"""Checked rows of a table, in the form that formulas are evaluated on."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import attrs
+import polars as pl
+
+from inforce.calendar import Calendar, day_of, period_text
+from inforce.decimals import format_number
+from inforce.rulebook.vocabulary import Column
+
+# The number of a row's interval, hour, date or period.
+TIME = "#time"
+
+
+@attrs.frozen(eq=False)
+class Rows:
+    """Keys are named by dimension, other columns `table.column`. Ids are categorical; all else is an integer."""
+
+    frame: pl.DataFrame
+    # What each column of numbers must be divided by.
+    denominators: Mapping[str, int]
+
+
+def integer_type(bound: int) -> pl.DataType:
+    return pl.Int64() if bound < 2**63 else pl.Int128()
+
+
+def largest(numbers: pl.Series) -> int:
+    extremes: list[Any] = [numbers.min() or 0, numbers.max() or 0]
+    return int(max(map(abs, extremes)))
+
+
+def stacked(parts: Sequence[Rows]) -> Rows:
+    if len(parts) == 1:
+        return parts[0]
+    common = {name: math.lcm(*(part.denominators[name] for part in parts)) for name in parts[0].denominators}
+    frames = [part.frame for part in parts]
+    for name, denominator in common.items():
+        factors = [denominator // part.denominators[name] for part in parts]
+        bound = max((largest(frame[name]) + 1) * factor for frame, factor in zip(frames, factors, strict=True))
+        if bound >= 2**126:
+            raise OverflowError(name)
+        dtype = integer_type(bound)
+        frames = [
+            frame.with_columns(pl.col(name).cast(dtype) * pl.lit(factor, dtype))
+            for frame, factor in zip(frames, factors, strict=True)
+        ]
+    return Rows(pl.concat(frame.select(frames[0].columns) for frame in frames), common)
+
+
+def subdivided(frame: pl.DataFrame, parts: int) -> pl.DataFrame:
+    """Each row repeated for the shorter times that make up its own."""
+    offsets = pl.DataFrame({"#part": range(parts)}, {"#part": pl.Int32})
+    repeated = frame.join(offsets, how="cross", maintain_order="left_right")
+    return repeated.with_columns(pl.col(TIME) * parts + pl.col("#part")).drop("#part")
+
+
+def key_text(column: Column, value: Any) -> str:
+    """A key, or a cell that is not an amount, as a user would write it."""
+    match column.kind:
+        case "number":
+            return format_number(Fraction(value, 10 ** (column.decimals or 0)))
+        case "date":
+            return str(day_of(value))
+        case "period":
+            return period_text(value)
+    return str(value)
+
+
+def time_text(slot: int, grain: str, calendar: Calendar) -> str:
+    if grain == "period":
+        return period_text(slot)
+    return " ".join(text if name == "date" else f"{name} {text}" for name, text in calendar.parts(slot, grain).items())
+
+
+def keys_text(row: Mapping[str, Any], keys: Sequence[Column], grain: str | None, calendar: Calendar) -> str:
+    parts = [f"{key.heading} {key_text(key, row[key.name])}" for key in keys]
+    return ", ".join([*parts, *([time_text(row[TIME], grain, calendar)] if grain and TIME in row else [])])
