@@ -1,0 +1,609 @@
+format: 1
+id: RENEWAL
+title: Market Renewal
+subject: Day-ahead market
+status: approved
+effective: 2025-05-01
+supersedes: [MR-00276]
+explanation: |
+  Market Renewal brought a day-ahead market and replaced the real-time energy rules. Rights are now paid, and congestion rent is collected, at day-ahead prices. Chapter 8 s.4 became s.3, though not one to one, and rights can no longer be resold at auction.
+
+  The sources hold only the end of the renewed s.3 and its Appendix 8.1, the auction. The renewed energy rules are not among them, so this rulebook settles no energy from this date.
+
+dimensions:
+  round: {description: A round of an auction.}
+  tr_price: {column: price, unit: $/MW, decimals: 6, description: The price of a lamination in a bid for rights.}
+
+tables:
+  dam_schedules:
+    description: Day-ahead schedules at the interties.
+    keys: [hour, participant, zone]
+    columns:
+      injected: {unit: MWh, decimals: 6, absent: zero, min: 0}
+      withdrawn: {unit: MWh, decimals: 6, absent: zero, min: 0}
+  tr_offers:
+    description: The rights available on each path in each round.
+    keys: [auction, round, injection, withdrawal]
+    columns:
+      date: {type: date, description: The day of the round. It picks the rules.}
+      available: {unit: MW, decimals: 6, absent: error, min: 0}
+  tr_bids:
+    description: Bids for rights.
+    keys: [auction, round, injection, withdrawal, participant, tr_price]
+    known_in: tr_offers
+    columns:
+      quantity: {unit: MW, decimals: 6, absent: zero, min: 0, description: Cumulative from the highest price down.}
+      submitted: {type: timestamp}
+  tr_defaults:
+    description: Successful bidders who did not pay, under the period of the auction.
+    keys: [period, auction, participant]
+    optional: true
+    columns:
+      deposit: {unit: $, decimals: 2, absent: zero, min: 0}
+
+changes:
+  - repeal: net-energy-credit
+    based_on: any
+    note: &not-in-sources The renewed energy rules are not in this rulebook's sources. Settle days before 2025-05-01.
+  - {repeal: hourly-price, based_on: any, note: *not-in-sources}
+  - {repeal: congestion-credit, based_on: any, note: *not-in-sources}
+  - {repeal: guarantee-offset, based_on: any, note: *not-in-sources}
+  - {repeal: settlement-floor, based_on: any}
+  - {repeal: energy-at-market-price, based_on: any}
+  - {repeal: export-floor, based_on: any}
+  - {repeal: energy-at-hourly-price, based_on: any}
+  - {repeal: contract-settlement, based_on: any}
+  - {repeal: replacement-bid, based_on: any}
+  - {repeal: replacement-bid-prices, based_on: any}
+  - {repeal: constrained-off-exports, based_on: any}
+  - {repeal: guarantee-offsetting-exports, based_on: any}
+  - {repeal: account-resales, based_on: any}
+  - {repeal: auction-shortfall, based_on: any}
+
+  - {renumber: rights-payment, section: Ch.8 s.3.4}
+  - {renumber: payout-rate, section: Ch.8 s.3.4.1}
+  - {renumber: payout-during-outage, section: Ch.8 s.3.4.2}
+  - {renumber: pre-auction-publication, section: Ch.8 s.3.12.1}
+  - {renumber: report-projected-prices, section: Ch.8 s.3.12.1.1}
+  - {renumber: report-clearing-prices, section: Ch.8 s.3.12.1.2}
+  - {renumber: report-flows, section: Ch.8 s.3.12.1.3}
+  - {renumber: report-capability, section: Ch.8 s.3.12.1.4}
+  - {renumber: report-constraints, section: Ch.8 s.3.12.1.5}
+  - {renumber: clearing-account, section: Ch.8 s.3.18.1, sources: {Renewed Chapter 8: [3.18.1]}}
+  - {renumber: account-rent, section: Ch.8 s.3.18.1.1, sources: {Renewed Chapter 8: [3.18.1.1]}}
+  - {renumber: account-forfeits, section: Ch.8 s.3.18.1.2, sources: {Renewed Chapter 8: [3.18.1.2]}}
+  - {renumber: account-auction-revenue, section: Ch.8 s.3.18.1.3, sources: {Renewed Chapter 8: [3.18.1.3]}}
+  - {renumber: account-payouts, section: Ch.8 s.3.18.1.4, sources: {Renewed Chapter 8: [3.18.1.4]}}
+  - {renumber: account-disbursement, section: Ch.8 s.3.18.1.5, sources: {Renewed Chapter 8: [3.18.1.5]}}
+  - {renumber: disbursement-authority, section: Ch.8 s.3.18.2, sources: {Renewed Chapter 8: [3.18.2]}}
+  - {renumber: account-reserve, section: Ch.8 s.3.18.3, sources: {Renewed Chapter 8: [3.18.3]}}
+  - {renumber: payout-settlement, section: Ch.8 s.3.19.1, sources: {Renewed Chapter 8: [3.19.1]}}
+  - {renumber: payout-funding, section: Ch.8 s.3.19.2, sources: {Renewed Chapter 8: [3.19.2]}}
+  - {renumber: rent-surplus, section: Ch.8 s.3.19.3, sources: {Renewed Chapter 8: [3.19.3]}}
+  - {renumber: auction-settlement, section: Ch.8 s.3.19.4, sources: {Renewed Chapter 8: [3.19.4]}}
+  - {renumber: auction-surplus, section: Ch.8 s.3.19.5, sources: {Renewed Chapter 8: [3.19.5]}}
+  - {renumber: untraced-participants, section: Ch.8 s.3.19.6, sources: {Renewed Chapter 8: [3.19.6]}}
+  - {renumber: congestion-rent, section: Ch.9 s.3.8.2}
+  - {renumber: recovery-shares, section: Ch.9 s.6.16.6.2}
+  - {renumber: borrowing-after-default, section: Ch.9 s.6.16.6.1}
+
+  - amend: payout-rate
+    based_on: baseline
+    text: >-
+      Subject to [[payout-during-outage]], a right earns the day-ahead price of its withdrawal zone less that of its
+      injection zone, and never less than zero.
+    assumed: The renewed s.3.4.1 is not in the sources. The earlier formula is kept, at day-ahead prices.
+    defines:
+      settlement_price:
+        formula: dam_prices.price
+    examples:
+      - title: Rights are paid at day-ahead prices
+        period: 2025-05-01
+        given:
+          rights: &rights |
+            right,participant,injection,withdrawal,start,end,quantity
+            R1,HOLDER,ON,NY,2025-05-01,2025-05-31,10
+          dam_prices: &prices |
+            hour,zone,price
+            1..24,ON,30
+            1..2,NY,33
+            3..24,NY,30
+        expect:
+          TRSC: |
+            participant,hour,value
+            HOLDER,1..2,30.00
+
+  - amend: payout-during-outage
+    based_on: baseline
+    text: No hour is paid in which an outage takes the path's day-ahead capability to zero.
+    defines:
+      unpaid_hour:
+        formula: listed(outages[market = "day_ahead"])
+    examples:
+      - title: Even the first hour of an outage is unpaid
+        period: 2025-05-01
+        given:
+          rights: *rights
+          dam_prices: *prices
+          outages: |
+            hour,injection,withdrawal,market
+            1,ON,NY,day_ahead
+        expect:
+          TRSC: |
+            participant,hour,value
+            HOLDER,2,30.00
+
+  - amend: congestion-rent
+    based_on: baseline
+    text: >-
+      The rent at an intertie is the difference between its zone's day-ahead price and Ontario's, times the net energy
+      scheduled day-ahead to be withdrawn there. It counts on the path from Ontario to the zone when that difference is
+      above zero, and otherwise on the path from the zone to Ontario, whichever way the energy flows. It is gross:
+      payments to holders are not taken off.
+    assumed: The sources cite this section without its formula. The earlier one is kept, on day-ahead prices and schedules.
+    defines:
+      export_rent:
+        formula: max(0, dam_prices.price - dam_prices.price[zone = "ON"]) * net_exports
+      import_rent:
+        formula: min(0, dam_prices.price - dam_prices.price[zone = "ON"]) * net_exports
+      net_exports:
+        per: [zone, hour]
+        formula: sum(dam_schedules.withdrawn - dam_schedules.injected, over = participant)
+    examples:
+      - title: Rent comes from the day-ahead schedules
+        period: 2025-05
+        given:
+          dam_prices: |
+            date,hour,zone,price
+            2025-05-01,1..2,ON,30
+            2025-05-01,1,NY,33
+            2025-05-01,2,NY,20
+          dam_schedules: |
+            date,hour,participant,zone,injected,withdrawn
+            2025-05-01,1,TRADER,NY,20,120
+            2025-05-01,2,TRADER,NY,5,0
+        expect:
+          congestion_rent: |
+            injection,withdrawal,value
+            ON,NY,300.00
+            NY,ON,50.00
+
+  - amend: path-history
+    based_on: any
+    text: >-
+      A review measures each path over a past window: the flow scheduled day-ahead in its direction, and the size of the
+      day-ahead price difference in the hours congested in that direction.
+    defines:
+      zone_exports:
+        formula: sum(dam_schedules.withdrawn, over = participant)
+      zone_imports:
+        formula: sum(dam_schedules.injected, over = participant)
+      hourly_ICP:
+        formula: dam_prices.price - dam_prices.price[zone = "ON"]
+    examples:
+      - title: Flow and congestion are the day-ahead market's
+        period: 2025-05-01
+        given:
+          paths: |
+            injection,withdrawal,summer_base
+            ON,NY,1000
+          dam_prices: *prices
+          dam_schedules: |
+            hour,participant,zone,injected,withdrawn
+            1,TRADER,NY,20,120
+        expect:
+          path_flow: |
+            withdrawal,hour,value
+            NY,1,120
+          path_congestion: |
+            hour,value
+            2,3
+          zone_imports: |
+            hour,value
+            1,20
+
+  - amend: clearing-account
+    based_on: baseline
+    defines:
+      account_balance:
+        formula: >-
+          previous(account_balance) + account_rent + account_forfeits + auction_revenue + new_borrowing
+          - account_payouts - repayment - sum(TR_reimbursement, over = participant) - account_disbursement
+    examples:
+      - title: A forfeit and a paid purchase are credited, and the defaulter's purchase is not
+        period: 2025-06
+        given:
+          account_position: |
+            period,balance,borrowed
+            2025-05,1000,0
+          account_rent: |
+            value
+            50
+          account_payouts: |
+            value
+            80
+          tr_offers: &ten-rights |
+            auction,round,date,injection,withdrawal,available
+            A,1,2025-06-12,ON,NY,10
+          tr_bids: &two-bidders |
+            auction,round,injection,withdrawal,participant,price,quantity,submitted
+            A,1,ON,NY,ALDER,120,6,2025-06-11 09:00:00
+            A,1,ON,NY,BIRCH,100,8,2025-06-11 09:00:00
+          tr_defaults: &default |
+            auction,participant,deposit
+            A,BIRCH,500
+          recoveries: amount
+          TR_recovery: participant,value
+          disbursements: amount,volumes_from,volumes_to
+        expect:
+          account_balance: |
+            value
+            1610
+
+  - amend: account-forfeits
+    based_on: baseline
+    text: The account is credited with the forfeits drawn under [[drawing-on-a-deposit]].
+    remove: [examples]
+    defines:
+      account_forfeits:
+        formula: -sum(TR_forfeit, over = [auction, participant])
+
+  - amend: account-auction-revenue
+    based_on: baseline
+    text: Subject to [[auction-surplus]], the account is credited with each auction's revenue, settled under [[auction-settlement]].
+    remove: [examples]
+    defines:
+      auction_revenue:
+        description: What the period's auctions took in from bidders who paid.
+        formula: >-
+          -sum(TR_purchase, over = [auction, round, participant, date]) - sum(TR_cancellation, over = [auction, participant])
+
+  - amend: account-payouts
+    based_on: baseline
+    text: The account is debited with the payments to holders funded under [[payout-funding]].
+
+  - amend: disbursement-authority
+    based_on: any
+    text: >-
+      Subject to [[account-reserve]], the Board may at any time authorize funds to be taken from the account, as Ch.9
+      s.3.8.3 provides, to offset transmission service charges.
+
+  - amend: payout-funding
+    based_on: baseline
+    text: >-
+      Payments to holders under [[payout-rate]] come from the period's day-ahead congestion rent, then from the clearing
+      account. What they need beyond all its funds is borrowed for the short term. Interest is added to the borrowing and
+      recovered with it.
+    defects:
+      - The renewed s.3.19.2 still cites s.4.4.1 where s.3.4.1 is meant.
+    defines:
+      shortfall:
+        description: What the period's rent fails to cover.
+        formula: max(0, account_payouts - account_rent)
+
+  - amend: rent-surplus
+    based_on: baseline
+    defects:
+      - The renewed s.3.19.3 cites a s.3.19.7, which does not exist.
+
+  - amend: auction-settlement
+    based_on: baseline
+    text: What is due under [[rights-purchase]] for all rounds of an auction is invoiced and paid under Ch.9 s.6.
+
+  - amend: auction-surplus
+    based_on: baseline
+    text: What an auction takes in is used in the same order as surplus rent under [[rent-surplus]].
+
+  - insert: award-notice
+    section: Ch.8 s.3.16.1
+    title: Notice to successful bidders
+    text: >-
+      After a round each successful bidder is told how many rights it was awarded and, for each, the clearing price, the
+      two zones and the time for which it is valid.
+    sources: {Renewed Chapter 8: [3.16.1.1, 3.16.1.2, 3.16.1.3, 3.16.1.4, 3.16.2]}
+
+  - insert: round-results
+    section: Ch.8 s.3.16.3
+    title: Publishing a round's results
+    text: >-
+      By the end of the next business day, and before the next round opens, the IESO publishes how many rights were sold
+      and, for each, the clearing price, the two zones and the time for which it is valid.
+    sources: {Renewed Chapter 8: [3.16.3, 3.16.3.1, 3.16.3.2, 3.16.3.3, 3.16.3.4]}
+
+  - insert: rights-purchase
+    section: Ch.8 s.3.17.1
+    title: Paying for rights
+    text: A successful bidder pays the clearing price of [[clearing-price]] for each right that it is awarded in a round.
+    sources: {Renewed Chapter 8: [3.17.1]}
+    defines:
+      TR_purchase:
+        description: Purchase of transmission rights
+        per: [auction, round, participant, date]
+        unit: $
+        round: &cents {to: 0.01, ties: away-from-zero}
+        output: amount
+        formula: -sum(TR_award * TR_clearing_price, over = [injection, withdrawal])
+    checks:
+      round-has-one-date:
+        guards: TR_purchase
+        for_each: tr_offers
+        require: tr_offers.date == min(tr_offers.date, over = [injection, withdrawal])
+        message: the paths of one round have different dates
+        hint: Give every row of a round the same date.
+    examples:
+      - title: Both bidders pay the lower price
+        period: 2025-06-12
+        given:
+          tr_offers: *ten-rights
+          tr_bids: *two-bidders
+        expect:
+          TR_purchase: |
+            participant,value
+            ALDER,-600.00
+            BIRCH,-400.00
+
+  - insert: default-in-payment
+    section: Ch.8 s.3.20.1
+    title: A bidder that does not pay
+    text: >-
+      A successful bidder that does not pay on time is issued no rights, so its purchase is cancelled. It forfeits its
+      deposit, or a tenth of the value of all its awards in that auction if that is less.
+    assumed: The source does not say when a forfeit is booked. It is booked in the period of the auction.
+    sources: {Renewed Chapter 8: [3.20.1, 3.20.1.1, 3.20.1.2]}
+    defines:
+      TR_issued:
+        description: Transmission rights issued
+        per: [auction, round, injection, withdrawal, participant, date]
+        unit: MW
+        output: figure
+        formula: if(listed(tr_defaults), 0, TR_award)
+      TR_cancellation:
+        description: Purchase cancelled after a default
+        per: [auction, participant, period]
+        unit: $
+        round: *cents
+        output: amount
+        formula: if(listed(tr_defaults), -sum(TR_purchase, over = [round, date]), 0)
+      TR_forfeit:
+        description: Deposit forfeited after a default
+        per: [auction, participant, period]
+        unit: $
+        round: *cents
+        output: amount
+        formula: -min(tr_defaults.deposit, 10% * TR_cancellation)
+    checks:
+      default-is-in-the-auctions-period:
+        guards: TR_cancellation
+        for_each: tr_defaults
+        require: >-
+          count(listed(tr_offers), over = [round, injection, withdrawal]) > 0
+          and count(listed(tr_offers), over = [round, injection, withdrawal])
+          == count(listed(tr_offers) and tr_offers.date == date, over = [round, injection, withdrawal, date])
+        message: the default is not in the one period in which tr_offers has every round of its auction
+        hint: Give the default the period of its auction.
+    examples:
+      - title: A tenth of the awards is less than the deposit
+        period: 2025-06
+        given:
+          tr_offers: *ten-rights
+          tr_bids: *two-bidders
+          tr_defaults: *default
+        expect:
+          TR_issued: |
+            participant,value
+            ALDER,6
+            BIRCH,0
+          TR_cancellation: |
+            participant,value
+            BIRCH,400.00
+          TR_forfeit: |
+            participant,value
+            BIRCH,-40.00
+      - title: No more than the deposit is lost
+        period: 2025-06
+        given:
+          tr_offers: *ten-rights
+          tr_bids: *two-bidders
+          tr_defaults: |
+            auction,participant,deposit
+            A,ALDER,25
+        expect:
+          TR_forfeit: |
+            participant,value
+            ALDER,-25.00
+
+  - insert: drawing-on-a-deposit
+    section: Ch.8 s.3.20.2
+    title: Collecting a forfeit
+    text: >-
+      The IESO takes a forfeit under [[default-in-payment]] from a cash deposit, returning the rest, or invoices it. Where
+      the deposit is a letter of credit it claims on the letter. The money goes to the clearing account.
+    sources: {Renewed Chapter 8: [3.20.2, 3.20.3]}
+
+  - insert: conditions-after-default
+    section: Ch.8 s.3.20.4
+    title: Conditions on a bidder that has defaulted
+    text: >-
+      In later auctions the IESO may require such a bidder's deposit to be cash, hold its bidding limit below ten times
+      the deposit, or both.
+    sources: {Renewed Chapter 8: [3.20.4, 3.20.4.1, 3.20.4.2]}
+
+  - insert: auction-awards
+    section: Ch.8 App.8.1 s.1.2
+    title: Rights go to the highest prices
+    text: >-
+      On each path in each round, the rights available are awarded so as to make the total of price times quantity as
+      large as it can be. Laminations are filled from the highest price down. The rights left for the first price that
+      cannot be filled are shared under [[auction-tie-break]], and lower prices get none.
+    sources: {Renewed Chapter 8: [App.8.1 1.1, App.8.1 1.2, App.8.1 1.3]}
+    defines:
+      TR_award:
+        description: Transmission rights awarded
+        per: [auction, round, injection, withdrawal, participant, date]
+        unit: MW
+        output: figure
+        formula: sum(lamination_award, over = tr_price)
+      demand:
+        description: The rights that all bidders want at one price.
+        per: [auction, round, injection, withdrawal, tr_price, date]
+        unit: MW
+        formula: sum(lamination, over = participant)
+      rights_at_price:
+        description: The rights left for one price, up to the demand there.
+        per: [auction, round, injection, withdrawal, tr_price, date]
+        unit: MW
+        formula: >-
+          if(demand > 0, min(demand, max(0, tr_offers.available
+          - (running_total(demand, over = tr_price, order = descending(tr_price)) - demand))), 0)
+    checks:
+      offers-are-whole:
+        guards: rights_at_price
+        for_each: tr_offers
+        require: tr_offers.available == floor(tr_offers.available)
+        message: the rights available are not a whole number
+        hint: Offer whole rights.
+    examples:
+      - title: The last lamination to be reached gets what is left
+        period: 2025-06-12
+        given:
+          tr_offers: *ten-rights
+          tr_bids: *two-bidders
+        expect:
+          TR_award: |
+            participant,value
+            ALDER,6
+            BIRCH,4
+
+  - insert: laminations
+    section: Ch.8 App.8.1 s.1.3(d)
+    title: Laminations
+    text: >-
+      A bid gives, for each price, the whole number of rights wanted at that price or higher. A lamination is what one
+      price adds to the bidder's next higher one.
+    sources: {Renewed Chapter 8: [App.8.1 1.3(d)]}
+    defines:
+      lamination:
+        description: The rights that a bidder adds at one price.
+        per: [auction, round, injection, withdrawal, participant, tr_price, date]
+        unit: MW
+        formula: if(tr_offers.date == date, increment(tr_bids.quantity, over = tr_price, order = descending(tr_price)), 0)
+    checks:
+      rights-bids-are-cumulative:
+        guards: lamination
+        for_each: tr_bids
+        require: increment(tr_bids.quantity, over = tr_price, order = descending(tr_price)) >= 0
+        message: the bid is not cumulative, as its quantity is less than at a higher price
+        hint: Give each price the total quantity wanted at that price or higher.
+      rights-bids-are-whole:
+        guards: lamination
+        for_each: tr_bids
+        require: tr_bids.quantity == floor(tr_bids.quantity)
+        message: the quantity is not a whole number of rights
+        hint: Bid for whole rights.
+    examples:
+      - title: Five at 120 and eight at 100 make laminations of five and three
+        period: 2025-06-12
+        given:
+          tr_offers: *ten-rights
+          tr_bids: |
+            auction,round,injection,withdrawal,participant,price,quantity,submitted
+            A,1,ON,NY,ALDER,100,8,2025-06-11 09:00:00
+            A,1,ON,NY,ALDER,120,5,2025-06-11 09:00:00
+        expect:
+          lamination: |
+            price,value
+            120,5
+            100,3
+      - title: A bid that is not cumulative is refused
+        period: 2025-06-12
+        given:
+          tr_offers: *ten-rights
+          tr_bids: |
+            auction,round,injection,withdrawal,participant,price,quantity,submitted
+            A,1,ON,NY,ALDER,120,5,2025-06-11 09:00:00
+            A,1,ON,NY,ALDER,100,3,2025-06-11 09:00:00
+        refused:
+          TR_award: not cumulative
+      - title: A bid for part of a right is refused
+        period: 2025-06-12
+        given:
+          tr_offers: *ten-rights
+          tr_bids: |
+            auction,round,injection,withdrawal,participant,price,quantity,submitted
+            A,1,ON,NY,ALDER,120,2.5,2025-06-11 09:00:00
+        refused:
+          TR_award: not a whole number
+
+  - insert: clearing-price
+    section: Ch.8 App.8.1 s.1.3 (clearing price)
+    title: The clearing price
+    text: A round's clearing price on a path is the lowest price at which a right was awarded. With no award there is none.
+    assumed: The appendix uses the clearing price without defining it.
+    sources: {Renewed Chapter 8: [App.8.1 1.1]}
+    defines:
+      TR_clearing_price:
+        description: Auction clearing price
+        per: [auction, round, injection, withdrawal, date]
+        unit: $/MW
+        output: figure
+        formula: min(tr_price, over = [participant, tr_price], where = lamination_award > 0)
+    examples:
+      - title: The lowest price that won a right
+        period: 2025-06-12
+        given:
+          tr_offers: *ten-rights
+          tr_bids: *two-bidders
+        expect:
+          TR_clearing_price: |
+            value
+            100
+
+  - insert: auction-tie-break
+    section: Ch.8 App.8.1 s.1.4
+    title: Sharing rights among bidders at one price
+    text: >-
+      Each bidder gets its share in proportion to its lamination, rounded down. The rights still left go one each by the
+      largest remainder, then the larger lamination, then the earlier second of submission. Rights that cannot be given
+      because bidders tie on all three go to no one.
+    sources: {Renewed Chapter 8: [App.8.1 1.4(a), App.8.1 1.4(b), App.8.1 1.4(c), App.8.1 1.4(d), App.8.1 1.4(e)]}
+    defines:
+      lamination_award:
+        description: The rights awarded to a lamination.
+        per: [auction, round, injection, withdrawal, participant, tr_price, date]
+        unit: MW
+        formula: >-
+          apportion(rights_at_price, by = lamination, over = participant, step = 1,
+          order = [descending(remainder), descending(lamination), ascending(tr_bids.submitted)])
+    examples:
+      - title: Each step decides one auction, and in the last a right goes to no one
+        period: 2025-06-12
+        given:
+          tr_offers: |
+            auction,round,date,injection,withdrawal,available
+            REMAINDER,1,2025-06-12,ON,NY,2
+            SIZE,1,2025-06-12,ON,NY,2
+            TIME,1,2025-06-12,ON,NY,3
+            TIED,1,2025-06-12,ON,NY,3
+          tr_bids: |
+            auction,round,injection,withdrawal,participant,price,quantity,submitted
+            REMAINDER,1,ON,NY,ALDER,100,1,2025-06-11 09:00:01
+            REMAINDER,1,ON,NY,BIRCH,100,2,2025-06-11 09:00:00
+            SIZE,1,ON,NY,ALDER,100,1,2025-06-11 09:00:00
+            SIZE,1,ON,NY,BIRCH,100,3,2025-06-11 09:00:01
+            TIME,1,ON,NY,ALDER,100,2,2025-06-11 09:00:01
+            TIME,1,ON,NY,BIRCH,100,2,2025-06-11 09:00:00
+            TIED,1,ON,NY,ALDER,100,2,2025-06-11 09:00:00
+            TIED,1,ON,NY,BIRCH,100,2,2025-06-11 09:00:00
+            TIED,1,ON,NY,CEDAR,90,5,2025-06-11 09:00:00
+        expect:
+          TR_award: |
+            auction,participant,value
+            REMAINDER,ALDER,1
+            REMAINDER,BIRCH,1
+            SIZE,ALDER,0
+            SIZE,BIRCH,2
+            TIME,ALDER,1
+            TIME,BIRCH,2
+            TIED,ALDER,1
+            TIED,BIRCH,1
+            TIED,CEDAR,0
