@@ -38,6 +38,10 @@ class Blame:
         self._formula(node, context, rows, None)
         for table, frames in self.lacking.items():
             self._report_lacking(table, pl.concat(frames).unique())
+        if not self.faults:
+            # An error with no diagnostics would let a run end as if nothing had gone wrong.
+            hint = "Check that the data has every row it reads."
+            self._fault("missing-data", f"{to_text(node)[:80]} has no value", hint, context, rows, None)
         return list(dict.fromkeys(self.faults))
 
     def _formula(self, node: Node, context: Context, rows: Domain, case: Case | None) -> None:
@@ -63,7 +67,7 @@ class Blame:
         operands = [
             item for child in node.children for item in (child.children if isinstance(child, Items) else [child])
         ]
-        before = len(self.faults), sum(map(len, self.lacking.values()))
+        before = self._found()
         for operand in operands:
             self._formula(operand, context, rows, case)
         if isinstance(node, Operation) and node.label == "/":
@@ -72,8 +76,11 @@ class Blame:
             self._fault(
                 "division-by-zero", f"{to_text(operands[1])} is zero and is divided by", hint, context, zero, case
             )
-        if before == (len(self.faults), sum(map(len, self.lacking.values()))):
+        if before == self._found():
             self._too_long(node, context, rows, case)
+
+    def _found(self) -> int:
+        return len(self.faults) + sum(map(len, self.lacking.values()))
 
     def _too_long(self, node: Node, context: Context, rows: Domain, case: Case | None) -> None:
         message = f"{to_text(node)[:80]} needs more than {MAX_BITS * 3 // 10:,} digits to be held exactly"
@@ -101,7 +108,11 @@ class Blame:
             else:
                 if variable.stated_in is not None:
                     evaluator.results(node.label, own)
+                before = self._found()
                 self._cases(variable, own, keys)
+                if variable.stated_in is not None and before == self._found():
+                    hint = f"Give it a row in {variable.stated_in.name}, or give {variable.name} a for_each table."
+                    self._fault("missing-data", f"{variable.name} is carried, and has no value", hint, own, keys, case)
 
     def _cases(self, variable: Variable, context: Context, rows: Domain) -> None:
         stated = [case for case in variable.cases if case.when is not None]
@@ -130,7 +141,7 @@ class Blame:
 
     def _gathering(self, node: Call, context: Context, rows: Domain, case: Case | None) -> None:
         self.evaluator.gathered(node, context, lambda wanted: rows.frame.select(wanted).drop_nulls().unique())
-        before = len(self.faults), sum(map(len, self.lacking.values()))
+        before = self._found()
         where = None if node.label in ("sum", "count") else node.options.get("where")
         operands = [term_of(node), *node.listed("by"), *(key for key, _ in order_of(node) if key is not None)]
         for part, inner in terms(self.evaluator, node, context, rows):
@@ -139,7 +150,7 @@ class Blame:
                 inner = self._where(where, part, inner, True)
             for operand in operands:
                 self._formula(operand, part, inner, case)
-        if before != (len(self.faults), sum(map(len, self.lacking.values()))):
+        if before != self._found():
             return
         if node.label in ("sum", "count"):
             self._too_long(node, context, rows, case)

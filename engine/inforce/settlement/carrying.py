@@ -6,16 +6,21 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from inforce.calendar import period_text
+from inforce.calendar import Span, period_text
 from inforce.diagnostics import Diagnostic, InforceError, listing
 from inforce.rulebook.analysis import Analysis
 from inforce.rulebook.dependencies import carried_with
 from inforce.rulebook.variables import Variable
 from inforce.rulebook.vocabulary import Table
+from inforce.settlement.recurrence import always_looks_back
 from inforce.settlement.scope import Context, Tabulated, Unavailable, single_column
 
 if TYPE_CHECKING:
     from inforce.settlement.evaluator import Evaluator
+
+
+class NoOpening(InforceError):
+    """A carried value has no stated position to start from."""
 
 
 class _EarlierFirst(Exception):
@@ -28,24 +33,44 @@ class _EarlierFirst(Exception):
 class Carrying:
     def __init__(self, evaluator: Evaluator) -> None:
         self.evaluator = evaluator
-        self._done: dict[tuple[Variable, Context], Tabulated | Unavailable] = {}
+        self.done: dict[tuple[Variable, Context], Tabulated | Unavailable] = {}
+        self._unopened: dict[tuple[Variable, Context], NoOpening] = {}
         self._waiting: list[tuple[Variable, Context]] = []
         self._loops: dict[tuple[Analysis, str], list[str]] = {}
+        self._stated: dict[tuple[Analysis, str, int], bool] = {}
 
     def results(self, variable: Variable, context: Context) -> Tabulated:
         if stated := self.stated(variable.name, context):
             return stated
-        if (variable, context) not in self._done:
+        if (variable, context) in self._unopened:
+            raise NoOpening(*self._unopened[variable, context].diagnostics)
+        if (variable, context) not in self.done:
+            self.require_opening(variable.name, context, context.span.period - 1)
             if not self._waiting:
                 self._work_through(variable, context)
             elif context.span < self._waiting[-1][1].span:
                 raise _EarlierFirst(variable, context)
             else:
                 self._work_out(variable, context)
-        result = self._done[variable, context]
+        result = self.done[variable, context]
         if isinstance(result, Unavailable):
             raise Unavailable(*result.diagnostics)
         return result
+
+    def require_opening(self, name: str, context: Context, wanted: int) -> None:
+        """Refuses at once where walking back through every period could only end at the rule's first."""
+        analyses, timeline = self.evaluator.analyses, self.evaluator.timeline
+        first = Span(timeline.book.start, timeline.book.start).period - 1
+        if any(self._is_stated(name, context.analysis, p) for p in range(context.span.period, first - 1, -1)):
+            return
+        earlier = (analyses.of(version) for version in timeline.versions if version.span.first <= context.span.last)
+        if all(
+            always_looks_back(analysis, name, self.evaluator.data.inputs.by_name)
+            and self.tables(name, analysis) == self.tables(name, context.analysis)
+            for analysis in earlier
+            if name in analysis.declarations
+        ):
+            raise NoOpening(self._no_opening(name, context.analysis, wanted))
 
     def before_its_start(self, name: str, context: Context) -> Tabulated | None:
         """A carried value for a period before its rule came into force, which only the data can state."""
@@ -54,7 +79,7 @@ class Carrying:
         if stated := self.stated(name, context):
             return stated
         asked = self._waiting[0][1].span.period - 1 if self._waiting else context.span.period
-        raise InforceError(self._no_opening(name, context.analysis, asked))
+        raise NoOpening(self._no_opening(name, context.analysis, asked))
 
     def stated(self, name: str, context: Context) -> Tabulated | None:
         """Values that depend on one another are stated together: a row for one states the period for all."""
@@ -74,7 +99,10 @@ class Carrying:
         return self._loops[analysis, name]
 
     def _is_stated(self, name: str, analysis: Analysis, period: int) -> bool:
-        return any(self.evaluator.data.lists(table, period) for table in self.tables(name, analysis))
+        key = analysis, name, period
+        if key not in self._stated:
+            self._stated[key] = any(self.evaluator.data.lists(table, period) for table in self.tables(name, analysis))
+        return self._stated[key]
 
     def _work_through(self, variable: Variable, context: Context) -> None:
         self._waiting.append((variable, context))
@@ -88,14 +116,17 @@ class Carrying:
                     self._waiting.append(earlier.wanted)
                 if current[1] != context:
                     self.evaluator.release(current[1].span.period)
+        except NoOpening as error:
+            self._unopened.update(dict.fromkeys(self._waiting, error))
+            raise
         finally:
             self._waiting.clear()
 
     def _work_out(self, variable: Variable, context: Context) -> None:
         try:
-            self._done[variable, context] = self.evaluator.computed(variable, context, listing=True)
+            self.done[variable, context] = self.evaluator.computed(variable, context, listing=True)
         except Unavailable as error:
-            self._done[variable, context] = error
+            self.done[variable, context] = error
 
     def _no_opening(self, name: str, analysis: Analysis, period: int) -> Diagnostic:
         tables, before = self.tables(name, analysis), period_text(period)

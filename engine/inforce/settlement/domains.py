@@ -66,7 +66,7 @@ class DomainBuilder:
                 rows = self._equated(rows, *ready[0])
             else:
                 open_ = set(self.dimensions) - set(rows.dimensions)
-                rows = self._completed(rows, open_ - {name for name, _ in equations} or open_)
+                rows = self._completed(rows, open_ - {name for name, _ in equations} or open_, bool(listed))
         return attrs.evolve(self._timed(rows, self.grain), dimensions=self.dimensions, grain=self.grain)
 
     def _listed(self, listing: Listing, grain: str | None) -> Domain:
@@ -125,7 +125,7 @@ class DomainBuilder:
         frame = compiler.scope.frame.with_columns(key.alias(name)).select(*rows.frame.columns, name).collect()
         return Domain(frame, (*rows.dimensions, name), rows.grain, rows.source)
 
-    def _completed(self, rows: Domain, open_: set[str]) -> Domain:
+    def _completed(self, rows: Domain, open_: set[str], listed: bool) -> Domain:
         if self.members is not None and open_ & set(self.members.columns):
             return self._joined(rows, Domain(self.members, tuple(self.members.columns), None))
         fitting = [listing for listing in self.mentioned() if listing.dimensions & open_]
@@ -133,12 +133,21 @@ class DomainBuilder:
             name = min(open_)
             return self._joined(rows, Domain(self._all_ids(name), (name,), None))
         fitting.sort(key=lambda listing: (-len(listing.dimensions & set(self.dimensions)), sorted(listing.dimensions)))
-        alike = [listing for listing in fitting if listing.dimensions == fitting[0].dimensions]
-        found = [self._listed(listing, self.group_grain) for listing in alike]
+        widest = fitting[0].dimensions
+        found = [self._joined(rows, self._ids(fitting, widest))]
+        # In a[x, y] + b[x] * c[y], the second term pairs each x with each y, whether or not a has that pair.
+        if listed and widest > (new := widest - set(rows.dimensions)) and any(f.dimensions == new for f in fitting):
+            found.append(self._joined(rows, self._ids(fitting, new)))
+        return found[0] if len(found) == 1 else self._united(found)
+
+    def _ids(self, listings: Sequence[Listing], dimensions: set[str]) -> Domain:
+        return self._united([self._listed(own, self.group_grain) for own in listings if own.dimensions == dimensions])
+
+    def _united(self, found: Sequence[Domain]) -> Domain:
         grain = min((domain.grain for domain in found), key=(*GRAINS, None).index)
         keys = key_columns(found[0].dimensions, grain)
         frame = pl.concat(self._timed(domain, grain).frame.select(keys) for domain in found).unique()
-        return self._joined(rows, Domain(frame, found[0].dimensions, grain))
+        return Domain(frame, found[0].dimensions, grain)
 
     def _all_ids(self, name: str) -> pl.DataFrame:
         dimension = self.context.analysis.vocabulary.dimensions[name]

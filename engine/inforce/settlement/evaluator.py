@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import timedelta
 from typing import Any
 
@@ -22,7 +23,7 @@ from inforce.settlement import values as exact
 from inforce.settlement.absences import no_table, no_value, not_in_force
 from inforce.settlement.aggregates import aggregate, stacked
 from inforce.settlement.blame import Blame
-from inforce.settlement.carrying import Carrying
+from inforce.settlement.carrying import Carrying, NoOpening
 from inforce.settlement.compiler import Compiler, is_single
 from inforce.settlement.domains import DomainBuilder
 from inforce.settlement.guards import enforce
@@ -203,6 +204,8 @@ class Evaluator:
             if variable and variable.stated_in is None:
                 parts.append(self.computed(variable, context, members))
             else:
+                if variable and steps:
+                    self.carrying.require_opening(name, context, span.period)
                 parts.append(self.results(name, then))
         return self._moved_on(stacked(parts), caller.span, steps) if steps else parts[0]
 
@@ -218,7 +221,10 @@ class Evaluator:
             if variable and variable.stated_in is None:
                 if not covers(self.supports.of_variable(variable, context), variable.dimensions):
                     return False
-            elif not self.results(name, then).absent_is_zero:
+                continue
+            if variable and steps:
+                self.carrying.require_opening(name, context, span.period)
+            if not self.results(name, then).absent_is_zero:
                 return False
         return True
 
@@ -242,9 +248,14 @@ class Evaluator:
     def listed(self, listing: Listing) -> Tabulated:
         if listing.owner is None:
             return self.table(listing.node.label, listing.context.span, listing.steps)
-        if isinstance(listing.node, Call):
+        if isinstance(listing.node, Reference):
+            return self.earlier(listing.node.label, listing.owner, listing.steps)
+        if isinstance(listing.node, Call) and "over" in listing.node.options:
             return self.gathered(listing.node, listing.owner)
-        return self.earlier(listing.node.label, listing.owner, listing.steps)
+        shape = listing.owner.shape(listing.node)
+        builder = DomainBuilder(self, listing.owner, tuple(sorted(shape.dimensions)), shape.grain, list, shape.grain)
+        rows = builder.build(self.supports.of(listing.node, listing.owner))
+        return Tabulated(rows.frame, rows.dimensions, rows.grain, {})
 
     def spans_before(self, grain: str | None, span: Span, steps: int) -> list[Span]:
         if not steps or not grain:
@@ -270,6 +281,20 @@ class Evaluator:
         for key, result in list(self._results.items()):
             if key[1].period == period and isinstance(result, Tabulated) and within_period(result.grain):
                 del self._results[key]
+
+    @contextmanager
+    def tentatively(self) -> Iterator[None]:
+        """Undoes work that finds no opening position, so that the run does not claim to rest on it."""
+        used = {context: set(names) for context, names in self.used.items()}
+        marks = used, set(self.supplied), set(self._entered)
+        # What is remembered goes too: a later job that reused it would not record the rules behind it.
+        remembered = dict(self._results), dict(self.supports.known), dict(self.carrying.done)
+        try:
+            yield
+        except NoOpening:
+            self.used, self.supplied, self._entered = marks
+            self._results, self.supports.known, self.carrying.done = remembered
+            raise
 
     def _admit(self, name: str, context: Context) -> None:
         if (name, context.analysis) not in self._sound:

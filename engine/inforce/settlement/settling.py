@@ -10,12 +10,13 @@ from pathlib import Path
 import attrs
 import polars as pl
 
-from inforce.calendar import Span, period_text, within_period
+from inforce.calendar import Span, merged, period_text, within_period
 from inforce.diagnostics import Diagnostic, InforceError, counted, misuse, refusal, suggestion
 from inforce.formula.tree import Reference
 from inforce.rulebook.analysis import Analyses
 from inforce.rulebook.assumptions import Assumption, assumption_ids, assumptions
 from inforce.rulebook.timeline import Timeline
+from inforce.settlement.carrying import NoOpening
 from inforce.settlement.closing import closing_tables
 from inforce.settlement.evaluator import Evaluator
 from inforce.settlement.plan import Job, Skipped, make_plan
@@ -60,22 +61,27 @@ def settle(analyses: Analyses, data: Data, request: Request, progress: Progress 
     stamps = {input: stamp(input) for inputs in data.inputs.by_name.values() for input in inputs}
     plan, evaluator = make_plan(analyses, data, request.span, request.only), Evaluator(analyses, data)
     parts: dict[str, list[tuple[Job, pl.DataFrame]]] = defaultdict(list)
+    unopened: dict[Job, Diagnostic] = {}
     try:
         for period, jobs in ((period, list(jobs)) for period, jobs in groupby(plan.jobs, lambda job: job.span.period)):
-            _settle_period(
+            unopened |= _settle_period(
                 evaluator,
                 period,
                 jobs,
                 parts,
                 lambda name: progress and progress(name, sum(map(len, parts.values())), len(plan.jobs)),
+                may_skip=not request.only,
             )
-        whole = [job.span.period for job in plan.jobs if job.span == Span.of_period(job.span.period)]
+        settled = [job for job in plan.jobs if job not in unopened]
+        if not settled:
+            raise InforceError(*unopened.values())
+        whole = [job.span.period for job in settled if job.span == Span.of_period(job.span.period)]
         closing = closing_tables(evaluator, max(whole)) if whole else {}
     except RecursionError:
         raise refusal("limit", "the formulas nest too deeply to be worked out", hint="Flatten them.") from None
     finally:
         require_unchanged({input: stamps[input] for input in data.read})
-    relied = _relied_on(evaluator, plan.jobs)
+    relied = _relied_on(evaluator, settled)
     if request.strict:
         _refuse_assumed([found for found in relied if found.id not in request.accept])
     return Settlement(
@@ -87,7 +93,7 @@ def settle(analyses: Analyses, data: Data, request: Request, progress: Progress 
         closing,
         relied,
         tuple(sorted(evaluator.supplied)),
-        plan.skipped,
+        (*plan.skipped, *_skipped(unopened)),
         tuple(data.warnings),
     )
 
@@ -129,7 +135,10 @@ def _settle_period(
     jobs: list[Job],
     parts: dict[str, list[tuple[Job, pl.DataFrame]]],
     report: Callable[[str], object],
-) -> None:
+    may_skip: bool,
+) -> dict[Job, Diagnostic]:
+    """Gives the jobs that were left out for want of an opening position."""
+    unopened = {}
     tables = evaluator.timeline.vocabulary.tables
     report(f"{period_text(period)}: reading")
     evaluator.data.check((tables[name] for name in dict.fromkeys(t for job in jobs for t in job.tables)), period)
@@ -137,12 +146,28 @@ def _settle_period(
     for job in jobs:
         report(f"{period_text(period)}: {job.name}")
         try:
-            parts[job.name].append((job, work_out(evaluator, job.name, job.span)))
+            with evaluator.tentatively():
+                frame = work_out(evaluator, job.name, job.span)
+            parts[job.name].append((job, frame))
         except InforceError as error:
+            if may_skip and isinstance(error, NoOpening):
+                unopened[job] = error.diagnostics[0]
+                continue
             faults.extend(fault for fault in error.diagnostics if fault.message not in {f.message for f in faults})
     if faults:
         raise InforceError(*faults)
     evaluator.release(period)
+    return unopened
+
+
+def _skipped(unopened: Mapping[Job, Diagnostic]) -> list[Skipped]:
+    """One entry for each output, with the reason of its first period."""
+    jobs: dict[str, list[Job]] = defaultdict(list)
+    for job in unopened:
+        jobs[job.name].append(job)
+    return [
+        Skipped(name, tuple(merged([job.span for job in own])), unopened[own[0]].message) for name, own in jobs.items()
+    ]
 
 
 def _warn_of_unlisted(evaluator: Evaluator, name: str, span: Span, grain: str, listed: int) -> None:

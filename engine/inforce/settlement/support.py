@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import attrs
 
 from inforce.calendar import finest
-from inforce.formula.functions import is_aggregate, is_ordered
+from inforce.formula.functions import DIRECTIONS, is_aggregate, is_ordered
 from inforce.formula.tree import ZERO, Call, Node, Number, Operation, Reference, Text, looked_up
 from inforce.rulebook.variables import Variable
 from inforce.settlement.compiler import is_single
@@ -29,7 +29,7 @@ _SUMMING = ("sum", "count", "increment", "apportion")
 
 @attrs.frozen
 class Listing:
-    """The rows of a table, a variable, or a function over dimensions."""
+    """The rows of a table, a variable or a function over dimensions, or those where a formula can be non-zero."""
 
     node: Node
     # It plays no part in equality for a table, whose rows are the same whoever asks.
@@ -136,6 +136,8 @@ class Supports:
 
     def mentioned(self, node: Node, context: Context) -> Iterator[Listing]:
         """Every table that a formula reads. Where nothing else says which ids there are, these do."""
+        if self._brings_ids(node, context):
+            yield _listing(node, context, context)
         if found := looked_up(node):
             reference, steps = found
             role = context.analysis.symbols[reference.label].role
@@ -169,6 +171,17 @@ class Supports:
         if variable.for_each is not None:
             return [self._table(variable.for_each, own, 0)]
         return list(dict.fromkeys(found for tree in variable.formulas() for found in self.mentioned(tree, own)))
+
+    def _brings_ids(self, node: Node, context: Context) -> bool:
+        """Whether an equation gives it ids that need not be keys of any table, as a column's are not."""
+        valued = isinstance(node, Operation | Call) and node.label not in DIRECTIONS
+        shape = context.shape(node) if valued and _equates(node, context) else None
+        if not shape or shape.kind != "number" or not shape.dimensions:
+            return False
+        support = self.of(node, context)
+        return covers(support, shape.dimensions) and (
+            is_aggregate(node) or any(name in shape.dimensions for clause in support for name, _ in clause.equations)
+        )
 
     def _find(self, node: Node, context: Context) -> Support:
         if isinstance(node, Number):
@@ -242,6 +255,13 @@ class Supports:
 
 def over_time(node: Call) -> str | None:
     return finest(name for name in node.over if name in ("interval", "hour", "date", "period"))
+
+
+def _equates(node: Node, context: Context) -> bool:
+    if isinstance(node, Operation) and node.label == "==":
+        named = (side.label for side in node.children if isinstance(side, Reference))
+        return any(context.analysis.symbols[name].role == "dimension" for name in named)
+    return any(_equates(child, context) for child in node.children)
 
 
 def _listing(node: Node, context: Context, owner: Context | None, steps: int = 0) -> Listing:

@@ -13,7 +13,7 @@ from inforce.formula.functions import REMAINDER
 from inforce.formula.tree import ONE, ZERO, Call, Node, Operation, Reference
 from inforce.settlement.domains import DomainBuilder
 from inforce.settlement.scope import ONE_ROW, Context, Domain, Unavailable
-from inforce.settlement.support import over_time
+from inforce.settlement.support import Listing, over_time
 
 if TYPE_CHECKING:
     from inforce.settlement.evaluator import Evaluator
@@ -53,12 +53,18 @@ def rows_of(evaluator: Evaluator, node: Call, context: Context, part: Context, m
     shape, time = context.shape(node), over_time(node)
     dimensions = tuple(sorted(shape.dimensions | set(node.over) - {time}))
     supports = evaluator.supports
+
+    def mentioned() -> list[Listing]:
+        # An id belongs to the whole period, on whichever side of a change of rules its rows fall.
+        parts = [own for own in parts_of(evaluator, node, context) if own.span.period == part.span.period]
+        return [found for own in parts for found in supports.mentioned_in(node, own)]
+
     builder = DomainBuilder(
         evaluator,
         part,
         dimensions,
         finest([time, shape.grain]),
-        lambda: supports.mentioned_in(node, part),
+        mentioned,
         shape.grain,
         members,
     )
