@@ -9,7 +9,7 @@ from typing import Literal
 
 RoundingMode = Literal["away-from-zero", "to-even", "up", "down"]
 
-_NUMBER = re.compile(r"([-+]?(?:[0-9]{1,40}\.?[0-9]{0,40}|\.[0-9]{1,40}))(?:(%)|/(0*[1-9][0-9]{0,40}))?")
+_NUMBER = re.compile(r"([-+]?(?:[0-9]{1,40}(?:\.[0-9]{0,40})?|\.[0-9]{1,40}))(?:(%)|/(0{0,40}[1-9][0-9]{0,40}))?")
 
 
 def parse_number(text: str) -> Fraction | None:

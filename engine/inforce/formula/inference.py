@@ -47,8 +47,10 @@ class Inference:
             hint = {
                 "table": f"Name a column, as in {node.label}.column, or write listed({node.label}).",
                 "condition": "Write if(condition, 1, 0) to use a condition as a number.",
-            }.get(shape.kind, "Compare it with something." if kind == "condition" else f"Put a {kind} here.")
-            raise _fault("type", f"{_quoted(node)} is a {shape.kind}, but a {kind} is needed", node, hint)
+            }.get(shape.kind, "Compare it with something." if kind == "condition" else f"Put {_a(kind)} here.")
+            if {kind, shape.kind} == {"hour", "number"}:
+                hint = "Write hour_of_day(hour) for the hour's number."
+            raise _fault("type", f"{_quoted(node)} is {_a(shape.kind)}, but {_a(kind)} is needed", node, hint)
         return shape
 
     def symbol(self, node: Node) -> Symbol:
@@ -245,6 +247,10 @@ class Inference:
         if shape.kind in ("text", "condition", "table"):
             raise _fault("type", f"a {shape.kind} has no {node.label}", node, "Use numbers or dates.")
         return shape
+
+
+def _a(kind: str) -> str:
+    return f"an {kind}" if kind in ("hour", "interval") else f"a {kind}"
 
 
 def _quoted(node: Node) -> str:

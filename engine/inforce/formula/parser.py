@@ -42,6 +42,7 @@ def parse(source: str) -> Node:
     tree = parser.expression()
     parser.expect("", "an operator or the end of the formula")
     _refuse_if_deep(tree)
+    _greatest_exponent(tree)
     return tree
 
 
@@ -188,6 +189,17 @@ def _refuse_if_deep(tree: Node) -> None:
         level = [child for node in level for child in node.children]
     if level:
         raise _too_deep(level[0].offset)
+
+
+def _greatest_exponent(node: Node) -> int:
+    """Refuses a tower of powers, in which a short formula asks for millions of digits."""
+    exponent = max(map(_greatest_exponent, node.children), default=1)
+    if isinstance(node, Operation) and node.label == "^":
+        exponent *= int(node.children[1].label)
+        if exponent > MAX_EXPONENT**2:
+            message = f"powers of powers come to an exponent above {MAX_EXPONENT**2}"
+            raise FormulaError("limit", message, node.offset, "Use smaller exponents.")
+    return exponent
 
 
 def _too_deep(offset: int) -> FormulaError:

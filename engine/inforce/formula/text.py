@@ -30,6 +30,8 @@ def to_text(node: Node, substitute: Callable[[Node], str | None] = lambda _: Non
             return f"[{', '.join(parts)}]"
         case Reference() if parts:
             return f"{node.label}[{', '.join(parts)}]"
+        case Text() if '"' in node.label and "'" in node.label:
+            return f"‘{node.label}’"
         case Text():
             return f"'{node.label}'" if '"' in node.label else f'"{node.label}"'
     return node.label
