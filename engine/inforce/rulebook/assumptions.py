@@ -28,7 +28,7 @@ class Assumption:
 
 def assumptions(timeline: Timeline, version: Version, names: Collection[str], last_day: date) -> set[Assumption]:
     """What using these variables and parameters, on days up to `last_day` of a version, takes on trust."""
-    found, touched = set(), set(names)
+    book, found, touched = timeline.book, set(), set(names)
     for provision in version.provisions.values():
         used = [*(own.name for own in provision.definitions), *(check.guards for check in provision.checks)]
         if any(name in names for name in used):
@@ -39,11 +39,23 @@ def assumptions(timeline: Timeline, version: Version, names: Collection[str], la
         if name in names and parameter.assumed:
             found.add(_assumption(name, "value", f"{parameter.value} {parameter.unit}", parameter.assumed))
     for id in timeline.schedule.amendments:
-        amendment = timeline.book.amendments[id]
-        for change in amendment.changes:
-            if change.action != "renumber" and {change.target, *change.fields.get("defines", ())} & touched:
+        amendment = book.amendments[id]
+        # Its start is also the end of whatever it supersedes.
+        ended = [book.amendments[other] for other in amendment.supersedes if other in timeline.schedule.amendments]
+        for change in (change for own in (amendment, *ended) for change in own.changes):
+            if change.action != "renumber" and _reach(book, change) & touched:
                 found.update(assumed_dates(timeline, amendment, change, last_day))
     return found
+
+
+def _reach(book: Book, change: Change) -> set[str]:
+    """The names that a change bears on. What it takes out is no longer in the version to be found there."""
+    wordings = [change.fields]
+    if change.action == "repeal" or any(path.startswith("defines") for path in change.fields.get("remove", ())):
+        approved = [own for own in book.amendments.values() if own.status == "approved"]
+        wordings += [other.fields for own in approved for other in own.changes if other.target == change.target]
+        wordings += [book.baseline[change.target].fields] if change.target in book.baseline else []
+    return {change.target, *(name for fields in wordings for name in fields.get("defines", ()))}
 
 
 def assumption_ids(book: Book) -> set[str]:

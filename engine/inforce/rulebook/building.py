@@ -107,6 +107,9 @@ def build_amendment(fields: Block) -> Amendment:
         if start[:1].isdigit() and end[:1].isdigit() and end <= start:
             hint = "'ends' is the first day on which it no longer applies."
             faults.add("schema", f"this ends on {end}, so it would not apply even on {start}", end, hint)
+        if start[:1].isdigit() and (whole := fields.get("effective", ""))[:1].isdigit() and start < whole:
+            hint = "Start the amendment on the day of its earliest change."
+            faults.add("schema", f"this starts on {start}, before its amendment does on {whole}", start, hint)
     faults.raise_any()
     return amendment
 

@@ -8,19 +8,18 @@ from pathlib import Path
 
 from inforce.calendar import Calendar
 from inforce.diagnostics import Diagnostic, InforceError, Place, refusal
-from inforce.encoding import decode
+from inforce.encoding import decode, wide_encoding
 from inforce.formula.units import BUILT_IN, Unit
 from inforce.rulebook.building import build_amendment, build_provision
 from inforce.rulebook.declaring import build_vocabulary
 from inforce.rulebook.fields import Faults
-from inforce.rulebook.located import Block, Source, parse_yaml
+from inforce.rulebook.located import Block, Source, heading, parse_yaml
 from inforce.rulebook.model import ANY_WORDING, BASELINE, Amendment, Book, DemoStep, Provision
 from inforce.rulebook.schema import FileKind, validate
 
 MANIFEST, DEMO_DATA = "rules/rulebook.yaml", "rules/demo-data"
 MAX_FILE_BYTES = 2_000_000
-_UNAPPROVED = re.compile(r"""^status:\s*["']?(draft|proposed|withdrawn)\b""", re.MULTILINE)
-_ID = re.compile(r"""^id:\s*["']?([\w.-]+)""", re.MULTILINE)
+_UNAPPROVED = {"draft", "proposed", "withdrawn"}
 
 
 def bundled_folder() -> Path:
@@ -65,13 +64,17 @@ def read_source(path: Path, name: str, shown: str) -> Source:
     try:
         with path.open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)
-        if len(content) > MAX_FILE_BYTES:
-            raise refusal("limit", f"a rule file may have {MAX_FILE_BYTES:,} bytes at most", Place(shown), "Split it.")
-        return Source(name, shown, re.sub(r"\r\n?", "\n", decode(content)))
     except OSError as error:
         raise refusal("file", f"the file cannot be read: {error.strerror}", Place(shown), "Check the path.") from None
+    # A fault travels with the file, because in a draft it must not stop other runs.
+    try:
+        text, fault = decode(content), None
     except UnicodeDecodeError:
-        raise refusal("file", "the file is not text", Place(shown), "Save it as UTF-8.") from None
+        text = content.decode(wide_encoding(content[:4]) or "utf-8-sig", "replace")
+        fault = Diagnostic("file", "the file is not text", Place(shown), "Save it as UTF-8.")
+    if len(content) > MAX_FILE_BYTES:
+        fault = Diagnostic("limit", f"a rule file may have {MAX_FILE_BYTES:,} bytes at most", Place(shown), "Split it.")
+    return Source(name, shown, re.sub(r"\r\n?", "\n", text), fault)
 
 
 def build_book(files: Iterable[Source], location: str) -> Book:
@@ -88,9 +91,8 @@ def build_book(files: Iterable[Source], location: str) -> Book:
             elif file.name.startswith("rules/"):
                 _add_provisions(file, baseline, faults)
     # Approved ones first, so that a draft which takes an approved amendment's id is the one at fault.
-    for file in sorted(files, key=lambda file: bool(_UNAPPROVED.search(file.text))):
-        if file.name.startswith("amendments/"):
-            _add_amendment(file, amendments, broken, faults)
+    for file in sorted((file for file in files if file.name.startswith("amendments/")), key=_is_unapproved):
+        _add_amendment(file, amendments, broken, faults)
     faults.raise_any()
     units = _units(manifest, faults)
     calendar = manifest["calendar"]
@@ -127,7 +129,7 @@ def build_book(files: Iterable[Source], location: str) -> Book:
         baseline,
         {id: amendments[id] for id in sorted(amendments) if amendments[id].status == "approved" or id not in broken},
         broken,
-        tuple(files),
+        tuple(file for file in files if not file.fault),
     )
 
 
@@ -165,11 +167,16 @@ def _add_amendment(
             own.raise_any()
         amendments[amendment.id] = amendment
     except InforceError as error:
-        if not _UNAPPROVED.search(file.text):
+        if not _is_unapproved(file):
             faults.extend(error.diagnostics)
             return
-        id = found[1] if (found := _ID.search(file.text)) else Path(file.name).stem
+        id = next(filter(None, heading(file, "id")), Path(file.name).stem)
         broken[id] = broken.get(id, ()) + error.diagnostics
+
+
+def _is_unapproved(file: Source) -> bool:
+    statuses = heading(file, "status")
+    return bool(statuses) and _UNAPPROVED.issuperset(statuses)
 
 
 def _units(manifest: Block, faults: Faults) -> dict[str, Unit]:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -28,6 +29,8 @@ class Source:
     name: str
     shown: str
     text: str
+    # Why the file could not be read whole. `text` is then what could be made of it.
+    fault: Diagnostic | None = None
     lines: list[str] = attrs.field(init=False, repr=False)
 
     @lines.default
@@ -78,6 +81,8 @@ class Series(list[Any]):
 
 
 def parse_yaml(source: Source) -> Any:
+    if source.fault:
+        raise InforceError(source.fault)
     if found := _UNPRINTABLE.search(source.text):
         line, start = source.text.count("\n", 0, found.start()), source.text.rfind("\n", 0, found.start()) + 1
         message = f"the character U+{ord(found[0]):04X} cannot stand in a rule file"
@@ -93,11 +98,28 @@ def parse_yaml(source: Source) -> Any:
         if "\t" in place.source:
             hint = "Indent with spaces: YAML does not allow tabs."
         raise refusal("yaml", f"this is not valid YAML: {error.problem}", place, hint) from None
+    except UnicodeDecodeError:
+        raise refusal("yaml", "a tag holds an escape that is not text", Place(source.shown), "Delete it.") from None
     if builder.faults:
         raise InforceError(*builder.faults)
     if not builder.root:
         raise refusal("yaml", "the file is empty", Place(source.shown), "Write the rules in it, or delete it.")
     return builder.root[0]
+
+
+def heading(source: Source, key: str) -> list[str]:
+    """The values of a top-level key, from a file that may be broken further down."""
+    values, depth, items = [], 0, list[str]()
+    with suppress(yaml.YAMLError, UnicodeError):
+        for event in yaml.parse(source.text, Loader=_LOADER):
+            if depth == 1 and isinstance(event, yaml.NodeEvent):
+                items.append(getattr(event, "value", ""))
+                if len(items) % 2 == 0 and items[-2] == key:
+                    values.append(items[-1])
+            depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+            if depth > MAX_DEPTH:
+                break
+    return values or re.findall(rf"""^{key}:\s*["']?([\w.-]+)""", source.text, re.MULTILINE)
 
 
 class _Builder:

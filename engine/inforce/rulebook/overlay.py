@@ -35,6 +35,7 @@ def overlay(
     for change in sorted(starts, key=starts.__getitem__):
         tracks[change.action if change.action in ("renumber", "set") else "", change.target].append(change)
     provisions, parameters, faults = dict(baseline), dict(parameters), Faults()
+    repealed: dict[str, date] = {}
     for (track, target), changes in sorted(tracks.items()):
         for change in _chain(changes, starts, bool(track) or target in baseline, faults):
             if track == "set":
@@ -46,7 +47,9 @@ def overlay(
                 )
             elif change.action == "repeal":
                 provisions.pop(target, None)
-            else:
+                repealed[target] = starts[change]
+            # A label given to a provision that was since repealed does not pass to a new one with its id.
+            elif track != "renumber" or starts[change] >= repealed.get(target, date.min):
                 with faults.gathering():
                     if change.action == "insert":
                         provisions[target] = build_provision(change.target, change.fields, [change])
@@ -69,10 +72,10 @@ def _chain(changes: list[Change], starts: Mapping[Change, date], exists: bool, f
         ready = sorted(firsts.values(), key=lambda change: (rank(change), change.amendment))
         if not ready:
             break
-        if len(ready) > 1 and rank(ready[0]) == rank(ready[1]):
-            pending.remove(ready[1])
-            if {ready[0].action, ready[1].action} != {"repeal"}:
-                faults.append(_conflict(ready[1], ready[0], f"both change {ready[0].target} from the same day"))
+        for tied in (other for other in ready[1:] if rank(other) == rank(ready[0])):
+            pending.remove(tied)
+            if {ready[0].action, tied.action} != {"repeal"}:
+                faults.append(_conflict(tied, ready[0], f"both change {tied.target} from the same day"))
         pending.remove(ready[0])
         chain.append(ready[0])
         exists = ready[0].action != "repeal"

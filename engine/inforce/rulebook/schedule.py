@@ -42,6 +42,8 @@ def build_schedule(book: Book, scenario: Scenario) -> Schedule:
         return (parse_day(moment) or events.get(moment)) if moment else None
 
     starts: dict[str, date] = {}
+    # An amendment that ends before it starts supersedes nothing.
+    lapsed = set()
     left_out = dict.fromkeys(book.broken.keys() - book.amendments.keys(), "it has faults; run inforce check")
     for amendment in book.amendments.values():
         start = scenario.with_.get(amendment.id) or day(amendment.effective)
@@ -49,10 +51,12 @@ def build_schedule(book: Book, scenario: Scenario) -> Schedule:
             left_out[amendment.id] = reason
         elif start:
             starts[amendment.id] = max(start, book.start)
+            if not _span(start, [day(amendment.ends)]):
+                lapsed.add(amendment.id)
     amendments, changes = {}, {}
     for id, start in starts.items():
         amendment = book.amendments[id]
-        successors = [begins for other, begins in starts.items() if id in book.amendments[other].supersedes]
+        successors = [starts[other] for other in starts.keys() - lapsed if id in book.amendments[other].supersedes]
         ends = [day(amendment.ends), *successors]
         if not (span := _span(start, ends)):
             left_out[id] = f"it ends or is superseded by {start}, when it would start"

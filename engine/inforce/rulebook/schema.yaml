@@ -330,6 +330,8 @@ $defs:
                 The wording that the change was drafted against: baseline, an amendment, AMENDMENT@EVENT for a
                 change with a start of its own, a list of these, or any.
               type: [string, number, array]
+              minLength: 1
+              minItems: 1
               items: {$ref: "#/$defs/text"}
             effective: *effective
             ends: *ends
