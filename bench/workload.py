@@ -1,0 +1,78 @@
+"""Invented five-minute data for the benchmark: 60% dispatchable, 34% non-dispatchable and 6% intertie points."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from pathlib import Path
+
+import polars as pl
+
+from inforce.calendar import Span, day_number, parse_span, period_text
+
+ZONES = ["ON", *(f"Z{number:02d}" for number in range(1, 15))]
+
+
+def generate(folder: Path, points: int, periods: str, suffix: str) -> Path:
+    """One file for each table and month, made once. Three participants own every ten points."""
+    if (folder / "points.csv").exists():
+        return folder
+    owners = points * 3 // 10
+    kinds = ["dispatchable"] * 30 + ["non_dispatchable"] * 17 + ["intertie"] * 3
+    register = pl.DataFrame(
+        {
+            "point": [f"P{number:05d}" for number in range(points)],
+            "kind": [kinds[number % 50] for number in range(points)],
+            "zone": [ZONES[1 + number // 50 % 14] if number % 50 >= 47 else "ON" for number in range(points)],
+            "participant": [f"MP{number % owners:04d}" for number in range(points)],
+        }
+    )
+    for period in parse_span(periods).periods:
+        times, name = _times(Span.of_period(period)), period_text(period) + suffix
+        _write(_prices(times), folder / "prices" / name)
+        _write(_meter(times, register.lazy()), folder / "meter" / name)
+    register.drop("participant").write_csv(folder / "points.csv")
+    return folder
+
+
+def _times(span: Span) -> pl.LazyFrame:
+    slot = pl.int_range(day_number(span.first) * 288, (day_number(span.last) + 1) * 288)
+    return pl.select(
+        date=(slot // 288).cast(pl.Int32).cast(pl.Date), hour=slot % 288 // 12 + 1, interval=slot % 12 + 1, slot=slot
+    ).lazy()
+
+
+def _noise(seed: pl.Expr, size: int) -> pl.Expr:
+    """From 0 up to `size`, and the same with every version of Polars."""
+    mixed = seed % 2_147_483_647 * 48_271 % 2_147_483_647
+    return (mixed * mixed + seed) % 2_147_483_647 % size
+
+
+def _decimal(whole: pl.Expr, places: int) -> pl.Expr:
+    return (whole.cast(pl.Decimal(18, 0)) * pl.lit(Decimal(1).scaleb(-places))).cast(pl.Decimal(18, places))
+
+
+def _prices(times: pl.LazyFrame) -> pl.LazyFrame:
+    rows = times.join(pl.LazyFrame({"zone": ZONES}).with_row_index("z"), how="cross", maintain_order="left_right")
+    seed = pl.col("slot") * 15 + pl.col("z")
+    congestion = pl.when((pl.col("z") > 0) & (_noise(seed, 3) == 0)).then(_noise(seed + 7, 4000) - 2000).otherwise(0)
+    price = _decimal(_noise(pl.col("slot"), 12_000) - 3000 + congestion, 2)
+    return rows.select("date", "hour", "interval", "zone", price=price)
+
+
+def _meter(times: pl.LazyFrame, register: pl.LazyFrame) -> pl.LazyFrame:
+    rows = times.join(register.with_row_index("p"), how="cross", maintain_order="left_right")
+    energy = _noise(pl.col("slot") * 10_007 + pl.col("p"), 30_000)
+    injects = (pl.col("kind") != "non_dispatchable") & (pl.col("p") % 3 > 0)
+    return rows.select(
+        *("date", "hour", "interval", "participant", "point"),
+        injected=_decimal(pl.when(injects).then(energy).otherwise(0), 3),
+        withdrawn=_decimal(pl.when(injects).then(0).otherwise(energy), 3),
+    )
+
+
+def _write(rows: pl.LazyFrame, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if path.suffix == ".csv":
+        rows.sink_csv(path)
+    else:
+        rows.sink_parquet(path)
