@@ -106,6 +106,12 @@ def test_a_superseded_amendment_ends_when_its_successor_starts(tmp_path):
     assert [charge(rules, "2027-05-31"), charge(rules, JUNE), charge(rules, JUNE, without="B")] == [10, 3, 10]
 
 
+def test_superseding_an_amendment_does_not_rename_a_past_version(tmp_path):
+    together = amendment("A", MARCH, times(2)), amendment("B", MARCH, rate(2))
+    rules = book(tmp_path, *together, amendment("C", JUNE, supersedes=["B"]))
+    assert rules.version(MARCH).label == "A+B@2027-03-01"
+
+
 def test_an_amendment_that_ends_before_it_starts_supersedes_nothing(tmp_path):
     lapsed = amendment("B", JULY, rate(3), ends="deadline", supersedes=["A"])
     rules = book(tmp_path, amendment("A", MARCH, rate(2)), lapsed, events={"deadline": {"date": JUNE}})

@@ -68,7 +68,9 @@ def build_schedule(book: Book, scenario: Scenario) -> Schedule:
             begins = day(change.effective) if change.effective else start
             if begins and (own := _span(max(begins, start), [*ends, day(change.ends)])):
                 changes[change] = own
-    return Schedule(vocabulary, events, dict(sorted(amendments.items(), key=lambda pair: pair[1])), changes, left_out)
+    # Not by the last day: a later amendment can move it, and this order names past versions.
+    in_order = dict(sorted(amendments.items(), key=lambda pair: (pair[1].first, pair[0])))
+    return Schedule(vocabulary, events, in_order, changes, left_out)
 
 
 def _reason_left_out(amendment: Amendment, start: date | None, scenario: Scenario) -> str | None:
