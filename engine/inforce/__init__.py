@@ -4,9 +4,33 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from inforce.api import Assumption, Diagnostic, InforceError, Rulebook, Run, Scenario, Version
+    from inforce.api import (
+        Assumption,
+        Diagnostic,
+        InforceError,
+        Report,
+        Rulebook,
+        Run,
+        Scenario,
+        Version,
+        compare,
+        explain,
+        verify,
+    )
 
-__all__ = ["Assumption", "Diagnostic", "InforceError", "Rulebook", "Run", "Scenario", "Version"]
+__all__ = [
+    "Assumption",
+    "Diagnostic",
+    "InforceError",
+    "Report",
+    "Rulebook",
+    "Run",
+    "Scenario",
+    "Version",
+    "compare",
+    "explain",
+    "verify",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
+from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +18,14 @@ import polars as pl
 from inforce.authoring.checking import check
 from inforce.calendar import LAST_DAY, as_day, parse_span
 from inforce.diagnostics import Diagnostic, InforceError
+from inforce.folders import write_file
+from inforce.publish.reports import require_format, save_comparison, save_impact, save_redline
+from inforce.review import comparing, explaining, verifying
+from inforce.review.asking import ask_diff
+from inforce.review.diffing import history
+from inforce.review.gains import impact_json
+from inforce.review.impact import measure_impact
+from inforce.review.redline import Redline, redline_json
 from inforce.rulebook.analysis import Analyses
 from inforce.rulebook.assumptions import Assumption
 from inforce.rulebook.loading import load_book
@@ -25,7 +36,19 @@ from inforce.settlement.run_folder import write_run
 from inforce.settlement.settling import Request, Settlement, settle
 from inforce.settlement.starting import open_data
 
-__all__ = ["Assumption", "Diagnostic", "InforceError", "Rulebook", "Run", "Scenario", "Version"]
+__all__ = [
+    "Assumption",
+    "Diagnostic",
+    "InforceError",
+    "Report",
+    "Rulebook",
+    "Run",
+    "Scenario",
+    "Version",
+    "compare",
+    "explain",
+    "verify",
+]
 
 PathLike = str | os.PathLike[str]
 
@@ -80,6 +103,26 @@ class Run:
         write_run(self._settlement, Path(folder), keep_inputs, replace)
 
 
+class Report:
+    """What `diff`, `log`, `impact`, `explain` or `compare` found."""
+
+    def __init__(self, fields: dict[str, Any], save: Callable[[Path], None] | None = None) -> None:
+        self._fields, self._save = fields, save
+
+    def as_json(self) -> dict[str, Any]:
+        """What the command prints with `--format json`. Numbers are exact text."""
+        return self._fields
+
+    def save(self, file: PathLike) -> None:
+        """As .json, or in any format that the command's `--out` takes."""
+        path = Path(file)
+        if self._save and path.suffix.lower() != ".json":
+            self._save(path)
+        else:
+            require_format(path, {".json": "json"})
+            write_file(path, json.dumps(self._fields, indent=2) + "\n")
+
+
 class Rulebook:
     """A rulebook's files, read once. By default the one in the current folder, else the bundled one."""
 
@@ -113,10 +156,77 @@ class Rulebook:
         analyses = Analyses(Timeline(self._book, scenario))
         request = Request(parse_span(str(period)), _names(only), strict, _names(accept))
         given = data if isinstance(data, Mapping) else Path(data)
-        return Run(settle(analyses, open_data(analyses, given, Path(opening) if opening else None), request))
+        return Run(settle(analyses, open_data(analyses, given, _path(opening)), request))
 
     def check(self, *, scenario: Scenario | None = None) -> tuple[Diagnostic, ...]:
         return check(self._book, scenario).findings
+
+    def diff(
+        self,
+        first: date | str | None = None,
+        last: date | str | None = None,
+        *,
+        scenario: Scenario | None = None,
+        base: Rulebook | None = None,
+        base_known_at: date | str | None = None,
+        affecting: str | Iterable[str] = (),
+    ) -> Report:
+        """Between two dates, or of the amendment whose id is `first`, or against a `base` rulebook or view."""
+        old = base._book if base else None
+        return _redline(
+            ask_diff(self._book, scenario or Scenario(), first, last, old, base_known_at, _names(affecting))
+        )
+
+    def log(self, provision: str, *, scenario: Scenario | None = None) -> Report:
+        return _redline(history(Timeline(self._book, scenario), provision))
+
+    def impact(
+        self,
+        data: PathLike | Mapping[str, Any],
+        period: date | str,
+        *,
+        scenario: Scenario,
+        only: str | Iterable[str] = (),
+        opening: PathLike | None = None,
+    ) -> Report:
+        given = data if isinstance(data, Mapping) else Path(data)
+        found = measure_impact(self._book, scenario, given, parse_span(str(period)), _names(only), _path(opening))
+        return Report(impact_json(found), partial(save_impact, found))
+
+
+def explain(
+    run: PathLike, name: str, keys: Mapping[str, object], *, terms: int | None = 3, data: PathLike | None = None
+) -> Report:
+    """How one value of a saved run was worked out. With `terms` None, every sum is opened."""
+    texts = {key: str(value) for key, value in keys.items()}
+    return Report(explaining.step_json(explaining.explain(Path(run), name, texts, _path(data), terms)))
+
+
+def verify(run: PathLike, *, data: PathLike | None = None) -> tuple[Diagnostic, ...]:
+    """Whatever differs when a saved run is settled again. It holds if none is an error."""
+    return verifying.verify(Path(run), _path(data)).findings
+
+
+def compare(
+    run: PathLike,
+    other: PathLike,
+    *,
+    tolerance: str | int | Decimal = 0,
+    only: str | Iterable[str] = (),
+    parties: str | Iterable[str] = (),
+) -> Report:
+    """A saved run against a later one, or against a file or folder of stated amounts."""
+    allowed = format(tolerance, "f") if isinstance(tolerance, Decimal) else str(tolerance)
+    found = comparing.compare(Path(run), Path(other), allowed, _names(only), _names(parties))
+    return Report(comparing.comparison_json(found), partial(save_comparison, found))
+
+
+def _redline(redline: Redline) -> Report:
+    return Report(redline_json(redline), partial(save_redline, redline))
+
+
+def _path(path: PathLike | None) -> Path | None:
+    return None if path is None else Path(path)
 
 
 def _names(names: str | Iterable[str]) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from inforce.cli import author, browse, demo, settle
+from inforce.cli import author, browse, demo, review, settle, trace
 from inforce.diagnostics import InforceError, UsageError
 
 app = typer.Typer(
@@ -19,7 +19,10 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (demo.demo, settle.settle, browse.timeline, browse.show, author.check):
+for command in (
+    *(demo.demo, settle.settle, trace.explain, trace.verify, trace.compare),
+    *(browse.timeline, browse.show, review.log, review.diff, review.impact, author.check),
+):
     app.command()(command)
 
 

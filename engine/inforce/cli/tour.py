@@ -39,7 +39,9 @@ def run_tour(rules: Rules, folder: Path) -> None:
         _run_step(book, step, data)
     heading("Try next")
     for command in _next_commands(book, folder):
-        flags = ["--rulebook", str(rules.flags["rulebook"])] if rules.flags["rulebook"] else []
+        flags = (
+            ["--rulebook", str(rules.flags["rulebook"])] if rules.flags["rulebook"] and command[0] != "verify" else []
+        )
         verbatim(f"  inforce {shlex.join([*command, *flags])}")
 
 
@@ -89,9 +91,13 @@ def _next_commands(book: Book, folder: Path) -> list[list[str]]:
     step, data = book.demo[0], str(folder / "data")
     chosen = ["--period", str(step.period), *(["--only", ",".join(step.only)] if step.only else [])]
     flags = [word for flag in scenario_flags(_scenarios(book, step)[1]) for word in flag.split(" ", 1)]
-    return [
+    commands = [
         ["timeline"],
         ["show", *step.only[:1], "--on", str(parse_span(step.period).last)],
         ["settle", data, *chosen, *flags, "--out", str(folder / "run"), "--replace"],
+        ["verify", str(folder / "run")],
+        ["diff", step.amendment.partition("@")[0]],
+        ["impact", data, *chosen, *(flags or ["--without", step.amendment]), "--out", str(folder / "impact.html")],
         ["check"],
     ]
+    return [command for command in commands if step.amendment or command[0] not in ("diff", "impact")]

@@ -56,8 +56,8 @@ def scenario_from_flags(
     return Scenario(
         with_=with_,
         without=without,
-        assume=_pairs(assume, "--assume EVENT=DATE"),
-        set=_pairs(set, "--set PARAMETER=VALUE"),
+        assume=pairs(assume, "--assume EVENT=DATE"),
+        set=pairs(set, "--set PARAMETER=VALUE"),
         known_at=known_at,
     )
 
@@ -86,14 +86,14 @@ def scenario_from_json(fields: Mapping[str, Any]) -> Scenario:
     return Scenario(with_=fields["with"], **{name: fields[name] for name in ("without", "assume", "set", "known_at")})
 
 
-def _pairs(flags: Iterable[str], usage: str) -> dict[str, str]:
-    pairs = []
+def pairs(flags: Iterable[str], usage: str) -> dict[str, str]:
+    found = []
     for flag in flags:
         name, equals, value = flag.partition("=")
         if not equals:
             raise misuse(f"'{flag}' has no =", f"Write {usage}.")
-        pairs.append((name.strip(), value))
-    return _once(pairs)
+        found.append((name.strip(), value))
+    return _once(found)
 
 
 def _once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -81,7 +81,7 @@ def settle(analyses: Analyses, data: Data, request: Request, progress: Progress 
         raise refusal("limit", "the formulas nest too deeply to be worked out", hint="Flatten them.") from None
     finally:
         require_unchanged({input: stamps[input] for input in data.read})
-    relied = _relied_on(evaluator, settled)
+    relied = relied_on(evaluator, settled)
     if request.strict:
         _refuse_assumed([found for found in relied if found.id not in request.accept])
     return Settlement(
@@ -189,7 +189,7 @@ def _result(analyses: Analyses, name: str, parts: Sequence[tuple[Job, pl.DataFra
     return Result(name, description, str(declaration.unit), output, joined([frame for _, frame in parts]), sections)
 
 
-def _relied_on(evaluator: Evaluator, jobs: Iterable[Job]) -> tuple[Assumption, ...]:
+def relied_on(evaluator: Evaluator, jobs: Iterable[Job]) -> tuple[Assumption, ...]:
     for job in jobs:
         if job.name not in evaluator.supplied:
             evaluator.use(job.name, evaluator.context("date", job.span))

@@ -1,0 +1,108 @@
+"""inforce diff, log and impact"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from inforce.cli.options import DataFolder, Format, Only, Opening, Period, Rules, names, with_rules
+
+if TYPE_CHECKING:
+    from inforce.review.redline import Redline
+
+RedlineFormat = Annotated[
+    Literal["text", "markdown", "json", "html"], typer.Option("--format", help="How to print the redline.")
+]
+RedlineFile = Annotated[
+    Path | None, typer.Option("--out", metavar="FILE", help="Write it to an .html, .md or .json file instead.")
+]
+
+
+@with_rules()
+def diff(
+    rules: Rules,
+    first: Annotated[str | None, typer.Argument(metavar="[FROM]", help="A date, or an amendment's id.")] = None,
+    last: Annotated[str | None, typer.Argument(metavar="[TO]", help="A later date.")] = None,
+    base: Annotated[Path | None, typer.Option(metavar="DIR", help="Take the old side from this rulebook.")] = None,
+    base_known_at: Annotated[
+        str | None, typer.Option(metavar="DATE", help="Take the old side as known that day.")
+    ] = None,
+    affecting: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="Only what bears on these outputs.")
+    ] = None,
+    format: RedlineFormat = "text",
+    out: RedlineFile = None,
+) -> None:
+    """Show what changed between two dates, or what an amendment changes.
+
+    With --base or --base-known-at, give one date to compare two views of that day, or none to compare every day.
+    """
+    from inforce.review.asking import ask_diff
+    from inforce.rulebook.loading import load_book
+
+    base_book = load_book(base) if base else None
+    redline = ask_diff(rules.book(), rules.scenario(), first, last, base_book, base_known_at, names(affecting))
+    _deliver(redline, format, out)
+
+
+@with_rules()
+def log(
+    rules: Rules,
+    provision: Annotated[str, typer.Argument(metavar="PROVISION", help="An id, a section, a variable or a parameter.")],
+    format: RedlineFormat = "text",
+    out: RedlineFile = None,
+) -> None:
+    """Show each wording that a provision has had."""
+    from inforce.review.diffing import history
+
+    _deliver(history(rules.timeline(), provision), format, out)
+
+
+@with_rules()
+def impact(
+    rules: Rules,
+    data: DataFolder,
+    period: Period,
+    only: Only = None,
+    opening: Opening = None,
+    out: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="Also write an .html, .csv, .xlsx or .json file.")
+    ] = None,
+    format: Format = "text",
+) -> None:
+    """Show who gains and who loses under the scenario flags, against the rules as they stand."""
+    from inforce.calendar import parse_span
+    from inforce.cli import impacts, terminal
+    from inforce.publish.reports import IMPACT_FORMATS, require_format, save_impact
+    from inforce.review.gains import impact_json
+    from inforce.review.impact import measure_impact
+
+    for path in out or ():
+        require_format(path, IMPACT_FORMATS)
+    span = parse_span(period)
+    with terminal.progress() as progress:
+        found = measure_impact(rules.book(), rules.scenario(), data, span, names(only), opening, progress)
+    terminal.warn(found.warnings)
+    for path in out or ():
+        save_impact(found, path)
+    if format == "json":
+        terminal.print_json(impact_json(found))
+    else:
+        impacts.print_impact(found, out or [])
+
+
+def _deliver(redline: Redline, format: str, out: Path | None) -> None:
+    from inforce.cli import redlines, terminal
+
+    if format == "text" and not out:
+        redlines.print_redline(redline)
+        return
+    from inforce.publish.reports import redline_text, save_redline
+
+    if out:
+        save_redline(redline, out)
+        terminal.verbatim(f"Written to {out}")
+    else:
+        print(redline_text(redline, format), end="")

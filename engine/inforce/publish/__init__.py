@@ -1,0 +1,1 @@
+"""Reports, proposals and the site: the same findings, laid out for people."""

@@ -1,0 +1,134 @@
+"""The redlines that a reviewer asks for: between two dates, of an amendment, of two views, and of a provision."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date
+from itertools import pairwise
+
+import attrs
+
+from inforce.calendar import LAST_DAY, ONE_DAY, Span, spans_text
+from inforce.diagnostics import InforceError
+from inforce.review.edits import Side, edits_between
+from inforce.review.redline import Edit, Redline, Stage
+from inforce.rulebook.finding import matching, unknown_provision
+from inforce.rulebook.model import Change
+from inforce.rulebook.outlines import one_line
+from inforce.rulebook.overlay import overlay
+from inforce.rulebook.placing import Placed
+from inforce.rulebook.scenario import scenario_flags
+from inforce.rulebook.timeline import Timeline, Version
+
+
+def diff_dates(base: Timeline, first: date, timeline: Timeline, last: date) -> Redline:
+    before, after = Side.of(base, base.on(first)), Side.of(timeline, timeline.on(last))
+    basis = [
+        f"{word}: {side.version.label}, in {described(side.timeline)}"
+        for word, side in (("From", before), ("To", after))
+    ]
+    title = f"Changes from {first} to {last}" if first != last else f"Changes to the rules for {first}"
+    return Redline(title, tuple(basis), _stages({"": edits_between(before, after)}))
+
+
+def diff_views(base: Timeline, timeline: Timeline, within: Span | None = None) -> Redline:
+    """Two rulebooks, or two views of one, on every day. Each edit is given once, with the days on which it holds."""
+    within = within or Span(min(base.book.start, timeline.book.start), LAST_DAY)
+    holds: dict[Edit, list[Span]] = defaultdict(list)
+    for old in _covering(base, within):
+        for new in _covering(timeline, within):
+            if days := old.version.span.overlap(new.version.span):
+                for edit in edits_between(old, new):
+                    holds[edit].append(days)
+    stages: dict[str, list[Edit]] = defaultdict(list)
+    for edit, spans in holds.items():
+        stages[_sentence(spans_text(spans))].append(edit)
+    return Redline("Changes to the rules", (f"From: {described(base)}", f"To: {described(timeline)}"), _stages(stages))
+
+
+def diff_amendment(placed: Placed) -> Redline:
+    """What an amendment changes, at each of its own dates, in the rules that it meets."""
+    amendment, timeline = placed.amendment, placed.timeline
+    spans = {change: span for change, span in timeline.schedule.changes.items() if change.amendment == amendment.id}
+    whole, successors = timeline.schedule.amendments[amendment.id], timeline.schedule.amendments.items()
+    superseded = {span.first for id, span in successors if amendment.id in timeline.book.amendments[id].supersedes}
+    ends = {span.last + ONE_DAY for span in spans.values() if span.last < LAST_DAY} - superseded
+    stages = {}
+    for day in sorted({whole.first, *ends, *(span.first for span in spans.values())}):
+        after = Side.of(timeline, timeline.on(day))
+        kept = [change for change in after.changes if change not in spans or spans[change].first < day]
+        replaced = {amendment.id, *amendment.supersedes}
+        ended = [
+            c for c, span in timeline.schedule.changes.items() if c.amendment in replaced and span.last == day - ONE_DAY
+        ]
+        when = placed.stand_ins.get(day) or f"from {day}"
+        events = [
+            name
+            for name, dated in timeline.schedule.events.items()
+            if dated == day and name in map(str, amendment.moments())
+        ]
+        stages[_sentence(when + (f" ({events[0]})" if events and day not in placed.stand_ins else ""))] = edits_between(
+            _laid(after, [*kept, *ended]), after
+        )
+    basis = [f"Status: {amendment.status}", f"In {timeline.book.title} ({timeline.book.location})"]
+    if whole.first in placed.stand_ins:
+        basis.append(f"It has no date, and is shown against the rules of {timeline.on(whole.first - ONE_DAY).label}")
+    return Redline(f"{amendment.id}: {one_line(amendment.title)}", tuple(basis), _stages(stages))
+
+
+def history(timeline: Timeline, wanted: str) -> Redline:
+    """Each wording that a provision or a parameter has had."""
+    found = {own.id for version in timeline.versions for own in matching(version.provisions.values(), wanted)}
+    found |= {
+        name
+        for version in timeline.versions[:1]
+        for name in (own.name for own in version.parameters.values())
+        if name == wanted
+    }
+    if not found:
+        raise unknown_provision(timeline, wanted)
+    sides = [Side.of(timeline, version) for version in timeline.versions]
+    return Redline(f"History of {wanted}", (f"In {described(timeline)}",), history_stages(sides, found))
+
+
+def history_stages(sides: list[Side], ids: Collection[str]) -> tuple[Stage, ...]:
+    stages = {}
+    for before, after in pairwise([_empty(sides[0].timeline, sides[0].version.span), *sides]):
+        if (edits := edits_between(before, after, ids)) and after.version.conflicts:
+            raise InforceError(*map(after.timeline.dated, after.version.conflicts))
+        stages[f"From {after.version.span.first} ({', '.join(after.version.causes)})"] = edits
+    return _stages(stages)
+
+
+def described(timeline: Timeline) -> str:
+    return " ".join([f"{timeline.book.title} ({timeline.book.location})", *scenario_flags(timeline.scenario)])
+
+
+def _covering(timeline: Timeline, within: Span) -> list[Side]:
+    early = within.overlap(Span(within.first, timeline.book.start - ONE_DAY))
+    sides = [_empty(timeline, early)] if early else []
+    for version in timeline.versions:
+        if days := version.span.overlap(within):
+            sides.append(Side.of(timeline, attrs.evolve(timeline.on(days.first), span=days)))
+    return sides
+
+
+def _empty(timeline: Timeline, span: Span) -> Side:
+    return Side(timeline, Version(span, ("nothing",), (), {}, {}, ()), ())
+
+
+def _laid(like: Side, changes: list[Change]) -> Side:
+    timeline = like.timeline
+    starts = {change: span.first for change, span in timeline.schedule.changes.items() if change in changes}
+    rules = overlay(timeline.book.baseline, timeline.vocabulary.parameters, starts)
+    parameters = {**rules.parameters, **{name: like.version.parameters[name] for name in timeline.scenario.set}}
+    return Side(timeline, attrs.evolve(like.version, provisions=rules.provisions, parameters=parameters), tuple(starts))
+
+
+def _stages(edits: dict[str, list[Edit]]) -> tuple[Stage, ...]:
+    return tuple(Stage(heading, tuple(own)) for heading, own in edits.items() if own)
+
+
+def _sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,118 @@
+"""Whether two formulas give the same value: proved, shown to differ by an example, or left undecided."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any, Literal
+
+import attrs
+import z3
+
+from inforce.calendar import GRAINS
+from inforce.diagnostics import InforceError, listing
+from inforce.formula.functions import is_aggregate
+from inforce.formula.tree import Call, FormulaError, Node, Reference
+from inforce.review.fingerprints import fingerprint
+from inforce.rulebook.analysis import Analysis
+from inforce.rulebook.logic import Logic, Setting, Term
+
+
+@attrs.frozen
+class Verdict:
+    kind: Literal["equivalent", "different", "undecided"]
+    # For `different`: the values that show it, what is supposed of any sums, and both results.
+    example: tuple[tuple[str, str], ...] = ()
+    supposing: str = ""
+    before: str = ""
+    after: str = ""
+
+    def __str__(self) -> str:
+        if self.kind == "equivalent":
+            return "Equivalent: proved to give the same value."
+        if self.kind == "undecided":
+            return "Undecided: neither proved the same nor shown to differ."
+        given = listing([f"{name} = {value}" for name, value in self.example], limit=30)
+        where = f"with {given}" + (f" ({self.supposing})" if self.supposing else "")
+        return f"Different: {where + ', ' if given else ''}it was {self.before} and becomes {self.after}."
+
+
+def judge(old: Node, new: Node, before: Setting, after: Setting) -> Verdict:
+    try:
+        shapes = [side.analysis.inference.shape(node, side.grain) for node, side in ((old, before), (new, after))]
+        if shapes[0].kind != shapes[1].kind or before.grain != after.grain:
+            return Verdict("undecided")
+        return _Judge(before.analysis, after.analysis).verdict(old, new, before.grain, shapes[0].kind)
+    except (FormulaError, InforceError, z3.Z3Exception):
+        return Verdict("undecided")
+
+
+class _Judge:
+    def __init__(self, before: Analysis, after: Analysis) -> None:
+        self.sides = before, after
+
+        @cache
+        def follows(name: str) -> bool:
+            """A definition is relied on only where both sides agree on it. A parameter could be set to anything."""
+            known = [side for side in self.sides if name in side.declarations]
+            return len({fingerprint(side, name, values=False) for side in known}) == 1
+
+        self.follows = follows
+
+    def verdict(self, old: Node, new: Node, grain: str | None, kind: str) -> Verdict:
+        if self.proved(old, new, grain):
+            return Verdict("equivalent")
+        logic = Logic(for_example=True, follows=self.follows)
+        was = logic.term(old, Setting(self.sides[0], grain))
+        unknown_before = set(logic.opaque)
+        logic.opaque.clear()
+        now = logic.term(new, Setting(self.sides[1], grain))
+        # A value made up for a function that only one side uses might be one that it can never have.
+        if set(logic.opaque) != unknown_before:
+            return Verdict("undecided")
+        claims = z3.And(was.defined, now.defined, was.value != now.value), _differ(was, now)
+        model = next((found for claim in claims if isinstance(found := logic.solve(claim), z3.ModelRef)), None)
+        if model is None:
+            return Verdict("undecided")
+        summed = {name for tree in (old, new) for node in tree.walk() if isinstance(node, Call) for name in node.over}
+        summed &= logic.summed
+        ids = listing([f"one {name}" for name in sorted(summed - set(GRAINS))])
+        times = [f"the same in every {name}" for name in GRAINS if name in summed][:1]
+        month = ["30 days"] if grain == "period" and times else []
+        results = (logic.value_text(model, term, kind) for term in (was, now))
+        return Verdict(
+            "different", tuple(logic.values(model)), ", ".join(filter(None, [ids, *times, *month])), *results
+        )
+
+    def proved(self, old: Node, new: Node, grain: str | None) -> bool:
+        logic = Logic(False, self.follows, lambda first, second: self._same_function(first, second, grain))
+        terms = [logic.term(node, Setting(side, grain)) for node, side in zip((old, new), self.sides, strict=True)]
+        return logic.solve(_differ(*terms)) is False
+
+    def _same_function(self, first: Call, second: Call, grain: str | None) -> bool:
+        """Two sums are the same if they run over the same rows and their terms are."""
+        if first == second:
+            return True
+        plain = is_aggregate(first) and first.label != "percentile"
+        if not plain or first.label != second.label or set(first.over) != set(second.over):
+            return False
+        if any(first.options.get(end) != second.options.get(end) for end in ("from", "to")):
+            return False
+        # The tables that a formula names can decide which ids it runs over.
+        if _names(first) != _names(second) or ("where" in first.options) != ("where" in second.options):
+            return False
+        inner = next((name for name in first.over if name in GRAINS), grain)
+        pairs = zip(
+            [first.arguments[0], *first.listed("where")], [second.arguments[0], *second.listed("where")], strict=True
+        )
+        try:
+            return all(old == new or self.proved(old, new, inner) for old, new in pairs)
+        except (KeyError, FormulaError):
+            return False
+
+
+def _names(node: Node) -> set[str]:
+    return {own.label for own in node.walk() if isinstance(own, Reference)}
+
+
+def _differ(was: Term, now: Term) -> Any:
+    return z3.Or(was.defined != now.defined, z3.And(was.defined, was.value != now.value))

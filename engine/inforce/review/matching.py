@@ -1,0 +1,86 @@
+"""Sets two tables of one output side by side, exactly."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import attrs
+import polars as pl
+
+from inforce.decimals import format_number
+
+
+@attrs.frozen
+class Difference:
+    keys: tuple[tuple[str, str], ...]
+    # None where that side has no row.
+    first: Fraction | None
+    second: Fraction | None
+
+    @property
+    def change(self) -> Fraction:
+        return (self.second or Fraction()) - (self.first or Fraction())
+
+    @property
+    def where(self) -> str:
+        return ", ".join(f"{key} {value}" for key, value in self.keys)
+
+
+@attrs.frozen
+class Matched:
+    name: str
+    unit: str
+    places: int
+    is_amount: bool
+    rows: int
+    # Largest first. Those within the tolerance are only counted and added up.
+    differences: tuple[Difference, ...]
+    tolerated: tuple[int, Fraction]
+
+    @property
+    def net(self) -> Fraction:
+        return sum((difference.change for difference in self.differences), Fraction())
+
+    def text(self, number: Fraction | None, grouped: bool = False) -> str:
+        return "" if number is None else format_number(number, self.places, grouped)
+
+
+def match(
+    name: str, unit: str, is_amount: bool, first: pl.DataFrame, second: pl.DataFrame, tolerance: Fraction
+) -> Matched:
+    """Both have the same keys and `value`. For an amount, a row that is absent agrees with one that is zero."""
+    keys = [column for column in first.columns if column not in ("value", "version")]
+    first, second = (_as_text(frame, keys) for frame in (first, second))
+    places = max(
+        int(frame.select(pl.col("value").str.extract(r"\.(\d+)").str.len_bytes().max()).item() or 0)
+        for frame in (first, second)
+    )
+    both = first.join(second, on=[*keys, "#"], how="full", coalesce=True, nulls_equal=True, suffix="2")
+    unlike = both.filter(pl.col("value").ne_missing(pl.col("value2"))).select(*keys, "value", "value2")
+    found = [Difference(tuple(zip(keys, row[:-2], strict=True)), *map(_number, row[-2:])) for row in unlike.iter_rows()]
+    differences, tolerated = [], []
+    for own in found:
+        if abs(own.change) > tolerance or (None in (own.first, own.second) and (own.change or not is_amount)):
+            differences.append(own)
+        elif own.change:
+            tolerated.append(own.change)
+    differences.sort(key=lambda own: (-abs(own.change), own.where))
+    return Matched(
+        name, unit, places, is_amount, both.height, tuple(differences), (len(tolerated), sum(tolerated, Fraction()))
+    )
+
+
+def summed_to(frame: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
+    lists = frame.group_by(keys or pl.lit(0).alias("#")).agg(pl.col("value").cast(pl.String))
+    places = int(frame["value"].cast(pl.String).str.extract(r"\.(\d+)").str.len_bytes().max() or 0)  # type: ignore[arg-type]
+    sums = [format_number(sum(map(Fraction, values), Fraction()), places) for values in lists["value"].to_list()]
+    return lists.with_columns(value=pl.Series(sums, dtype=pl.String)).select(*keys, "value")
+
+
+def _as_text(frame: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+    return frame.select(pl.col(*keys, "value").cast(pl.String), pl.lit(0).alias("#"))
+
+
+def _number(text: str | None) -> Fraction | None:
+    return None if text is None else Fraction({"true": "1", "false": "0"}.get(text, text))

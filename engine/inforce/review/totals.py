@@ -1,0 +1,34 @@
+"""A result by party and period, which is how two settlements are set side by side."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import polars as pl
+
+from inforce.calendar import GRAINS
+from inforce.rulebook.model import Declaration
+
+Totals = dict[tuple[str, str], Fraction]
+
+
+def totals_of(frame: pl.DataFrame, declaration: Declaration, party: str | None) -> Totals:
+    """An amount is added up by period. Anything else keeps a row for each of its own keys."""
+    keys = [name for name in frame.columns[:-2] if name not in GRAINS]
+    times = [name for name in frame.columns if name in GRAINS]
+    if declaration.output == "amount":
+        headings = dict(zip(declaration.dimensions, keys, strict=True))
+        keys, times = [headings[own] for own in headings if own == party] or keys, times[:1]
+        if frame.schema["value"] != pl.String:
+            frame = frame.group_by(*keys, *times).agg(pl.col("value").sum())
+    who = pl.concat_str(_named(keys) if len(keys) > 1 else keys or pl.lit(""), separator=", ")
+    when = pl.concat_str([*times[:1], *_named(times[1:])] or pl.lit(""), separator=" ")
+    totals: Totals = {}
+    when = when.str.head(7) if declaration.output == "amount" else when
+    for *row, value in frame.select(who.alias("#who"), when.alias("#when"), "value").iter_rows():
+        totals[row[0], row[1]] = totals.get((row[0], row[1]), 0) + Fraction(value)
+    return totals
+
+
+def _named(columns: list[str]) -> list[pl.Expr]:
+    return [pl.lit(f"{name} ") + pl.col(name).cast(pl.String) for name in columns]

@@ -1,0 +1,339 @@
+"""Formulas as z3 terms, for proofs and for counter-examples.
+
+A proof treats each function over dimensions as an unknown value, so it holds for any data. A counter-example must be
+real instead: there each dimension that is summed over has a single id, and nothing varies over the time that is summed.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import attrs
+import z3
+
+from inforce.calendar import GRAINS, day_number, day_of, parse_span, period_text
+from inforce.decimals import format_number, parse_number
+from inforce.diagnostics import InforceError
+from inforce.formula.functions import CALENDAR_PARTS, is_aggregate, is_ordered
+from inforce.formula.shapes import Shape
+from inforce.formula.text import to_text
+from inforce.formula.tree import Call, Moment, Node, Number, Operation, Reference, Text, looked_up
+from inforce.rulebook.analysis import Analysis
+from inforce.rulebook.model import Rounding
+
+# z3's own count of work, so that an answer does not depend on the machine's speed. The clock is only a backstop.
+EFFORT, TIMEOUT_MS = 2_000_000, 5_000
+_MAX_DEFINITIONS = 200
+_BINARY: dict[str, Callable[[Any, Any], Any]] = {
+    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv},
+    **{"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge},
+}
+_RANGES = {"hour_of_day": 24, "day_of_week": 7, "month_of_year": 12}
+
+
+@attrs.frozen(eq=False)
+class Term:
+    value: Any
+    # False where it divides by zero.
+    defined: Any = attrs.field(factory=lambda: z3.BoolVal(True))
+
+
+@attrs.frozen
+class Setting:
+    analysis: Analysis
+    grain: str | None
+    # The keys that have been looked up. Any other dimension stands for itself.
+    keys: Mapping[str, Any] = attrs.field(factory=dict)
+    # False inside the definition of a variable, whose parts an example does not list.
+    shown: bool = True
+
+
+class Logic:
+    def __init__(
+        self, for_example: bool, follows: Callable[[str], bool], same: Callable[[Call, Call], bool] = operator.eq
+    ) -> None:
+        """`follows` says whether a variable's definition, or a parameter's value, may be relied on."""
+        self.for_example, self.follows, self.same = for_example, follows, same
+        self.facts: list[Any] = []
+        self.shown: dict[str, tuple[Any, Shape]] = {}
+        # The functions over dimensions that stand as unknown values, in order of use.
+        self.opaque: list[Call] = []
+        self.summed: set[str] = set()
+        self._classes: list[Call] = []
+        self._ids: dict[str, int] = {}
+        self._defined: set[int] = set()
+        self._keys_used: list[tuple[str, Any]] = []
+        self._preferences: list[Any] = []
+
+    def term(self, node: Node, setting: Setting) -> Term:
+        if isinstance(node, Number):
+            return Term(z3.RealVal(str(node.value)))
+        if isinstance(node, Text):
+            return Term(z3.IntVal(self._id(node.label)))
+        if isinstance(node, Moment):
+            span = parse_span(node.label)
+            return Term(z3.IntVal(day_number(span.first) if len(node.label) > 7 else span.period))
+        if isinstance(node, Operation):
+            return self._operation(node, setting)
+        if isinstance(node, Call) and (is_aggregate(node) or is_ordered(node)):
+            return self._gathered(node, setting)
+        found = looked_up(node.arguments[0] if isinstance(node, Call) and node.label == "listed" else node)
+        if found:
+            return Term(self._show(node, self._reference(*found, setting), setting))
+        assert isinstance(node, Call)
+        return self._call(node, setting)
+
+    def solve(self, claim: Any) -> Any:
+        """A model of the claim, in small whole numbers if it can be. False if none exists; None if unsure."""
+        solver = z3.Solver()
+        solver.set(rlimit=EFFORT, timeout=TIMEOUT_MS)
+        members = [key == z3.Const(name, key.sort()) for name, key in self._keys_used if name in self.summed]
+        solver.add(claim, *self.facts, *members)
+        answer = solver.check()
+        if answer != z3.sat:
+            return False if answer == z3.unsat else None
+        model = solver.model()
+        numbers = [
+            value for value, shape in self.shown.values() if shape.kind == "number" and not z3.is_rational_value(value)
+        ]
+        for wishes in _wishes(numbers, self._preferences) if self.for_example else ():
+            solver.push()
+            solver.add(*wishes)
+            if solver.check() == z3.sat:
+                model = solver.model()
+                break
+            solver.pop()
+        irrational = any(z3.is_algebraic_value(model.eval(value, model_completion=True)) for value in numbers)
+        return None if irrational and self.for_example else model
+
+    def values(self, model: Any) -> list[tuple[str, str]]:
+        return [(text, self.value_text(model, Term(value), shape.kind)) for text, (value, shape) in self.shown.items()]
+
+    def value_text(self, model: Any, term: Term, kind: str) -> str:
+        if z3.is_false(model.eval(term.defined, model_completion=True)):
+            return "a division by zero"
+        value = model.eval(term.value, model_completion=True)
+        if z3.is_bool(value):
+            return "true" if z3.is_true(value) else "false"
+        if kind == "number":
+            return format_number(Fraction(value.as_string())) if z3.is_rational_value(value) else str(value)
+        number = value.as_long()
+        if kind == "text":
+            return next(
+                (f'"{id}"' for id, code in self._ids.items() if code == number), f"another id (no. {abs(number)})"
+            )
+        return str(day_of(number)) if kind == "date" else period_text(number) if kind == "period" else str(number)
+
+    def _id(self, text: str) -> int:
+        return self._ids.setdefault(str(text), -1 - len(self._ids))
+
+    def _show(self, node: Node, value: Any, setting: Setting) -> Any:
+        if setting.shown:
+            self.shown.setdefault(to_text(node), (value, setting.analysis.inference.shape(node, setting.grain)))
+        return value
+
+    def _key(self, name: str, setting: Setting) -> Any:
+        if name not in setting.keys:
+            return self._unknown(name, setting.analysis.symbols[name].shape, [])
+        return setting.keys[name]
+
+    def _unknown(self, name: str, shape: Shape, keys: Sequence[Any]) -> Any:
+        sort = {"number": z3.RealSort(), "condition": z3.BoolSort(), "table": z3.BoolSort()}.get(
+            shape.kind, z3.IntSort()
+        )
+        value = z3.Function(name, *(key.sort() for key in keys), sort)(*keys) if keys else z3.Const(name, sort)
+        if shape.choices:
+            self.facts.append(z3.Or([value == self._id(choice) for choice in shape.choices]))
+        if shape.kind in ("date", "period"):
+            least, most = (-25_567, 376_199) if shape.kind == "date" else (1900 * 12, 2999 * 12 + 11)
+            self.facts.append(z3.And(least <= value, value <= most))
+        return value
+
+    def _reference(self, node: Reference, steps: int, setting: Setting) -> Any:
+        analysis = setting.analysis
+        symbol = analysis.symbols[node.label]
+        if symbol.role in ("dimension", "time"):
+            return self._key(node.label, setting)
+        keys = {
+            name: self.term(node.bindings[name], attrs.evolve(setting, shown=False)).value
+            if name in node.bindings
+            else self._key(name, setting)
+            for name in sorted(symbol.shape.dimensions)
+        }
+        self._keys_used.extend(keys.items())
+        value = self._unknown(node.label + "'" * min(steps, 1) + str(steps or ""), symbol.shape, list(keys.values()))
+        if symbol.role == "parameter" and (written := analysis.version.parameters[node.label].value) is not None:
+            known = self._id(written) if symbol.shape.choices else z3.RealVal(str(parse_number(written)))
+            (self.facts if self.follows(node.label) else self._preferences).append(value == known)
+        elif symbol.role == "column":
+            column = analysis.vocabulary.tables[node.name].column(node.column)
+            if column.minimum is not None:
+                self.facts.append(
+                    z3.Or(value >= z3.RealVal(str(column.minimum)), z3.And(column.absent_is_zero, value == 0))
+                )
+            if column.absent_is_zero:
+                listed = self._unknown(
+                    node.name + "'" * min(steps, 1) + str(steps or ""), Shape("table"), list(keys.values())
+                )
+                self.facts.append(z3.Or(listed, value == 0))
+        elif (
+            symbol.role == "variable" and not steps and self.follows(node.label) and value.get_id() not in self._defined
+        ):
+            self._defined.add(value.get_id())
+            if len(self._defined) <= _MAX_DEFINITIONS:
+                self._define(node.label, value, Setting(analysis, symbol.shape.grain, keys, shown=False))
+        return value
+
+    def _define(self, name: str, value: Any, setting: Setting) -> None:
+        try:
+            variable = setting.analysis.variable(name)
+        except InforceError:
+            return
+        if variable.stated_in is not None:
+            return
+        stated = {case: self.term(case.when, setting).value for case in variable.cases if case.when is not None}
+        for case in variable.cases:
+            # Where cases overlap the variable has no value, so nothing is said of it there.
+            others = [z3.Not(when) for other, when in stated.items() if other is not case]
+            result = self.term(case.formula, setting)
+            rounding = variable.declaration.rounding
+            equal = value == (_rounded(result.value, rounding) if rounding else result.value)
+            self.facts.append(z3.Implies(z3.And(stated.get(case, True), *others, result.defined), equal))
+
+    def _operation(self, node: Operation, setting: Setting) -> Term:
+        label, first = node.label, self.term(node.children[0], setting)
+        if label in ("negate", "not"):
+            return Term(-first.value if label == "negate" else z3.Not(first.value), first.defined)
+        if label == "^":
+            return Term(reduce(operator.mul, [first.value] * int(node.children[1].label)), first.defined)
+        if label in ("in", "not in"):
+            items = [self.term(item, setting) for item in node.children[1].children]
+            among = z3.Or([first.value == item.value for item in items])
+            return Term(among if label == "in" else z3.Not(among), _all_defined([first, *items]))
+        second = self.term(node.children[1], setting)
+        defined = _all_defined([first, second])
+        if label in ("and", "or", "*"):
+            # One side can settle these alone: a zero factor, a false `and`, a true `or`.
+            settling = {"and": z3.BoolVal(False), "or": z3.BoolVal(True), "*": z3.RealVal(0)}[label]
+            defined = z3.Or(defined, *(z3.And(side.defined, side.value == settling) for side in (first, second)))
+        if label in ("and", "or"):
+            return Term((z3.And if label == "and" else z3.Or)(first.value, second.value), defined)
+        other = z3.ToInt(second.value) if z3.is_int(first.value) and z3.is_real(second.value) else second.value
+        return Term(_BINARY[label](first.value, other), z3.And(defined, other != 0) if label == "/" else defined)
+
+    def _call(self, node: Call, setting: Setting) -> Term:
+        if node.label == "duration":
+            per_day = {
+                "period": 0,
+                "date": 1,
+                "hour": 24,
+                "interval": setting.analysis.timeline.book.calendar.per_day("interval"),
+            }
+            count = per_day[node.arguments[0].label]
+            return Term(z3.RealVal(str(Fraction(24, count))) if count else 24 * self._days())
+        terms = [
+            self.term(argument, attrs.evolve(setting, shown=setting.shown and node.label not in _RANGES))
+            for argument in node.arguments
+        ]
+        first, defined = terms[0].value, _all_defined(terms)
+        match node.label:
+            case "if":
+                branch = z3.If(first, terms[1].defined, terms[2].defined)
+                return Term(z3.If(first, terms[1].value, terms[2].value), z3.And(terms[0].defined, branch))
+            case "abs":
+                return Term(z3.If(first < 0, -first, first), defined)
+            case "floor":
+                return Term(z3.ToReal(z3.ToInt(first)), defined)
+            case "min" | "max":
+                keeps = operator.le if node.label == "min" else operator.ge
+                return Term(reduce(lambda a, b: z3.If(keeps(a, b), a, b), [term.value for term in terms]), defined)
+        part = z3.ToReal((first + 3 * (node.label == "day_of_week")) % _RANGES[node.label] + 1)
+        return Term(self._show(node, part, setting), defined)
+
+    def _days(self) -> Any:
+        days = z3.Real("#days")
+        self.facts.append(z3.Or([days == count for count in ((30,) if self.for_example else (28, 29, 30, 31))]))
+        return days
+
+    def _gathered(self, node: Call, setting: Setting) -> Term:
+        if self.for_example and _has_one_row_form(node):
+            return self._one_row(node, setting)
+        self.opaque.append(node)
+        index = next((at for at, other in enumerate(self._classes) if self.same(other, node)), len(self._classes))
+        if index == len(self._classes):
+            self._classes.append(node)
+        shape = setting.analysis.inference.shape(node, setting.grain)
+        keys = [self._key(name, setting) for name in sorted(shape.dimensions)]
+        value = self._unknown(f"#{index}:{setting.grain}:{sorted(shape.dimensions)}", shape, keys)
+        if node.label == "count":
+            self.facts.append(z3.And(value >= 0, z3.IsInt(value)))
+        return Term(self._show(node, value, setting))
+
+    def _one_row(self, node: Call, setting: Setting) -> Term:
+        time = next((name for name in node.over if name in GRAINS), None)
+        self.summed.update(node.over)
+        keys = {name: key for name, key in setting.keys.items() if name not in node.over}
+        inner = attrs.evolve(setting, grain=time or setting.grain, keys=keys)
+        where = self.term(node.options["where"], inner) if "where" in node.options else Term(z3.BoolVal(True))
+        body = self.term(node.arguments[0], inner)
+        if node.label not in ("sum", "count"):
+            self.facts.append(where.value)
+            return Term(body.value, _all_defined([where, body]))
+        calendar, rows = setting.analysis.timeline.book.calendar, 1
+        if time and setting.grain:
+            rows = (
+                calendar.per_day(time) * 30
+                if setting.grain == "period"
+                else calendar.per_day(time) // calendar.per_day(setting.grain)
+            )
+        each = z3.If(body.value, z3.RealVal(1), 0) if node.label == "count" else body.value
+        return Term(z3.If(where.value, rows * each, 0), z3.And(where.defined, z3.Implies(where.value, body.defined)))
+
+
+def _has_one_row_form(node: Call) -> bool:
+    if node.label not in ("sum", "count", "mean", "min", "max") or "from" in node.options:
+        return False
+    timed = {"previous", *CALENDAR_PARTS, *GRAINS}
+    parts = [*node.arguments, *node.listed("where")]
+    inside = (own for part in parts for own in _outside_durations(part))
+    return not (
+        set(node.over) & set(GRAINS) and any(own.label in timed and not isinstance(own, Text) for own in inside)
+    )
+
+
+def _outside_durations(node: Node) -> Iterable[Node]:
+    if node.label not in ("duration", "over"):
+        yield node
+        for child in node.children:
+            yield from _outside_durations(child)
+
+
+def _all_defined(terms: Sequence[Term]) -> Any:
+    return z3.And([term.defined for term in terms])
+
+
+def _rounded(value: Any, rounding: Rounding) -> Any:
+    step = z3.RealVal(str(rounding.step))
+    steps, half = value / step, z3.RealVal("1/2")
+    nearest = z3.ToInt(steps + half)
+    whole = {
+        "down": z3.ToInt(steps),
+        "up": -z3.ToInt(-steps),
+        "away-from-zero": z3.If(steps < 0, -z3.ToInt(half - steps), nearest),
+        "to-even": z3.If(z3.And(z3.IsInt(steps + half), nearest % 2 == 1), nearest - 1, nearest),
+    }
+    return z3.ToReal(whole[rounding.mode]) * step
+
+
+def _wishes(numbers: Sequence[Any], preferences: Sequence[Any]) -> Iterable[list[Any]]:
+    """What makes an example easy to follow, most wanted first."""
+    fixed = {wish.arg(side).get_id() for wish in preferences for side in (0, 1)}
+    free = [number for number in numbers if number.get_id() not in fixed]
+    for choices in ((1, 2, 3, -1, -2, -5, -10), (0, 1, 2, 3, 5, 10, -1, -2, -5, -10)):
+        yield [*preferences, *(z3.Or([number == choice for choice in choices]) for number in free)]
+    yield [*preferences, *(z3.IsInt(number) for number in free)]
+    yield [z3.Or([number == choice for choice in range(-5, 6)]) for number in numbers]
