@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
@@ -9,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from inforce.cli import author, browse, demo, review, settle, trace
+from inforce.cli import author, browse, demo, drafts, review, settle, trace
 from inforce.diagnostics import InforceError, UsageError
 
 app = typer.Typer(
@@ -21,7 +22,8 @@ app = typer.Typer(
 )
 for command in (
     *(demo.demo, settle.settle, trace.explain, trace.verify, trace.compare),
-    *(browse.timeline, browse.show, review.log, review.diff, review.impact, author.check),
+    *(browse.timeline, browse.show, review.log, review.diff, review.impact),
+    *(drafts.init, drafts.draft, author.check, author.proposal),
 ):
     app.command()(command)
 
@@ -44,6 +46,8 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # Nearly all that a command allocates lives to its end, and looking for garbage in it takes a fifth of the time.
+    gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -13,7 +13,7 @@ import yaml
 from inforce.diagnostics import Diagnostic, InforceError, listing, suggestion
 from inforce.rulebook.located import Block, Scalar
 
-FileKind = Literal["manifest", "provisions", "amendment"]
+FileKind = Literal["manifest", "provisions", "amendment", "draft"]
 FORMAT = "1"
 
 _TYPE_NAMES = {"object": "a block of 'key: value' lines", "array": "a list", "string": "a single value"}
@@ -22,7 +22,10 @@ _TYPE_NAMES = {"object": "a block of 'key: value' lines", "array": "a list", "st
 @cache
 def definitions() -> dict[str, Any]:
     text = Path(__file__).with_name("schema.yaml").read_text(encoding="utf-8")
-    return dict(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))["$defs"])
+    found = dict(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))["$defs"])
+    heading = {name: field for name, field in found["amendment"]["properties"].items() if name != "changes"}
+    found["draft"]["properties"] = heading | found["draft"]["properties"]
+    return found
 
 
 @cache

@@ -1,4 +1,4 @@
-# JSON Schema for the three kinds of rule file: manifest, provisions and amendment.
+# JSON Schema for the kinds of rule file: manifest, provisions, amendment and draft.
 # inforce reads every scalar as text; `number` and `boolean` are allowed so that editors accept them unquoted.
 $defs:
   text: {type: [string, number], minLength: 1}
@@ -84,7 +84,7 @@ $defs:
         additionalProperties:
           type: object
           additionalProperties: false
-          properties:
+          properties: &parameter
             description: {$ref: "#/$defs/description"}
             unit: {$ref: "#/$defs/unit"}
             choices: {$ref: "#/$defs/choices"}
@@ -182,7 +182,7 @@ $defs:
           type: object
           required: [id, section, title]
           additionalProperties: false
-          properties:
+          properties: &provision
             id: {description: A name that never changes., $ref: "#/$defs/id"}
             section: &section {description: The section label. It gives the order and may be renumbered., $ref: "#/$defs/text"}
             title: &title {description: A short heading., $ref: "#/$defs/text"}
@@ -350,3 +350,43 @@ $defs:
             description: {$ref: "#/$defs/description"}
             unit: {$ref: "#/$defs/unit"}
             choices: {$ref: "#/$defs/choices"}
+
+  # schema.py adds the amendment's own fields.
+  draft:
+    description: The rules of one day, to be edited. `inforce draft` derives an amendment from the edits.
+    type: object
+    required: [id, title, started]
+    additionalProperties: false
+    properties:
+      started:
+        description: What was written out, kept by inforce to tell your edits from later changes to the rules.
+        type: object
+        required: [date, parameters, provisions]
+        additionalProperties: false
+        properties:
+          date: {description: The day whose rules were written out., $ref: "#/$defs/date"}
+          parameters: {description: A mark of each parameter., type: object, additionalProperties: {$ref: "#/$defs/text"}}
+          provisions: {description: A mark of each provision., type: object, additionalProperties: {$ref: "#/$defs/text"}}
+      parameters:
+        description: Change a value, or add a parameter with a unit or choices.
+        type: object
+        propertyNames: {$ref: "#/$defs/name"}
+        additionalProperties:
+          type: object
+          additionalProperties: false
+          properties:
+            <<: *parameter
+            value: {description: The parameter's value., $ref: "#/$defs/text"}
+            ends: &own_end {description: The first day or the event from which this edit no longer applies., $ref: "#/$defs/moment"}
+            note: &own_note {description: A remark on this edit., $ref: "#/$defs/text"}
+      provisions:
+        description: Edit a provision to amend it, add one to insert it, and delete one to repeal it.
+        type: array
+        items:
+          type: object
+          required: [id, section, title]
+          additionalProperties: false
+          properties:
+            <<: *provision
+            ends: *own_end
+            note: *own_note
