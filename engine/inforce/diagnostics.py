@@ -9,6 +9,18 @@ from typing import Any, Literal
 
 import attrs
 
+# Each has an example in tests/bad, from which its entry in the docs is made.
+Code = Literal[
+    # Rule files.
+    "yaml", "schema", "format", "limit", "duplicate", "unknown-name", "syntax", "type", "unit", "dimension",
+    "cycle", "citation", "conflict", "gap", "overlap", "undecided", "no-value", "example", "unreached",
+    # Data.
+    "file", "unused-file", "column", "data", "rounded", "repeated-row", "unknown-id", "missing-table", "missing-data",
+    "no-rows", "no-opening", "division-by-zero", "check",
+    # Runs.
+    "usage", "not-in-force", "assumed", "exists", "run", "changed", "differs", "engine",
+]  # fmt: skip
+
 # Terminal escapes and direction overrides in a user's text would act instead of being shown.
 _ACTIVE_CHARACTERS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -28,7 +40,7 @@ class Place:
 
 @attrs.frozen
 class Diagnostic:
-    code: str
+    code: Code
     message: str
     place: Place | None = None
     hint: str = ""
@@ -79,7 +91,7 @@ class UsageError(InforceError):
     """An argument that cannot be read, whatever the rules and data hold."""
 
 
-def refusal(code: str, message: str, place: Place | None = None, hint: str = "") -> InforceError:
+def refusal(code: Code, message: str, place: Place | None = None, hint: str = "") -> InforceError:
     return InforceError(Diagnostic(code, message, place, hint))
 
 

@@ -1,50 +1,128 @@
-"""Finds the mistakes in a rulebook, in every version that it has or could have."""
+"""Finds the mistakes in every version that a rulebook has, and in those that its pending amendments would make."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import combinations
 
 import attrs
 
 from inforce.authoring.examples import ExampleRunner, worked_examples
+from inforce.authoring.inspection import Inspector
 from inforce.calendar import Span, spans_text
-from inforce.diagnostics import Diagnostic, suggestion
-from inforce.rulebook.analysis import Analyses, Analysis
-from inforce.rulebook.dependencies import closure
-from inforce.rulebook.model import CITATION, Book
+from inforce.diagnostics import Diagnostic, InforceError, listing
+from inforce.rulebook.analysis import Analyses
+from inforce.rulebook.located import Scalar
+from inforce.rulebook.model import Amendment, Book
+from inforce.rulebook.placing import place
 from inforce.rulebook.scenario import Scenario
-from inforce.rulebook.timeline import Timeline
+from inforce.rulebook.timeline import Timeline, Version
+from inforce.rulebook.variables import Case
 
 
 @attrs.frozen
 class Report:
     findings: tuple[Diagnostic, ...]
     versions: int
+    pending: int
     examples: int
 
 
 def check(book: Book, scenario: Scenario | None = None) -> Report:
-    analyses = Analyses(Timeline(book, scenario))
-    holds: dict[Diagnostic, list[Span]] = defaultdict(list)
-    for version in analyses.timeline.versions:
-        for finding in version.conflicts or _findings(analyses.of(version)):
-            holds[finding].append(version.span)
-    findings = [fault for faults in book.broken.values() for fault in faults]
-    findings += [attrs.evolve(finding, dates=spans_text(spans)) for finding, spans in holds.items()]
+    standing, checker = Timeline(book, scenario), _Checker()
+    checker.findings += [fault for faults in book.broken.values() for fault in faults]
+    checker.inspect(standing)
+    pending = [own for own in book.amendments.values() if _is_pending(own, standing)]
+    sound = [own for own in pending if checker.inspect(standing, [own])]
+    for pair in combinations(sound, 2):
+        if not any(one.id in other.supersedes for one, other in (pair, pair[::-1])):
+            checker.inspect(standing, pair)
     runner, examples = ExampleRunner(book), list(worked_examples(book))
-    findings += [fault for worked in examples for fault in runner.run(worked)]
-    return Report(tuple(findings), len(analyses.timeline.versions), len(examples))
+    # An example that only trips over a mistake already found adds nothing.
+    known = {finding.place for finding in checker.findings if finding.severity == "error"}
+    failed = [fault for worked in examples for fault in runner.run(worked)]
+    findings = [*checker.findings, *(fault for fault in failed if not known & {own for _, own in fault.related})]
+    if not failed and not known:
+        findings += [_unreached(case) for key, case in checker.cases.items() if key not in runner.reached]
+    return Report(tuple(dict.fromkeys(findings)), len(standing.versions), len(pending), len(examples))
 
 
-def _findings(analysis: Analysis) -> Iterator[Diagnostic]:
-    yield from closure(analysis, analysis.definitions).faults
-    provisions = analysis.version.provisions
-    for provision in provisions.values():
-        for cited in CITATION.finditer(provision.text or ""):
-            if provision.text and cited[1] not in provisions:
-                hint = suggestion(cited[1], provisions, "Cite a provision that is in force, or reword the text.")
-                place = provision.text.place_at(cited.start(1))
-                yield Diagnostic(
-                    "citation", f"the text cites {cited[1]}, which is not in force", place, hint, provision.section
-                )
+class _Checker:
+    def __init__(self) -> None:
+        self.findings: list[Diagnostic] = []
+        self.cases: dict[object, Case] = {}
+        self._inspector, self._seen = Inspector(), set[Diagnostic]()
+        self._first: dict[Hashable, Diagnostic] = {}
+
+    def inspect(self, standing: Timeline, pending: Sequence[Amendment] = ()) -> bool:
+        """Whether the pending amendments could be put on the timeline. Only what they add is reported."""
+        timeline, undated = standing, False
+        try:
+            for amendment in pending:
+                placed = place(standing.book, amendment.id, timeline.scenario)
+                timeline, undated = placed.timeline, undated or bool(placed.stand_ins)
+        except InforceError as error:
+            at = pending[-1].id.place
+            self._add({attrs.evolve(fault, place=fault.place or at): "" for fault in error.diagnostics})
+            return False
+        analyses, spans = Analyses(timeline), timeline.schedule.amendments
+        start = max((spans[own.id].first for own in pending if own.id in spans), default=timeline.book.start)
+        holds: dict[Diagnostic, list[Span]] = defaultdict(list)
+        for version in (version for version in timeline.versions if version.span.first >= start):
+            # Once superseded, an amendment leaves the rules as they stand, which have been inspected.
+            if all(own.id in version.amendments for own in pending) or not undated:
+                for finding in self._inspector.findings(analyses, version):
+                    holds[self._first.setdefault(_essence(finding), finding)].append(version.span)
+                self.cases |= {case.identity: case for case in _cases(analyses, version)}
+        ids = listing([own.id for own in pending])
+        supposing = f"if {ids} {'both apply' if len(pending) > 1 else 'applies'}" if pending else ""
+        dates = {
+            own: ", ".join(filter(None, ["" if undated else spans_text(on), supposing])) for own, on in holds.items()
+        }
+        # Two amendments of which one has no date may never meet.
+        self._add(dates, only_warns=undated and len(pending) > 1)
+        return True
+
+    def _add(self, dates: dict[Diagnostic, str], only_warns: bool = False) -> None:
+        for finding in (finding for finding in dates if finding not in self._seen):
+            self._seen.add(finding)
+            severity = "warning" if only_warns else finding.severity
+            self.findings.append(attrs.evolve(finding, dates=dates[finding], severity=severity))
+
+
+def _essence(finding: Diagnostic) -> Hashable:
+    """What makes it the same mistake in another version, where the hint or the counter-example may differ."""
+    places = tuple(own for _, own in finding.related)
+    return finding.code, finding.place, places if finding.code in ("gap", "overlap") else finding.message
+
+
+def _is_pending(amendment: Amendment, standing: Timeline) -> bool:
+    """A draft, or one of which some part waits for a date."""
+    scenario, events = standing.scenario, standing.vocabulary.events
+    if amendment.status == "withdrawn" or amendment.id in scenario.without:
+        return False
+    if amendment.status != "approved" and amendment.id not in scenario.with_:
+        return True
+    undated = (own for own in amendment.moments() if own in events and own not in standing.schedule.events)
+    return not scenario.known_at and (any(undated) or not (amendment.effective or amendment.id in scenario.with_))
+
+
+def _cases(analyses: Analyses, version: Version) -> Iterator[Case]:
+    for name in analyses.of(version).definitions if not version.conflicts else ():
+        try:
+            yield from analyses.of(version).variable(name).cases
+        except InforceError:
+            continue
+
+
+def _unreached(case: Case) -> Diagnostic:
+    definition = case.definition
+    what = f"this case of {definition.name}" if definition.when else f"the formula of {definition.name}"
+    written: Iterable[Scalar] = filter(None, (definition.when, definition.formula))
+    # Where an amendment gave only one of the two, point at that one.
+    newest = min(written, key=lambda text: not text.source.name.startswith("amendments/"))
+    hint = "Add a worked example that uses it."
+    return Diagnostic(
+        "unreached", f"no example reaches {what}", newest.place_at(0), hint, case.provision.section, severity="warning"
+    )

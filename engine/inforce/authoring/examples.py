@@ -48,6 +48,7 @@ class ExampleRunner:
     def __init__(self, book: Book) -> None:
         self.book, self.standing = book, Timeline(book)
         self._analyses: dict[str, Analyses] = {}
+        self.reached: set[object] = set()
 
     def run(self, worked: Worked) -> list[Diagnostic]:
         example = worked.example
@@ -73,7 +74,7 @@ class ExampleRunner:
             faults.known(name, {*vocabulary.tables, *variable_names(analyses)}, "a table or a variable")
         faults.raise_any()
         inputs = Inputs({str(name): [_input(name, text)] for name, text in example.given.items()})
-        return Evaluator(analyses, Data(inputs, self.book, vocabulary, implied_time(example)))
+        return Evaluator(analyses, Data(inputs, self.book, vocabulary, implied_time(example)), self.reached)
 
     def _scenario(self, worked: Worked) -> Scenario:
         """Later amendments are left out: they bring examples of their own."""

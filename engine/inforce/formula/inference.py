@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import attrs
 
 from inforce.calendar import GRAINS, is_finer
-from inforce.diagnostics import suggestion
+from inforce.diagnostics import Code, suggestion
 from inforce.formula.functions import CALENDAR_PARTS, DIRECTIONS, FUNCTIONS, REMAINDER, is_aggregate, is_ordered
 from inforce.formula.shapes import CONDITION, Shape, Symbol
 from inforce.formula.text import to_text
@@ -258,5 +258,5 @@ def _quoted(node: Node) -> str:
     return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
 
 
-def _fault(code: str, message: str, node: Node, hint: str) -> FormulaError:
+def _fault(code: Code, message: str, node: Node, hint: str) -> FormulaError:
     return FormulaError(code, message, node.offset, hint)

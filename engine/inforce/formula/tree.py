@@ -14,6 +14,7 @@ import sympy
 from sympy.core.symbol import Str
 
 from inforce.decimals import parse_number
+from inforce.diagnostics import Code
 
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 
@@ -21,7 +22,7 @@ COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 class FormulaError(Exception):
     """A fault at an offset in a formula's text. The rulebook turns it into a located diagnostic."""
 
-    def __init__(self, code: str, message: str, offset: int, hint: str = "") -> None:
+    def __init__(self, code: Code, message: str, offset: int, hint: str = "") -> None:
         super().__init__(message)
         self.code, self.message, self.offset, self.hint = code, message, offset, hint
 

@@ -40,12 +40,14 @@ BUILT_IN = {"1": PLAIN, "h": HOURS}
 
 def parse_unit(text: str, known: Mapping[str, Unit]) -> Unit | None:
     """Read `$/MWh` or `MW*h` from left to right. None if it is malformed or names an unknown unit."""
+    if text in known:
+        return known[text]
     unit, offset = PLAIN, 0
     while offset < len(text):
         match = _FACTOR.match(text, offset)
         if not match or match[2] not in known or bool(match[1]) != bool(offset):
             return None
-        factor = known[match[2]] ** int(match[3] or 1)
+        factor = known[match[2]] ** int(match[3]) if match[3] else known[match[2]]
         unit, offset = unit / factor if match[1] == "/" else unit * factor, match.end()
     return unit
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import attrs
 
-from inforce.diagnostics import Diagnostic
+from inforce.diagnostics import Code, Diagnostic
 from inforce.formula.tree import references
 from inforce.rulebook.analysis import Analysis
 from inforce.rulebook.fields import Faults
@@ -99,7 +99,7 @@ def _cycles(analysis: Analysis, names: list[str]) -> Iterator[Diagnostic]:
                 pending.append(iter(needs(name)))
 
 
-def _fault(analysis: Analysis, code: str, message: str, names: list[str], hint: str) -> Diagnostic:
+def _fault(analysis: Analysis, code: Code, message: str, names: list[str], hint: str) -> Diagnostic:
     cases = [analysis.variable(name).cases[0] for name in names]
     places = [(case.definition.formula or case.definition.name).place for case in cases]
     related = tuple(zip(names[1:], places[1:], strict=True))

@@ -9,13 +9,13 @@ from fractions import Fraction
 
 from inforce.calendar import GRAINS, Span, finest, parse_day, parse_span
 from inforce.decimals import parse_number
-from inforce.diagnostics import Diagnostic, InforceError, UsageError, suggestion
+from inforce.diagnostics import Code, Diagnostic, InforceError, UsageError, suggestion
 from inforce.formula.units import Unit, parse_unit
 from inforce.rulebook.located import Scalar
 
 
 class Faults(list[Diagnostic]):
-    def add(self, code: str, message: str, at: Scalar, hint: str) -> None:
+    def add(self, code: Code, message: str, at: Scalar, hint: str) -> None:
         self.append(Diagnostic(code, message, at.place, hint))
 
     def raise_any(self) -> None:

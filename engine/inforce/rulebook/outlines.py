@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from datetime import date
 from typing import Any
 
@@ -9,7 +10,7 @@ from inforce.calendar import LAST_DAY, Span, spans_text, time_columns
 from inforce.decimals import format_number
 from inforce.diagnostics import refusal
 from inforce.rulebook.finding import matching, unknown_provision
-from inforce.rulebook.model import BASELINE, Amendment, Definition, Provision, Rounding
+from inforce.rulebook.model import BASELINE, Amendment, Book, Definition, Provision, Rounding
 from inforce.rulebook.timeline import Timeline, Version
 from inforce.rulebook.vocabulary import Column, Parameter, Table
 
@@ -143,6 +144,12 @@ def rounding_text(rounding: Rounding) -> str:
     if rounding.mode in ("up", "down"):
         return f"{rounding.mode} to a multiple of {step}"
     return f"to {step}, halves {rounding.mode.replace('-', ' ')}"
+
+
+def chapter_of(book: Book, section: str) -> str:
+    """The title under the longest prefix that fits, or nothing."""
+    fitting = [prefix for prefix in book.chapters if re.match(rf"{re.escape(prefix)}(?!(?<=[0-9])[0-9])", section)]
+    return str(book.chapters[max(fitting, key=len)]) if fitting else ""
 
 
 def one_line(text: str) -> str:

@@ -33,16 +33,18 @@ def place(book: Book, id: str, scenario: Scenario | None = None) -> Placed:
     amendment, standing = book.amendments[id], Timeline(book, scenario)
     added, assumed, stand_ins = dict(scenario.with_), dict(scenario.assume), dict[date, str]()
     for other in _with_prerequisites(book, amendment):
-        if other.id not in standing.schedule.amendments:
+        applied = standing.schedule.amendments.get(other.id)
+        day = applied.first if applied else _own_date(other, standing)
+        if not applied:
             added[other.id] = None
-            if not (day := _own_date(other, standing)):
-                day = added[other.id] = max([_likely_date(other, standing), *filter(None, added.values())])
-                stand_ins[day] = "when it takes effect"
-            # Each undated event gets a day of its own, in the order written, so that each stage can be seen.
-            for event in (moment for moment in other.moments() if not parse_day(moment)):
-                if event != other.effective and event not in assumed and not _event_date(event, other, standing):
-                    day += ONE_DAY
-                    assumed[event], stand_ins[day] = day, f"on {event}"
+        if not day:
+            day = added[other.id] = max([_likely_date(other, standing), *filter(None, added.values())])
+            stand_ins[day] = "when it takes effect"
+        # Each undated event gets a day of its own, in the order written, so that each stage can be seen.
+        for event in (moment for moment in other.moments() if not parse_day(moment) and moment != other.effective):
+            if event not in assumed and not _event_date(event, other, standing):
+                day += ONE_DAY
+                assumed[event], stand_ins[day] = day, f"on {event}"
     without = [other for other in scenario.without if other not in added]
     return Placed(
         amendment, Timeline(book, attrs.evolve(scenario, with_=added, without=without, assume=assumed)), stand_ins

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import attrs
 
+from inforce.diagnostics import Place
 from inforce.formula.tree import Node, Reference
 from inforce.rulebook.model import CONDITION, Check, Declaration, Definition, Provision
 
@@ -17,6 +18,11 @@ class Case:
     # None where it is the only case, or the one for `otherwise`.
     when: Node | None
     formula: Node
+
+    @property
+    def identity(self) -> tuple[Place | None, ...]:
+        """The same in every version that has this wording of the case."""
+        return tuple(text.place if text else None for text in (self.definition.when, self.definition.formula))
 
 
 @attrs.frozen(eq=False)

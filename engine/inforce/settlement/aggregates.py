@@ -18,7 +18,7 @@ from inforce.settlement.compiler import Compiler
 from inforce.settlement.scope import VALUE, Context, Domain, Scope, Tabulated, key_columns
 from inforce.settlement.terms import parts_of, require_rows, rows_of, term_of
 from inforce.settlement.values import Ratio, Scaled, Value
-from inforce.tables.rows import TIME
+from inforce.tables.rows import TIME, collected
 
 if TYPE_CHECKING:
     from inforce.settlement.evaluator import Evaluator
@@ -106,7 +106,8 @@ def _reduced(
         return _per_group(lists, sum if summing else min if function == "min" else max)
     column = pl.col(VALUE)
     total = column.sum() if summing else column.min() if function == "min" else column.max()
-    result = grouped.agg(total, count.alias(COUNT), column.null_count().alias("#missing")).collect()
+    totals = grouped.agg(total, count.alias(COUNT), column.null_count().alias("#missing"))
+    result = collected(totals, rows)
     result = result.with_columns(pl.when(pl.col("#missing") == 0).then(column)).drop("#missing")
     values, form = exact.measured(result[VALUE], form)
     return result.with_columns(values), form

@@ -9,7 +9,7 @@ import attrs
 import polars as pl
 
 from inforce.calendar import period_text, within_period
-from inforce.diagnostics import Diagnostic, counted
+from inforce.diagnostics import Code, Diagnostic, counted
 from inforce.formula.functions import is_aggregate, is_ordered
 from inforce.formula.text import to_text
 from inforce.formula.tree import ZERO, Call, Items, Node, Operation, Reference, looked_up
@@ -164,7 +164,7 @@ class Blame:
         kept = frame.filter(pl.col(VALUE).is_null() if wanted is None else pl.col(VALUE) == wanted)
         return Domain(kept.drop(VALUE), rows.dimensions, rows.grain)
 
-    def _fault(self, code: str, message: str, hint: str, context: Context, rows: Domain, case: Case | None) -> None:
+    def _fault(self, code: Code, message: str, hint: str, context: Context, rows: Domain, case: Case | None) -> None:
         if rows.frame.is_empty():
             return
         first = rows.frame.sort(rows.keys or pl.first()).row(0, named=True)

@@ -12,7 +12,7 @@ import polars as pl
 from inforce.calendar import Span, day_number, parse_span, within_period
 from inforce.formula.functions import is_aggregate, is_ordered
 from inforce.formula.tree import Call, Moment, Node, Number, Operation, Reference, Text, looked_up
-from inforce.rulebook.variables import Variable
+from inforce.rulebook.variables import Case, Variable
 from inforce.settlement import values as exact
 from inforce.settlement.scope import VALUE, Context, Fixed, Found, Keys, Scope, Unavailable, key_expr
 from inforce.settlement.values import Plain, Scaled, Value, constant
@@ -53,6 +53,8 @@ class Compiler:
         if stated:
             none = ~pl.any_horizontal(when for when, _ in stated)
             result = exact.moved(result, pl.when(none).then(result.expr))
+        if self.evaluator.reached is not None:
+            self._note_reached(cases, stated, self.evaluator.reached)
         for when, case in reversed(stated):
             result = self.scope.keep(
                 exact.choose(when.fill_null(False), self.value(case.formula, context, keys), result)
@@ -86,6 +88,13 @@ class Compiler:
         # No row has a key between two steps, or beyond 64 bits, so such a key becomes one that matches none.
         key = pl.when(exactly).then(whole.expr.cast(pl.Int64, strict=False)).fill_null(-(2**63))
         return pl.when(value.expr.is_not_null()).then(key)
+
+    def _note_reached(self, cases: list[Case], stated: list[tuple[pl.Expr, Case]], reached: set[object]) -> None:
+        whens = {case: when for when, case in stated}
+        for case in (case for case in cases if case.identity not in reached):
+            applies = whens.get(case, ~pl.any_horizontal(whens.values()) if whens else None)
+            if applies is None or self.scope.run(self.scope.frame.filter(applies).select(pl.len())).item():
+                reached.add(case.identity)
 
     def _compile(self, node: Node, context: Context, keys: Keys) -> Value:
         if isinstance(node, Number):

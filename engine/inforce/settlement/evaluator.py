@@ -41,7 +41,9 @@ Members = Callable[[Sequence[str]], pl.DataFrame]
 
 
 class Evaluator:
-    def __init__(self, analyses: Analyses, data: Data) -> None:
+    def __init__(self, analyses: Analyses, data: Data, reached: set[object] | None = None) -> None:
+        """`reached`, if given, gathers the identity of each case that applies to some row."""
+        self.reached = reached
         self.analyses, self.timeline, self.data = analyses, analyses.timeline, data
         self.calendar = self.timeline.book.calendar
         self.supports, self.carrying = Supports(self), Carrying(self)

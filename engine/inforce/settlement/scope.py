@@ -15,7 +15,7 @@ from inforce.formula.tree import Node
 from inforce.rulebook.analysis import Analysis
 from inforce.rulebook.vocabulary import Table
 from inforce.settlement.values import V, Value, measured, moved
-from inforce.tables.rows import TIME
+from inforce.tables.rows import TIME, collected
 
 VALUE = "#value"
 # A frame needs a column to have a row.
@@ -91,7 +91,7 @@ class Scope:
         self.domain, self.calendar = domain, calendar
         self.frame = domain.frame.lazy()
         self.memo: dict[Any, Any] = {}
-        self._names = 0
+        self._names, self._tallest = 0, domain.frame.height
 
     @property
     def keys(self) -> Keys:
@@ -130,13 +130,16 @@ class Scope:
     def collect(self, values: Mapping[str, Value]) -> tuple[pl.DataFrame, dict[str, Value]]:
         """The keys with these values beside them."""
         frame = self.frame.with_columns(**{name: value.expr for name, value in values.items()})
-        collected = frame.select(*(self.domain.keys or self.domain.frame.columns[:1]), *values).collect()
-        narrowed = {name: measured(collected[name], value) for name, value in values.items()}
-        collected = collected.with_columns(column for column, _ in narrowed.values())
-        return collected, {name: form for name, (_, form) in narrowed.items()}
+        result = self.run(frame.select(*(self.domain.keys or self.domain.frame.columns[:1]), *values))
+        narrowed = {name: measured(result[name], value) for name, value in values.items()}
+        result = result.with_columns(column for column, _ in narrowed.values())
+        return result, {name: form for name, (_, form) in narrowed.items()}
+
+    def run(self, plan: pl.LazyFrame) -> pl.DataFrame:
+        return collected(plan, self._tallest)
 
     def _join(self, source: Tabulated, own: tuple[str | Fixed, ...]) -> Found:
-        self._names += 1
+        self._names, self._tallest = self._names + 1, max(self._tallest, source.frame.height)
         prefix, right, on = f"#{self._names}:", source.frame.lazy(), dict[str, str]()
         for dimension, key in zip(source.dimensions, own, strict=True):
             if isinstance(key, Fixed):
@@ -154,7 +157,7 @@ class Scope:
         if on:
             self.frame = self.frame.join(right, on=list(on), how="left")
         else:
-            row = right.collect()
+            row = collected(right, source.frame.height)
             self.frame = self.frame.with_columns(pl.lit(c[0] if len(c) else None, c.dtype).alias(c.name) for c in row)
         listed = pl.col(prefix).is_not_null()
         if on:

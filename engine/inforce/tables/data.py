@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import Any
 
 import polars as pl
 
@@ -31,6 +33,7 @@ class Data:
         self.warnings: dict[Diagnostic, None] = dict.fromkeys(inputs.warnings)
         self._parsers: dict[Table, list[SheetParser]] = {}
         self._rows: dict[tuple[Table, int | None], Rows] = {}
+        self._periods: dict[Table, dict[tuple[Any, ...], pl.DataFrame]] = {}
         # The inputs that the results rest on. A file with only other periods' rows is not among them.
         self.read: dict[Input, None] = {}
 
@@ -41,13 +44,13 @@ class Data:
         """A table's rows in a period. An absent table has none."""
         if table.grain == "period":
             whole = self._cached(table, None)
-            return Rows(whole.frame.filter(pl.col(TIME) == period).drop(TIME), whole.denominators)
+            return Rows(self._by_period(table).get((period,), whole.frame.clear().drop(TIME)), whole.denominators)
         return self._cached(table, period if table.grain else None)
 
     def lists(self, table: Table, period: int) -> bool:
         """Whether a table with a time has any row in a period."""
         if table.grain == "period":
-            return period in self._cached(table, None).frame[TIME]
+            return (period,) in self._by_period(table)
         holding = [parser.sheet.input for parser in self._open(table) if period in parser.dates]
         self.read.update(dict.fromkeys(holding))
         return bool(holding)
@@ -80,6 +83,15 @@ class Data:
             self._rows[table, period] = self._read(table, period)
         return self._rows[table, period]
 
+    def _by_period(self, table: Table) -> dict[tuple[Any, ...], pl.DataFrame]:
+        if table not in self._periods:
+            frame = self._cached(table, None).frame
+            parts = frame.with_columns(pl.col(TIME).alias("#period")).partition_by(
+                "#period", as_dict=True, include_key=False
+            )
+            self._periods[table] = {key: part.drop(TIME) for key, part in parts.items()}
+        return self._periods[table]
+
     def _layout(self, table: Table) -> Layout:
         spread = (c.name for c in table.columns if c.unit and parse_unit(c.unit, self.book.units) in self.book.spread)
         return Layout(table, self.book.calendar, frozenset(spread))
@@ -106,8 +118,10 @@ class Data:
         if within_period(table.grain):
             parsers = [parser for parser in parsers if period in parser.dates or None in parser.dates]
         self.read.update(dict.fromkeys(parser.sheet.input for parser in parsers))
+        if not parsers:
+            return _no_rows(layout)
         try:
-            rows = stacked([parser.parse(period, findings) for parser in parsers or [_no_rows(layout)]])
+            rows = stacked([parser.parse(period, findings) for parser in parsers])
         except OverflowError:
             message = f"the numbers in {table.name} are too long to hold exactly"
             raise refusal("limit", message, self.where(table.name), "Give them fewer decimals.") from None
@@ -134,7 +148,9 @@ class Data:
             integrity.rows_are_known(frame, parent, self.rows(parent, None).frame, findings)
 
 
-def _no_rows(layout: Layout) -> SheetParser:
+@lru_cache(maxsize=256)
+def _no_rows(layout: Layout) -> Rows:
     table = layout.table
     nothing = Input(table.name, pl.DataFrame(schema=dict.fromkeys(table.headings, pl.String)), Place(table.name))
-    return SheetParser(open_sheet(nothing, table), 0, layout, {}, alone=True)
+    sheet = open_sheet(nothing, table)
+    return SheetParser(sheet, 0, layout, {}, alone=True).parse(None, Findings(lambda _, row: sheet.place(row)))

@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from inforce.diagnostics import Diagnostic, InforceError, Place, counted
+from inforce.diagnostics import Code, Diagnostic, InforceError, Place, counted
 
 SHOWN = 8
 FILE, ROW = "#file", "#row"
@@ -21,7 +21,7 @@ class Findings:
         self.warnings: list[Diagnostic] = []
 
     def add(
-        self, code: str, rows: pl.DataFrame, by: Sequence[str], worded: Callable[[dict[str, Any]], tuple[str, str]]
+        self, code: Code, rows: pl.DataFrame, by: Sequence[str], worded: Callable[[dict[str, Any]], tuple[str, str]]
     ) -> None:
         """One error for each value of `by`, at its first row. `worded` gives the message and hint for that row."""
         if rows.is_empty():
@@ -37,7 +37,7 @@ class Findings:
         if groups.height > SHOWN:
             self.note_rest(code, int(groups["#count"].slice(SHOWN).sum()), groups.row(SHOWN, named=True))
 
-    def note_rest(self, code: str, count: int, first: dict[str, Any]) -> None:
+    def note_rest(self, code: Code, count: int, first: dict[str, Any]) -> None:
         message = f"{counted(count, 'more row')} with a fault of this kind, starting here"
         self.errors.append(Diagnostic(code, message, self.place(first[FILE], first[ROW]), "Mend them the same way."))
 

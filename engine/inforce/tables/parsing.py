@@ -16,7 +16,7 @@ from inforce.rulebook.vocabulary import Column, Table
 from inforce.tables.cells import cell_reader, most_in
 from inforce.tables.findings import FILE, ROW, Findings, shown
 from inforce.tables.numbers import LARGEST, careful_numbers, quick_numbers, read_number
-from inforce.tables.rows import TIME, Rows, largest, subdivided
+from inforce.tables.rows import TIME, Rows, collected, largest, subdivided
 from inforce.tables.sheets import Sheet, reading
 
 
@@ -57,7 +57,7 @@ class SheetParser:
         """The cells of the date column by their period. Those that are not dates are under None."""
         source = self._read_whole().lazy() if self.at_once else self.cells.select(self._compact(self.columns[0]))
         with reading(self.sheet.input):
-            found = source.select(pl.col("date").unique()).collect(engine="streaming")["date"]
+            found = collected(source.select(pl.col("date").unique()), self.sheet.size)["date"]
         read = cell_reader(self.columns[0], self.layout.calendar).read
         dates: dict[int | None, list[Any]] = {}
         for cell in found:
@@ -111,7 +111,7 @@ class SheetParser:
 
     def _collect(self, cells: pl.LazyFrame) -> pl.DataFrame:
         with reading(self.sheet.input):
-            return cells.select(ROW, *map(self._compact, self.columns)).collect(engine="streaming")
+            return collected(cells.select(ROW, *map(self._compact, self.columns)), self.sheet.size)
 
     def _compact(self, column: Column) -> pl.Expr:
         """The narrowest form that needs no second look at the file while the cells are clean."""

@@ -16,6 +16,7 @@ from inforce.rulebook.vocabulary import Column
 
 # The number of a row's interval, hour, date or period.
 TIME = "#time"
+_FEW_ROWS = pl.QueryOptFlags.none(projection_pushdown=True)
 
 
 @attrs.frozen(eq=False)
@@ -25,6 +26,13 @@ class Rows:
     frame: pl.DataFrame
     # What each column of numbers must be divided by.
     denominators: Mapping[str, int]
+
+
+def collected(plan: pl.LazyFrame, rows: int) -> pl.DataFrame:
+    """Streaming saves memory on many rows, but on a few its set-up costs more than the work."""
+    if rows > 20_000:
+        return plan.collect(engine="streaming")
+    return plan.collect(engine="in-memory", optimizations=_FEW_ROWS)
 
 
 def integer_type(bound: int) -> pl.DataType:

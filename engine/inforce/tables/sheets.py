@@ -7,6 +7,7 @@ import io
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
+from itertools import zip_longest
 from pathlib import Path
 
 import attrs
@@ -40,9 +41,11 @@ def open_sheet(input: Input, table: Table, implied: Sequence[str] = ()) -> Sheet
         elif isinstance(content, Path) and content.suffix.lower() == ".parquet":
             frame, size, line = pl.scan_parquet(content, glob=False), content.stat().st_size, lambda row: row + 1
         else:
-            source = content if isinstance(content, Path) else content.encode()
-            frame = pl.scan_csv(source, infer_schema=False, glob=False)
             size = content.stat().st_size if isinstance(content, Path) else len(content)
+            if isinstance(content, Path):
+                frame = pl.scan_csv(content, infer_schema=False, glob=False)
+            else:
+                frame = _small_csv(input)
             line = _csv_lines(input)
         matched = _match_headings(frame.collect_schema().names(), table, input, implied)
     columns = [pl.col(ROW), *(pl.nth(index + 1).alias(heading) for heading, index in matched.items())]
@@ -86,7 +89,7 @@ def _match_headings(found: list[str], table: Table, input: Input, implied: Seque
         elif fits:
             matched[heading] = fits[0]
         elif heading not in optional:
-            near = suggestion(heading, found, " ").strip()
+            near = suggestion(heading, [name.partition("_duplicated_")[0] for name in found], " ").strip()
             hint = f"{near} {table.name} has the columns {listing(table.headings, limit=20)}.".strip()
             faults.append(Diagnostic("column", f"there is no column '{heading}'", place, hint))
     if faults:
@@ -107,6 +110,21 @@ def _records(input: Input) -> Iterator[tuple[int, list[str]]]:
             if started := started or bool(record):
                 yield input.lines[min(line, len(input.lines)) - 1] if input.lines else line, record
             line = reader.line_num + 1
+
+
+def _small_csv(input: Input) -> pl.LazyFrame:
+    records = [record for _, record in _records(input)]
+    if not records:
+        raise pl.exceptions.NoDataError
+    if any(len(record) > len(records[0]) for record in records):
+        raise pl.exceptions.ComputeError("more fields")
+    columns = zip_longest(*records)
+    return pl.LazyFrame(
+        [
+            pl.Series(f"{heading}_duplicated_{index}", cells, pl.String)
+            for index, (heading, *cells) in enumerate(columns)
+        ]
+    )
 
 
 def _overlong_line(input: Input) -> int | None:

@@ -1,0 +1,90 @@
+"""The mistakes that one version of the rules shows without any data."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable, Iterator
+
+import attrs
+
+from inforce.authoring.proofs import prove_cases
+from inforce.calendar import spans_text
+from inforce.diagnostics import Diagnostic, InforceError, suggestion
+from inforce.rulebook.analysis import Analyses, Analysis
+from inforce.rulebook.dependencies import closure, reads
+from inforce.rulebook.fields import Faults
+from inforce.rulebook.model import CITATION
+from inforce.rulebook.timeline import Version
+from inforce.rulebook.variables import Variable
+
+
+class Inspector:
+    def __init__(self) -> None:
+        # Most variables are the same in many versions, and are proved once.
+        self._proofs: dict[Hashable, list[Diagnostic]] = {}
+
+    def findings(self, analyses: Analyses, version: Version) -> Iterator[Diagnostic]:
+        """With a conflict there is no one wording to inspect."""
+        if version.conflicts:
+            yield from version.conflicts
+            return
+        analysis = analyses.of(version)
+        yield from (_with_dates(fault, analyses) for fault in closure(analysis, analysis.definitions).faults)
+        yield from _dangling_names(analysis)
+        for name in analysis.definitions:
+            try:
+                variable = analysis.variable(name)
+            except InforceError:
+                continue
+            yield from _parameters_have_values(analysis, variable)
+            if any(case.when is not None for case in variable.cases):
+                yield from self._proved(analysis, variable)
+
+    def _proved(self, analysis: Analysis, variable: Variable) -> list[Diagnostic]:
+        reached = closure(analysis, [variable.name])
+        if reached.faults:
+            return []
+        cases = (case for name in reached.variables for case in analysis.variable(name).cases)
+        values = (analysis.version.parameters[name].value for name in reached.parameters)
+        key = (*((case.provision.section, *case.identity) for case in cases), *values)
+        if key not in self._proofs:
+            self._proofs[key] = list(prove_cases(analysis, variable))
+        return self._proofs[key]
+
+
+def _with_dates(fault: Diagnostic, analyses: Analyses) -> Diagnostic:
+    """A name that other versions have was not misspelt: it is gone, or has yet to come."""
+    name = re.fullmatch(r"'(\w+)' is not defined", fault.message)
+    spans = [own.span for own in analyses.timeline.versions if name and name[1] in analyses.of(own).declarations]
+    if not name or not spans:
+        return fault
+    hint = f"Its dates are {spans_text(spans)}. Amend or repeal this rule to match, or keep {name[1]}."
+    return attrs.evolve(fault, hint=hint)
+
+
+def _dangling_names(analysis: Analysis) -> Iterator[Diagnostic]:
+    provisions = analysis.version.provisions
+    for provision in provisions.values():
+        faults = Faults()
+        for check in provision.checks:
+            faults.known(check.guards, analysis.declarations, "a variable in force")
+        for source in provision.fields.get("sources", ()):
+            faults.known(source, analysis.timeline.book.source_titles, "a source", "List it in the manifest's sources.")
+        for cited in CITATION.finditer(provision.text or ""):
+            if provision.text and cited[1] not in provisions:
+                hint = suggestion(cited[1], provisions, "Cite a provision that is in force, or reword the text.")
+                message = f"the text cites {cited[1]}, which is not in force"
+                faults.append(Diagnostic("citation", message, provision.text.place_at(cited.start(1)), hint))
+        yield from (attrs.evolve(fault, section=provision.section) for fault in faults)
+
+
+def _parameters_have_values(analysis: Analysis, variable: Variable) -> Iterator[Diagnostic]:
+    parameters = analysis.version.parameters
+    for name, _ in reads(analysis, variable.name):
+        if name in parameters and parameters[name].value is None:
+            message = f"{variable.name} reads the parameter {name}, which has no value"
+            hint, declared = "Set it for these days, or runs will need --set.", parameters[name].name.place
+            place, section = variable.cases[0].definition.name.place, variable.cases[0].provision.section
+            yield Diagnostic(
+                "no-value", message, place, hint, section, related=(("declared", declared),), severity="warning"
+            )
