@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
 
-from inforce.diagnostics import Diagnostic
+from inforce.diagnostics import Code, Diagnostic
 from inforce.rulebook.building import PROVISION_FIELDS, build_provision
 from inforce.rulebook.fields import Faults
 from inforce.rulebook.located import Block, Scalar
@@ -165,7 +165,7 @@ class Deriver:
         change.place = target.place
         return change
 
-    def _warn(self, code: str, message: str, at: Scalar, hint: str) -> None:
+    def _warn(self, code: Code, message: str, at: Scalar, hint: str) -> None:
         self.warnings.append(Diagnostic(code, message, at.place, hint, severity="warning"))
 
 

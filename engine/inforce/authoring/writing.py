@@ -16,8 +16,8 @@ from inforce.rulebook.located import Source, parse_yaml
 WIDTH = 120
 _ON_ONE_LINE = ("round", "sources")
 _SPACED = ("provisions", "changes")
-# An editor would take these for something other than text or a number.
-_TYPED = re.compile(r"(?i)|~|null|true|false|<<|[-+]?\.(inf|nan)")
+# An editor would take these for something other than text or a number, and parsers differ on a bare tab.
+_QUOTED = re.compile(r"(?is)|~|null|true|false|<<|[-+]?\.(inf|nan)|.*\t.*")
 
 
 def as_yaml(fields: Mapping[str, Any]) -> str:
@@ -29,7 +29,7 @@ def on_one_line(value: Any) -> str:
         return "{" + ", ".join(f"{on_one_line(key)}: {on_one_line(own)}" for key, own in value.items()) + "}"
     if isinstance(value, list):
         return f"[{', '.join(map(on_one_line, value))}]"
-    bare = not _TYPED.fullmatch(value) and not re.search(r"[?:]", value) and _reads(f"[{value}]", [value])
+    bare = not _QUOTED.fullmatch(value) and not re.search(r"[?:]", value) and _reads(f"[{value}]", [value])
     return str(value) if bare else _quoted(value)
 
 
@@ -64,12 +64,14 @@ def _entry(lead: str, value: Any, indent: int, key: str = "") -> Iterator[str]:
 
 @lru_cache(maxsize=4096)
 def _styled(text: str, room: int, width: int) -> list[str]:
+    if _QUOTED.fullmatch(text):
+        return [_quoted(text)]
     styles = []
     if "\n" in text:
         styles.append(["|" if text.endswith("\n") else "|-", *text.removesuffix("\n").split("\n")])
     elif len(text) > room and " " in text:
         styles.append([">-", *textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)])
-    if not _TYPED.fullmatch(text) and "\n" not in text:
+    if "\n" not in text:
         styles.append([text])
     if '"' in text and "\n" not in text:
         styles.append(["'" + text.replace("'", "''") + "'"])
