@@ -62,9 +62,11 @@ def compare(
 ) -> None:
     """Show the adjustments between two runs, or how stated amounts differ from a run. Exits with 1 if they do."""
     from inforce.cli import terminal, traces
-    from inforce.publish.reports import save_comparison
+    from inforce.publish.reports import ROW_FORMATS, require_format, save_comparison
     from inforce.review import comparing
 
+    if out:
+        require_format(out, ROW_FORMATS)
     found = comparing.compare(run, other, tolerance, names(only), party or ())
     terminal.warn(found.warnings)
     if out:

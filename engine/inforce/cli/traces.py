@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
+
+import attrs
 
 from inforce.cli.terminal import heading, line, table, verbatim, warn
 from inforce.diagnostics import counted
 from inforce.review.comparing import Comparison
+from inforce.review.explanation import Step
 from inforce.review.matching import Matched
-from inforce.review.tracing import Step
+from inforce.review.readings import readable
 from inforce.review.verifying import Verification
 
 _SHOWN = 15
+_WHERE = {"run": "in the run"}
 _CAUSES = {
     "neither": "Neither the rules nor the data changed.",
     "rules": "The rules changed. The data did not.",
@@ -29,25 +34,49 @@ def print_explanation(step: Step) -> None:
 
 
 def _tree(step: Step) -> Iterator[str]:
-    name = f"{step.name} [{step.keys}]" if step.name and step.keys else step.name or step.keys
-    sources = [", ".join(filter(None, [step.section, step.origin])), str(step.place or ""), step.note]
-    sources += [f"assumed: {step.assumed}"] * bool(step.assumed)
-    value = f"{step.substituted} = " * (step.kind == "term" and step.substituted.strip("()") not in ("", step.value))
-    value = f"{':' if step.kind in ('term', 'folded') else ' ='} {value}{step.value} {step.unit}".rstrip() * bool(
-        step.value
-    )
-    yield name + value + (f"   ({'; '.join(filter(None, sources))})" if any(sources) else "")
-    # A formula that only names another value says nothing that the next line does not.
-    plain = step.substituted.strip("()") == step.value
-    facts = [f"when {step.case}" if step.case != "otherwise" else "no other case applies"] * bool(step.case)
-    facts += [f"= {step.formula}"] * bool(step.formula) + [f"= {step.substituted}"] * bool(step.formula and not plain)
-    facts += [f"= {step.rounding}"] * bool(step.rounding)
-    yield from (f"{'│' if step.children else ' '} {fact}" for fact in facts)
+    yield _headline(step)
+    # A formula that is one function has that function's terms, which need no second heading.
+    if step.children and step.children[0].kind == "function" and step.children[0].name == step.formula:
+        function, *others = step.children
+        notes = [function.note] if function.note else []
+        step = attrs.evolve(step, children=(*function.children, *others))
+    else:
+        notes = []
+    yield from (f"{'│' if step.children else ' '} {fact}" for fact in _facts(step, notes))
     for index, child in enumerate(step.children, 1):
         first, *rest = _tree(child)
         last = index == len(step.children)
         yield ("└ " if last else "├ ") + first
         yield from (("  " if last else "│ ") + own for own in rest)
+
+
+def _headline(step: Step) -> str:
+    text = f"{step.name} [{step.keys}]" if step.name and step.keys else step.name or step.keys
+    if step.value:
+        text += ": " if step.kind in ("term", "folded") else " = "
+        if step.kind == "term" and not _is_one_value(step.substituted):
+            text += f"{step.substituted} = "
+        text += f"{readable(step.value)} {step.unit}".rstrip()
+    rule = ", ".join(filter(None, [step.section, step.origin]))
+    sources = [rule, str(step.place or ""), step.note, step.assumed and f"assumed: {step.assumed}"]
+    return f"{text}   ({'; '.join(filter(None, sources))})" if any(sources) else text
+
+
+def _facts(step: Step, notes: list[str]) -> Iterator[str]:
+    if step.case:
+        yield "no other case applies" if step.case == "otherwise" else f"when {step.case}"
+    if step.formula:
+        yield f"= {step.formula}"
+    if step.formula and not _is_one_value(step.substituted):
+        yield f"= {step.substituted}"
+    yield from notes
+    if step.rounding:
+        yield f"= {step.rounding}"
+
+
+def _is_one_value(substituted: str) -> bool:
+    """Such a formula says nothing that its value does not."""
+    return not re.search(r"\s|\w\(|-\(|\^", substituted)
 
 
 def print_verification(found: Verification, run: Path) -> None:
@@ -64,10 +93,16 @@ def print_comparison(found: Comparison, written: Path | None) -> None:
     table(
         [*(["rules", own] for own in found.rules_changed or ()), *(["data", own] for own in found.data_changed or ())]
     )
+    equal = []
     for output in found.outputs:
-        _print_output(output, found.sides)
-    if found.notes or written:
+        if output.differences or output.tolerated[0]:
+            _print_output(output, found.sides)
+        else:
+            equal.append(f"{output.name} ({counted(output.rows, 'row')})")
+    if equal or found.notes or written:
         line()
+    if equal:
+        line(f"Equal: {', '.join(equal)}.")
     for note in found.notes:
         line(note)
     if written:
@@ -75,29 +110,20 @@ def print_comparison(found: Comparison, written: Path | None) -> None:
 
 
 def _print_output(own: Matched, sides: tuple[str, str]) -> None:
-    net = f", net {own.text(own.net, True)} {own.unit}" * (own.is_amount and bool(own.differences))
-    heading(f"{own.name}: {len(own.differences):,} of {counted(own.rows, 'row')} differ{net}")
+    net = f", net {own.text(own.net, True)} {own.unit}" if own.is_amount and own.differences else ""
+    heading(f"{own.name}: {counted(len(own.differences), 'difference')} in {counted(own.rows, 'row')}{net}")
     keys = [key for row in own.differences[:1] for key, _ in row.keys]
-    table(
-        (
-            [
-                *(value for _, value in row.keys),
-                *(own.text(n, True) or "no row" for n in (row.first, row.second, row.change)),
-            ]
-            for row in own.differences[:_SHOWN]
-        ),
-        [heading.capitalize() for heading in (*keys, *sides, "difference")],
-        range(len(keys), len(keys) + 3),
-    )
+    rows = []
+    for row in own.differences[:_SHOWN]:
+        first, second, change = own.texts(row, grouped=True)
+        rows.append([*(value for _, value in row.keys), first or "no row", second or "no row", change])
+    table(rows, [title.capitalize() for title in (*keys, *sides, "difference")], range(len(keys), len(keys) + 3))
     if len(own.differences) > _SHOWN:
         line(f"and {len(own.differences) - _SHOWN:,} smaller. --out FILE writes them all.", indent=2)
-    for side, count in zip(
-        sides, (sum(getattr(row, side) is None for row in own.differences) for side in ("first", "second")), strict=True
-    ):
+    only = sum(row.second is None for row in own.differences), sum(row.first is None for row in own.differences)
+    for side, count in zip(sides, only, strict=True):
         if count:
-            line(f"Missing from {side}: {counted(count, 'row')}.", indent=2)
-    if own.tolerated[0]:
-        line(
-            f"Within the tolerance: {counted(own.tolerated[0], 'row')}, net {own.text(own.tolerated[1], True)}.",
-            indent=2,
-        )
+            line(f"Only {_WHERE.get(side, side)}: {counted(count, 'row')}.", indent=2)
+    count, tolerated = own.tolerated
+    if count:
+        line(f"Within the tolerance: {counted(count, 'row')}, net {own.text(tolerated, True)}.", indent=2)

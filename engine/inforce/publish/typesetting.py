@@ -91,7 +91,12 @@ class _Setter:
         else:
             spacing = ' lspace="0" rspace="0"' if node.label == "negate" else ' lspace="0" rspace="0.25em" form="infix"'
             sign = self.token("mo", _SIGNS.get(node.label, node.label), path, attributes=spacing)
-        return [sign, *operands[0]] if len(operands) == 1 else [*operands[0], _BREAK, sign, *operands[1]]
+        if len(operands) == 1:
+            return [sign, *operands[0]]
+        # A line breaks before a whole term sooner than between a factor and its fraction.
+        if node.label in ("+", "-") and any(part.startswith('<span class="fraction') for part in operands[1]):
+            return [*operands[0], _BREAK, f'<span class="term">{_joined([sign, *operands[1]])}</span>']
+        return [*operands[0], _BREAK, sign, *operands[1]]
 
     def call(self, node: Call, path: Path) -> list[str]:
         if node.label == "if":

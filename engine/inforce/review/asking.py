@@ -11,7 +11,7 @@ import attrs
 from inforce.calendar import as_day
 from inforce.diagnostics import misuse, suggestion
 from inforce.review.diffing import diff_amendment, diff_dates, diff_views
-from inforce.review.redline import Redline, Stage
+from inforce.review.redline import Redline
 from inforce.rulebook.model import Book
 from inforce.rulebook.placing import place
 from inforce.rulebook.scenario import Scenario
@@ -36,6 +36,8 @@ def ask_diff(
         redline = diff_views(old, timeline)
     elif first is None:
         raise misuse("there is nothing to compare", "Give two dates, an amendment's id, or --base DIR.")
+    elif first in book.amendments and (last is not None or old is not timeline):
+        raise misuse(f"{first} is an amendment, and is shown by itself", "Give its id alone, or give dates instead.")
     elif last is not None or old is not timeline:
         redline = diff_dates(old, as_day(first), timeline, as_day(last or first))
     elif first not in book.amendments and re.fullmatch(r"[0-9-]+", str(first)):
@@ -53,8 +55,5 @@ def _affecting(redline: Redline, outputs: Sequence[str], timelines: list[Timelin
     for name in outputs:
         if name not in known:
             raise misuse(f"the rulebook has no output '{name}'", suggestion(name, known))
-    stages = [
-        Stage(s.heading, tuple(edit for edit in s.edits if set(edit.affects) & set(outputs))) for s in redline.stages
-    ]
     basis = (*redline.basis, f"Only changes that affect {' or '.join(outputs)}")
-    return Redline(redline.title, basis, tuple(stage for stage in stages if stage.edits))
+    return attrs.evolve(redline.affecting(outputs), basis=basis)

@@ -41,7 +41,9 @@ class Comparison:
     def cause(self) -> str | None:
         if self.rules_changed is None:
             return None
-        return [["neither", "data"], ["rules", "both"]][bool(self.rules_changed)][bool(self.data_changed)]
+        if self.rules_changed:
+            return "both" if self.data_changed else "rules"
+        return "data" if self.data_changed else "neither"
 
 
 def compare(
@@ -69,7 +71,7 @@ def comparison_table(comparison: Comparison) -> tuple[list[str], list[list[str]]
             own.name,
             *(dict(row.keys).get(key) or "" for key in keys),
             own.unit,
-            *map(own.text, (row.first, row.second, row.change)),
+            *own.texts(row),
         ]
         for own in comparison.outputs
         for row in own.differences
@@ -84,7 +86,7 @@ def comparison_json(comparison: Comparison) -> dict[str, Any]:
                 "keys": dict(row.keys),
                 "run": own.text(row.first) or None,
                 "other": own.text(row.second) or None,
-                "difference": own.text(row.change),
+                "difference": own.texts(row)[2] or None,
             }
             for row in own.differences
         ]
@@ -92,7 +94,7 @@ def comparison_json(comparison: Comparison) -> dict[str, Any]:
         return {
             "unit": own.unit,
             "rows": own.rows,
-            "net": own.text(own.net),
+            "net": own.text(own.net) if own.is_amount else None,
             "tolerated": tolerated,
             "differences": rows,
         }
@@ -135,7 +137,7 @@ class _Matcher:
                 notes.append(f"{name} is not compared: {lacking[0].folder} did not settle it.")
                 continue
             # An output that the rules of one run do not have is zero there.
-            first, second = (present.clear() if frame is None else frame for frame in frames)
+            first, second = (self._of_parties(present.clear() if frame is None else frame) for frame in frames)
             if first.columns != second.columns:
                 shared = [key for key in first.columns[:-2] if key in second.columns]
                 first, second = summed_to(first, shared), summed_to(second, shared)
@@ -167,19 +169,24 @@ class _Matcher:
     def stated(self, path: Path, only: tuple[str, ...]) -> Comparison:
         inputs = stated_inputs(self.run, path, only)
         outputs, notes, warnings = [], [], list(inputs.warnings)
-        for name in only or self.run.record["outputs"]:
-            if name not in inputs.by_name:
-                notes.append(f"{name} is not compared: no amounts are stated for it.")
-                continue
-            stated, ours = stated_rows(self.run, name, inputs, warnings), self.run.result(name)
+        wanted = only or tuple(self.run.record["outputs"])
+        for name in (name for name in wanted if name in inputs.by_name):
+            stated = stated_rows(self.run, name, inputs, warnings)
+            ours = self.run.result(name)
+            # A party's own statement need not name it, so the run's rows are picked before they are added up.
+            if self._party in stated.columns or self._party not in ours.columns:
+                stated = self._of_parties(stated)
+            ours = self._of_parties(ours)
             keys = stated.columns[:-1]
             if keys != ours.columns[:-2]:
+                absent = listing([key for key in ours.columns[:-2] if key not in keys], "or")
+                added = f"added up by {listing(keys)}" if keys else "added up"
+                notes.append(f"{name} is {added}, as the stated table has no {absent}.")
                 months = ours.with_columns(period=pl.col("date").str.head(7)) if "date" in ours.columns else ours
                 ours = summed_to(months, keys)
-                notes.append(
-                    f"{name} is added up by {listing(keys)}, as it is stated." if keys else f"{name} is added up."
-                )
             outputs.append(self._match(name, ours, stated, self.run.record["outputs"][name]))
+        if unstated := [name for name in wanted if name not in inputs.by_name]:
+            notes.append(f"Not compared, as nothing is stated for them: {', '.join(unstated)}.")
         return Comparison(
             ("run", "stated"), self.run.request.span, tuple(outputs), None, None, tuple(notes), tuple(warnings)
         )
@@ -190,14 +197,19 @@ class _Matcher:
             return hashes[0][name] != hashes[1][name]
         return (name in self.run.record["inputs"]) != (name in other.record["inputs"])
 
+    @property
+    def _party(self) -> str | None:
+        timeline = self.run.analyses.timeline
+        return timeline.book.party and timeline.vocabulary.dimensions[timeline.book.party].heading
+
+    def _of_parties(self, frame: pl.DataFrame) -> pl.DataFrame:
+        if not self.parties:
+            return frame
+        if not self._party or self._party not in frame.columns:
+            return frame.clear()
+        return frame.filter(pl.col(self._party).cast(pl.String).is_in(self.parties))
+
     def _match(self, name: str, first: pl.DataFrame, second: pl.DataFrame, recorded: dict[str, Any]) -> Matched:
-        if self.parties:
-            timeline = self.run.analyses.timeline
-            party = timeline.book.party and timeline.vocabulary.dimensions[timeline.book.party].heading
-            wanted = (
-                pl.col(party).cast(pl.String).is_in(self.parties) if party and party in first.columns else pl.lit(False)
-            )
-            first, second = first.filter(wanted), second.filter(wanted)
         return match(name, recorded["unit"], recorded.get("kind") == "amount", first, second, self.tolerance)
 
 

@@ -80,12 +80,7 @@ def diff_amendment(placed: Placed) -> Redline:
 def history(timeline: Timeline, wanted: str) -> Redline:
     """Each wording that a provision or a parameter has had."""
     found = {own.id for version in timeline.versions for own in matching(version.provisions.values(), wanted)}
-    found |= {
-        name
-        for version in timeline.versions[:1]
-        for name in (own.name for own in version.parameters.values())
-        if name == wanted
-    }
+    found |= {own.name for own in timeline.versions[0].parameters.values() if own.name == wanted}
     if not found:
         raise unknown_provision(timeline, wanted)
     sides = [Side.of(timeline, version) for version in timeline.versions]

@@ -112,7 +112,7 @@ def _parameter_edits(before: Side, after: Side, only: Collection[str] | None) ->
                 edit, before, after, variables, [one_line(own.assumed) for own in (old, new) if own and own.assumed]
             )
             by_flag = any(own and own.origin == SET_BY_SCENARIO for own in (old, new))
-            yield attrs.evolve(edit, amendments=(SET_BY_SCENARIO,)) if by_flag else edit
+            yield attrs.evolve(edit, amendments=(SET_BY_SCENARIO,), undone=()) if by_flag else edit
 
 
 def _vocabulary_edits(before: Side, after: Side) -> Iterator[Edit]:
@@ -158,10 +158,11 @@ def _provision_fields(provision: Provision | None, version: Version, with_exampl
     for definition in provision.definitions:
         name, outline = str(definition.name), definition_outline(definition)
         if "per" in outline:
-            facts = [f"per {', '.join(outline['per'])}" * bool(outline["per"]), f"in {outline['unit']}"]
+            facts = [f"per {', '.join(outline['per'])}"] if outline["per"] else []
+            facts.append(_UNITS.get(outline["unit"], f"in {outline['unit']}"))
             facts += [f"{words} {outline[key]}" for key, words in _DECLARED.items() if outline[key]]
             fields[f"meaning of {name}"] = _Field(outline["description"])
-            fields[f"declaration of {name}"] = _Field("; ".join(filter(None, facts)), variable=name)
+            fields[f"declaration of {name}"] = _Field("; ".join(facts), variable=name)
         for label, key in (("formula", "formula"), ("condition", "when")):
             fields[f"{label} of {name}"] = _Field(outline[key] or "", variable=name, is_formula=True)
     for check in provision.checks:
@@ -176,6 +177,7 @@ def _provision_fields(provision: Provision | None, version: Version, with_exampl
     return fields
 
 
+_UNITS = {"condition": "true or false", "1": "a plain number"}
 _DECLARED = {"round": "rounded", "output": "settled as", "for_each": "listed for each row of", "stated_in": "stated in"}
 
 
@@ -231,9 +233,11 @@ def _traced(edit: Edit, before: Side, after: Side, names: set[str], assumed: lis
     ]
     affects = (output for side in (after, before) if names for output, needs in side.needs.items() if needs & names)
     amendments = tuple(dict.fromkeys(str(change.amendment) for _, change in responsible))
+    made = {change.amendment for side, change in responsible if side is after}
     return attrs.evolve(
         edit,
         amendments=amendments,
+        undone=tuple(id for id in amendments if id not in made),
         affects=tuple(dict.fromkeys(affects)),
         assumed=tuple(dict.fromkeys(assumed)),
         assumed_dates=tuple(dict.fromkeys(dates)),

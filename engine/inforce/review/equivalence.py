@@ -21,6 +21,7 @@ from inforce.rulebook.logic import Logic, Setting, Term
 class Verdict:
     kind: Literal["equivalent", "different", "undecided"]
     # For `different`: the values that show it, what is supposed of any sums, and both results.
+    # For `equivalent`: what the proof supposes, if anything.
     example: tuple[tuple[str, str], ...] = ()
     supposing: str = ""
     before: str = ""
@@ -28,7 +29,8 @@ class Verdict:
 
     def __str__(self) -> str:
         if self.kind == "equivalent":
-            return "Equivalent: proved to give the same value."
+            proviso = f", provided that {self.supposing}" if self.supposing else ""
+            return f"Equivalent: proved to give the same result from the same values{proviso}."
         if self.kind == "undecided":
             return "Undecided: neither proved the same nor shown to differ."
         given = listing([f"{name} = {value}" for name, value in self.example], limit=30)
@@ -41,20 +43,26 @@ def judge(old: Node, new: Node, before: Setting, after: Setting) -> Verdict:
         shapes = [side.analysis.inference.shape(node, side.grain) for node, side in ((old, before), (new, after))]
         if shapes[0].kind != shapes[1].kind or before.grain != after.grain:
             return Verdict("undecided")
-        return _Judge(before.analysis, after.analysis).verdict(old, new, before.grain, shapes[0].kind)
+        verdict = _Judge(before.analysis, after.analysis).verdict(old, new, before.grain, shapes[0].kind)
+        if verdict.kind != "equivalent":
+            return verdict
+        # Data may supply any variable, and then a proof that rests on its definition does not hold.
+        if _Judge(before.analysis, after.analysis, definitions=False).proved(old, new, before.grain):
+            return verdict
+        return Verdict("equivalent", supposing="the variables in it are worked out by their rules and not supplied")
     except (FormulaError, InforceError, z3.Z3Exception):
         return Verdict("undecided")
 
 
 class _Judge:
-    def __init__(self, before: Analysis, after: Analysis) -> None:
+    def __init__(self, before: Analysis, after: Analysis, definitions: bool = True) -> None:
         self.sides = before, after
 
         @cache
         def follows(name: str) -> bool:
             """A definition is relied on only where both sides agree on it. A parameter could be set to anything."""
             known = [side for side in self.sides if name in side.declarations]
-            return len({fingerprint(side, name, values=False) for side in known}) == 1
+            return definitions and len({fingerprint(side, name, values=False) for side in known}) == 1
 
         self.follows = follows
 

@@ -14,8 +14,9 @@ from inforce.calendar import GRAINS, Calendar, Span, day_number, day_of, time_co
 from inforce.decimals import parse_number
 from inforce.diagnostics import InforceError, Place, listing, misuse, refusal, suggestion
 from inforce.formula.tree import Reference
+from inforce.review.explanation import Step
 from inforce.review.reopening import Reopened
-from inforce.review.tracing import Step, Tracer
+from inforce.review.tracing import Tracer
 from inforce.rulebook.model import Declaration
 from inforce.rulebook.vocabulary import Column
 from inforce.settlement.evaluator import Evaluator
@@ -46,7 +47,8 @@ def explain(folder: Path, name: str, keys: Mapping[str, str], data: Path | None 
     columns = [*dimensions, *(Column(own, own, own) for own in time_columns(declaration.grain))]
     given, recorded = _completed(run, name, columns, keys)
     row, days = _row(given, columns, declaration, run)
-    if recorded is None and name in run.record["outputs"] and days.overlap(span) != days:
+    outside = recorded is None and declaration.grain is not None and days.overlap(span) != days
+    if outside and days.first > span.last:
         raise misuse(f"the run did not settle {days}", f"Choose a time within {span}.")
     evaluator = Evaluator(analyses, run.data())
     context = evaluator.context(declaration.grain, days)
@@ -58,6 +60,9 @@ def explain(folder: Path, name: str, keys: Mapping[str, str], data: Path | None 
     if recorded is not None and parse_number(recorded) != parse_number(step.value):
         message = f"the run has {recorded} for this row, but its rules and inputs now give {step.value}"
         raise refusal("differs", message, Place(str(folder)), "Run inforce verify to see what differs.")
+    # A carried balance or a window leads back to such days, but the run has no result there to check against.
+    if outside:
+        return attrs.evolve(step, note="; ".join(filter(None, [step.note, f"the run settled only {span}"])))
     return step
 
 
@@ -80,7 +85,7 @@ def _completed(
         if key not in by_name:
             raise misuse(f"{name} has no key '{key}'", suggestion(key, [column.heading for column in columns]))
         given[by_name[key].name] = _read(by_name[key], text, calendar)
-    recorded = None
+    recorded, example = None, {}
     if name in run.record["outputs"]:
         rows = whole = run.result(name)
         headings = dict(zip((column.name for column in columns), whole.columns, strict=False))
@@ -95,12 +100,18 @@ def _completed(
             if column.name not in given and rows[headings[column.name]].n_unique() == 1:
                 given[column.name] = _read(column, rows[headings[column.name]][0], calendar)
         recorded = rows["value"][0] if rows.height == 1 else None
+        example = {key: rows[heading][0] for key, heading in headings.items()} if rows.height else {}
     if "date" in by_name and span.days == 1:
         given.setdefault("date", day_number(span.first))
     if "period" in by_name and len(span.periods) == 1:
         given.setdefault("period", span.period)
-    if lacking := [f"{column.heading}=..." for column in columns if column.name not in given]:
-        raise misuse(f"more keys are needed to pick one value of {name}", f"Add {listing(lacking)}")
+    if lacking := [column for column in columns if column.name not in given]:
+        headings_lacking = listing([column.heading for column in lacking])
+        sample = " ".join(f"{column.heading}={example.get(column.name, 'VALUE')}" for column in lacking)
+        if name in run.record["outputs"] and not example:
+            hint = f"See {run.folder / run.record['outputs'][name]['file']} for its rows, or add {sample}"
+            raise misuse(f"the run has no such row of {name}", hint)
+        raise misuse(f"one value of {name} needs its {headings_lacking} too", f"Add, for example, {sample}")
     return given, recorded
 
 

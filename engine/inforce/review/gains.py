@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import attrs
@@ -31,7 +32,7 @@ class Row:
 
     @property
     def by_step(self) -> list[Fraction]:
-        return [after - before for before, after in zip(self.values, self.values[1:], strict=False)]
+        return [after - before for before, after in pairwise(self.values)]
 
 
 @attrs.frozen
@@ -58,6 +59,20 @@ class OutputImpact:
         return [row for row in largest_first(_added(self.rows, lambda row: (row.who, ""))) if row.change]
 
     @property
+    def rises(self) -> Fraction:
+        """With `falls`, it shows money that moves between parties while the total stays."""
+        return sum((row.change for row in self.by_party if row.change > 0), Fraction())
+
+    @property
+    def falls(self) -> Fraction:
+        return sum((row.change for row in self.by_party if row.change < 0), Fraction())
+
+    def by_step(self, steps: Iterable[str]) -> list[Row]:
+        """The total before and after each step."""
+        values = self.total.values if self.total else ()
+        return [Row(step, "", pair) for step, pair in zip(steps, pairwise(values), strict=False)]
+
+    @property
     def by_period(self) -> list[Row]:
         return sorted(_added(self.rows, lambda row: ("", row.when)), key=lambda row: row.when)
 
@@ -77,6 +92,18 @@ class Impact:
     skipped: Mapping[str, str]
     assumptions: tuple[Assumption, ...]
     warnings: tuple[Diagnostic, ...]
+
+    @property
+    def skipped_by_reason(self) -> dict[str, list[str]]:
+        alike: dict[str, list[str]] = {}
+        for name, reason in self.skipped.items():
+            alike.setdefault(reason, []).append(name)
+        return alike
+
+    @property
+    def redline_heading(self) -> str:
+        changed = any(own.changed for own in self.outputs)
+        return "The changes that caused it" if changed else "The changes to the rules"
 
 
 def impact_table(impact: Impact) -> tuple[list[str], list[list[Any]]]:

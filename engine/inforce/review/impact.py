@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import attrs
+import polars as pl
 
 from inforce.calendar import ONE_DAY, Span, period_text, spans_text, within_period
 from inforce.diagnostics import InforceError, misuse, refusal
@@ -59,24 +60,42 @@ def measure_impact(
                 # What a step does not reach is worked out once.
                 key = job.name, job.span, meaning_on(evaluator.analyses, job.name, job.span, data.inputs.by_name)
                 if key not in known:
-                    known[key] = totals_of(work_out(evaluator, job.name, job.span), declared[job.name], book.party)
+                    rows = _worked_out(evaluator, job, steps[index].label)
+                    known[key] = totals_of(rows, declared[job.name], book.party)
                 for keys, value in known[key].items():
                     values[job.name][keys][index] += value
             evaluator.release(period)
     require_unchanged({input: stamps[input] for input in data.read})
-    relied = {found for evaluator in evaluators for found in relied_on(evaluator, ())}
+    # A provision that one side renumbers is still one assumption.
+    relied = {(own.id, own.kind, own.reason): own for each in reversed(evaluators) for own in relied_on(each, ())}
     outputs = [_output(name, declaration, values[name]) for name, declaration in declared.items()]
+    redline = diff_views(steps[0].analyses.timeline, steps[-1].analyses.timeline, span)
+    changed = [own.name for own in outputs if own.changed]
+    # An edit names only the outputs that it affects, so nothing can be ruled out for any other variable.
+    if changed and all(declared[name].output for name in changed):
+        redline = redline.affecting(changed)
     return Impact(
         span,
         tuple(scenario_flags(scenario)),
         book.party or "keys",
         tuple(step.label for step in steps[1:]),
         tuple(sorted(outputs, key=lambda own: (not own.is_amount, -sum(abs(row.change) for row in own.rows)))),
-        diff_views(steps[0].analyses.timeline, steps[-1].analyses.timeline, span),
+        redline,
         skipped,
-        tuple(sorted(relied)),
+        tuple(sorted(relied.values())),
         tuple(data.warnings),
     )
+
+
+def _worked_out(evaluator: Evaluator, job: Job, step: str) -> pl.DataFrame:
+    """A fault that only the scenario meets says so: the same data may settle well under the rules as they stand."""
+    try:
+        return work_out(evaluator, job.name, job.span)
+    except InforceError as error:
+        if not step:
+            raise
+        faults = (attrs.evolve(own, message=f"{own.message} (in the scenario: {step})") for own in error.diagnostics)
+        raise InforceError(*faults) from None
 
 
 def _plans(steps: list[Step], data: Data, span: Span, only: Sequence[str]) -> tuple[list[list[Job]], dict[str, str]]:

@@ -45,6 +45,11 @@ class Matched:
     def text(self, number: Fraction | None, grouped: bool = False) -> str:
         return "" if number is None else format_number(number, self.places, grouped)
 
+    def texts(self, row: Difference, grouped: bool = False) -> list[str]:
+        """Both sides and the change. An absent amount is zero, but an absent figure, such as a price, is unknown."""
+        known = self.is_amount or None not in (row.first, row.second)
+        return [self.text(number, grouped) for number in (row.first, row.second, row.change if known else None)]
+
 
 def match(
     name: str, unit: str, is_amount: bool, first: pl.DataFrame, second: pl.DataFrame, tolerance: Fraction

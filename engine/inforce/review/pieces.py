@@ -50,11 +50,7 @@ def _changes(old: Sequence[str], new: Sequence[str]) -> list[tuple[slice, slice]
     for kind, start, stop, new_start, new_stop in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
         if kind == "equal":
             continue
-        if (
-            changes
-            and len(re.sub(r"\W", "", "".join(old[changes[-1][0].stop : start]))) < 4
-            and _is_scrap(old[changes[-1][0].stop : start])
-        ):
+        if changes and _is_scrap(old[changes[-1][0].stop : start]):
             start, new_start = changes[-1][0].start, changes.pop()[1].start
         changes.append((slice(start, stop), slice(new_start, new_stop)))
     return changes
@@ -62,7 +58,8 @@ def _changes(old: Sequence[str], new: Sequence[str]) -> list[tuple[slice, slice]
 
 def _is_scrap(tokens: Sequence[str]) -> bool:
     words = [token for token in tokens if re.search(r"\w", token)]
-    return not words or (" " in tokens and len(words) == 1)
+    is_short = len(re.sub(r"\W", "", "".join(words))) < 4
+    return not words or (is_short and " " in tokens and len(words) == 1)
 
 
 def _pieces(old: Sequence[str], new: Sequence[str], changes: list[tuple[slice, slice]]) -> tuple[Piece, ...]:

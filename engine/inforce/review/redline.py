@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import Any, Literal
 
 import attrs
@@ -9,6 +10,8 @@ import attrs
 from inforce.formula.tree import Node
 from inforce.review.equivalence import Verdict
 from inforce.review.pieces import Marked
+
+_UNDONE = {"inserted": "restored", "repealed": "removed", "amended": "reverted"}
 
 
 @attrs.frozen
@@ -39,6 +42,8 @@ class Edit:
     # Why the reading or value on either side is assumed, and the assumed dates that the change hangs on.
     assumed: tuple[str, ...] = ()
     assumed_dates: tuple[str, ...] = ()
+    # Those of the amendments whose change holds only on the old side: it has ended, or is left out.
+    undone: tuple[str, ...] = ()
 
     @property
     def unshown_assumptions(self) -> list[str]:
@@ -52,10 +57,18 @@ class Edit:
 
     @property
     def summary(self) -> str:
-        done: list[str] = [self.action] if self.action != "moved" else []
+        made = [id for id in self.amendments if id not in self.undone]
+        # What an amendment inserted is not repealed by it when it ends or is left out.
+        action = _UNDONE.get(self.action, self.action) if self.undone and not made else self.action
+        done = [action] if self.action != "moved" else []
         done += [f"moved from {self.moved_from}"] if self.moved_from else []
-        by = f" by {', '.join(self.amendments)}" if self.amendments else " in the baseline"
-        text = " and ".join(done) + by
+        text = " and ".join(done)
+        if made:
+            text += f" by {', '.join(made)}" + (f", in place of {', '.join(self.undone)}" if self.undone else "")
+        elif self.undone:
+            text += f", as the change by {', '.join(self.undone)} does not apply"
+        else:
+            text += " in the baseline"
         return text[0].upper() + text[1:]
 
 
@@ -76,6 +89,14 @@ class Redline:
     @property
     def edits(self) -> list[Edit]:
         return [edit for stage in self.stages for edit in stage.edits]
+
+    def affecting(self, outputs: Collection[str]) -> Redline:
+        """Only the edits that bear on these outputs."""
+        stages = (
+            Stage(stage.heading, tuple(edit for edit in stage.edits if set(edit.affects) & set(outputs)))
+            for stage in self.stages
+        )
+        return attrs.evolve(self, stages=tuple(stage for stage in stages if stage.edits))
 
     @property
     def assumed_dates(self) -> list[str]:
@@ -112,7 +133,9 @@ def _edit_json(edit: Edit) -> dict[str, Any]:
         }
         for field in edit.fields
     ]
-    lists = {name: list(getattr(edit, name)) for name in ("amendments", "affects", "assumed", "assumed_dates")}
+    lists = {
+        name: list(getattr(edit, name)) for name in ("amendments", "undone", "affects", "assumed", "assumed_dates")
+    }
     plain = {
         name: getattr(edit, name) or None for name in ("subject", "id", "action", "title", "section", "moved_from")
     }
@@ -120,6 +143,8 @@ def _edit_json(edit: Edit) -> dict[str, Any]:
 
 
 def _verdict_json(verdict: Verdict) -> dict[str, Any]:
+    if verdict.kind == "equivalent" and verdict.supposing:
+        return {"kind": verdict.kind, "supposing": verdict.supposing}
     shown = {
         "example": dict(verdict.example),
         "supposing": verdict.supposing,

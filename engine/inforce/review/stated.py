@@ -65,11 +65,13 @@ def _table_as_headed(run: Reopened, name: str, input: Input) -> Table:
     declaration = next(own.declarations[name] for own in reversed(versions) if name in own.declarations)
     table = table_for(name, declaration, timeline.vocabulary)
 
+    amount = attrs.evolve(table.columns[0], heading="amount")
+
     def has(own: Table, heading: str) -> bool:
         return heading in open_sheet(input, own, own.headings).frame.collect_schema()
 
-    if not has(table, "value"):
-        table = attrs.evolve(table, columns=(attrs.evolve(table.columns[0], heading="amount"),))
+    if not has(table, "value") and has(attrs.evolve(table, columns=(amount,)), "amount"):
+        table = attrs.evolve(table, columns=(amount,))
     times = [time for time in table.headings if time in GRAINS and has(table, time)]
     grain = finest(times) or ("period" if table.grain and has(attrs.evolve(table, grain="period"), "period") else None)
     keys = tuple(attrs.evolve(key, listed_in=None) for key in table.keys if has(table, key.heading))

@@ -4,53 +4,35 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any
 
 import attrs
 import polars as pl
 
-from inforce.calendar import day_of, period_text
 from inforce.decimals import format_number
-from inforce.diagnostics import InforceError, Place, counted
-from inforce.formula.functions import is_aggregate, is_ordered
+from inforce.diagnostics import InforceError
+from inforce.formula.functions import is_aggregate
 from inforce.formula.text import to_text
 from inforce.formula.tree import Call, Node, Reference, looked_up
-from inforce.rulebook.outlines import one_line, rounding_text
+from inforce.formula.units import parse_unit
+from inforce.review.explanation import Step
+from inforce.review.readings import operand_text, readable, unit_text, value_text
+from inforce.review.unfolding import Unfolder
+from inforce.rulebook.outlines import rounding_text
 from inforce.rulebook.variables import Variable
 from inforce.rulebook.vocabulary import Table
 from inforce.settlement import values as exact
 from inforce.settlement.compiler import Compiler
-from inforce.settlement.descent import targets, terms
+from inforce.settlement.descent import targets
 from inforce.settlement.evaluator import Evaluator
 from inforce.settlement.results import places_of
 from inforce.settlement.scope import VALUE, Context, Domain, Scope
 from inforce.settlement.supplied import table_for
-from inforce.settlement.terms import term_of
 from inforce.tables.findings import FILE, ROW
+from inforce.tables.rows import TIME
 
 # Past this many variables a tree is no longer read; the rest are named, and can be explained in turn.
 _MAX_VARIABLES = 120
-
-
-@attrs.frozen
-class Step:
-    kind: Literal["variable", "input", "parameter", "function", "term", "folded"]
-    name: str
-    keys: str
-    value: str
-    unit: str = ""
-    formula: str = ""
-    # The formula with values in place of names.
-    substituted: str = ""
-    case: str = ""
-    section: str = ""
-    # The amendment that last worded the formula or set the parameter, or the baseline.
-    origin: str = ""
-    rounding: str = ""
-    assumed: str = ""
-    place: Place | None = None
-    note: str = ""
-    children: tuple[Step, ...] = ()
 
 
 class Tracer:
@@ -65,8 +47,10 @@ class Tracer:
         variable, context = evaluator.resolve(name, caller)
         declared = context.analysis.declarations[name]
         places = places_of(declared.rounding.step if declared.rounding else None)
-        value = self._values([Reference.of(name)], context, row)[0]
-        step = Step("variable", name, self._keys(row, context), _text(value, "number", places), _unit(declared.unit))
+        value = self.values([Reference.of(name)], context, row)[0]
+        step = Step(
+            "variable", name, self.keys(row, context), value_text(value, "number", places), unit_text(declared.unit)
+        )
         if not variable:
             table = table_for(name, declared, context.analysis.vocabulary)
             return self._sourced(attrs.evolve(step, kind="input", note="supplied, not worked out"), table, context, row)
@@ -85,13 +69,13 @@ class Tracer:
 
     def _worked(self, step: Step, variable: Variable, context: Context, row: Domain) -> Step:
         stated = [case for case in variable.cases if case.when is not None]
-        holds = self._values([case.when for case in stated], context, row)
+        holds = self.values([case.when for case in stated], context, row)
         case = next((case for case, true in zip(stated, holds, strict=True) if true), None)
         case = case or next(own for own in variable.cases if own.when is None)
-        substituted, children = self._formula(case.formula, context, row)
+        substituted, children = self.formula(case.formula, context, row)
         condition = "otherwise" if stated else ""
         if case.when is not None:
-            values, reasons = self._formula(case.when, context, row)
+            values, reasons = self.formula(case.when, context, row)
             condition = f"{to_text(case.when)}, that is {values}"
             children += [
                 reason
@@ -104,7 +88,8 @@ class Tracer:
             frame, forms = compiler.scope.collect(
                 {VALUE: compiler.cases(variable, context, compiler.scope.keys, False)}
             )
-            rounding = f"{_text(exact.cells(frame[VALUE], forms[VALUE])[0], 'number')} rounded {rounding_text(rule)}"
+            unrounded = value_text(exact.cells(frame[VALUE], forms[VALUE])[0], "number")
+            rounding = f"{readable(unrounded)} rounded {rounding_text(rule)}"
         return attrs.evolve(
             step,
             formula=to_text(case.formula),
@@ -117,21 +102,21 @@ class Tracer:
             children=tuple(children),
         )
 
-    def _formula(self, tree: Node, context: Context, row: Domain) -> tuple[str, list[Step]]:
+    def formula(self, tree: Node, context: Context, row: Domain) -> tuple[str, list[Step]]:
         """The formula with its values, and a step for each that it needed."""
         parts = list(dict.fromkeys([*_leaves(tree), *(n.arguments[0] for n in _choices(tree))]))
-        values = dict(zip(parts, self._values(parts, context, row), strict=True))
-        texts = {leaf: _quoted(values[leaf], context.shape(leaf).kind) for leaf in _leaves(tree)}
+        values = dict(zip(parts, self.values(parts, context, row), strict=True))
+        texts = {leaf: operand_text(values[leaf], context.shape(leaf).kind) for leaf in _leaves(tree)}
         needed = [leaf for leaf in dict.fromkeys(_leaves(tree, values)) if values[leaf] is not None]
         steps = [step for leaf in needed for step in self._leaf(leaf, values[leaf], context, row)]
         return to_text(tree, texts.get), list({(step.name, step.keys): step for step in steps}.values())
 
     def _leaf(self, node: Node, value: Any, context: Context, row: Domain) -> Iterator[Step]:
-        analysis, text = context.analysis, _text(value, context.shape(node).kind)
+        analysis, text = context.analysis, value_text(value, context.shape(node).kind)
         found = looked_up(node.arguments[0] if isinstance(node, Call) and node.label == "listed" else node)
         if not found:
             if isinstance(node, Call) and "over" in node.options:
-                yield Step("function", to_text(node), "", text, children=tuple(self._terms(node, context, row)))
+                yield Unfolder(self).function(node, value, text, context, row)
             return
         reference, steps = found
         role = analysis.symbols[reference.label].role
@@ -143,7 +128,7 @@ class Tracer:
                 reference.label,
                 "",
                 str(own.value),
-                _unit(own.unit),
+                unit_text(own.unit),
                 origin=str(own.origin),
                 assumed=assumed,
             )
@@ -154,86 +139,42 @@ class Tracer:
                 try:
                     yield self.variable(reference.label, then, target)
                 except InforceError:
-                    yield Step("input", reference.label, self._keys(target, then), text, note="stated")
+                    yield Step("input", reference.label, self.keys(target, then), text, note="stated")
                 continue
             table = analysis.vocabulary.tables[reference.name]
-            unit = _unit(table.column(reference.column).unit) if reference.column else ""
+            unit = unit_text(table.column(reference.column).unit) if reference.column else ""
             name = reference.label if reference.column else f"listed({reference.label})"
-            yield self._sourced(Step("input", name, self._keys(target, then), text, unit), table, then, target)
+            step = Step("input", name, self.keys(target, then), text, unit)
+            yield self._sourced(step, table, then, target)
         for key in reference.bindings.values():
-            yield from self._formula(key, context, row)[1]
-
-    def _terms(self, node: Call, context: Context, row: Domain) -> Iterator[Step]:
-        if is_ordered(node):
-            yield from self._formula(node.arguments[0], context, row)[1]
-            yield from (step for weight in node.listed("by") for step in self._formula(weight, context, row)[1])
-        term = node if is_ordered(node) else term_of(node)
-        ranked, count, total = list[tuple[Any, Context, Domain]](), 0, Fraction()
-        for part, rows in terms(self.evaluator, node, context, row):
-            frame, forms = self.evaluator.evaluate(
-                {VALUE: term, **dict(zip(["#taken"], node.listed("where"), strict=False))}, part, rows
-            )
-            frame = frame.filter(pl.col("#taken")) if "#taken" in frame.columns else frame
-            frame = frame.sort(rows.keys) if rows.keys else frame
-            count, summing = count + frame.height, node.label in ("sum", "count")
-            if summing:
-                counts = frame[VALUE].value_counts()
-                total += sum(
-                    v * n for v, n in zip(exact.cells(counts[VALUE], forms[VALUE]), counts["count"], strict=True)
-                )
-            if self.shown is not None and isinstance(forms[VALUE], exact.Scaled) and not is_ordered(node):
-                size = pl.col(VALUE).abs() if summing else pl.col(VALUE)
-                frame = frame.sort(size, descending=node.label != "min", maintain_order=True).head(self.shown)
-            for index, value in enumerate(exact.cells(frame[VALUE], forms[VALUE])):
-                ranked.append((value, part, Domain(frame.slice(index, 1).drop(VALUE), rows.dimensions, rows.grain)))
-        if self.shown is not None and count > self.shown:
-            summed = node.label in ("sum", "count")
-            ranked = sorted(ranked, key=lambda own: abs(own[0]) if summed else own[0], reverse=node.label != "min")[
-                : self.shown
-            ]
-        for value, part, one in ranked:
-            yield self._term(node, value, part, one)
-        if rest := count - len(ranked):
-            left = format_number(total - sum(own[0] for own in ranked)) if node.label in ("sum", "count") else ""
-            yield Step("folded", counted(rest, "more term"), "", left)
-
-    def _term(self, node: Call, value: Any, part: Context, row: Domain) -> Step:
-        body = node.arguments[0] if node.label != "percentile" else term_of(node)
-        keys = self._keys(row, part, node.over)
-        if is_ordered(node):
-            weights = (
-                [*node.listed("by"), *(item.children[0] for item in node.listed("order"))]
-                if "by" in node.options
-                else [body]
-            )
-            weights = [own for own in dict.fromkeys(weights) if own.label not in ("remainder", *node.over)]
-            values = self._values(weights, part, row)
-            facts = (
-                f"{to_text(own)} = {_text(v, part.shape(own).kind)}" for own, v in zip(weights, values, strict=True)
-            )
-            return Step("term", "", keys, _text(value, "number"), note=", ".join(facts))
-        substituted, children = self._formula(body, part, row)
-        return Step(
-            "term",
-            "",
-            keys,
-            _text(value, part.shape(term_of(node)).kind),
-            substituted=substituted,
-            children=tuple(children),
-        )
+            yield from self.formula(key, context, row)[1]
 
     def _sourced(self, step: Step, table: Table, context: Context, row: Domain) -> Step:
         source = self.evaluator.rows(table, context.span)
-        found = source.frame.filter(*(pl.col(key) == row.frame[key][0] for key in source.keys), True)
+        keys = {key: row.frame[key][0] for key in source.keys}
+        slot = keys.pop(TIME, None)
+        # The rows nearby show whether one line of the file was spread over several of them.
+        reach = self.evaluator.calendar.per_day("interval")
+        nearby = (
+            source.frame if slot is None else source.frame.filter(pl.col(TIME).is_between(slot - reach, slot + reach))
+        )
+        nearby = nearby.filter(*(pl.col(key) == value for key, value in keys.items()), True)
+        found = nearby if slot is None else nearby.filter(pl.col(TIME) == slot)
         if found.is_empty():
             return attrs.evolve(step, note="no row")
-        return attrs.evolve(step, place=self.evaluator.data.place(table, found[FILE][0], found[ROW][0]))
+        file, line = found[FILE][0], found[ROW][0]
+        parts = nearby.filter(pl.col(FILE) == file, pl.col(ROW) == line).height
+        book = self.evaluator.timeline.book
+        if parts > 1 and step.unit and parse_unit(step.unit, book.units) in book.spread and step.value != "0":
+            spread = f"1/{parts} of that line's {format_number(Fraction(step.value) * parts)}"
+            step = attrs.evolve(step, note="; ".join(filter(None, [step.note, spread])))
+        return attrs.evolve(step, place=self.evaluator.data.place(table, file, line))
 
-    def _values(self, nodes: list[Any], context: Context, row: Domain) -> list[Any]:
+    def values(self, nodes: list[Any], context: Context, row: Domain) -> list[Any]:
         frame, forms = self.evaluator.evaluate({f"#v{index}": node for index, node in enumerate(nodes)}, context, row)
         return [exact.cells(frame[name], form)[0] for name, form in forms.items()]
 
-    def _keys(self, row: Domain, context: Context, only: tuple[str, ...] | None = None) -> str:
+    def keys(self, row: Domain, context: Context, only: tuple[str, ...] | None = None) -> str:
         dimensions = [name for name in row.dimensions if only is None or name in only]
         timed = only is None or len(dimensions) < len(only)
         if not dimensions and not (timed and row.grain):
@@ -260,32 +201,3 @@ def _choices(node: Node) -> Iterator[Call]:
     if next(_leaves(node), None) is not node:
         yield from [node] if isinstance(node, Call) and node.label == "if" else []
         yield from (choice for child in node.children for choice in _choices(child))
-
-
-def _text(value: Any, kind: str, places: int = 0) -> str:
-    if value is None:
-        return "absent"
-    if isinstance(value, bool):
-        return str(value).lower()
-    if kind == "timestamp":
-        return f"{day_of(value // 86_400)} {value // 3600 % 24:02d}:{value // 60 % 60:02d}:{value % 60:02d}"
-    return {
-        "number": lambda: format_number(value, places),
-        "date": lambda: str(day_of(value)),
-        "period": lambda: period_text(value),
-    }.get(kind, lambda: str(value))()
-
-
-def _quoted(value: Any, kind: str) -> str:
-    text = _text(value, kind)
-    return (
-        f'"{text}"'
-        if kind == "text" and value is not None
-        else f"({text})"
-        if "/" in text or text.startswith("-")
-        else text
-    )
-
-
-def _unit(unit: str) -> str:
-    return "" if unit in ("1", "condition") else one_line(unit)

@@ -1,0 +1,30 @@
+"""An explanation as data: a tree of steps."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import attrs
+
+from inforce.diagnostics import Place
+
+
+@attrs.frozen
+class Step:
+    kind: Literal["variable", "input", "parameter", "function", "term", "folded"]
+    name: str
+    keys: str
+    value: str
+    unit: str = ""
+    formula: str = ""
+    # The formula with values in place of names.
+    substituted: str = ""
+    case: str = ""
+    section: str = ""
+    # The amendment that last worded the formula or set the parameter, or the baseline.
+    origin: str = ""
+    rounding: str = ""
+    assumed: str = ""
+    place: Place | None = None
+    note: str = ""
+    children: tuple[Step, ...] = ()
