@@ -1,0 +1,138 @@
+from fractions import Fraction
+
+import pytest
+from books import ENERGY, amendment, book, insert, provision, rate, times, variable
+
+from inforce import Scenario
+
+PARAMETERS = {name: {"unit": "1", "value": "1"} for name in "abc"} | {"rate": {"unit": "$/MWh", "value": "1"}}
+TABLES = {
+    name: {"keys": ["date", "site"], "columns": {column: {"unit": unit, "decimals": "3", "absent": "zero"}}}
+    for name, column, unit in [("meter", "energy", "MWh"), ("t", "x", "1"), ("u", "y", "1")]
+}
+
+
+def edits(report):
+    return report.as_json()["edits"]
+
+
+def verdict(folder, old, new):
+    defines = {"double": variable("2 * a", ["date"], "1"), "result": variable(old, ["date"], "1", output="figure")}
+    change = {"amend": "rule", "based_on": "baseline", "defines": {"result": {"formula": new}}}
+    fields = {"provisions": [provision("rule", defines)], "parameters": PARAMETERS, "tables": TABLES}
+    (edit,) = edits(book(folder, amendment("A", "2027-02-01", change), **fields).diff("A"))
+    found = edit["fields"][0]["verdict"]
+    assert edit["affects"] == ([] if found["kind"] == "equivalent" else ["result"])
+    return found
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("a * (b - c)", "a * b - a * c"),
+        ("max(0, a)", "if(a > 0, a, 0)"),
+        ("sum(a * (t.x - u.y), over = site)", "sum(a * t.x - a * u.y, over = site)"),
+    ],
+)
+def test_rewritten_formula_is_proved_equivalent(tmp_path, old, new):
+    assert verdict(tmp_path, old, new) == {"kind": "equivalent"}
+
+
+def test_proof_that_rests_on_a_definition_says_so(tmp_path):
+    supposing = "the variables in it are worked out by their rules and not supplied"
+    assert verdict(tmp_path, "double", "a + a") == {"kind": "equivalent", "supposing": supposing}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "before", "after"),
+    [
+        ("a - (b - c)", "a - b - c", lambda a, b, c: a - (b - c), lambda a, b, c: a - b - c),
+        ("max(0, a)", "abs(a)", lambda a: max(0, a), lambda a: abs(a)),
+        # Both parameters are 1 today, but either can be set.
+        ("a", "b", lambda a, b: a, lambda a, b: b),
+        ("if(a >= b, 1, 0)", "if(a > b, 1, 0)", lambda a, b: int(a >= b), lambda a, b: int(a > b)),
+    ],
+)
+def test_example_of_a_difference_gives_both_results(tmp_path, old, new, before, after):
+    found = verdict(tmp_path, old, new)
+    values = {name: Fraction(value) for name, value in found["example"].items()}
+    assert Fraction(found["before"]) == before(**values) != after(**values) == Fraction(found["after"])
+
+
+def test_cancelling_a_divisor_differs_at_zero(tmp_path):
+    found = verdict(tmp_path, "a / a", "1")
+    assert (found["example"], found["before"], found["after"]) == ({"a": "0"}, "a division by zero", "1")
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("-sum(if(t.x > 0, t.x, 0), over = site)", "-sum(t.x, over = site)"),
+        ("-sum(if(t.x > 0, t.x, 0), over = site)", "sum(if(t.x > 0, t.x, 0), over = site)"),
+        ("-sum(if(t.x > 0, t.x, 0), over = site)", "if(sum(t.x, over = site) > 0, -sum(t.x, over = site), 0)"),
+        ("sum(t.x * u.y, over = site)", "sum(t.x, over = site) * sum(u.y, over = site)"),
+        ("mean(t.x, over = site)", "max(t.x, over = site)"),
+        ("mean(t.x, over = site)", "mean(t.x + 0 * u.y, over = site)"),
+        ("sum(t.x, over = site, where = u.y > 0)", "sum(t.x, over = site, where = u.y >= 0)"),
+        ("sum(t.x, over = site)", "sum(previous(t.x), over = site)"),
+    ],
+)
+def test_sums_that_can_differ_are_never_called_equivalent(tmp_path, old, new):
+    assert verdict(tmp_path, old, new)["kind"] in ("different", "undecided")
+
+
+def test_what_one_site_cannot_show_is_undecided(tmp_path):
+    assert verdict(tmp_path, "sum(abs(t.x), over = site)", "abs(sum(t.x, over = site))") == {"kind": "undecided"}
+
+
+def test_equal_sums_are_never_called_different(tmp_path):
+    found = verdict(tmp_path, "-sum(if(t.x > 0, t.x, 0), over = site)", "sum(min(0, -t.x), over = site)")
+    assert found["kind"] in ("equivalent", "undecided")
+
+
+def test_renumbering_is_a_move_and_changes_no_citation(tmp_path):
+    citing = provision("note", section="s.2", text="See [[energy]].")
+    moving = amendment("A", "2027-02-01", {"renumber": "energy", "section": "s.9"})
+    (edit,) = edits(book(tmp_path, moving, provisions=[ENERGY, citing]).diff("2027-01-01", "2027-02-01"))
+    assert (edit["action"], edit["moved_from"], edit["section"]) == ("moved", "s.1", "s.9")
+    assert (edit["fields"], edit["affects"], edit["amendments"]) == ([], [], ["A"])
+
+
+def test_two_folders_differ_on_the_days_that_their_edits_hold(tmp_path):
+    base = book(tmp_path / "base", amendment("A", "2027-02-01", rate(2)))
+    branch = book(tmp_path / "branch", amendment("A", "2027-02-01", rate(2)), amendment("B", "2027-03-01", times(3)))
+    (edit,) = edits(branch.diff(base=base))
+    assert (edit["id"], edit["amendments"], edit["affects"]) == ("energy", ["B"], ["charge"])
+    assert "2027-03-01" in edit["when"]
+    assert edits(branch.diff("2027-02-28", base=base)) == edits(base.diff(base=base)) == []
+
+
+def test_edit_to_the_baseline_shows_between_folders(tmp_path):
+    reworded = book(tmp_path / "branch", provisions=[ENERGY | {"title": "A better rule"}])
+    (edit,) = edits(reworded.diff(base=book(tmp_path / "base")))
+    assert (edit["amendments"], edit["affects"]) == ([], [])
+    assert [own["text"] for own in edit["fields"][0]["pieces"] if own["kind"] == "inserted"] == ["better "]
+
+
+def test_two_views_differ_by_what_was_published_between_them(tmp_path):
+    rules = book(tmp_path, amendment("LATE", "2027-02-01", rate(2), published="2027-06-01"))
+    (edit,) = edits(rules.diff("2027-02-01", base_known_at="2027-05-31"))
+    assert (edit["fields"][0]["before"], edit["fields"][0]["after"]) == ("1 $/MWh", "2 $/MWh")
+    assert edits(rules.diff("2027-02-01", base_known_at="2027-06-01")) == []
+    assert edits(rules.diff("2027-01-01", "2027-02-01", scenario=Scenario(known_at="2027-05-31"))) == []
+
+
+def test_amendment_that_ends_is_not_said_to_repeal(tmp_path):
+    rules = book(tmp_path / "rules", amendment("A", "2027-02-01", insert("extra", text="For now.")))
+    rules.diff("2027-02-01", "2027-01-01").save(tmp_path / "back.md")
+    assert "Removed, as the change by A does not apply." in (tmp_path / "back.md").read_text()
+
+
+def test_log_has_each_value_in_turn(tmp_path):
+    rules = book(tmp_path, amendment("A", "2027-02-01", rate(2)), amendment("B", "2027-03-01", rate(3, based_on="A")))
+    found = [(edit["when"], edit["fields"][0]["after"]) for edit in edits(rules.log("rate"))]
+    assert found == [
+        ("From 2027-01-01 (baseline)", "1 $/MWh"),
+        ("From 2027-02-01 (A)", "2 $/MWh"),
+        ("From 2027-03-01 (B)", "3 $/MWh"),
+    ]
