@@ -11,7 +11,7 @@ from typing import Any
 import attrs
 
 from inforce.authoring.example_tables import example_rows
-from inforce.calendar import period_text
+from inforce.calendar import parse_day, period_text
 from inforce.decimals import format_number, parse_number
 from inforce.diagnostics import Diagnostic, InforceError, Place, UsageError, listing
 from inforce.rulebook.analysis import Analyses
@@ -51,19 +51,21 @@ class ExampleRunner:
         self.reached: set[object] = set()
 
     def run(self, worked: Worked) -> list[Diagnostic]:
-        example = worked.example
+        example, section, early = worked.example, "", ""
         try:
             evaluator = self.evaluator(worked)
+            provision = evaluator.analyses.on(example.span.last).version.provisions.get(worked.provision)
+            section = provision.section if provision else ""
+            early = _too_early(worked, evaluator.analyses.timeline)
             faults = [fault for name in example.expect for fault in _compare(evaluator, example, name)]
-            faults += [
-                fault for name in example.refused for fault in _expect_refusal(self.evaluator(worked), example, name)
-            ]
+            for name in example.refused:
+                faults += _expect_refusal(self.evaluator(worked), example, name)
         except InforceError as error:
             faults = [
                 _failure(example, f"it cannot be settled: {fault.message}", example.title.place, fault)
                 for fault in error.diagnostics
             ]
-        return faults
+        return [attrs.evolve(fault, section=section, hint=early or fault.hint) for fault in faults]
 
     def evaluator(self, worked: Worked) -> Evaluator:
         scenario = self._scenario(worked)
@@ -85,7 +87,7 @@ class ExampleRunner:
         added = {}
         for id in (*own.requires, own.id):
             if id not in starts and id in amendments:
-                added[id] = None if amendments[id].effective and amendments[id].effective[0].isdigit() else day  # type: ignore[index]
+                added[id] = None if parse_day(amendments[id].effective or "") else day
         schedule = Timeline(self.book, Scenario(with_=added)).schedule if added else self.standing.schedule
         bases = {basis.partition("@")[0] for change in own.changes for basis in change.based_on}
         start = schedule.amendments[own.id].first if own.id in schedule.amendments else day
@@ -98,6 +100,15 @@ class ExampleRunner:
         return Scenario(
             with_=added, without=later, assume=dict.fromkeys(map(str, undated), day), set=worked.example.set
         )
+
+
+def _too_early(worked: Worked, timeline: Timeline) -> str:
+    """A hint for an example that was copied into an amendment with its old period."""
+    id = worked.change.amendment if worked.change else ""
+    applies = timeline.schedule.amendments.get(id)
+    if applies and worked.example.span.last < applies.first:
+        return f"{id} starts on {applies.first}, so this example runs without it. Correct its period or its values."
+    return ""
 
 
 def implied_time(example: Example) -> dict[str, str]:
@@ -139,9 +150,8 @@ def _compare(evaluator: Evaluator, example: Example, name: Scalar) -> Iterator[D
         if actual != _cell(cells["value"]):
             where = "".join(f", {key} {cells[key]}" for key in given)
             place = text.source.place(line - 1, 0)
-            yield _failure(
-                example, f"{name}{where} is {_shown(actual)}, not {cells['value']}", attrs.evolve(place, column=0)
-            )
+            problem = f"{name}{where} is {_shown(actual, like=cells['value'])}, not {cells['value']}"
+            yield _failure(example, problem, attrs.evolve(place, column=0))
     for key, actual in found.items() if declaration and declaration.output == "amount" else ():
         if actual:
             where = "".join(f", {heading} {_shown(cell)}" for heading, cell in zip(given, key, strict=True))
@@ -169,8 +179,9 @@ def _cell(cell: Any) -> Fraction | str:
     return text if number is None else number
 
 
-def _shown(cell: Fraction | str) -> str:
-    return cell if isinstance(cell, str) else format_number(cell)
+def _shown(cell: Fraction | str, like: str = "") -> str:
+    """A number has at least as many decimals as the one that it is set against."""
+    return cell if isinstance(cell, str) else format_number(cell, len(like.partition(".")[2]))
 
 
 def _failure(example: Example, problem: str, place: Place, cause: Diagnostic | None = None) -> Diagnostic:

@@ -24,9 +24,8 @@ from inforce.formula.text import to_text
 from inforce.formula.tree import Call, Moment, Node, Number, Operation, Reference, Text, looked_up
 from inforce.rulebook.analysis import Analysis
 from inforce.rulebook.model import Rounding
+from inforce.rulebook.solving import easy_numbers, find_model
 
-# z3's own count of work, so that an answer does not depend on the machine's speed. The clock is only a backstop.
-EFFORT, TIMEOUT_MS = 2_000_000, 5_000
 _MAX_DEFINITIONS = 200
 _BINARY: dict[str, Callable[[Any, Any], Any]] = {
     **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv},
@@ -89,26 +88,19 @@ class Logic:
 
     def solve(self, claim: Any) -> Any:
         """A model of the claim, in small whole numbers if it can be. False if none exists; None if unsure."""
-        solver = z3.Solver()
-        solver.set(rlimit=EFFORT, timeout=TIMEOUT_MS)
         members = [key == z3.Const(name, key.sort()) for name, key in self._keys_used if name in self.summed]
-        solver.add(claim, *self.facts, *members)
-        answer = solver.check()
-        if answer != z3.sat:
-            return False if answer == z3.unsat else None
-        model = solver.model()
+        claims = [claim, *self.facts, *members]
+        if not self.for_example:
+            return find_model(claims)
         numbers = [
             value for value, shape in self.shown.values() if shape.kind == "number" and not z3.is_rational_value(value)
         ]
-        for wishes in _wishes(numbers, self._preferences) if self.for_example else ():
-            solver.push()
-            solver.add(*wishes)
-            if solver.check() == z3.sat:
-                model = solver.model()
-                break
-            solver.pop()
+        model = find_model(claims, easy_numbers(numbers, self._preferences))
+        if not isinstance(model, z3.ModelRef):
+            return model
+        # No data holds an irrational number.
         irrational = any(z3.is_algebraic_value(model.eval(value, model_completion=True)) for value in numbers)
-        return None if irrational and self.for_example else model
+        return None if irrational else model
 
     def values(self, model: Any) -> list[tuple[str, str]]:
         return [(text, self.value_text(model, Term(value), shape.kind)) for text, (value, shape) in self.shown.items()]
@@ -271,6 +263,8 @@ class Logic:
         value = self._unknown(f"#{index}:{setting.grain}:{sorted(shape.dimensions)}", shape, keys)
         if node.label == "count":
             self.facts.append(z3.And(value >= 0, z3.IsInt(value)))
+        elif _is_never_negative(node, setting):
+            self.facts.append(value >= 0)
         return Term(self._show(node, value, setting))
 
     def _one_row(self, node: Call, setting: Setting) -> Term:
@@ -292,6 +286,16 @@ class Logic:
             )
         each = z3.If(body.value, z3.RealVal(1), 0) if node.label == "count" else body.value
         return Term(z3.If(where.value, rows * each, 0), z3.And(where.defined, z3.Implies(where.value, body.defined)))
+
+
+def _is_never_negative(node: Call, setting: Setting) -> bool:
+    """Going by the columns' own limits: a variable or parameter may be another on some of the days taken in."""
+    if node.label not in ("sum", "mean", "min", "max"):
+        return False
+    logic = Logic(for_example=False, follows=lambda _: False)
+    time = next((name for name in node.over if name in GRAINS), setting.grain)
+    each = logic.term(node.arguments[0], Setting(setting.analysis, time, shown=False)).value
+    return bool(z3.is_real(each)) and logic.solve(each < 0) is False
 
 
 def _has_one_row_form(node: Call) -> bool:
@@ -327,13 +331,3 @@ def _rounded(value: Any, rounding: Rounding) -> Any:
         "to-even": z3.If(z3.And(z3.IsInt(steps + half), nearest % 2 == 1), nearest - 1, nearest),
     }
     return z3.ToReal(whole[rounding.mode]) * step
-
-
-def _wishes(numbers: Sequence[Any], preferences: Sequence[Any]) -> Iterable[list[Any]]:
-    """What makes an example easy to follow, most wanted first."""
-    fixed = {wish.arg(side).get_id() for wish in preferences for side in (0, 1)}
-    free = [number for number in numbers if number.get_id() not in fixed]
-    for choices in ((1, 2, 3, -1, -2, -5, -10), (0, 1, 2, 3, 5, 10, -1, -2, -5, -10)):
-        yield [*preferences, *(z3.Or([number == choice for choice in choices]) for number in free)]
-    yield [*preferences, *(z3.IsInt(number) for number in free)]
-    yield [z3.Or([number == choice for choice in range(-5, 6)]) for number in numbers]
