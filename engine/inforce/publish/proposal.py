@@ -17,11 +17,13 @@ from inforce.rulebook.model import Amendment, Book, section_order
 from inforce.rulebook.outlines import chapter_of, one_line
 from inforce.rulebook.placing import Placed, place
 from inforce.rulebook.scenario import Scenario
+from inforce.rulebook.timeline import Timeline
 
 if TYPE_CHECKING:
-    from inforce.review.gains import Impact, OutputImpact
+    from inforce.review.gains import Impact, OutputImpact, Row
 
 PARTS = ("Information", "History", "Explanation", "The amendment", "Decision")
+_MOST_ROWS = 20
 _NATURE = {"amended": "Alteration", "moved": "Alteration", "repealed": "Deletion", "inserted": "Addition"}
 
 
@@ -87,23 +89,21 @@ def with_impact(
         raise misuse(
             "a proposal's impact is measured against the rules as they stand", f"Give no flag but --with {id}@DATE."
         )
-    placed = place(book, id, scenario)
+    placed, own_dates = place(book, id, scenario), Timeline(book).schedule.amendments
     start = placed.timeline.schedule.amendments[id].first
-    if id in placed.timeline.scenario.with_:
-        supposed = start in placed.stand_ins
-        with_ = {
-            other: span.first if day in placed.stand_ins else day
-            for other, day in placed.timeline.scenario.with_.items()
-        }
-        impact = measure_impact(book, Scenario(with_=with_), data, span, only)
-        how = f"with {listing(list(with_))}" + f", as if from {span.first}" * supposed
-        if scenario.with_ and proposal.amendment.status == "approved":
-            return attrs.evolve(
-                proposal, impact=impact, measured=f"{span}, settled with {id} on its own date and from {start}."
-            )
+    if id in own_dates and own_dates[id].first == start:
+        impact = _reversed(measure_impact(book, Scenario(without=id), data, span, only))
+        return attrs.evolve(proposal, impact=impact, measured=f"{span}, settled without the amendment and with it.")
+    # What has no date is measured as if it applied throughout.
+    added = placed.timeline.scenario.with_
+    with_ = {other: span.first if day in placed.stand_ins else day for other, day in added.items()}
+    if id in own_dates:
+        how = f"with {id} from {own_dates[id].first} and from {start}"
     else:
-        impact, how = _reversed(measure_impact(book, Scenario(without=id), data, span, only)), "with it"
-    return attrs.evolve(proposal, impact=impact, measured=f"{span}, settled without the amendment and {how}.")
+        how = f"without the amendment and with {listing(list(with_))}"
+        how += f", as if from {span.first}" if start in placed.stand_ins else f" from {start}"
+    impact = measure_impact(book, Scenario(with_=with_), data, span, only)
+    return attrs.evolve(proposal, impact=impact, measured=f"{span}, settled {how}.")
 
 
 def paragraphs(text: str) -> tuple[str, ...]:
@@ -113,13 +113,9 @@ def paragraphs(text: str) -> tuple[str, ...]:
 def _dates(placed: Placed) -> tuple[tuple[str, str], ...]:
     amendment = placed.amendment
     start = placed.timeline.schedule.amendments[amendment.id].first
-    effective = (
-        str(start)
-        if start not in placed.stand_ins
-        else f"On {amendment.effective}"
-        if amendment.effective
-        else "Not set"
-    )
+    effective = str(start)
+    if start in placed.stand_ins:
+        effective = f"On {amendment.effective}" if amendment.effective else "Not set"
     assumed = f" (assumed: {one_line(amendment.assumed)})" if amendment.assumed else ""
     dates = {
         "Published": amendment.published or "Not recorded",
@@ -137,17 +133,21 @@ def _reversed(impact: Impact) -> Impact:
     return attrs.evolve(impact, outputs=tuple(outputs))
 
 
+def _listed(own: OutputImpact) -> Sequence[Row]:
+    return own.by_party if own.is_amount else own.changed
+
+
 def impact_rows(own: OutputImpact) -> list[list[str]]:
     """The largest changes and the total, as text."""
-    rows = [(f"{row.who} {row.when}".strip(), row) for row in (own.by_party if own.is_amount else own.changed)[:20]]
+    rows = [(f"{row.who} {row.when}".strip(), row) for row in _listed(own)[:_MOST_ROWS]]
     rows += [("All", own.total)] if own.total else []
     return [[who, own.text(row.values[0]), own.text(row.values[-1]), own.text(row.change, True)] for who, row in rows]
 
 
 def impact_notes(impact: Impact) -> list[str]:
-    cut = [own.name for own in impact.outputs if len(own.by_party if own.is_amount else own.changed) > 20]
+    cut = [own.name for own in impact.outputs if len(_listed(own)) > _MOST_ROWS]
     notes = {
-        "Only the 20 largest changes are shown for": cut,
+        f"Only the {_MOST_ROWS} largest changes are shown for": cut,
         "Unchanged:": [own.name for own in impact.outputs if not own.changed],
         "Not measured on this data:": list(impact.skipped),
         "The figures rest on these assumptions:": [f"{own.id} ({own.subject})" for own in impact.assumptions],

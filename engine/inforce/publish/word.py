@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Sequence
 from itertools import count
-from typing import Any
+from typing import Any, Literal
 
 import docx
 from docx.enum.text import WD_ALIGN_PARAGRAPH
@@ -19,6 +19,8 @@ from inforce.diagnostics import printable
 from inforce.publish.proposal import PARTS, Proposal, impact_notes, impact_rows
 from inforce.review.pieces import Piece
 from inforce.review.redline import Edit
+
+_HEADING_KINDS: dict[str, Literal["inserted", "deleted", "same"]] = {"inserted": "inserted", "repealed": "deleted"}
 
 
 def proposal_docx(proposal: Proposal) -> bytes:
@@ -87,8 +89,7 @@ class _Writer:
         self.paragraph()
 
     def edit(self, edit: Edit) -> None:
-        kind = {"inserted": "inserted", "repealed": "deleted"}.get(edit.action, "same")
-        pieces = [Piece(kind, edit.heading)]  # type: ignore[arg-type]
+        pieces = [Piece(_HEADING_KINDS.get(edit.action, "same"), edit.heading)]
         if edit.moved_from:
             pieces = [
                 Piece("deleted", edit.moved_from),

@@ -1,0 +1,165 @@
+"""inforce proposal: what the panel is given."""
+
+import re
+import zipfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from books import ENERGY, amendment, book_files, daily_meter, insert, provision, rate, times
+from helpers import inforce, write_files
+
+W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
+PARTS = [
+    "Part 1. Information",
+    "Part 2. History",
+    "Part 3. Explanation",
+    "Part 4. The amendment",
+    "Part 5. Decision",
+]
+PROVISIONS = [
+    ENERGY | {"text": "A site pays the rate on its energy."},
+    provision("notice", section="s.3", text="Bills are sent by post."),
+    provision("appeal", section="s.4", text="A bill may be appealed."),
+]
+REFORM = amendment(
+    "A",
+    "2027-03-01",
+    times(2, text="A site pays twice the rate on its metered energy."),
+    insert("meters", section="s.10", text="Every site has a meter."),
+    {"repeal": "notice", "based_on": "baseline"},
+    {"renumber": "appeal", "section": "s.5"},
+    status="draft",
+    history=[{"version": "1.0", "date": "2027-01-15", "reason": "For comment"}],
+    explanation="Costs have doubled.\n\nPost is slow.",
+    decision="Carried.",
+)
+MARCH = ("--data", "data", "--period", "2027-03")
+
+
+@pytest.fixture
+def propose(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def written(own, *flags):
+        """The page, and the Word file's XML."""
+        write_files(tmp_path, book_files(own, provisions=PROVISIONS, party="site"))
+        daily_meter(tmp_path, days=90)
+        outcome = inforce("proposal", "A", *flags)
+        assert outcome.code == 0, outcome.err
+        with zipfile.ZipFile("A.docx") as archive:
+            return Path("A.html").read_text(encoding="utf-8"), ElementTree.fromstring(archive.read("word/document.xml"))
+
+    return written
+
+
+def text(element, dropping="del"):
+    if element.tag in (f"{W}t", f"{W}delText"):
+        return element.text or ""
+    return "".join(text(child, dropping) for child in element if child.tag != W + dropping)
+
+
+def paragraphs(document, dropping="del"):
+    """As Word leaves them once every change is accepted or, dropping insertions, rejected."""
+    kept = (own for own in document.iter(f"{W}p") if own.find(f"{W}pPr/{W}rPr/{W}{dropping}") is None)
+    return [text(own, dropping) for own in kept]
+
+
+def rows(document):
+    cells = ([text(cell) for cell in row.iter(f"{W}tc")] for row in document.iter(f"{W}tr"))
+    return {first: rest for first, *rest in cells}
+
+
+def test_both_files_have_the_five_parts(propose):
+    page, document = propose(REFORM)
+    lines = paragraphs(document)
+    assert re.findall(r"<h2>(.*?)</h2>", page) == [line for line in lines if line.startswith("Part ")] == PARTS
+    assert rows(document)["1.0"] == ["2027-01-15", "For comment"]
+    assert lines[lines.index(PARTS[2]) + 1 : lines.index(PARTS[3])] == ["Costs have doubled.", "Post is slow."]
+    assert lines[-2:] == [PARTS[4], "Carried."]
+
+
+def test_what_is_affected_is_derived_from_the_changes(propose):
+    page, document = propose(REFORM)
+    sections = "s.1; s.3 (deleted); s.5 (was s.4); s.10 (new)"
+    assert sections in page
+    assert rows(document)["Sections"] == [sections]
+    assert rows(document)["Outputs affected"] == ["charge"]
+
+
+def test_accepting_the_changes_gives_the_new_wording_and_rejecting_them_the_old(propose):
+    _, document = propose(REFORM)
+    accepted, rejected = paragraphs(document), paragraphs(document, dropping="ins")
+    assert [line for line in accepted if line not in rejected] == [
+        "A site pays twice the rate on its metered energy.",
+        "Formula of charge: 2 * rate * meter.energy",
+        "s.5 A rule",
+        "s.10 A new rule",
+        "Every site has a meter.",
+    ]
+    assert [line for line in rejected if line not in accepted] == [
+        "A site pays the rate on its energy.",
+        "Formula of charge: rate * meter.energy",
+        "s.3 A rule",
+        "Bills are sent by post.",
+        "s.4 A rule",
+    ]
+
+
+def test_the_revisions_are_as_word_requires(propose):
+    _, document = propose(REFORM)
+    revisions = [*document.iter(f"{W}ins"), *document.iter(f"{W}del")]
+    assert len({own.get(f"{W}id") for own in revisions}) == len(revisions) > 0
+    assert {own.get(f"{W}author") for own in revisions} == {"A"}
+    assert document.findall(f".//{W}del//{W}t") == []
+    assert document.findall(f".//{W}del//{W}delText") == document.findall(f".//{W}delText")
+
+
+@pytest.mark.parametrize(
+    ("status", "effective", "flags", "figures", "measured"),
+    [
+        ("draft", "2027-03-22", (), [31, 51, 20], "without the amendment and with A from 2027-03-22"),
+        ("draft", None, (), [31, 93, 62], "as if from 2027-03-01"),
+        ("approved", None, (), [31, 93, 62], "as if from 2027-03-01"),
+        ("approved", None, ("--with", "A@2027-03-22"), [31, 51, 20], "without the amendment and with A from"),
+        ("approved", "2027-03-22", (), [31, 51, 20], "without the amendment and with it"),
+        ("approved", "2027-03-22", ("--with", "A@2027-03-01"), [51, 93, 42], "from 2027-03-22 and from 2027-03-01"),
+    ],
+)
+def test_the_impact_says_how_it_was_measured(propose, status, effective, flags, figures, measured):
+    page, document = propose(amendment("A", effective, rate(3), status=status), *MARCH, *flags)
+    assert [float(cell) for cell in rows(document)["A"]] == figures
+    assert measured in page
+    assert measured in text(document)
+
+
+def test_an_undated_amendment_shows_no_made_up_date(propose):
+    page, document = propose(amendment("A", None, rate(3), status="draft"))
+    assert rows(document)["Effective"] == ["Not set"]
+    assert "2027-" not in page + text(document)
+
+
+def test_markup_in_an_amendment_stays_text(propose):
+    markup = "<script>alert(1)</script>"
+    history = [{"version": "1", "date": "2027-01-15", "reason": markup}]
+    words = {"title": markup, "explanation": markup, "decision": markup, "history": history}
+    page, document = propose(amendment("A", "2027-03-01", insert("new", text=markup), **words))
+    assert "<script>alert" not in page
+    assert page.count("&lt;script&gt;alert(1)") >= 5
+    assert paragraphs(document).count(markup) == 5
+
+
+def test_a_word_file_is_replaced_only_when_it_is_named(propose):
+    propose(REFORM)
+    Path("A.docx").write_text("edited")
+    assert "error[exists]" in inforce("proposal", "A").err
+    assert Path("A.docx").read_text() == "edited"
+    assert inforce("proposal", "A", "--out", "A.docx").code == 0
+    assert zipfile.is_zipfile("A.docx")
+
+
+@pytest.mark.parametrize("arguments", [["B"], ["A", "--data", "data"], ["A", "--out", "A.pdf"]])
+def test_bad_usage_writes_nothing(tmp_path, monkeypatch, arguments):
+    monkeypatch.chdir(write_files(tmp_path, book_files(REFORM, provisions=PROVISIONS)))
+    assert inforce("proposal", *arguments).code == 2
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["amendments", "rules"]
