@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 from books import ENERGY, amendment, book, insert, provision, rate, times, variable
 
-from inforce import Scenario
+from inforce import Rulebook, Scenario
 
 PARAMETERS = {name: {"unit": "1", "value": "1"} for name in "abc"} | {"rate": {"unit": "$/MWh", "value": "1"}}
 TABLES = {
@@ -136,3 +136,10 @@ def test_log_has_each_value_in_turn(tmp_path):
         ("From 2027-02-01 (A)", "2 $/MWh"),
         ("From 2027-03-01 (B)", "3 $/MWh"),
     ]
+
+
+def test_examples_do_not_depend_on_what_was_solved_before():
+    rules = Rulebook()
+    first = rules.diff("MR-00393").as_json()
+    rules.diff("TR-CONFIDENCE")
+    assert rules.diff("MR-00393").as_json() == first

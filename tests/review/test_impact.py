@@ -16,7 +16,7 @@ def draft(id, effective, *changes):
 def test_amendments_take_their_parts_in_date_order_and_add_up(tmp_path):
     drafts = draft("Z", "2027-01-11", rate("1.005")), draft("A", "2027-02-11", times(3))
     rules = book(tmp_path, *drafts, provisions=[ROUNDED])
-    flags = {"with_": ["A", "Z"], "set": {}}
+    flags = {"with_": ["A", "Z"]}
     found = rules.impact(daily_meter(tmp_path), "2027-01..2027-02", scenario=Scenario(**flags)).as_json()
     output = found["outputs"]["charge"]
     assert found["steps"] == ["with Z", "with A"]
@@ -44,6 +44,7 @@ def test_new_output_is_zero_without_its_amendment_and_wording_is_no_cause(tmp_pa
     rules = book(tmp_path, draft("A", "2027-01-31", levy, insert("note", section="s.3", text="Only words.")))
     found = rules.impact(daily_meter(tmp_path), "2027-01", scenario=Scenario(with_="A")).as_json()
     assert found["outputs"]["levy"]["total"] == {"before": "0", "after": "2", "change": "2", "by_step": {"with A": "2"}}
+    assert found["outputs"]["levy"]["note"] == "It is not in force as the rules stand, and counts as zero there."
     assert [edit["id"] for edit in found["redline"]["edits"]] == ["levy"]
 
 

@@ -21,8 +21,10 @@ def print_impact(impact: Impact, written: list[Path]) -> None:
         line(basis, "dim")
     for own in (own for own in impact.outputs if own.changed):
         _print_output(impact, own)
-    line()
-    if same := [own.name for own in impact.outputs if not own.changed]:
+    same = [own.name for own in impact.outputs if not own.changed]
+    if same or impact.skipped:
+        line()
+    if same:
         line(f"Unchanged: {', '.join(same)}.")
     for reason, names in impact.skipped_by_reason.items():
         line(f"Not compared: {', '.join(names)}: {reason}.")
@@ -35,7 +37,9 @@ def print_impact(impact: Impact, written: list[Path]) -> None:
 
 def _print_output(impact: Impact, own: OutputImpact) -> None:
     heading(f"{own.name} ({own.unit})")
-    keys, shown = [impact.party.capitalize(), "Time"], own.changed[:_SHOWN]
+    if own.note:
+        line(own.note, indent=2)
+    keys, shown = [own.who.capitalize(), "Time"], own.changed[:_SHOWN]
     shown += [attrs.evolve(own.total, who="All")] if own.total else []
     rows = [
         [row.who, row.when, own.text(row.values[0]), own.text(row.values[-1]), own.text(row.change, signed=True)]

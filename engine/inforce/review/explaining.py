@@ -48,7 +48,9 @@ def explain(folder: Path, name: str, keys: Mapping[str, str], data: Path | None 
     given, recorded = _completed(run, name, columns, keys)
     row, days = _row(given, columns, declaration, run)
     outside = recorded is None and declaration.grain is not None and days.overlap(span) != days
-    if outside and days.first > span.last:
+    # The run kept only the files that it read, so an earlier result is safe only where a balance was carried from it.
+    was_used = days.first <= span.last and (declaration.stated_in or name not in run.record["outputs"])
+    if outside and not was_used:
         raise misuse(f"the run did not settle {days}", f"Choose a time within {span}.")
     evaluator = Evaluator(analyses, run.data())
     context = evaluator.context(declaration.grain, days)

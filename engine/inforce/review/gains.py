@@ -45,6 +45,10 @@ class OutputImpact:
     is_amount: bool
     # Largest change first. A figure has only the rows that some step changes.
     rows: tuple[Row, ...]
+    # What `who` holds in its rows: the party, or else its keys.
+    who: str = "keys"
+    # Says which side has no such output, if one has none.
+    note: str = ""
 
     @property
     def changed(self) -> list[Row]:
@@ -131,6 +135,7 @@ def impact_json(impact: Impact) -> dict[str, Any]:
         "outputs": {
             own.name: {
                 "unit": own.unit,
+                "note": own.note or None,
                 "total": own.total and row_json(own.total, own.places),
                 "rows": [{"who": row.who, "time": row.when, **row_json(row, own.places)} for row in own.rows],
             }

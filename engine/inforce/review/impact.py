@@ -68,7 +68,7 @@ def measure_impact(
     require_unchanged({input: stamps[input] for input in data.read})
     # A provision that one side renumbers is still one assumption.
     relied = {(own.id, own.kind, own.reason): own for each in reversed(evaluators) for own in relied_on(each, ())}
-    outputs = [_output(name, declaration, values[name]) for name, declaration in declared.items()]
+    outputs = [_output(name, own, values[name], book.party, plans) for name, own in declared.items()]
     redline = diff_views(steps[0].analyses.timeline, steps[-1].analyses.timeline, span)
     changed = [own.name for own in outputs if own.changed]
     # An edit names only the outputs that it affects, so nothing can be ruled out for any other variable.
@@ -146,9 +146,20 @@ def _cut(analyses: Analyses, job: Job, cuts: list[date]) -> list[Job]:
     return [attrs.evolve(job, span=Span(first, last)) for first, last in zip(firsts, lasts, strict=True)]
 
 
-def _output(name: str, declaration: Declaration, values: Mapping[tuple[str, str], list[Fraction]]) -> OutputImpact:
+def _output(
+    name: str,
+    declaration: Declaration,
+    values: Mapping[tuple[str, str], list[Fraction]],
+    party: str | None,
+    plans: list[list[Job]],
+) -> OutputImpact:
     is_amount = declaration.output == "amount"
     rows = [Row(*keys, tuple(own)) for keys, own in values.items() if is_amount or len(set(own)) > 1]
     places = places_of(declaration.rounding.step if declaration.rounding else None)
     description = " ".join(declaration.description.split())
-    return OutputImpact(name, description, str(declaration.unit), places, is_amount, tuple(largest_first(rows)))
+    who = party if party and is_amount and party in declaration.dimensions else "keys"
+    sides = {"as the rules stand": plans[0], "in the scenario": plans[-1]}
+    lacking = [side for side, jobs in sides.items() if all(job.name != name for job in jobs)]
+    note = f"It is not in force {' or '.join(lacking)}, and counts as zero there." if lacking else ""
+    unit = str(declaration.unit)
+    return OutputImpact(name, description, unit, places, is_amount, tuple(largest_first(rows)), who, note)

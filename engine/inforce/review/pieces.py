@@ -53,7 +53,15 @@ def _changes(old: Sequence[str], new: Sequence[str]) -> list[tuple[slice, slice]
         if changes and _is_scrap(old[changes[-1][0].stop : start]):
             start, new_start = changes[-1][0].start, changes.pop()[1].start
         changes.append((slice(start, stop), slice(new_start, new_stop)))
-    return changes
+    return [_trimmed(old, new, gone, added) for gone, added in changes]
+
+
+def _trimmed(old: Sequence[str], new: Sequence[str], gone: slice, added: slice) -> tuple[slice, slice]:
+    """Without the ending that both sides share, such as a closing bracket."""
+    stop, new_stop = gone.stop, added.stop
+    while stop > gone.start and new_stop > added.start and old[stop - 1] == new[new_stop - 1]:
+        stop, new_stop = stop - 1, new_stop - 1
+    return slice(gone.start, stop), slice(added.start, new_stop)
 
 
 def _is_scrap(tokens: Sequence[str]) -> bool:
