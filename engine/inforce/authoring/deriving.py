@@ -16,7 +16,7 @@ from inforce.rulebook.building import PROVISION_FIELDS, build_provision
 from inforce.rulebook.fields import Faults
 from inforce.rulebook.located import Block, Scalar
 from inforce.rulebook.model import BASELINE, Change, Provision
-from inforce.rulebook.overlay import _MERGE_DEPTH
+from inforce.rulebook.overlay import MERGE_DEPTH
 from inforce.rulebook.timeline import Timeline
 from inforce.rulebook.vocabulary import Parameter
 
@@ -186,7 +186,7 @@ def _difference(
     removed.extend(path + key for key in old if key not in new)
     differing = {}
     for key, value in new.items():
-        below = _MERGE_DEPTH.get(key, 0) if depth is None else depth
+        below = MERGE_DEPTH.get(key, 0) if depth is None else depth
         if below and key in old:
             if inner := _difference(old[key], value, below - 1, f"{path}{key}.", removed):
                 differing[key] = inner

@@ -6,11 +6,12 @@ import gc
 import io
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
-from inforce.cli import author, browse, demo, drafts, review, settle, trace
+from inforce.cli import author, browse, demo, drafts, review, settle, site, trace
 from inforce.diagnostics import InforceError, UsageError
 
 app = typer.Typer(
@@ -20,12 +21,14 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    *(demo.demo, settle.settle, trace.explain, trace.verify, trace.compare),
-    *(browse.timeline, browse.show, review.log, review.diff, review.impact),
-    *(drafts.init, drafts.draft, author.check, author.proposal),
-):
-    app.command()(command)
+_COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
+    "settling": (demo.demo, settle.settle, trace.explain, trace.verify, trace.compare),
+    "reviewing": (browse.timeline, browse.show, review.log, review.diff, review.impact, site.docs),
+    "authoring": (drafts.init, drafts.draft, author.check, author.proposal),
+}
+for commands in _COMMANDS.values():
+    for command in commands:
+        app.command()(command)
 
 
 def _print_version(asked: bool) -> None:

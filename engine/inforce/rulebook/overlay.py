@@ -17,7 +17,7 @@ from inforce.rulebook.model import ANY_WORDING, BASELINE, Change, Provision
 from inforce.rulebook.vocabulary import Parameter
 
 # How many levels of each field an amend merges. Below that, and in other fields, it replaces.
-_MERGE_DEPTH = {"defines": 2, "checks": 1, "sources": 1}
+MERGE_DEPTH = {"defines": 2, "checks": 1, "sources": 1}
 
 
 @attrs.frozen
@@ -132,7 +132,7 @@ def _amended(provision: Provision, change: Change) -> Provision:
             faults.add("unknown-name", f"{provision.id} has no '{path}' to remove", path, suggestion(last, block))
     faults.raise_any()
     for key in filter(change.fields.__contains__, PROVISION_FIELDS):
-        fields[key] = _merged(fields.get(key, {}), change.fields[key], _MERGE_DEPTH.get(key, 0))
+        fields[key] = _merged(fields.get(key, {}), change.fields[key], MERGE_DEPTH.get(key, 0))
     return build_provision(provision.id, fields, [*provision.history, change])
 
 

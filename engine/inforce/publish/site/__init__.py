@@ -1,0 +1,1 @@
+"""The rulebook as a site: pages made from the YAML each time that MkDocs builds."""

@@ -1,0 +1,117 @@
+"""One version's provisions as the site lays them out: text with links, formulas, and what their symbols stand for."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Callable, Iterator
+from itertools import groupby
+
+import attrs
+from markupsafe import Markup, escape
+
+from inforce.formula.parser import parse
+from inforce.formula.tree import Node, references
+from inforce.rulebook.analysis import Analysis
+from inforce.rulebook.model import CITATION, OTHERWISE, Declaration, Definition, Provision
+from inforce.rulebook.outlines import chapter_of, one_line, rounding_text
+
+# From a page's path and an anchor to the address that reaches it from the page being made.
+Link = Callable[..., str]
+
+
+@attrs.frozen
+class Symbol:
+    name: str
+    unit: str
+    meaning: str
+    address: str
+
+
+@attrs.frozen
+class Shown:
+    """A definition."""
+
+    definition: Definition
+    indices: tuple[str, ...]
+    facts: str
+    formula: Node | None
+    when: Node | None
+    # For a declaration with no formula of its own, the provisions that give its cases.
+    cases_in: tuple[Provision, ...]
+
+
+def chapters(analysis: Analysis) -> list[tuple[str, list[Provision]]]:
+    book, provisions = analysis.timeline.book, analysis.version.provisions.values()
+    grouped = groupby(provisions, lambda own: chapter_of(book, own.section) or "Provisions")
+    return [(title, list(own)) for title, own in grouped]
+
+
+def linked_text(provision: Provision, analysis: Analysis, address: Callable[[str], str]) -> Markup:
+    cited = analysis.version.provisions
+    parts = CITATION.split((provision.text or "").strip())
+    return Markup().join(
+        Markup('<a href="{}">{}</a>').format(address(part), cited[part].section)
+        if index % 2 and part in cited
+        else escape(part)
+        for index, part in enumerate(parts)
+    )
+
+
+def definitions(provision: Provision, analysis: Analysis) -> Iterator[Shown]:
+    for own in provision.definitions:
+        declared = analysis.declarations[own.name]
+        others = [owner for owner, other in analysis.definitions[own.name] if other.formula and other is not own]
+        yield Shown(
+            own,
+            (*declared.dimensions, *filter(None, [declared.grain])),
+            _facts(declared) if own.declaration else "",
+            parse(str(own.formula)) if own.formula else None,
+            parse(str(own.when)) if own.when and own.when.strip() != OTHERWISE else None,
+            tuple(others if own.declaration else ()),
+        )
+
+
+def symbols(provision: Provision, analysis: Analysis, link: Link) -> list[Symbol]:
+    """What the provision's formulas name, other than what it declares itself."""
+    texts = [
+        text for own in provision.definitions for text in (own.formula, own.when) if text and text.strip() != OTHERWISE
+    ]
+    trees = [parse(str(text)) for text in (*texts, *(check.require for check in provision.checks))]
+    names = [own.name for own in provision.definitions] + [
+        found.label for tree in trees for found, _ in references(tree)
+    ]
+    declared = {own.name for own in provision.definitions if own.declaration}
+    found = (_symbol(name, analysis, link) for name in dict.fromkeys(names) if name not in declared)
+    return [symbol for symbol in found if symbol]
+
+
+def csv_rows(text: str) -> list[list[str]]:
+    return [row for row in csv.reader(io.StringIO(text)) if row]
+
+
+def unit_words(unit: str) -> str:
+    return {"1": "", "condition": "true or false"}.get(unit, unit)
+
+
+def _facts(declared: Declaration) -> str:
+    facts = [unit_words(declared.unit), f"rounded {rounding_text(declared.rounding)}" if declared.rounding else ""]
+    facts += [f"may be stated in {declared.stated_in}" if declared.stated_in else ""]
+    return "; ".join(filter(None, facts))
+
+
+def _symbol(name: str, analysis: Analysis, link: Link) -> Symbol | None:
+    role = analysis.symbols[name].role if name in analysis.symbols else None
+    if role == "variable":
+        declared = analysis.declarations[name]
+        return Symbol(name, unit_words(declared.unit), one_line(declared.description), f"#variable-{name}")
+    if role == "parameter":
+        own = analysis.version.parameters[name]
+        meaning = f"{one_line(own.description)} " + (f"It is {own.value}." if own.value else "It has no value.")
+        return Symbol(name, unit_words(own.unit), meaning, f"#parameter-{name}")
+    if role in ("table", "column"):
+        table = analysis.vocabulary.tables[name.partition(".")[0]]
+        column = table.column(name.partition(".")[2]) if role == "column" else None
+        meaning = f"Input. {one_line(table.description)} {one_line(column.description) if column else ''}"
+        return Symbol(name, unit_words(column.unit) if column else "", meaning, link("tables", f"table-{table.name}"))
+    return None
