@@ -24,7 +24,7 @@ from inforce.formula.text import to_text
 from inforce.formula.tree import Call, Moment, Node, Number, Operation, Reference, Text, looked_up
 from inforce.rulebook.analysis import Analysis
 from inforce.rulebook.model import Rounding
-from inforce.rulebook.solving import easy_numbers, find_model
+from inforce.rulebook.solving import find_model, plain_choices
 
 _MAX_DEFINITIONS = 200
 _BINARY: dict[str, Callable[[Any, Any], Any]] = {
@@ -92,14 +92,14 @@ class Logic:
         claims = [claim, *self.facts, *members]
         if not self.for_example:
             return find_model(claims)
-        numbers = [
-            value for value, shape in self.shown.values() if shape.kind == "number" and not z3.is_rational_value(value)
-        ]
-        model = find_model(claims, easy_numbers(numbers, self._preferences))
+        plain = (plain_choices(value, shape.kind) for value, shape in self.shown.values())
+        model = find_model(claims, [*([wish] for wish in self._preferences), *plain])
         if not isinstance(model, z3.ModelRef):
             return model
         # No data holds an irrational number.
-        irrational = any(z3.is_algebraic_value(model.eval(value, model_completion=True)) for value in numbers)
+        irrational = any(
+            z3.is_algebraic_value(model.eval(value, model_completion=True)) for value, _ in self.shown.values()
+        )
         return None if irrational else model
 
     def values(self, model: Any) -> list[tuple[str, str]]:

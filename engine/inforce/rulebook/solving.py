@@ -1,18 +1,29 @@
-"""Asks z3 for a model, with a bound on its work, and steers it to numbers that are easy to follow."""
+"""Asks z3 for a model, with a bound on its work, and steers it to values that are easy to follow.
+
+Which model z3 finds depends on what it has solved before, and a finding should read the same each time. So each value
+in turn takes the first plain choice that still fits.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import z3
 
 # z3's own count of work, so that an answer does not depend on the machine's speed. The clock is only a backstop.
 EFFORT, TIMEOUT_MS = 2_000_000, 5_000
+_EFFORT_PER_WISH = 200_000
+_PLAIN: dict[str, Sequence[int | bool]] = {
+    "number": (1, 2, 3, -1, -2, 0, 5, -5, 10, -10),
+    "condition": (True, False),
+    # The ids that the formulas name are numbered from -1 down. Any other number is some other id.
+    "text": (1, 2, 3, *range(-1, -20, -1)),
+}
 
 
-def find_model(claims: Sequence[Any], wishes: Iterable[list[Any]] = ()) -> Any:
-    """A model that also grants the first of the wishes that it can. False if none exists; None if unsure."""
+def find_model(claims: Sequence[Any], wishes: Iterable[Sequence[Any]] = ()) -> Any:
+    """A model that grants the first that it can of each list of wishes. False if none exists; None if unsure."""
     solver = z3.Solver()
     solver.set(rlimit=EFFORT, timeout=TIMEOUT_MS)
     solver.add(*claims)
@@ -20,20 +31,16 @@ def find_model(claims: Sequence[Any], wishes: Iterable[list[Any]] = ()) -> Any:
     if answer != z3.sat:
         return False if answer == z3.unsat else None
     model = solver.model()
-    for wish in wishes:
-        solver.push()
-        solver.add(*wish)
-        if solver.check() == z3.sat:
-            return solver.model()
-        solver.pop()
+    solver.set(rlimit=_EFFORT_PER_WISH)
+    for alternatives in wishes:
+        for wish in alternatives:
+            if solver.check(wish) == z3.sat:
+                model = solver.model()
+                solver.add(wish)
+                break
     return model
 
 
-def easy_numbers(numbers: Sequence[Any], preferences: Sequence[Any]) -> Iterator[list[Any]]:
-    """What makes an example easy to follow, most wanted first."""
-    fixed = {wish.arg(side).get_id() for wish in preferences for side in (0, 1)}
-    free = [number for number in numbers if number.get_id() not in fixed]
-    for choices in ((1, 2, 3, -1, -2, -5, -10), (0, 1, 2, 3, 5, 10, -1, -2, -5, -10)):
-        yield [*preferences, *(z3.Or([number == choice for choice in choices]) for number in free)]
-    yield [*preferences, *(z3.IsInt(number) for number in free)]
-    yield [z3.Or([number == choice for choice in range(-5, 6)]) for number in numbers]
+def plain_choices(value: Any, kind: str) -> list[Any]:
+    choices = [value == choice for choice in _PLAIN.get(kind, ())]
+    return [*choices, z3.IsInt(value)] if kind == "number" else choices
