@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint cases
+.PHONY: demo site test lint cases
 
 demo: .venv/installed
 	$(BIN)/inforce demo
 
+site: .venv/installed
+	$(BIN)/mkdocs build --strict
+
+# The site's tests begin with `mkdocs build --strict`, with or without a browser.
 test: lint cases
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadfile
 
 lint: .venv/installed
 	$(BIN)/ruff check .

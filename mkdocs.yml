@@ -18,6 +18,7 @@ nav:
       - rule-format.md
       - formulas.md
       - data.md
+      - ieso-reports.md
       - runs.md
       - python.md
       - architecture.md

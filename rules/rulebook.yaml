@@ -70,6 +70,7 @@ tables:
   meter:
     description: Energy at each point. At an intertie, the schedule.
     keys: [interval, participant, point]
+    series: point
     columns:
       injected: {unit: MWh, decimals: 6, absent: zero, min: 0}
       withdrawn: {unit: MWh, decimals: 6, absent: zero, min: 0}

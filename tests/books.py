@@ -4,8 +4,8 @@ from datetime import date, timedelta
 
 import pytest
 import yaml
-
 from helpers import write_files
+
 from inforce import InforceError, Rulebook, Scenario
 
 MANIFEST = {

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import polars as pl
 import pytest
+from helpers import write_files
 from hypothesis import HealthCheck, settings
 
-from helpers import write_files
 from inforce import InforceError, Rulebook
 
 MANIFEST = """

@@ -3,7 +3,6 @@
 from fractions import Fraction
 
 import pytest
-
 from books import (
     CENTS,
     ENERGY,
@@ -22,6 +21,7 @@ from books import (
     variable,
 )
 from helpers import inforce, write_files
+
 from inforce import Scenario
 
 
@@ -194,7 +194,7 @@ def test_repealing_a_variable_in_use_names_its_user_and_the_date(tmp_path):
     rules = book(tmp_path, repeal, provisions=[ENERGY, total])
     found = [(fault.message, fault.section, fault.dates) for fault in rules.check()]
     assert found == [("'charge' is not defined", "s.9", "from 2027-07-01")]
-    assert rules.check(scenario=Scenario(without="A")) == ()
+    assert [found for found in rules.check(scenario=Scenario(without="A")) if found.severity == "error"] == []
     assert rate_on(rules, "2027-07-01") == "1"
 
 

@@ -10,7 +10,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 import polars as pl
@@ -34,7 +34,8 @@ from inforce.rulebook.timeline import Timeline
 from inforce.settlement.record import summary
 from inforce.settlement.run_folder import write_run
 from inforce.settlement.settling import Request, Settlement, settle
-from inforce.settlement.starting import open_data
+from inforce.settlement.starting import Given, open_data
+from inforce.tables.inputs import Conventions
 
 __all__ = [
     "Assumption",
@@ -51,6 +52,8 @@ __all__ = [
 ]
 
 PathLike = str | os.PathLike[str]
+DateOrder = Literal["dmy", "mdy"] | None
+DecimalMark = Literal["point", "comma"] | None
 
 
 @attrs.frozen
@@ -151,12 +154,14 @@ class Rulebook:
         strict: bool = False,
         accept: str | Iterable[str] = (),
         opening: PathLike | None = None,
+        dates: DateOrder = None,
+        decimal: DecimalMark = None,
     ) -> Run:
         """`data` is a folder, or a Polars or pandas frame for each table."""
         analyses = Analyses(Timeline(self._book, scenario))
         request = Request(parse_span(str(period)), _names(only), strict, _names(accept))
-        given = data if isinstance(data, Mapping) else Path(data)
-        return Run(settle(analyses, open_data(analyses, given, _path(opening)), request))
+        given = _given(data, opening, dates, decimal)
+        return Run(settle(analyses, open_data(analyses, given), request))
 
     def check(self, *, scenario: Scenario | None = None) -> tuple[Diagnostic, ...]:
         return check(self._book, scenario).findings
@@ -188,9 +193,11 @@ class Rulebook:
         scenario: Scenario,
         only: str | Iterable[str] = (),
         opening: PathLike | None = None,
+        dates: DateOrder = None,
+        decimal: DecimalMark = None,
     ) -> Report:
-        given = data if isinstance(data, Mapping) else Path(data)
-        found = measure_impact(self._book, scenario, given, parse_span(str(period)), _names(only), _path(opening))
+        given = _given(data, opening, dates, decimal)
+        found = measure_impact(self._book, scenario, given, parse_span(str(period)), _names(only))
         return Report(impact_json(found), partial(save_impact, found))
 
 
@@ -214,15 +221,25 @@ def compare(
     tolerance: str | int | Decimal = 0,
     only: str | Iterable[str] = (),
     parties: str | Iterable[str] = (),
+    dates: DateOrder = None,
+    decimal: DecimalMark = None,
 ) -> Report:
     """A saved run against a later one, or against a file or folder of stated amounts."""
     allowed = format(tolerance, "f") if isinstance(tolerance, Decimal) else str(tolerance)
-    found = comparing.compare(Path(run), Path(other), allowed, _names(only), _names(parties))
+    found = comparing.compare(
+        Path(run), Path(other), allowed, _names(only), _names(parties), Conventions(dates, decimal)
+    )
     return Report(comparing.comparison_json(found), partial(save_comparison, found))
 
 
 def _redline(redline: Redline) -> Report:
     return Report(redline_json(redline), partial(save_redline, redline))
+
+
+def _given(
+    data: PathLike | Mapping[str, Any], opening: PathLike | None, dates: DateOrder, decimal: DecimalMark
+) -> Given:
+    return Given(data if isinstance(data, Mapping) else Path(data), _path(opening), Conventions(dates, decimal))
 
 
 def _path(path: PathLike | None) -> Path | None:

@@ -33,9 +33,11 @@ class Place:
     line: int = 0
     column: int = 0
     source: str = attrs.field(default="", eq=False, order=False, repr=False)
+    # In a workbook, such as F12.
+    cell: str = ""
 
     def __str__(self) -> str:
-        return ":".join(str(part) for part in (self.file, self.line, self.column) if part)
+        return ":".join(str(part) for part in (self.file, self.cell or self.line, self.column) if part)
 
 
 @attrs.frozen
@@ -135,4 +137,5 @@ def _excerpt(place: Place) -> list[str]:
 
 def _place_as_json(place: Place | None) -> dict[str, Any]:
     place = place or Place("")
-    return {"file": place.file or None, "line": place.line or None, "column": place.column or None}
+    position = {"file": place.file or None, "line": place.line or None, "column": place.column or None}
+    return position | ({"cell": place.cell} if place.cell else {})

@@ -2,8 +2,8 @@ from datetime import date
 from fractions import Fraction
 
 import pytest
-
 from books import refusal
+
 from inforce.calendar import Calendar, Span, parse_span, spans_text
 from inforce.decimals import format_number, parse_number, round_to
 

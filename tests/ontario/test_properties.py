@@ -7,11 +7,11 @@ from pathlib import Path
 from random import Random
 
 import pytest
+from evaluating import frame, nonzero, seeded, values
+from helpers import ROOT, write_files
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evaluating import frame, nonzero, seeded, values
-from helpers import ROOT, write_files
 from inforce import Rulebook
 
 ONTARIO = Rulebook(ROOT)

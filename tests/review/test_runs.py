@@ -195,5 +195,5 @@ def test_stated_days_beyond_the_run_are_reported(run):
     write_files(run.parent, {"stated.csv": "date,value\n2027-01-01,4\n2027-01-02,6.01\n2027-02-01,5\n"})
     outcome = inforce("compare", run, run.parent / "stated.csv")
     assert outcome.err.splitlines()[0] == (
-        "warning[no-rows]: 1 of the rows stated for charge are outside 2027-01-01 to 2027-01-31, and are not compared"
+        "warning[no-rows]: not compared: 1 row stated for charge outside 2027-01-01 to 2027-01-31"
     )

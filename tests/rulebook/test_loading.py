@@ -1,7 +1,6 @@
 import json
 
 import pytest
-
 from books import (
     ENERGY,
     amendment,
@@ -17,6 +16,7 @@ from books import (
     times,
     variable,
 )
+
 from inforce import Rulebook
 
 JUNE = "2027-06-01"

@@ -2,7 +2,6 @@ from itertools import permutations
 from pathlib import Path
 
 import pytest
-
 from books import (
     ENERGY,
     amendment,

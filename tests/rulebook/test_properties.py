@@ -2,11 +2,11 @@ import copy
 from datetime import date, timedelta
 
 import yaml
+from books import ENERGY, amendment, as_yaml, book_files, insert, provision, rate, times
+from helpers import TARIFF
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from books import ENERGY, amendment, as_yaml, book_files, insert, provision, rate, times
-from helpers import TARIFF
 from inforce import InforceError
 from inforce.rulebook.analysis import Analyses
 from inforce.rulebook.dependencies import closure

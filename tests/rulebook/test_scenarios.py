@@ -5,7 +5,6 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
-
 from books import (
     ENERGY,
     amendment,

@@ -6,10 +6,10 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import product
 
+from evaluating import HEADINGS, MONTH, frame, nonzero, per, rulebook, seeded, values
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evaluating import HEADINGS, MONTH, frame, nonzero, per, rulebook, seeded, values
 from inforce import InforceError
 
 SHOPS, TOWNS = "ABC", "NS"

@@ -3,7 +3,6 @@
 from fractions import Fraction
 
 import pytest
-
 from evaluating import MONTH, frame, nonzero, per, refusals, rulebook, tables, values
 
 DATA = tables(

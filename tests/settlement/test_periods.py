@@ -3,7 +3,6 @@
 from fractions import Fraction
 
 import pytest
-
 from evaluating import MONTH, nonzero, per, refusals, rulebook, tables, values
 
 DAYS = tables(daily="2021-02-14 A 1, 2021-02-15 A 10, 2021-02-20 B 100")

@@ -1,7 +1,6 @@
 """No row that matters is left out, however its id gets into the formula."""
 
 import pytest
-
 from evaluating import MONTH, nonzero, per, refusals, rulebook, tables, values
 
 DATA = tables(shops="A N, B N, C S", sales="A 1, B 2, C 7", taxes="N 2", stock="A N 5")

@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from inforce.cli import author, browse, demo, drafts, review, settle, site, trace
+from inforce.cli import author, browse, demo, drafts, importing, review, settle, site, trace
 from inforce.diagnostics import InforceError, UsageError
 
 app = typer.Typer(
@@ -22,13 +22,13 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 _COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
-    "settling": (demo.demo, settle.settle, trace.explain, trace.verify, trace.compare),
+    "settling": (demo.demo, importing.import_, settle.settle, trace.explain, trace.verify, trace.compare),
     "reviewing": (browse.timeline, browse.show, review.log, review.diff, review.impact, site.docs),
     "authoring": (drafts.init, drafts.draft, author.check, author.proposal),
 }
 for commands in _COMMANDS.values():
     for command in commands:
-        app.command()(command)
+        app.command(command.__name__.rstrip("_"))(command)
 
 
 def _print_version(asked: bool) -> None:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from inforce.cli.options import Only, Rules, names, with_rules
+from inforce.cli.options import Dates, DecimalMark, Only, Rules, names, with_rules
 from inforce.diagnostics import Diagnostic, InforceError, UsageError, counted, misuse, printable
 
 
@@ -55,6 +55,8 @@ def proposal(
     ] = None,
     period: Annotated[str | None, typer.Option(metavar="P", help="The days to measure the impact on.")] = None,
     only: Only = None,
+    dates: Dates = None,
+    decimal: DecimalMark = None,
     out: Annotated[
         list[Path] | None,
         typer.Option(metavar="FILE", help="An .html or .docx file. By default both, named by the id."),
@@ -67,6 +69,8 @@ def proposal(
     from inforce.publish.proposal import build_proposal, with_impact
     from inforce.publish.proposal_files import PROPOSAL_FORMATS, save_proposal
     from inforce.publish.reports import require_format
+    from inforce.settlement.starting import Given
+    from inforce.tables.inputs import Conventions
 
     if bool(data) != bool(period) or (only and not data):
         raise misuse("the impact needs both data and a period", "Give --data DATA and --period P together.")
@@ -79,7 +83,9 @@ def proposal(
         if not out and path.suffix == ".docx":
             require_free(path, f"Add --out {path} to replace it.")
     if data and period:
-        document = with_impact(document, book, scenario, data, parse_span(period), names(only))
+        document = with_impact(
+            document, book, scenario, Given(data, None, Conventions(dates, decimal)), parse_span(period), names(only)
+        )
         terminal.warn(document.impact.warnings if document.impact else ())
     for path in paths:
         save_proposal(document, path)

@@ -18,12 +18,18 @@ if TYPE_CHECKING:
 
 Format = Annotated[Literal["text", "json"], typer.Option("--format", help="How to print the report.")]
 DataFolder = Annotated[
-    Path, typer.Argument(metavar="DATA", help="A folder with a file, or a subfolder, for each table.")
+    Path, typer.Argument(metavar="DATA", help="A folder with a file or subfolder for each table, or a workbook.")
 ]
 Period = Annotated[str, typer.Option("--period", metavar="P", help="A month, a day, or FIRST..LAST of either.")]
 Only = Annotated[list[str] | None, typer.Option("--only", metavar="A,B", help="The variables to work out.")]
 Opening = Annotated[
     Path | None, typer.Option("--opening", metavar="RUN", help="Open from this run's closing position.")
+]
+Dates = Annotated[
+    Literal["dmy", "mdy"] | None, typer.Option("--dates", help="Day or month first, where a file does not show it.")
+]
+DecimalMark = Annotated[
+    Literal["point", "comma"] | None, typer.Option("--decimal", help="The decimal mark, where a file does not show it.")
 ]
 
 

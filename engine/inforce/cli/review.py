@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from inforce.cli.options import DataFolder, Format, Only, Opening, Period, Rules, names, with_rules
+from inforce.cli.options import DataFolder, Dates, DecimalMark, Format, Only, Opening, Period, Rules, names, with_rules
 
 if TYPE_CHECKING:
     from inforce.review.redline import Redline
@@ -67,6 +67,8 @@ def impact(
     period: Period,
     only: Only = None,
     opening: Opening = None,
+    dates: Dates = None,
+    decimal: DecimalMark = None,
     out: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Also write an .html, .csv, .xlsx or .json file.")
     ] = None,
@@ -78,12 +80,21 @@ def impact(
     from inforce.publish.reports import IMPACT_FORMATS, require_format, save_impact
     from inforce.review.gains import impact_json
     from inforce.review.impact import measure_impact
+    from inforce.settlement.starting import Given
+    from inforce.tables.inputs import Conventions
 
     for path in out or ():
         require_format(path, IMPACT_FORMATS)
     span = parse_span(period)
     with terminal.progress() as progress:
-        found = measure_impact(rules.book(), rules.scenario(), data, span, names(only), opening, progress)
+        found = measure_impact(
+            rules.book(),
+            rules.scenario(),
+            Given(data, opening, Conventions(dates, decimal)),
+            span,
+            names(only),
+            progress,
+        )
     terminal.warn(found.warnings)
     for path in out or ():
         save_impact(found, path)

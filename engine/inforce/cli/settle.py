@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from inforce.cli.options import DataFolder, Format, Only, Opening, Period, Rules, names, with_rules
+from inforce.cli.options import DataFolder, Dates, DecimalMark, Format, Only, Opening, Period, Rules, names, with_rules
 
 
 @with_rules()
@@ -20,6 +20,8 @@ def settle(
     replace: Annotated[bool, typer.Option("--replace", help="Replace the run that is already there.")] = False,
     keep_inputs: Annotated[bool, typer.Option("--keep-inputs", help="Store the input files in the run.")] = False,
     opening: Opening = None,
+    dates: Dates = None,
+    decimal: DecimalMark = None,
     strict: Annotated[bool, typer.Option("--strict", help="Refuse to depend on anything assumed.")] = False,
     accept: Annotated[list[str] | None, typer.Option(metavar="ID", help="Accept an assumption.")] = None,
     format: Format = "text",
@@ -32,7 +34,8 @@ def settle(
     from inforce.settlement import settling
     from inforce.settlement.record import summary
     from inforce.settlement.run_folder import require_writable, write_run
-    from inforce.settlement.starting import open_data
+    from inforce.settlement.starting import Given, open_data
+    from inforce.tables.inputs import Conventions
 
     request = settling.Request(parse_span(period), names(only), strict, names(accept))
     if out:
@@ -40,7 +43,7 @@ def settle(
     elif keep_inputs or replace:
         raise misuse("--keep-inputs and --replace concern the run's folder", "Add --out RUN.")
     analyses = Analyses(rules.timeline())
-    tables = open_data(analyses, data, opening)
+    tables = open_data(analyses, Given(data, opening, Conventions(dates, decimal)))
     try:
         with terminal.progress() as progress:
             settlement = settling.settle(analyses, tables, request, progress)

@@ -20,7 +20,7 @@ from inforce.rulebook.scenario import Scenario, scenario_flags
 from inforce.rulebook.timeline import Timeline
 from inforce.settlement.record import summary
 from inforce.settlement.settling import Request, Settlement, settle
-from inforce.settlement.starting import open_data
+from inforce.settlement.starting import Given, open_data
 from inforce.settlement.statements import party_totals
 
 
@@ -54,7 +54,9 @@ def _scenarios(book: Book, step: DemoStep) -> tuple[Scenario, Scenario]:
 
 def _settled(book: Book, scenario: Scenario, step: DemoStep, data: Path) -> Settlement:
     analyses = Analyses(Timeline(book, scenario))
-    return settle(analyses, open_data(analyses, data), Request(parse_span(step.period), tuple(map(str, step.only))))
+    return settle(
+        analyses, open_data(analyses, Given(data)), Request(parse_span(step.period), tuple(map(str, step.only)))
+    )
 
 
 def _run_step(book: Book, step: DemoStep, data: Path) -> None:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from inforce.cli.options import Format, Only, names
+from inforce.cli.options import Dates, DecimalMark, Format, Only, names
 
 RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A folder that settle --out wrote.")]
 MovedData = Annotated[Path | None, typer.Option("--data", metavar="DIR", help="Where the run's input files are now.")]
@@ -54,6 +54,8 @@ def compare(
     other: Annotated[Path, typer.Argument(metavar="OTHER", help="A later run, or a file or folder of stated amounts.")],
     tolerance: Annotated[str, typer.Option(metavar="AMOUNT", help="Let a row differ by this much.")] = "0",
     only: Only = None,
+    dates: Dates = None,
+    decimal: DecimalMark = None,
     party: Annotated[list[str] | None, typer.Option(metavar="ID", help="Compare only this party's rows.")] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write every difference to a .csv or .xlsx file.")
@@ -64,10 +66,11 @@ def compare(
     from inforce.cli import terminal, traces
     from inforce.publish.reports import ROW_FORMATS, require_format, save_comparison
     from inforce.review import comparing
+    from inforce.tables.inputs import Conventions
 
     if out:
         require_format(out, ROW_FORMATS)
-    found = comparing.compare(run, other, tolerance, names(only), party or ())
+    found = comparing.compare(run, other, tolerance, names(only), party or (), Conventions(dates, decimal))
     terminal.warn(found.warnings)
     if out:
         save_comparison(found, out)

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import attrs
 
@@ -21,6 +20,7 @@ from inforce.rulebook.timeline import Timeline
 
 if TYPE_CHECKING:
     from inforce.review.gains import Impact, OutputImpact, Row
+    from inforce.settlement.starting import Given
 
 PARTS = ("Information", "History", "Explanation", "The amendment", "Decision")
 _MOST_ROWS = 20
@@ -80,7 +80,7 @@ def build_proposal(book: Book, id: str, scenario: Scenario) -> Proposal:
 
 
 def with_impact(
-    proposal: Proposal, book: Book, scenario: Scenario, data: Path | Mapping[str, Any], span: Span, only: Sequence[str]
+    proposal: Proposal, book: Book, scenario: Scenario, data: Given, span: Span, only: Sequence[str]
 ) -> Proposal:
     from inforce.review.impact import measure_impact
 

@@ -18,6 +18,7 @@ from inforce.review.matching import Matched, match, summed_to
 from inforce.review.reopening import Reopened
 from inforce.review.stated import stated_inputs, stated_rows
 from inforce.settlement.run_folder import RECORD
+from inforce.tables.inputs import Conventions
 
 
 @attrs.frozen
@@ -47,7 +48,12 @@ class Comparison:
 
 
 def compare(
-    folder: Path, other: Path, tolerance: str = "0", only: Sequence[str] = (), parties: Sequence[str] = ()
+    folder: Path,
+    other: Path,
+    tolerance: str = "0",
+    only: Sequence[str] = (),
+    parties: Sequence[str] = (),
+    conventions: Conventions | None = None,
 ) -> Comparison:
     allowed = None if "%" in tolerance else parse_number(tolerance)
     if allowed is None or allowed < 0:
@@ -56,7 +62,7 @@ def compare(
     for name in only:
         if name not in run.record["outputs"]:
             raise misuse(f"the run has no output '{name}'", suggestion(name, run.record["outputs"]))
-    matcher = _Matcher(run, allowed, tuple(parties))
+    matcher = _Matcher(run, allowed, tuple(parties), conventions or Conventions())
     found = matcher.runs(Reopened(other), only) if (other / RECORD).exists() else matcher.stated(other, tuple(only))
     if not found.outputs or (parties and not any(output.rows for output in found.outputs)):
         hint = "Check the ids given with --party." if found.outputs else "Name each table after an output of the run."
@@ -116,6 +122,7 @@ class _Matcher:
     run: Reopened
     tolerance: Fraction
     parties: tuple[str, ...]
+    conventions: Conventions
 
     def runs(self, other: Reopened, only: Sequence[str]) -> Comparison:
         spans = self.run.request.span, other.request.span
@@ -167,7 +174,7 @@ class _Matcher:
         )
 
     def stated(self, path: Path, only: tuple[str, ...]) -> Comparison:
-        inputs = stated_inputs(self.run, path, only)
+        inputs = attrs.evolve(stated_inputs(self.run, path, only), conventions=self.conventions)
         outputs, notes, warnings = [], [], list(inputs.warnings)
         wanted = only or tuple(self.run.record["outputs"])
         for name in (name for name in wanted if name in inputs.by_name):

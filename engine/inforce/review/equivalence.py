@@ -12,7 +12,6 @@ from inforce.calendar import GRAINS
 from inforce.diagnostics import InforceError, listing
 from inforce.formula.functions import is_aggregate
 from inforce.formula.tree import Call, FormulaError, Node, Reference
-from inforce.review.examples import plainest_example
 from inforce.review.fingerprints import fingerprint
 from inforce.rulebook.analysis import Analysis
 from inforce.rulebook.logic import Logic, Setting, Term
@@ -79,9 +78,7 @@ class _Judge:
         if set(logic.opaque) != unknown_before:
             return Verdict("undecided")
         claims = z3.And(was.defined, now.defined, was.value != now.value), _differ(was, now)
-        parameters = {name for side in self.sides for name in side.version.parameters}
-        examples = (plainest_example(logic, claim, parameters) for claim in claims)
-        model = next((found for found in examples if found is not None), None)
+        model = next((found for claim in claims if isinstance(found := logic.solve(claim), z3.ModelRef)), None)
         if model is None:
             return Verdict("undecided")
         summed = {name for tree in (old, new) for node in tree.walk() if isinstance(node, Call) for name in node.over}

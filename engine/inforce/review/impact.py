@@ -6,8 +6,6 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from datetime import date
 from fractions import Fraction
-from pathlib import Path
-from typing import Any
 
 import attrs
 import polars as pl
@@ -26,23 +24,22 @@ from inforce.settlement.evaluator import Evaluator
 from inforce.settlement.plan import NOT_IN_FORCE, Job, make_plan
 from inforce.settlement.results import places_of
 from inforce.settlement.settling import Progress, relied_on, require_unchanged, stamp, work_out
-from inforce.settlement.starting import open_data
+from inforce.settlement.starting import Given, open_data
 from inforce.tables.data import Data
 
 
 def measure_impact(
     book: Book,
     scenario: Scenario,
-    given: Path | Mapping[str, Any],
+    given: Given,
     span: Span,
     only: Sequence[str] = (),
-    opening: Path | None = None,
     progress: Progress | None = None,
 ) -> Impact:
     if scenario == Scenario():
         raise misuse("there is no scenario to compare", "Add --with, --without, --assume, --set or --known-at.")
     steps = steps_toward(book, scenario, span)
-    data = open_data(steps[-1].analyses, given, opening)
+    data = open_data(steps[-1].analyses, given)
     stamps = {input: stamp(input) for inputs in data.inputs.by_name.values() for input in inputs}
     plans, skipped = _plans(steps, data, span, only)
     evaluators = [Evaluator(step.analyses, data) for step in steps]

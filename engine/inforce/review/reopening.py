@@ -19,7 +19,7 @@ from inforce.settlement.run_folder import INPUTS, RECORD, RULES, read_record
 from inforce.settlement.settling import Request
 from inforce.tables.cells import FORMULA_START
 from inforce.tables.data import Data
-from inforce.tables.inputs import Input, Inputs
+from inforce.tables.inputs import Conventions, Input, Inputs, file_input
 
 
 class Reopened:
@@ -28,6 +28,7 @@ class Reopened:
         try:
             span = parse_span(f"{self.record['first']}..{self.record['last']}")
             self.scenario = scenario_from_json(self.record["scenario"])
+            self._conventions = Conventions(**self.record["conventions"])
         except (UsageError, KeyError, TypeError, AttributeError):
             place = Place(str(folder / RECORD))
             raise refusal("run", "the run's record is damaged", place, "Restore it from a copy.") from None
@@ -45,7 +46,7 @@ class Reopened:
     def inputs(self) -> Inputs:
         """Only the files that the run read: rows added for later periods do not disturb it."""
         by_name = {name: [self._input(entry) for entry in own] for name, own in self.record["inputs"].items()}
-        return Inputs(by_name, self._data_folder)
+        return Inputs(by_name, self._data_folder, conventions=self._conventions)
 
     def data(self) -> Data:
         timeline = self.analyses.timeline
@@ -85,8 +86,7 @@ class Reopened:
         return kept / name if entry["kept"] and not (self._moved_to and outside.exists()) else outside
 
     def _input(self, entry: dict[str, Any]) -> Input:
-        path = self._path(entry)
-        return Input(entry["name"], path, Place(str(path)))
+        return file_input(entry["name"], self._path(entry), entry.get("sheet"))
 
 
 def _changed(path: Path, recorded: str | None, what: str, hint: str) -> list[Diagnostic]:

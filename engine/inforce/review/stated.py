@@ -9,7 +9,7 @@ import attrs
 import polars as pl
 
 from inforce.calendar import GRAINS, finest, within_period
-from inforce.diagnostics import Diagnostic, Place, listing, misuse, refusal, suggestion
+from inforce.diagnostics import Diagnostic, Place, counted, listing, misuse, refusal, suggestion
 from inforce.review.reopening import Reopened
 from inforce.rulebook.vocabulary import Table
 from inforce.settlement.results import joined, presented
@@ -17,7 +17,7 @@ from inforce.settlement.scope import VALUE, Tabulated
 from inforce.settlement.supplied import table_for
 from inforce.settlement.values import Scaled
 from inforce.tables.data import Data
-from inforce.tables.inputs import Input, Inputs, find_inputs, folded
+from inforce.tables.inputs import Input, Inputs, file_input, find_inputs, folded, sheets_of
 from inforce.tables.rows import TIME, largest
 from inforce.tables.sheets import open_sheet
 
@@ -25,7 +25,7 @@ from inforce.tables.sheets import open_sheet
 def stated_inputs(run: Reopened, path: Path, only: tuple[str, ...]) -> Inputs:
     """A folder has a file named after each output. So may one file be named; else the run or `only` must say."""
     outputs = list(run.record["outputs"])
-    if path.is_dir():
+    if path.is_dir() or (path.is_file() and len(sheets_of(path)) > 1):
         return find_inputs(path, outputs, ())
     if not path.exists():
         raise refusal("file", "there is no such run, folder or file", Place(str(path)), "Check the path.")
@@ -36,7 +36,7 @@ def stated_inputs(run: Reopened, path: Path, only: tuple[str, ...]) -> Inputs:
         raise misuse(f"{path} could state {listing(candidates, 'or')}", "Name the file after one, or add --only NAME.")
     if candidates[0] not in outputs:
         raise misuse(f"the run has no output '{candidates[0]}'", suggestion(candidates[0], outputs))
-    return Inputs({candidates[0]: [Input(path.name, path, Place(str(path)))]})
+    return Inputs({candidates[0]: [file_input(path.name, path, sheets_of(path)[0])]})
 
 
 def stated_rows(run: Reopened, name: str, inputs: Inputs, warnings: list[Diagnostic]) -> pl.DataFrame:
@@ -84,7 +84,7 @@ def _table_as_headed(run: Reopened, name: str, input: Input) -> Table:
 def _beyond(run: Reopened, name: str, inputs: Inputs, taken: int, table: Table) -> Iterator[Diagnostic]:
     sheets = (open_sheet(input, table).frame.drop_nulls(table.columns[0].heading) for input in inputs.by_name[name])
     if left := sum(sheet.select(pl.len()).collect().item() for sheet in sheets) - taken:
-        message = f"{left:,} of the rows stated for {name} are outside {run.request.span}, and are not compared"
+        message = f"not compared: {counted(left, 'row')} stated for {name} outside {run.request.span}"
         yield Diagnostic(
             "no-rows", message, inputs.by_name[name][0].place, "Settle those days too.", severity="warning"
         )

@@ -42,7 +42,11 @@ def verify(folder: Path, data: Path | None = None, progress: Progress | None = N
         findings.append(
             Diagnostic("engine", message, hint="Its results are compared all the same.", severity="warning")
         )
-    if all(Path(input.place.file).is_file() for own in run.inputs.by_name.values() for input in own):
+    if all(
+        isinstance(input.content, Path) and input.content.is_file()
+        for own in run.inputs.by_name.values()
+        for input in own
+    ):
         try:
             again = settle(run.analyses, run.data(), run.request, progress)
             findings += [*_results_differ(run, again), *_tables_added(run)]

@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from inforce.calendar import GRAINS
+from inforce.calendar import GRAINS, within_period
 from inforce.decimals import parse_number
 from inforce.formula.units import Unit
 from inforce.rulebook.fields import Faults, split_keys
@@ -85,6 +85,10 @@ class _Builder:
         columns = [self.column(heading, own, fields["columns"]) for heading, own in fields.get("columns", {}).items()]
         optional, description = fields.get("optional") == "true", fields.get("description", "")
         table = Table(str(name), tuple(keys), grain, tuple(columns), description, optional, fields.get("known_in"))
+        if "series" in fields:
+            timed = [key.name for key in keys if within_period(grain) and key.kind == "text"]
+            self.faults.known(fields["series"], timed, "a key of ids in a table by interval, hour or date")
+            table = attrs.evolve(table, series=str(fields["series"]))
         if len({heading.lower() for heading in table.headings}) < len(table.headings):
             self.faults.add("duplicate", f"two columns of {name} have the same heading", name, "Rename one.")
         self.tables[name] = table

@@ -64,6 +64,7 @@ class Logic:
         self.summed: set[str] = set()
         self._classes: list[Call] = []
         self._ids: dict[str, int] = {}
+        self._others: dict[int, int] = {}
         self._defined: set[int] = set()
         self._keys_used: list[tuple[str, Any]] = []
         self._preferences: list[Any] = []
@@ -115,9 +116,8 @@ class Logic:
             return format_number(Fraction(value.as_string())) if z3.is_rational_value(value) else str(value)
         number = value.as_long()
         if kind == "text":
-            return next(
-                (f'"{id}"' for id, code in self._ids.items() if code == number), f"another id (no. {abs(number)})"
-            )
+            named = [f'"{id}"' for id, code in self._ids.items() if code == number]
+            return named[0] if named else f"another id (no. {self._others.setdefault(number, len(self._others) + 1)})"
         return str(day_of(number)) if kind == "date" else period_text(number) if kind == "period" else str(number)
 
     def _id(self, text: str) -> int:

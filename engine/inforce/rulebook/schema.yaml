@@ -132,6 +132,7 @@ $defs:
         description: {$ref: "#/$defs/description"}
         keys: {description: The dimensions and the time that tell one row from another., $ref: "#/$defs/names", minItems: 1}
         optional: {description: Whether a missing file means that there are no rows., $ref: "#/$defs/flag"}
+        series: {description: A key whose every id should have a row at every time. Gaps are warned of., $ref: "#/$defs/name"}
         known_in: {description: A table without a time that must have a row for each row of this one., $ref: "#/$defs/name"}
         columns:
           description: The other columns. Each has a unit, a dimension, choices or a type.

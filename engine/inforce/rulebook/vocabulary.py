@@ -43,6 +43,8 @@ class Table:
     description: str = ""
     optional: bool = False
     known_in: str | None = None
+    # The key whose every id should have a row at every time.
+    series: str | None = None
 
     @property
     def dimensions(self) -> tuple[str, ...]:

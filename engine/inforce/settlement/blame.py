@@ -9,7 +9,7 @@ import attrs
 import polars as pl
 
 from inforce.calendar import period_text, within_period
-from inforce.diagnostics import Code, Diagnostic, counted
+from inforce.diagnostics import Code, Diagnostic, counted, listing
 from inforce.formula.functions import is_aggregate, is_ordered
 from inforce.formula.text import to_text
 from inforce.formula.tree import ZERO, Call, Items, Node, Operation, Reference, looked_up
@@ -32,6 +32,8 @@ class Blame:
         self.evaluator = evaluator
         self.faults: list[Diagnostic] = []
         self.lacking: dict[Table, list[pl.DataFrame]] = defaultdict(list)
+        # The columns that may have been left blank in a row that is there.
+        self.blank: dict[Table, set[str]] = defaultdict(set)
         self.first_needed: dict[Table, Case | None] = {}
 
     def diagnose(self, node: Node, context: Context, rows: Domain) -> list[Diagnostic]:
@@ -97,7 +99,7 @@ class Blame:
         for then, keys in targets(evaluator, node, steps, context, rows):
             if role != "variable":
                 evaluator.table(node.name, then.span)
-                self._lack(context.analysis.vocabulary.tables[node.name], keys, then, case)
+                self._lack(context.analysis.vocabulary.tables[node.name], keys, then, case, node.column)
                 continue
             variable, own = evaluator.resolve(node.label, then)
             if not variable:
@@ -172,7 +174,8 @@ class Blame:
         more = f" and {counted(rows.frame.height - 1, 'other row')}" if rows.frame.height > 1 else ""
         self.faults.append(_cited(Diagnostic(code, f"{message}, for {where}{more}", hint=hint), case))
 
-    def _lack(self, table: Table, rows: Domain, context: Context, case: Case | None) -> None:
+    def _lack(self, table: Table, rows: Domain, context: Context, case: Case | None, column: str = "") -> None:
+        self.blank[table].update(own.heading for own in table.columns if own.optional and own.name == column)
         time = (
             pl.col(TIME) if within_period(table.grain) else pl.lit(context.span.period if table.grain else 0, pl.Int32)
         )
@@ -197,7 +200,8 @@ class Blame:
                     for end in ends
                 ]
                 parts.append(" to ".join(texts))
-            message = f"{table.name} has no value for {', '.join(filter(None, parts))}"
+            what = listing(sorted(self.blank[table]), "or") or "value"
+            message = f"{table.name} has no {what} for {', '.join(filter(None, parts))}"
             self.faults.append(_cited(Diagnostic("missing-data", message, place, "Add it: nothing is assumed."), case))
         if runs.height > SHOWN:
             message = (

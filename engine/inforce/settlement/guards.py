@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -39,7 +40,7 @@ def _enforce(evaluator: Evaluator, guard: Guard, context: Context, source: Tabul
     if failed.is_empty():
         raise InforceError(*evaluator.why_missing(guard.require, context, rows))
     table = evaluator.timeline.vocabulary.tables[guard.for_each.name]
-    findings = Findings(lambda file, row: evaluator.data.place(table, file, row))
+    findings = Findings(partial(evaluator.data.place, table))
 
     def worded(row: dict[str, Any]) -> tuple[str, str]:
         where = evaluator.describe(row, source.dimensions, source.grain, context)

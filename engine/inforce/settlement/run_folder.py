@@ -65,7 +65,12 @@ def write_run(settlement: Settlement, folder: Path, keep_inputs: bool = False, r
         record = {"format": FORMAT, "engine": version("inforce"), **summary(settlement)}
         for name, output in record["outputs"].items():
             output["file"] = f"{names[name]}.csv"
-        record |= {"data": data and str(data.resolve()), "inputs": inputs, "files": files}
+        record |= {
+            "data": data and str(data.resolve()),
+            "conventions": attrs.asdict(settlement.inputs.conventions),
+            "inputs": inputs,
+            "files": files,
+        }
         _write(staging / RECORD, json.dumps(record, indent=1) + "\n")
 
 
@@ -149,7 +154,8 @@ def _recorded(input: Input, staging: Path, keep: bool) -> dict[str, Any]:
             path.write_parquet(copy)
         else:
             shutil.copyfile(path, copy)
-    return {"name": input.name, "sha256": digest(path if isinstance(path, Path) else copy), "kept": keep}
+    sheet = {"sheet": input.sheet} if input.sheet else {}
+    return {"name": input.name, **sheet, "sha256": digest(path if isinstance(path, Path) else copy), "kept": keep}
 
 
 def _write(path: Path, text: str) -> None:

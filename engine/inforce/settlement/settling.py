@@ -140,8 +140,9 @@ def _settle_period(
     """Gives the jobs that were left out for want of an opening position."""
     unopened = {}
     tables = evaluator.timeline.vocabulary.tables
+    days = Span(min(job.span.first for job in jobs), max(job.span.last for job in jobs))
     report(f"{period_text(period)}: reading")
-    evaluator.data.check((tables[name] for name in dict.fromkeys(t for job in jobs for t in job.tables)), period)
+    evaluator.data.check((tables[name] for name in dict.fromkeys(t for job in jobs for t in job.tables)), days)
     faults: list[Diagnostic] = []
     for job in jobs:
         report(f"{period_text(period)}: {job.name}")

@@ -6,18 +6,30 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import attrs
+
 from inforce.rulebook.analysis import Analyses
 from inforce.settlement.plan import variable_names
 from inforce.settlement.run_folder import with_opening
 from inforce.tables.data import Data
-from inforce.tables.inputs import find_inputs, frame_inputs
+from inforce.tables.inputs import Conventions, find_inputs, frame_inputs
 
 
-def open_data(analyses: Analyses, given: Path | Mapping[str, Any], opening: Path | None = None) -> Data:
+@attrs.frozen
+class Given:
+    # A folder or workbook, or a frame for each table.
+    tables: Path | Mapping[str, Any]
+    # An earlier run, whose closing position is opened from.
+    opening: Path | None = None
+    conventions: Conventions = attrs.field(factory=Conventions)
+
+
+def open_data(analyses: Analyses, given: Given) -> Data:
     timeline = analyses.timeline
     tables, variables = timeline.vocabulary.tables, variable_names(analyses)
-    if isinstance(given, Path):
-        inputs = find_inputs(given, list(map(str, tables)), variables)
+    if isinstance(given.tables, Path):
+        inputs = find_inputs(given.tables, list(map(str, tables)), variables)
     else:
-        inputs = frame_inputs(given, {*tables, *variables})
-    return Data(with_opening(inputs, opening) if opening else inputs, timeline.book, timeline.vocabulary)
+        inputs = frame_inputs(given.tables, {*tables, *variables})
+    inputs = attrs.evolve(inputs, conventions=given.conventions)
+    return Data(with_opening(inputs, given.opening) if given.opening else inputs, timeline.book, timeline.vocabulary)

@@ -5,13 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 
 import attrs
 import polars as pl
 
-from inforce.calendar import Calendar, day_number, parse_day, period_of
+from inforce.calendar import Calendar, day_number, period_of
 from inforce.diagnostics import listing
 from inforce.rulebook.vocabulary import Column
+from inforce.tables.dates import READERS
 from inforce.tables.inputs import folded
 
 # A spreadsheet runs a cell that starts with one of these. An apostrophe in front keeps it text.
@@ -26,14 +28,16 @@ class CellReader:
     wanted: str
 
 
-def cell_reader(column: Column, calendar: Calendar) -> CellReader:
+def cell_reader(column: Column, calendar: Calendar, order: str | None = None) -> CellReader:
+    """Without an `order`, a date that could be day-first or month-first is not read."""
+    time = partial(_time, column.kind, order)
     match column.kind:
         case "date":
-            return CellReader(_date, pl.Int32(), "a date such as 2012-10-01")
+            return CellReader(time, pl.Int32(), "a date such as 2012-10-01")
         case "period":
-            return CellReader(_period, pl.Int32(), "a month such as 2012-10")
+            return CellReader(time, pl.Int32(), "a month such as 2012-10")
         case "timestamp":
-            return CellReader(_timestamp, pl.Int64(), "a date and time to the second, such as 2012-10-01 09:00:00")
+            return CellReader(time, pl.Int64(), "a date and time to the second, such as 2012-10-01 09:00:00")
         case "hour" | "interval":
             most = most_in(column.kind, calendar)
             return CellReader(lambda text: _ordinal(text, most), pl.Int8(), f"a whole number from 1 to {most}")
@@ -57,26 +61,18 @@ def _id(text: str) -> str:
 
 
 def _ordinal(text: str, most: int) -> int | None:
-    match = re.fullmatch(r"([0-9]{1,3})(\.0*)?", text)
+    match = re.fullmatch(r"([0-9]{1,3})([.,]0*)?", text)
     return int(match[1]) if match and 1 <= int(match[1]) <= most else None
 
 
-def _date(text: str) -> int | None:
-    day = parse_day(re.sub(r"[ T]00:00(:00(\.0+)?)?$", "", text))
-    return day_number(day) if day else None
+def _time(kind: str, order: str | None, text: str) -> int | None:
+    readings = READERS[kind](text)
+    agreed = set(readings.values())
+    found = readings.get(order) if order else agreed.pop() if len(agreed) == 1 else None
+    if isinstance(found, datetime):
+        return day_number(found.date()) * 86_400 + found.hour * 3600 + found.minute * 60 + found.second
+    return None if found is None else period_of(found) if kind == "period" else day_number(found)
 
 
-def _period(text: str) -> int | None:
-    day = parse_day(f"{text}-01")
-    return period_of(day) if day else None
-
-
-def _timestamp(text: str) -> int | None:
-    match = re.fullmatch(r"(.{10})[ T]([0-9]{2}:[0-9]{2}:[0-9]{2})(\.0+)?", text)
-    if not match or not (day := parse_day(match[1])):
-        return None
-    try:
-        time = datetime.strptime(match[2], "%H:%M:%S")
-    except ValueError:
-        return None
-    return day_number(day) * 86_400 + time.hour * 3600 + time.minute * 60 + time.second
+def stripped(cell: object) -> str:
+    return str(cell).strip(" \t\r\n\xa0\u2009\u200b\u202f\ufeff")

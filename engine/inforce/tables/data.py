@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
+import attrs
 import polars as pl
 
-from inforce.calendar import within_period
+from inforce.calendar import Span, within_period
 from inforce.diagnostics import Diagnostic, InforceError, Place, refusal
 from inforce.formula.units import parse_unit
 from inforce.rulebook.model import Book
 from inforce.rulebook.vocabulary import Table, Vocabulary
 from inforce.tables import integrity
 from inforce.tables.findings import Findings
-from inforce.tables.inputs import Input, Inputs
+from inforce.tables.gaps import gaps
+from inforce.tables.headings import NoHeadings
+from inforce.tables.inputs import Conventions, Input, Inputs
 from inforce.tables.parsing import Layout, SheetParser
 from inforce.tables.rows import TIME, Rows, stacked
 from inforce.tables.sheets import open_sheet
@@ -55,24 +58,32 @@ class Data:
         self.read.update(dict.fromkeys(holding))
         return bool(holding)
 
-    def check(self, tables: Iterable[Table], period: int) -> None:
-        """Reads several tables, so that the faults of all are reported together."""
+    def check(self, tables: Iterable[Table], span: Span) -> None:
+        """Reads several tables for some days of one period, so that the faults of all are reported together."""
         faults: list[Diagnostic] = []
         for table in tables:
             try:
-                self.rows(table, period)
+                frame = self.rows(table, span.period).frame
+                if (
+                    within_period(table.grain)
+                    and not table.optional
+                    and any(own.absent_is_zero for own in table.columns)
+                ):
+                    self.warnings.update(
+                        dict.fromkeys(gaps(table, frame, span, self.book.calendar, self.where(table.name)))
+                    )
             except InforceError as error:
                 faults.extend(error.diagnostics)
         if faults:
             raise InforceError(*faults)
 
-    def place(self, table: Table, file: int, row: int) -> Place:
-        return self._open(table)[file].sheet.place(row)
+    def place(self, table: Table, file: int, row: int, heading: str = "") -> Place:
+        return self._open(table)[file].sheet.place(row, heading)
 
     def where(self, name: str) -> Place | None:
         """The file or subfolder of a table."""
         inputs = self.inputs.by_name.get(name, [])
-        if len(inputs) > 1 and self.inputs.folder:
+        if len(inputs) > 1 and self.inputs.folder and self.inputs.folder.is_dir():
             return Place(str(self.inputs.folder / inputs[0].name.partition("/")[0]))
         return inputs[0].place if inputs else None
 
@@ -100,20 +111,33 @@ class Data:
         if table not in self._parsers:
             inputs = self.inputs.by_name.get(table.name, [])
             implied = {heading: text for heading, text in self.implied.items() if heading in table.headings}
-            parsers, faults = [], list[Diagnostic]()
-            for number, input in enumerate(inputs):
+            parsers, faults, other_sheets = list[SheetParser](), list[Diagnostic](), list[Diagnostic]()
+            for input in inputs:
                 try:
                     sheet = open_sheet(input, table, list(implied))
-                    parsers.append(SheetParser(sheet, number, self._layout(table), implied, len(inputs) == 1))
+                    parsers.append(
+                        SheetParser(
+                            sheet, len(parsers), self._layout(table), implied, self.inputs.conventions, len(inputs) == 1
+                        )
+                    )
+                except NoHeadings as error:
+                    # A workbook named for a table may have other sheets, such as notes.
+                    (other_sheets if input.sheet and len(inputs) > 1 else faults).extend(error.diagnostics)
                 except InforceError as error:
                     faults.extend(error.diagnostics)
-            if faults:
-                raise InforceError(*faults)
+            if faults or (other_sheets and not parsers):
+                raise InforceError(*(faults or other_sheets))
+            for own in other_sheets:
+                self.warnings[
+                    attrs.evolve(
+                        own, code="unused-file", message=f"{own.message}, so it is not read", severity="warning"
+                    )
+                ] = None
             self._parsers[table] = parsers
         return self._parsers[table]
 
     def _read(self, table: Table, period: int | None) -> Rows:
-        findings, layout = Findings(lambda file, row: self.place(table, file, row)), self._layout(table)
+        findings, layout = Findings(partial(self.place, table)), self._layout(table)
         parsers = self._open(table)
         if within_period(table.grain):
             parsers = [parser for parser in parsers if period in parser.dates or None in parser.dates]
@@ -153,4 +177,4 @@ def _no_rows(layout: Layout) -> Rows:
     table = layout.table
     nothing = Input(table.name, pl.DataFrame(schema=dict.fromkeys(table.headings, pl.String)), Place(table.name))
     sheet = open_sheet(nothing, table)
-    return SheetParser(sheet, 0, layout, {}, alone=True).parse(None, Findings(lambda _, row: sheet.place(row)))
+    return SheetParser(sheet, 0, layout, {}, Conventions(), alone=True).parse(None, Findings(lambda *_: nothing.place))

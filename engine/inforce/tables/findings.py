@@ -14,14 +14,19 @@ FILE, ROW = "#file", "#row"
 
 
 class Findings:
-    def __init__(self, place: Callable[[int, int], Place]) -> None:
-        """`place` takes the number of a file and of a row in it."""
+    def __init__(self, place: Callable[[int, int, str], Place]) -> None:
+        """`place` takes the number of a file, the number of a row in it, and a heading or nothing."""
         self.place = place
         self.errors: list[Diagnostic] = []
         self.warnings: list[Diagnostic] = []
 
     def add(
-        self, code: Code, rows: pl.DataFrame, by: Sequence[str], worded: Callable[[dict[str, Any]], tuple[str, str]]
+        self,
+        code: Code,
+        rows: pl.DataFrame,
+        by: Sequence[str],
+        worded: Callable[[dict[str, Any]], tuple[str, str]],
+        heading: str = "",
     ) -> None:
         """One error for each value of `by`, at its first row. `worded` gives the message and hint for that row."""
         if rows.is_empty():
@@ -33,13 +38,15 @@ class Findings:
         for row in groups.head(SHOWN).iter_rows(named=True):
             message, hint = worded(row)
             more = f" (and in {counted(row['#count'] - 1, 'more row')})" if row["#count"] > 1 else ""
-            self.errors.append(Diagnostic(code, message + more, self.place(row[FILE], row[ROW]), hint))
+            self.errors.append(Diagnostic(code, message + more, self.place(row[FILE], row[ROW], heading), hint))
         if groups.height > SHOWN:
             self.note_rest(code, int(groups["#count"].slice(SHOWN).sum()), groups.row(SHOWN, named=True))
 
     def note_rest(self, code: Code, count: int, first: dict[str, Any]) -> None:
         message = f"{counted(count, 'more row')} with a fault of this kind, starting here"
-        self.errors.append(Diagnostic(code, message, self.place(first[FILE], first[ROW]), "Mend them the same way."))
+        self.errors.append(
+            Diagnostic(code, message, self.place(first[FILE], first[ROW], ""), "Mend them the same way.")
+        )
 
     def raise_errors(self) -> None:
         if self.errors:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -12,8 +13,9 @@ import attrs
 import polars as pl
 
 from inforce.diagnostics import Diagnostic, Place, misuse, refusal, suggestion
+from inforce.tables import workbooks
 
-SUFFIXES = (".csv", ".parquet")
+SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".gz", ".parquet", *workbooks.SUFFIXES)
 
 
 @attrs.frozen(eq=False)
@@ -26,6 +28,20 @@ class Input:
     place: Place
     # For CSV text that stands inside another file, the line there of each of its lines.
     lines: tuple[int, ...] = ()
+    sheet: str | None = None
+
+
+@attrs.frozen
+class Conventions:
+    """How to read a file that could be read two ways. What a file itself shows always wins."""
+
+    dates: str | None = None
+    decimal: str | None = None
+
+    def __attrs_post_init__(self) -> None:
+        for name, choices in (("dates", ("dmy", "mdy")), ("decimal", ("point", "comma"))):
+            if getattr(self, name) not in (None, *choices):
+                raise misuse(f"{name} cannot be '{getattr(self, name)}'", f"Use {' or '.join(choices)}.")
 
 
 @attrs.frozen
@@ -35,36 +51,60 @@ class Inputs:
     by_name: Mapping[str, list[Input]]
     folder: Path | None = None
     warnings: tuple[Diagnostic, ...] = ()
+    conventions: Conventions = Conventions()
 
 
 def folded(name: str) -> str:
     """A name without the case and spacing that people vary."""
-    return re.sub(r"[\s_-]+", "", name).casefold()
+    return re.sub(r"[\s_\u200b\ufeff-]+", "", name).casefold()
 
 
 def find_inputs(folder: Path, tables: Collection[str], variables: Collection[str]) -> Inputs:
-    if not folder.is_dir():
-        hint = "Give a folder with one file, or one subfolder of files, for each table."
+    """`folder` may also be one workbook with a sheet for each table."""
+    whole = folder.is_file() and folder.suffix.lower() in workbooks.SUFFIXES
+    if not whole and not folder.is_dir():
+        hint = "Give a folder with a file or a subfolder for each table, or a workbook with a sheet for each."
         raise refusal("file", "there is no such data folder", Place(str(folder)), hint)
     # A table's name wins over a variable's that differs only in case.
-    exact = {*tables, *variables}
-    known = {folded(name): name for name in (*sorted(variables), *tables)}
+    exact, known = {*tables, *variables}, {folded(name): name for name in (*sorted(variables), *tables)}
+
+    def named(text: str) -> str | None:
+        return text if text in exact else known.get(folded(text))
+
     found: dict[str, list[Input]] = defaultdict(list)
     warnings = []
-    for path in _files(folder):
-        inside = path.relative_to(folder)
+    for path in [folder] if whole else _files(folder):
+        inside = path.relative_to(folder.parent if whole else folder)
         stem = inside.parts[0] if len(inside.parts) > 1 else path.name.partition(".")[0]
-        name = stem if stem in exact else known.get(folded(stem))
-        if name and not path.name.lower().endswith(SUFFIXES):
-            hint = f"Save it as {' or '.join(SUFFIXES)}, or move it out of the data folder."
-            raise refusal("file", f"this file is named for {name}, but its kind cannot be read", Place(str(path)), hint)
-        if name:
-            found[name].append(Input(inside.as_posix(), path, Place(str(path))))
-        elif path.name.lower().endswith(SUFFIXES):
-            hint = suggestion(stem, exact, "Name it after a table, or move it out of the data folder.")
-            message = "this file matches no table, so it is not read"
-            warnings.append(Diagnostic("unused-file", message, Place(str(path)), hint, severity="warning"))
+        suffix, own = path.suffix.lower(), named(stem)
+        if own and suffix not in SUFFIXES:
+            hint = "Save it as CSV, TSV, xlsx or Parquet, or move it out of the data folder."
+            raise refusal("file", f"this file is named for {own}, but its kind cannot be read", Place(str(path)), hint)
+        if not own and suffix not in set(SUFFIXES) - {".txt"}:
+            continue
+        sheets = sheets_of(path) if own or len(inside.parts) == 1 else [None]
+        by_sheet = len(inside.parts) == 1 and any(sheet and named(sheet) for sheet in sheets)
+        for sheet in sheets:
+            input = file_input(inside.as_posix(), path, sheet)
+            name = own if len(sheets) == 1 and own else named(sheet or "") if by_sheet else own
+            if name:
+                found[name].append(input)
+            else:
+                hint = suggestion(sheet or stem, exact, "Name it after a table, or move it out of the data.")
+                message = f"this {'sheet' if sheet else 'file'} matches no table, so it is not read"
+                warnings.append(Diagnostic("unused-file", message, input.place, hint, severity="warning"))
     return Inputs(dict(found), folder, tuple(warnings))
+
+
+def sheets_of(path: Path) -> list[str | None]:
+    """A file that is no workbook has one sheet with no name."""
+    if path.suffix.lower() in workbooks.SUFFIXES and os.access(path, os.R_OK) and workbooks.is_workbook(path):
+        return list(workbooks.sheet_names(path))
+    return [None]
+
+
+def file_input(name: str, path: Path, sheet: str | None) -> Input:
+    return Input(name, path, Place(f"{path}[{sheet}]" if sheet else str(path)), sheet=sheet)
 
 
 def frame_inputs(frames: Mapping[str, Any], known: Collection[str]) -> Inputs:

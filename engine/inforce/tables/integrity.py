@@ -24,10 +24,10 @@ def keys_are_not_repeated(frame: pl.DataFrame, layout: Layout, findings: Finding
     repeats = frame.with_columns(firsts).filter(again).unique([FILE, ROW], keep="first", maintain_order=True)
     for row in repeats.head(SHOWN).iter_rows(named=True):
         message = f"{table.name} has a second row for {keys_text(row, table.keys, table.grain, layout.calendar)}"
-        first = (("first given", findings.place(row[f"{FILE}-first"], row[f"{ROW}-first"])),)
+        first = (("first given", findings.place(row[f"{FILE}-first"], row[f"{ROW}-first"], "")),)
         hint = "Keep one row, or add them up if both are meant."
         findings.errors.append(
-            Diagnostic("repeated-row", message, findings.place(row[FILE], row[ROW]), hint, related=first)
+            Diagnostic("repeated-row", message, findings.place(row[FILE], row[ROW], ""), hint, related=first)
         )
     if repeats.height > SHOWN:
         findings.note_rest("repeated-row", repeats.height - SHOWN, repeats.row(SHOWN, named=True))
@@ -44,7 +44,9 @@ def ids_are_listed(
         return f"{column.heading} {shown(row[name])} is not in {register.name}", hint or f"Add it to {register.name}."
 
     if unknown:
-        findings.add("unknown-id", frame.filter(pl.col(name).cast(pl.String).is_in(unknown)), [name], worded)
+        findings.add(
+            "unknown-id", frame.filter(pl.col(name).cast(pl.String).is_in(unknown)), [name], worded, column.heading
+        )
 
 
 def rows_are_known(frame: pl.DataFrame, parent: Table, listed: pl.DataFrame, findings: Findings) -> None:

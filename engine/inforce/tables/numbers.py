@@ -10,6 +10,7 @@ import attrs
 import polars as pl
 
 from inforce.decimals import parse_number, round_to
+from inforce.tables.notation import plain_number
 
 LARGEST = 2**63 - 1
 # Whole numbers up to here are exact in a float, with room to spare for the rounding of one multiplication.
@@ -45,7 +46,6 @@ def quick_numbers(cells: pl.Expr, dtype: pl.DataType, decimals: int) -> tuple[pl
 
 def careful_numbers(texts: pl.Series, decimals: int | None) -> Numbers:
     """With `decimals` None every digit is kept, and fractions such as 1/3 are read too."""
-    texts = texts.str.strip_chars()
     if decimals is None:
         values = {text: value for text in texts.drop_nulls().unique() if (value := read_number(text)) is not None}
         denominator = math.lcm(*(value.denominator for value in values.values()))
@@ -68,6 +68,16 @@ def careful_numbers(texts: pl.Series, decimals: int | None) -> Numbers:
     inexact = [text for text, count in fitting.items() if count * step != exact[text]]
     column = read["numerator"].fill_null(_replaced(texts, fitting, pl.Int64()))
     return Numbers(column, 10**decimals, read["rounded"] | texts.is_in(pl.Series(inexact, dtype=pl.String).implode()))
+
+
+def plain_numbers(texts: pl.Series, decimal_comma: bool, currencies: str) -> pl.Series:
+    """Null where a cell is no number in the file's notation. Only the unusual ones are read in Python."""
+    texts = texts.str.strip_chars()
+    usual = texts.str.contains(rf"^-?[0-9]+({',' if decimal_comma else '[.]'}[0-9]+|/[0-9]+)?$")
+    others = texts.filter(~usual).unique()
+    read = pl.Series([plain_number(text, decimal_comma, currencies) for text in others], dtype=pl.String)
+    rest = texts.replace_strict(others, read, default=None, return_dtype=pl.String)
+    return pl.select(pl.when(usual).then(texts.str.replace(",", ".", literal=True)).otherwise(rest)).to_series()
 
 
 def read_number(text: str) -> Fraction | None:

@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 import csv
-import io
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from pathlib import Path
 
 import attrs
 import polars as pl
 
-from inforce.diagnostics import Diagnostic, InforceError, Place, listing, refusal, suggestion
+from inforce.diagnostics import InforceError, Place, refusal
 from inforce.rulebook.vocabulary import Table
+from inforce.tables.delimited import SEPARATORS, PlainText, records
 from inforce.tables.findings import ROW
-from inforce.tables.inputs import Input, folded
+from inforce.tables.headings import SEARCHED_ROWS, heading_count, match_headings
+from inforce.tables.inputs import Input
+from inforce.tables.rows import collected
+from inforce.tables.workbooks import column_letters, is_workbook, read_sheet
+
+# Up to this size, text is split by Python, which is the more forgiving and the more exact about faults.
+_SMALL = 200_000
 
 
 @attrs.frozen(eq=False)
@@ -27,29 +34,44 @@ class Sheet:
     size: int
     # The line of a record. Where there are no lines, its row counted from 1.
     line: Callable[[int], int]
+    # Of delimited text.
+    separator: str = ""
+    # In a workbook, the letters of each heading's column.
+    letters: Mapping[str, str] = attrs.field(factory=dict)
+    # Raises a refusal that names the line, when the frame has failed to be read.
+    locate_fault: Callable[[], None] = lambda: None
 
-    def place(self, row: int) -> Place:
-        return Place(self.input.place.file, self.line(row))
+    def collect(self, plan: pl.LazyFrame) -> pl.DataFrame:
+        try:
+            with reading(self.input):
+                return collected(plan, self.size)
+        except InforceError:
+            self.locate_fault()
+            raise
+
+    def place(self, row: int, heading: str = "") -> Place:
+        line = self.line(row)
+        return Place(
+            self.input.place.file, line, cell=f"{self.letters[heading]}{line}" if heading in self.letters else ""
+        )
 
 
 def open_sheet(input: Input, table: Table, implied: Sequence[str] = ()) -> Sheet:
     """`implied` names headings that the caller fills in if they are absent."""
     content = input.content
     with reading(input):
+        if isinstance(content, str):
+            return _small_text(input, table, implied, lambda: iter(content.splitlines(keepends=True)), len(content))
         if isinstance(content, pl.DataFrame):
-            frame, size, line = content.lazy(), int(content.estimated_size()), lambda row: row + 1
-        elif isinstance(content, Path) and content.suffix.lower() == ".parquet":
-            frame, size, line = pl.scan_parquet(content, glob=False), content.stat().st_size, lambda row: row + 1
-        else:
-            size = content.stat().st_size if isinstance(content, Path) else len(content)
-            if isinstance(content, Path):
-                frame = pl.scan_csv(content, infer_schema=False, glob=False)
-            else:
-                frame = _small_csv(input)
-            line = _csv_lines(input)
-        matched = _match_headings(frame.collect_schema().names(), table, input, implied)
-    columns = [pl.col(ROW), *(pl.nth(index + 1).alias(heading) for heading, index in matched.items())]
-    return Sheet(input, frame.with_row_index(ROW).select(columns), size, line)
+            return _typed(input, table, implied, content.lazy(), int(content.estimated_size()))
+        if content.suffix.lower() == ".parquet":
+            return _typed(input, table, implied, pl.scan_parquet(content, glob=False), content.stat().st_size)
+        if is_workbook(content):
+            return _worksheet(input, table, implied, content)
+        text = PlainText(content, input.place)
+        if text.size > _SMALL and (sheet := _large_text(input, table, implied, text)):
+            return sheet
+        return _small_text(input, table, implied, text.lines, text.size)
 
 
 @contextmanager
@@ -60,90 +82,102 @@ def reading(input: Input) -> Iterator[None]:
     except OSError as error:
         message = f"the file cannot be read: {error.strerror or error}"
         raise refusal("file", message, input.place, "Check that it exists and may be read.") from None
-    except pl.exceptions.NoDataError:
-        raise refusal("file", "the file is empty", input.place, "Give it a row of headings, or remove it.") from None
-    except pl.exceptions.PolarsError as error:
-        if "more fields" in str(error) and (line := _overlong_line(input)):
-            hint = "Put quotes around a value that holds a comma."
-            place = Place(input.place.file, line)
-            raise refusal("data", "this row has more cells than there are headings", place, hint) from None
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
         message = f"the file cannot be read: {str(error).strip().splitlines()[0]}"
         raise refusal("file", message, input.place, "Save it again as CSV in UTF-8, or as Parquet.") from None
 
 
-def _match_headings(found: list[str], table: Table, input: Input, implied: Sequence[str]) -> dict[str, int]:
-    names = {heading: {folded(heading)} for heading in table.headings}
-    for column in (*table.keys, *table.columns):
-        names[column.heading].add(folded(column.name))
-    matched, faults = {}, []
-    optional = {"interval", *implied, *(column.heading for column in table.columns if column.optional)}
-    place = (
-        attrs.evolve(input.place, line=input.lines[0] if input.lines else 1)
-        if input.name.endswith(".csv")
-        else input.place
-    )
-    for heading, forms in names.items():
-        fits = [index for index, name in enumerate(found) if folded(name.partition("_duplicated_")[0]) in forms]
-        if len(fits) > 1:
-            faults.append(Diagnostic("column", f"two columns are headed '{heading}'", place, "Keep one."))
-        elif fits:
-            matched[heading] = fits[0]
-        elif heading not in optional:
-            near = suggestion(heading, [name.partition("_duplicated_")[0] for name in found], " ").strip()
-            hint = f"{near} {table.name} has the columns {listing(table.headings, limit=20)}.".strip()
-            faults.append(Diagnostic("column", f"there is no column '{heading}'", place, hint))
-    if faults:
-        raise InforceError(*faults)
-    return matched
+def _picked(frame: pl.LazyFrame, matched: Mapping[str, int]) -> pl.LazyFrame:
+    return frame.with_row_index(ROW).select(ROW, *(pl.nth(index + 1).alias(name) for name, index in matched.items()))
 
 
-def _records(input: Input) -> Iterator[tuple[int, list[str]]]:
-    """Each CSV record from the headings on, with the line it starts on."""
-    content = input.content
-    with (
-        content.open(encoding="utf-8", errors="replace", newline="")
-        if isinstance(content, Path)
-        else io.StringIO(str(content)) as file
-    ):
-        reader, line, started = csv.reader(file), 1, False
-        for record in reader:
-            if started := started or bool(record):
-                yield input.lines[min(line, len(input.lines)) - 1] if input.lines else line, record
-            line = reader.line_num + 1
+def _typed(input: Input, table: Table, implied: Sequence[str], frame: pl.LazyFrame, size: int) -> Sheet:
+    matched = match_headings(frame.collect_schema().names(), table, input.place, implied)
+    return Sheet(input, _picked(frame, matched), size, lambda row: row + 1)
 
 
-def _small_csv(input: Input) -> pl.LazyFrame:
-    records = [record for _, record in _records(input)]
-    if not records:
-        raise pl.exceptions.NoDataError
-    if any(len(record) > len(records[0]) for record in records):
-        raise pl.exceptions.ComputeError("more fields")
-    columns = zip_longest(*records)
-    return pl.LazyFrame(
-        [
-            pl.Series(f"{heading}_duplicated_{index}", cells, pl.String)
-            for index, (heading, *cells) in enumerate(columns)
-        ]
-    )
+def _worksheet(input: Input, table: Table, implied: Sequence[str], path: Path) -> Sheet:
+    cells = read_sheet(path, input.sheet)
+    start = cells.head(SEARCHED_ROWS).rows() or [()]
+    top = max(range(len(start)), key=lambda index: heading_count(start[index], table))
+    matched = match_headings(start[top], table, Place(input.place.file, top + 1), implied)
+    letters = {heading: column_letters(index) for heading, index in matched.items()}
+    frame = _picked(cells.slice(top + 1).lazy(), matched)
+    return Sheet(input, frame, int(cells.estimated_size()), lambda row: row + top + 2, letters=letters)
 
 
-def _overlong_line(input: Input) -> int | None:
-    records = _records(input)
-    width = len(next(records)[1])
-    return next((line for line, record in records if len(record) > width), None)
+def _headed(input: Input, table: Table, lines: Iterator[str]) -> tuple[str, int, list[str]]:
+    """The separator, line and cells of the row that has the most of the table's headings."""
+    start = list(islice(lines, SEARCHED_ROWS))
+    if not "".join(start).strip():
+        raise refusal("file", "the file is empty", input.place, "Give it a row of headings, or remove it.")
+    best: tuple[int, str, int, list[str]] = -1, ",", 1, []
+    for line, text in enumerate(start, 1):
+        for separator in (own for own in SEPARATORS if own in text or own == ","):
+            cells = next(
+                csv.reader([text[:10_000].replace("\r", "").rstrip("\n")], delimiter=separator, skipinitialspace=True),
+                [],
+            )
+            if (count := heading_count(cells, table)) > best[0]:
+                best = count, separator, line, cells
+        if best[0] >= len(table.headings) - ("interval" in table.headings):
+            break
+    return best[1:]
 
 
-def _csv_lines(input: Input) -> Callable[[int], int]:
+def _true_line(input: Input, line: int) -> int:
+    return input.lines[min(line, len(input.lines)) - 1] if input.lines else line
+
+
+def _body(input: Input, lines: Iterator[str], separator: str, top: int, width: int) -> Iterator[tuple[int, list[str]]]:
+    # Title rows are blanked, not split: they may hold anything.
+    body = ("\n" if line <= top else text for line, text in enumerate(lines, 1))
+    for line, record in records(body, separator, input.place):
+        if "".join(record[width:]).strip():
+            place, hint = (
+                Place(input.place.file, _true_line(input, line)),
+                f"Put quotes around a value that holds a '{separator}'.",
+            )
+            raise refusal("data", "this row has more cells than there are headings", place, hint)
+        if "".join(record).strip():
+            yield _true_line(input, line), record
+
+
+def _small_text(
+    input: Input, table: Table, implied: Sequence[str], lines: Callable[[], Iterator[str]], size: int
+) -> Sheet:
+    separator, top, headings = _headed(input, table, lines())
+    matched = match_headings(headings, table, Place(input.place.file, _true_line(input, top)), implied)
+    body = list(_body(input, lines(), separator, top, len(headings)))
+    starts, rows = [line for line, _ in body], [record for _, record in body]
+    columns = list(zip_longest(headings, *rows))
+    cells = {heading: pl.Series(columns[index][1:], dtype=pl.String) for heading, index in matched.items()}
+    frame = pl.LazyFrame({ROW: pl.Series(range(len(rows)), dtype=pl.UInt32), **cells})
+    return Sheet(input, frame, size, starts.__getitem__, separator)
+
+
+def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainText) -> Sheet | None:
+    """Split by Polars. None where its rows are ragged, which Polars does not always notice and never locates."""
+    separator, top, headings = _headed(input, table, text.lines())
+    matched = match_headings(headings, table, Place(input.place.file, top), implied)
+    frame = pl.scan_csv(text.path, separator=separator, skip_lines=top - 1, infer_schema=False, glob=False)
+    try:
+        # Polars notices a row with too many cells only when it reads every column.
+        sample = frame if len(matched) < len(headings) else frame.head(1000)
+        if sample.select(pl.all().null_count()).collect(engine="streaming").width != len(headings):
+            return None
+    except pl.exceptions.PolarsError:
+        return None
+
     @cache
     def starts() -> Sequence[int]:
-        if isinstance(input.content, Path) and not _has_quotes(input.content):
-            return range(next(_records(input))[0] + 1, 2**40)
-        return [line for line, _ in _records(input)][1:]
+        if not text.has_quotes:
+            return range(top + 1, 2**40)
+        return [line + top for line, _ in records(islice(text.lines(), top, None), separator, input.place)]
 
-    return lambda row: starts()[row]
+    def locate_fault() -> None:
+        deque(_body(input, text.lines(), separator, top, len(headings)), maxlen=0)
 
-
-def _has_quotes(path: Path) -> bool:
-    """Without quotes no cell spans lines, so lines need no counting."""
-    with path.open("rb") as file:
-        return any(b'"' in chunk for chunk in iter(lambda: file.read(1 << 22), b""))
+    return Sheet(
+        input, _picked(frame, matched), text.size, lambda row: starts()[row], separator, locate_fault=locate_fault
+    )

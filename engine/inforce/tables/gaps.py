@@ -1,0 +1,57 @@
+"""An absent quantity is zero, which is also how a forgotten file or a dead meter looks. These warnings say where."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from inforce.calendar import Calendar, Span, day_number, day_of, spans_text
+from inforce.diagnostics import Diagnostic, Place, counted
+from inforce.rulebook.vocabulary import Table
+from inforce.tables.rows import TIME, collected, time_text
+
+_SHOWN = 5
+
+
+def gaps(
+    table: Table, frame: pl.DataFrame, span: Span, calendar: Calendar, place: Place | None
+) -> Iterator[Diagnostic]:
+    assert table.grain
+    slots, per_day = calendar.slots(span, table.grain), calendar.per_day(table.grain)
+    listed = frame[TIME].unique()
+    days = {slot // per_day for slot in listed if slot in slots}
+    empty = [day_of(day) for day in range(day_number(span.first), day_number(span.last) + 1) if day not in days]
+    if not days or (table.series and empty):
+        when = spans_text(Span(day, day) for day in empty)
+        message = f"{table.name} has no rows for {when}, which counts as zero"
+        yield Diagnostic("no-rows", message, place, "Check that no file is missing.", severity="warning")
+    if table.series and days:
+        inside = frame.lazy().filter(pl.col(TIME).is_between(slots.start, slots.stop - 1))
+        yield from _broken_series(table, inside, frame.height, days, calendar, place)
+
+
+def _broken_series(
+    table: Table, rows: pl.LazyFrame, height: int, days: set[int], calendar: Calendar, place: Place | None
+) -> Iterator[Diagnostic]:
+    """A series is whole if it has every time of each day on which the table has rows."""
+    assert table.grain and table.series
+    per_day, key = calendar.per_day(table.grain), table.series
+    whole = len(days) * per_day
+    counts = collected(rows.group_by(table.dimensions).len(), height)
+    complete = set(counts.filter(pl.col("len") == whole)[key])
+    doubtful = [id for id in counts[key].unique() if id not in complete]
+    if not doubtful:
+        return
+    times = collected(rows.filter(pl.col(key).is_in(doubtful)).group_by(key).agg(pl.col(TIME).unique()), height)
+    broken = times.filter(pl.col(TIME).list.len() < whole).sort(key)
+    found = []
+    for id, listed in broken.head(_SHOWN).iter_rows():
+        lacking = sorted({day * per_day + part for day in days for part in range(per_day)} - set(listed))
+        run = next((index for index, slot in enumerate(lacking) if slot != lacking[0] + index), len(lacking))
+        ends = dict.fromkeys(time_text(slot, table.grain, calendar) for slot in (lacking[0], lacking[run - 1]))
+        found.append(f"{id} lacks {' to '.join(ends)}" + f" and {len(lacking) - run:,} more" * (len(lacking) > run))
+    if found:
+        found += [f"and {broken.height - _SHOWN:,} more"] * (broken.height > _SHOWN)
+        message = f"{table.name} has gaps, which count as zero, for {counted(broken.height, key)}: {'; '.join(found)}"
+        yield Diagnostic("no-rows", message, place, "Add the rows, with 0 where nothing flowed.", severity="warning")
