@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from functools import cache
+from collections.abc import Hashable
+from functools import cache, lru_cache
+from operator import attrgetter
 from typing import Any, Literal
 
 import attrs
@@ -12,7 +14,7 @@ from inforce.calendar import GRAINS
 from inforce.diagnostics import InforceError, listing
 from inforce.formula.functions import is_aggregate
 from inforce.formula.tree import Call, FormulaError, Node, Reference
-from inforce.review.fingerprints import fingerprint
+from inforce.review.fingerprints import fingerprint, grounds
 from inforce.rulebook.analysis import Analysis
 from inforce.rulebook.logic import Logic, Setting, Term
 
@@ -38,7 +40,24 @@ class Verdict:
         return f"Different: {where + ', ' if given else ''}it was {self.before} and becomes {self.after}."
 
 
+@attrs.frozen
+class _Question:
+    """Equal to another that must have the same answer, though it is asked of other versions."""
+
+    old: Node
+    new: Node
+    grounds: Hashable
+    before: Setting = attrs.field(eq=attrgetter("grain"))
+    after: Setting = attrs.field(eq=attrgetter("grain"))
+
+
 def judge(old: Node, new: Node, before: Setting, after: Setting) -> Verdict:
+    return _answer(_Question(old, new, grounds([before.analysis, after.analysis], [old, new]), before, after))
+
+
+@lru_cache(maxsize=1024)
+def _answer(question: _Question) -> Verdict:
+    old, new, before, after = question.old, question.new, question.before, question.after
     try:
         shapes = [side.analysis.inference.shape(node, side.grain) for node, side in ((old, before), (new, after))]
         if shapes[0].kind != shapes[1].kind or before.grain != after.grain:

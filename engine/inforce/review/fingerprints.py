@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from datetime import date
 
 from inforce.calendar import Span
+from inforce.formula.tree import Node, references
 from inforce.rulebook.analysis import Analyses, Analysis
 from inforce.rulebook.dependencies import closure, reads
 
@@ -13,6 +14,23 @@ from inforce.rulebook.dependencies import closure, reads
 def fingerprint(analysis: Analysis, name: str, supplied: Collection[str] = (), values: bool = True) -> Hashable:
     """Equal where every formula that it rests on is written alike and, with `values`, every parameter is equal."""
     return _fingerprint(analysis, [name], supplied, values)
+
+
+def grounds(sides: Sequence[Analysis], trees: Sequence[Node]) -> Hashable:
+    """Equal where each side means the same by every name that the formulas can reach on any side."""
+    names, count = {reference.name for tree in trees for reference, _ in references(tree)}, 0
+    while count < len(names):
+        count = len(names)
+        for found in [closure(side, names) for side in sides]:
+            names |= {*found.variables, *found.parameters, *found.tables}
+    return tuple(
+        (
+            side.timeline.book,
+            _fingerprint(side, names, (), True),
+            frozenset((name, side.symbols.get(name), side.vocabulary.tables.get(name)) for name in names),
+        )
+        for side in sides
+    )
 
 
 def _fingerprint(analysis: Analysis, names: Iterable[str], supplied: Collection[str], values: bool) -> Hashable:

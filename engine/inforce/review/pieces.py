@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
+from functools import lru_cache
 from typing import Literal
 
 import attrs
@@ -30,6 +31,7 @@ class Marked:
     inserted: frozenset[Path] = frozenset()
 
 
+@lru_cache(maxsize=1024)
 def mark_words(before: str, after: str) -> Marked:
     old, new = (re.findall(r"\w+(?:[.'’-]\w+)*|\s+|.", text) for text in (before, after))
     return Marked(_pieces(old, new, _changes(old, new)))
