@@ -130,7 +130,8 @@ class _Setter:
         inside = self.listed(node, path, plain)
         for index in positions.values():
             inside += [_BREAK, *self.parts(node.children[index], (*path, index))]
-        bare = node.label == "sum" and not positions and not isinstance(node.arguments[0], Operation)
+        # Inside a longer formula, only brackets say where a sum ends.
+        bare = node.label == "sum" and not path and not positions and not isinstance(node.arguments[0], Operation)
         head = f'<munder class="over">{sign}{below}</munder>'
         return [head, *inside] if bare else [head, _fence("("), *inside, _fence(")")]
 
