@@ -71,7 +71,11 @@ def site_files(library: Library) -> dict[str, str]:
     files[STYLES[0]] = (TEMPLATES / "rules.css").read_text("utf-8")
     # As scripts, because a page opened from a folder may not fetch data.
     versions = [{"slug": own.slug, **own.days} for own in library.in_force]
-    data = {"versions": versions, "provisions": library.provision_paths}
+    provisions = {
+        id: {"path": library.provision_paths[id], "title": one_line(f"{own.section} {own.title}")}
+        for id, (own, _) in library.provisions.items()
+    }
+    data = {"versions": versions, "provisions": provisions}
     files[SCRIPTS[0]] = f"window.rulebook = {json.dumps(data)};\n"
     files["assets/comparisons.js"] = f"window.rulebookComparisons = {json.dumps(comparisons(library))};\n"
     for name, (table, _) in _tables(library).items():

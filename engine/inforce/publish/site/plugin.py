@@ -22,6 +22,9 @@ from inforce.publish.site.editions import Library
 from inforce.publish.site.pages import SCRIPTS, STYLES, WORKER, Page, navigation, site_files, site_pages
 from inforce.rulebook.loading import find_folder, load_book
 
+# Where "Skip to content" leads. No provision's id has a colon.
+_TOP = "page:top"
+
 
 class Settings(base.Config):  # type: ignore[no-untyped-call]
     rulebook = options.Optional(options.Dir(exists=True))
@@ -60,7 +63,7 @@ class RulebookPlugin(BasePlugin[Settings]):  # type: ignore[no-untyped-call]
     def on_page_content(self, html: str, /, *, page: MkDocsPage, config: MkDocsConfig, files: Files) -> str:
         """The rules never pass through Markdown, which would act on their text."""
         own = self._pages.get(page.file.src_uri)
-        return f'<div class="rules">{own.html}</div>' if own else html
+        return f'<div class="rules" id="{_TOP}">{own.html}</div>' if own else html
 
     def on_serve(self, server: LiveReloadServer, /, *, config: MkDocsConfig, builder: Any) -> None:
         folder = find_folder(self._folder)
@@ -80,4 +83,4 @@ def _outline(page: Page) -> str:
     settings = {"title": escape(printable(page.title)), "search": {"exclude": not page.searchable}}
     settings |= {} if page.contents else {"hide": ["toc"]}
     headings = (f"{'#' * level} {plain(printable(title))} {{#{anchor}}}" for level, anchor, title in page.contents)
-    return "\n\n".join([f"---\n{json.dumps(settings)}\n---", "# Contents", *headings])
+    return "\n\n".join([f"---\n{json.dumps(settings)}\n---", f"# Contents {{#{_TOP}}}", *headings])

@@ -7,8 +7,13 @@ if (location.protocol === "file:") {
       document.body.append(frame);
       const inside = frame.contentWindow;
       inside.postMessage = (data) => this.dispatchEvent(new MessageEvent("message", { data }));
+      // A frame holds up the page while it builds the index, so that waits until the reader turns to search.
       this.started = new Promise((onload) => {
-        inside.document.head.append(Object.assign(inside.document.createElement("script"), { src: address, onload }));
+        const script = Object.assign(inside.document.createElement("script"), { src: address, onload });
+        const start = () => inside.document.head.append(script);
+        const field = document.querySelector(".md-search__input");
+        if (document.activeElement === field || new URLSearchParams(location.search).has("q")) start();
+        else field.addEventListener("focus", start, { once: true });
       }).then(() => inside);
     }
 

@@ -32,8 +32,8 @@
     const named = decodeURIComponent(location.hash.slice(1));
     if (Object.hasOwn(rulebook.provisions, named) && !document.getElementById(named)) {
       const history = Object.assign(document.createElement("a"), { textContent: "See its history." });
-      history.href = new URL(`${rulebook.provisions[named]}.html`, root);
-      message.replaceChildren(`The provision ${named} is not in this version. `, history);
+      history.href = new URL(`${rulebook.provisions[named].path}.html`, root);
+      message.replaceChildren(`${rulebook.provisions[named].title} is not in this version. `, history);
     }
   }
 

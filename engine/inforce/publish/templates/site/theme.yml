@@ -17,3 +17,5 @@ theme:
 markdown_extensions: [attr_list, tables, pymdownx.highlight, pymdownx.superfences]
 extra:
   generator: false
+  # The logo would otherwise link to the folder, which a browser shows as a list of files.
+  homepage: index.html

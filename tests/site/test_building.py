@@ -1,0 +1,126 @@
+"""`inforce docs` on rulebooks other than Ontario's."""
+
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from http.client import HTTPConnection
+
+from books import ENERGY, amendment, book_files, provision, rate, times, variable
+from helpers import inforce, write_files
+from playwright.sync_api import expect
+
+MARKUP = "<script>alert(1)</script> {{x}} <b>*y*</b> &amp; [z](w)"
+
+
+def build(folder, *amendments, **fields):
+    write_files(folder / "book", book_files(*amendments, **fields))
+    return inforce("docs", "--rulebook", folder / "book", "--out", folder / "site")
+
+
+def read(folder, path):
+    return (folder / "site" / path).read_text("utf-8")
+
+
+def test_a_rulebook_with_no_amendments_chapters_or_sources(tmp_path, page):
+    assert build(tmp_path) == (0, f"Open {tmp_path / 'site' / 'index.html'}\n", "")
+    page.goto((tmp_path / "site" / "compare.html").as_uri())
+    expect(page.locator("#redline")).to_have_text("Nothing changed.")
+    assert 'id="variable-charge"' in read(tmp_path, "versions/2027-01-01.html")
+    assert "No provision names a source." in read(tmp_path, "sources.html")
+
+
+def test_a_draft_has_a_version_that_the_date_box_never_reaches(tmp_path):
+    assert build(tmp_path, amendment("D", "2027-06-01", times(2), status="draft")).code == 0
+    assert "Not in force." in read(tmp_path, "versions/with-D.html")
+    assert "with-D" not in read(tmp_path, "assets/versions.js")
+
+
+def test_a_verdict_is_not_carried_to_versions_for_which_it_is_untrue(tmp_path, page):
+    def change(id, name, formula):
+        return {"amend": id, "based_on": "baseline", "defines": {name: {"formula": formula}}}
+
+    factor = provision("factor", {"factor": variable("1", [], "1")}, "s.2")
+    named = amendment("A", "2027-02-01", change("energy", "charge", "factor * rate * meter.energy"))
+    doubled = amendment("B", "2027-03-01", change("factor", "factor", "2"))
+    assert build(tmp_path, named, doubled, provisions=[ENERGY, factor]).code == 0
+    for day, verdict in {"2027-02-01": "Equivalent", "2027-03-01": "Different"}.items():
+        page.goto((tmp_path / "site" / "compare.html").as_uri() + f"?from=2027-01-01&to={day}")
+        expect(page.locator("[data-id=energy] .verdict")).to_contain_text(verdict)
+
+
+def test_a_fault_is_reported_and_nothing_is_written(tmp_path):
+    outcome = build(tmp_path, amendment("A", "2027-06-01", times("nothing")))
+    assert outcome.code == 1
+    assert "nothing" in outcome.err and "A.yaml" in outcome.err and "Traceback" not in outcome.err
+    assert outcome.err.count("unknown-name") == 1
+    assert [path.name for path in tmp_path.iterdir()] == ["book"]
+
+
+def test_a_second_build_replaces_the_first_unless_it_fails(tmp_path):
+    assert build(tmp_path, amendment("A", "2027-06-01", rate(2))).code == 0
+    assert build(tmp_path, amendment("A", "2027-07-01", rate(2))).code == 0
+    assert build(tmp_path, amendment("A", "2027-08-01", times("nothing"))).code == 1
+    assert sorted(path.stem for path in (tmp_path / "site" / "versions").iterdir()) == ["2027-01-01", "2027-07-01"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["book", "site"]
+
+
+def test_a_folder_that_is_not_a_site_is_left_alone(tmp_path):
+    write_files(tmp_path, {"site/notes.txt": "Mine"})
+    assert "already exists" in build(tmp_path).err
+    assert [path.name for path in (tmp_path / "site").iterdir()] == ["notes.txt"]
+
+
+def test_markup_in_titles_stays_text(tmp_path, page):
+    change = amendment("A", "2027-06-01", times(2, text=f"New {MARKUP}"), title=MARKUP, explanation=MARKUP)
+    rule = ENERGY | {"title": f"Walrus {MARKUP}", "text": MARKUP}
+    assert build(tmp_path, change, provisions=[rule], title=MARKUP).code == 0
+    for path, places in {
+        "index.html": [".rules h1", ".tracks", ".md-nav--primary > .md-nav__title", ".md-header__topic >> nth=0"],
+        "versions/2027-01-01.html": [".provision h3", ".wording", ".md-sidebar--secondary"],
+        "amendments/A.html": [".rules h1", ".edit h3"],
+        "compare.html": [".edit h3", ".wording"],
+        "provisions/energy.html": [".rules h1", ".md-header__topic >> nth=1"],
+    }.items():
+        page.goto((tmp_path / "site" / path).as_uri())
+        assert MARKUP in page.title()
+        for place in places:
+            expect(page.locator(place)).to_contain_text(MARKUP)
+    page.get_by_role("textbox", name="Search").click()
+    page.keyboard.type("Walrus")
+    expect(page.locator(".md-search-result__link h1")).to_contain_text(f"Walrus {MARKUP}")
+    expect(page.locator(".md-search-result__link p").first).to_contain_text(MARKUP)
+
+
+def is_served(port, words):
+    deadline = time.monotonic() + 60
+    while time.monotonic() < deadline:
+        with suppress(OSError):
+            connection = HTTPConnection("127.0.0.1", port, timeout=30)
+            connection.request("GET", "/versions/2027-01-01.html")
+            if words in connection.getresponse().read().decode():
+                return True
+        time.sleep(0.2)
+    return False
+
+
+def test_serving_follows_edits_and_outlives_a_fault(tmp_path):
+    write_files(tmp_path, book_files())
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        arguments = ["docs", "--rulebook", str(tmp_path), "--serve", "--port", str(port)]
+        command = [sys.executable, "-m", "inforce", *arguments]
+        refused = subprocess.run(command, capture_output=True, text=True, timeout=60)
+        assert "Choose another with --port." in refused.stderr and "Traceback" not in refused.stderr
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
+        try:
+            assert is_served(port, "A rule")
+            write_files(tmp_path, book_files(provisions=[provision("energy", {"charge": variable("nothing")})]))
+            assert any("unknown-name" in line for line in server.stderr)
+            write_files(tmp_path, book_files(provisions=[ENERGY | {"title": "Reworded"}]))
+            assert is_served(port, "Reworded")
+        finally:
+            server.send_signal(signal.SIGINT)
+        assert "Traceback" not in server.stderr.read()
