@@ -180,6 +180,7 @@ RESAVED = {
     "thousands": lambda text: text.replace("12000", '"12,000"').replace(",1200,", ',"1,200",'),
     "month first": lambda text: text.replace(DAY, "3/20/2014"),
     "padded": lambda text: text.replace("\n", " ,,\r\n") + ",,,\r\n",
+    "totalled": lambda text: text + "Total,,99,99\n",
     "gzip": lambda text: gzip.compress(text.encode()),
 }
 

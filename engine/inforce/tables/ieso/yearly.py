@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import accumulate
+from itertools import zip_longest
 
 import attrs
 import polars as pl
@@ -43,7 +43,7 @@ class Section:
 
 
 def read_yearly(grid: Sequence[list[str]], report: Report, choices: Choices) -> None:
-    sections = _sections(grid)
+    sections = _sections(grid, report)
     if not sections:
         raise unrecognised(report)
     for section in sections:
@@ -74,7 +74,7 @@ def _name(heading: str) -> str:
     return _SYNONYMS.get(name, name)
 
 
-def _sections(grid: Sequence[list[str]]) -> list[Section]:
+def _sections(grid: Sequence[list[str]], report: Report) -> list[Section]:
     sections: list[Section] = []
     above: list[str] = []
     for line, raw in enumerate(grid, 1):
@@ -85,9 +85,12 @@ def _sections(grid: Sequence[list[str]]) -> list[Section]:
         names = [] if first[0].isdigit() else [_name(cell) for cell in cells]
         if {"date", "hour"} <= set(names):
             # The row of zones above a later heading was taken for data.
-            if sections and sections[-1].rows and not any(above[names.index("date") :][:1]):
-                sections[-1].rows.pop()
+            earlier = sections[-1].rows if sections else []
+            if earlier and earlier[-1][1] is above and not any(above[names.index("date") :][:1]):
+                earlier.pop()
             sections.append(Section(line, cells, names, above))
+        elif sections and is_total(first) and not any(cells[sections[-1].names.index("hour") :][:1]):
+            report.left_out[first] = None
         elif sections:
             sections[-1].rows.append((line, cells))
         above = cells
@@ -135,8 +138,9 @@ def _five_minute_prices(section: Section, report: Report, choices: Choices) -> N
 
 def _zone_columns(section: Section, wanted: Sequence[str], report: Report) -> dict[str, dict[str, int]]:
     # A spreadsheet that merges a zone's cells keeps its name only in the first.
-    padded = [*section.above, *[""] * len(section.names)]
-    over: list[str] = list(accumulate(padded, lambda before, cell: cell or before))
+    over: list[str] = []
+    for cell, name in zip_longest(section.above, section.names):
+        over.append("" if name in WHEN else cell or (over[-1] if over else ""))
     zones: dict[str, dict[str, int]] = {}
     _leave_out(section, set(wanted), report)
     place = report.place(section.line)
@@ -144,7 +148,7 @@ def _zone_columns(section: Section, wanted: Sequence[str], report: Report) -> di
         if name not in wanted:
             continue
         heading = shown(section.headings[index])
-        if not over[index] or (index and len(set(over[: index + 1])) == 1):
+        if not over[index]:
             raise refusal("column", f"no zone is named above {heading}", place, "Keep the report's row of zones.")
         if is_total(over[index]):
             report.left_out[over[index]] = None
