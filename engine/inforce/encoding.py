@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import codecs
+import re
 
+# Handles the errors of UTF-8 text to which lines in Windows-1252 were added.
+STRAY_BYTES = "inforce.cp1252"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -31,4 +34,17 @@ def decode(content: bytes) -> str:
     try:
         return content.decode("utf-8-sig")
     except UnicodeDecodeError:
-        return content.decode("cp1252")
+        return content.decode("utf-8-sig", STRAY_BYTES) if shows_utf8(content) else content.decode("cp1252")
+
+
+def shows_utf8(content: bytes) -> bool:
+    """Whether it has a mark, an accent or punctuation in UTF-8. No text in Windows-1252 has those bytes."""
+    return bool(re.search(rb"\xef\xbb\xbf|\xc3[\x80-\xbf]|\xc2[\xa0-\xbf]|\xe2\x80[\x80-\xbf]", content))
+
+
+def _stray_bytes(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252"), error.end
+
+
+codecs.register_error(STRAY_BYTES, _stray_bytes)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable
 from datetime import datetime
 from functools import partial
@@ -15,9 +16,12 @@ from inforce.diagnostics import listing
 from inforce.rulebook.vocabulary import Column
 from inforce.tables.dates import READERS
 from inforce.tables.inputs import folded
+from inforce.tables.xlsx import UNCALCULATED
 
 # A spreadsheet runs a cell that starts with one of these. An apostrophe in front keeps it text.
 FORMULA_START = r"'*[=+\-@\t\r]"
+# What a spreadsheet leaves where a lookup failed.
+_NO_IDS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", UNCALCULATED}
 
 
 @attrs.frozen
@@ -56,8 +60,11 @@ def most_in(kind: str, calendar: Calendar) -> int:
     return 24 if kind == "hour" else calendar.intervals_per_hour
 
 
-def _id(text: str) -> str:
-    return text[1:] if re.match(f"'{FORMULA_START}", text) else text
+def _id(text: str) -> str | None:
+    if text in _NO_IDS:
+        return None
+    # Some systems store an accent apart from its letter, which looks the same and must be the same id.
+    return unicodedata.normalize("NFC", text[1:] if re.match(f"'{FORMULA_START}", text) else text)
 
 
 def _ordinal(text: str, most: int) -> int | None:
@@ -75,4 +82,4 @@ def _time(kind: str, order: str | None, text: str) -> int | None:
 
 
 def stripped(cell: object) -> str:
-    return str(cell).strip(" \t\r\n\xa0\u2009\u200b\u202f\ufeff")
+    return str(cell).strip(" \0\t\r\n\xa0\u2009\u200b\u202f\ufeff")

@@ -37,6 +37,7 @@ class Data:
         self._parsers: dict[Table, list[SheetParser]] = {}
         self._rows: dict[tuple[Table, int | None], Rows] = {}
         self._periods: dict[Table, dict[tuple[Any, ...], pl.DataFrame]] = {}
+        self._spellings: dict[str, dict[str, str]] = {}
         # The inputs that the results rest on. A file with only other periods' rows is not among them.
         self.read: dict[Input, None] = {}
 
@@ -149,6 +150,11 @@ class Data:
         except OverflowError:
             message = f"the numbers in {table.name} are too long to hold exactly"
             raise refusal("limit", message, self.where(table.name), "Give them fewer decimals.") from None
+        for column in (*table.keys, *table.columns):
+            # A register already refuses another spelling.
+            if column.family and not column.choices and not (column.listed_in and self.has(column.listed_in)):
+                spellings = self._spellings.setdefault(column.family, {})
+                integrity.ids_are_spelt_alike(rows.frame, layout.stored_name(column), column, spellings, findings)
         self.warnings.update(dict.fromkeys(findings.warnings))
         integrity.keys_are_not_repeated(rows.frame, layout, findings)
         integrity.ranges_run_forward(rows.frame, table, findings)

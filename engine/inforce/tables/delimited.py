@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import gzip
 import io
+import shutil
 import tempfile
+import weakref
 import zlib
+from collections import deque
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import IO
 
+import polars as pl
+
 from inforce.diagnostics import Place, refusal
-from inforce.encoding import wide_encoding
+from inforce.encoding import STRAY_BYTES, shows_utf8, wide_encoding
 
 SEPARATORS = ",;\t|"
 MAX_UNPACKED = 20 << 30
@@ -29,8 +34,8 @@ class PlainText:
             with path.open("rb") as file:
                 packed = file.read(2) == b"\x1f\x8b"
             with self._open(packed) as file:
-                encoding, lone_returns = self._survey(file)
-            if packed or lone_returns or encoding != "utf-8-sig":
+                encoding, is_plain = self._survey(file)
+            if packed or not is_plain:
                 self._rewrite(packed, encoding)
         except (UnicodeError, EOFError, zlib.error, gzip.BadGzipFile) as error:
             problem = "is not text" if isinstance(error, UnicodeError) else "is a damaged or unfinished gzip file"
@@ -41,38 +46,56 @@ class PlainText:
         with self.path.open(encoding="utf-8-sig", newline="") as file:
             yield from file
 
+    def has_loose_quotes(self, separator: str, top: int) -> bool:
+        """Whether, from line `top`, a quote does anything but enclose a whole cell. Readers differ on what it means."""
+        if not self.has_quotes:
+            return False
+        ends = f"[{separator}]|\r?\n|$"
+        strict = rf'^\x{{feff}}?(?:(?:"(?:[^"]|"")*"|[^"{separator}\n]*)(?:{ends}))*$'
+        with self.path.open("rb") as file:
+            deque(islice(file, top - 1), maxlen=0)
+            return not all(
+                pl.Series([chunk.decode(errors="replace")]).str.contains(strict)[0] for chunk in _chunks(file)
+            )
+
     def _open(self, packed: bool) -> IO[bytes]:
         return io.BufferedReader(gzip.open(self.path)) if packed else self.path.open("rb")
 
     def _survey(self, file: IO[bytes]) -> tuple[str, bool]:
-        encoding, decoder, lone_returns, size = "", codecs.getincrementaldecoder("utf-8")(), False, 0
-        while chunk := file.read(_CHUNK):
-            if not size:
-                encoding = wide_encoding(chunk[:4]) or "utf-8-sig"
-                lone_returns = b"\r" in chunk and b"\n" not in chunk
+        """The encoding, and whether the file can be read as it is."""
+        wide, size, is_utf8, partly_utf8, lone_returns = None, 0, True, False, False
+        for chunk in _chunks(file):
+            wide = wide if size else wide_encoding(chunk[:4])
             if (size := size + len(chunk)) > MAX_UNPACKED:
-                raise refusal(
-                    "limit", f"the file holds more than {MAX_UNPACKED >> 30} GB", self.place, "Split it by month."
-                )
+                message = f"the file holds more than {MAX_UNPACKED >> 30} GB"
+                raise refusal("limit", message, self.place, "Split it by month.")
             self.has_quotes = self.has_quotes or b'"' in chunk
-            if encoding == "utf-8-sig" and not (chunk.isascii() and not decoder.getstate()[0]):
+            lone_returns = lone_returns or (b"\r" in chunk and chunk.count(b"\r") > chunk.count(b"\r\n"))
+            if not wide and not chunk.isascii():
+                partly_utf8 = partly_utf8 or shows_utf8(chunk)
                 try:
-                    decoder.decode(chunk, final=len(chunk) < _CHUNK)
+                    chunk.decode()
                 except UnicodeDecodeError:
-                    encoding = "cp1252"
-        return encoding or "utf-8-sig", lone_returns
+                    is_utf8 = False
+        return wide or ("utf-8-sig" if is_utf8 or partly_utf8 else "cp1252"), is_utf8 and not wide and not lone_returns
 
     def _rewrite(self, packed: bool, encoding: str) -> None:
         # Deleted when this object goes.
-        self._folder = tempfile.TemporaryDirectory(prefix="inforce-")
-        copy = Path(self._folder.name) / "table.csv"
+        folder = tempfile.mkdtemp(prefix="inforce-")
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        copy, errors = Path(folder) / "table.csv", STRAY_BYTES if encoding == "utf-8-sig" else "strict"
         with (
-            io.TextIOWrapper(self._open(packed), encoding) as source,
+            io.TextIOWrapper(self._open(packed), encoding, errors) as source,
             copy.open("w", encoding="utf-8", newline="") as target,
         ):
-            while text := source.read(_CHUNK):
-                target.write(text)
+            shutil.copyfileobj(source, target, _CHUNK)
         self.path = copy
+
+
+def _chunks(file: IO[bytes]) -> Iterator[bytes]:
+    """Whole lines, so that no character or line end is cut in two."""
+    while chunk := file.read(_CHUNK):
+        yield chunk + file.readline(_CHUNK)
 
 
 def records(lines: Iterator[str], separator: str, place: Place) -> Iterator[tuple[int, list[str]]]:

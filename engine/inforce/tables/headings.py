@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 from collections.abc import Sequence
 
 from inforce.diagnostics import Diagnostic, InforceError, Place, listing, suggestion
@@ -25,6 +26,8 @@ def match_headings(cells: Sequence[str | None], table: Table, place: Place, impl
     """The position of each heading that is there. `implied` names those that the caller can do without."""
     matched, faults = {}, []
     optional = {"interval", *implied, *(column.heading for column in table.columns if column.optional)}
+    known = set().union(*_forms(table).values())
+    others = {folded(cell): cell for cell in cells if cell and folded(cell) not in known}
     for heading, forms in _forms(table).items():
         fits = [index for index, cell in enumerate(cells) if cell and folded(cell) in forms]
         if len(fits) > 1:
@@ -35,6 +38,10 @@ def match_headings(cells: Sequence[str | None], table: Table, place: Place, impl
             near = suggestion(heading, filter(None, cells), " ").strip()
             hint = f"{near} {table.name} has the columns {listing(table.headings, limit=20)}.".strip()
             faults.append(Diagnostic("column", f"there is no column '{heading}'", place, hint))
+        elif misspelt := difflib.get_close_matches(folded(heading), others, n=1, cutoff=0.85):
+            # A column that may be left out would otherwise be lost without a word.
+            message = f"there is no column '{heading}', but there is one headed '{others[misspelt[0]]}'"
+            faults.append(Diagnostic("column", message, place, f"Head it {heading}, or something less like it."))
     if faults and not heading_count(cells, table):
         hint = f"Start it with a row of headings: {','.join(table.headings)}"
         raise NoHeadings(Diagnostic("column", f"none of the headings of {table.name} is here", Place(place.file), hint))

@@ -133,7 +133,10 @@ def _as_polars(name: str, frame: Any) -> pl.DataFrame:
         return frame.lazy().collect()
     if type(frame).__module__.partition(".")[0] != "pandas" or not hasattr(frame, "columns"):
         raise misuse(f"{name} is a {type(frame).__name__}", "Give a Polars or pandas data frame.")
-    frame = frame.reset_index() if any(frame.index.names) else frame
+    if levels := [level for level in frame.index.names if level and level not in frame.columns]:
+        frame = frame.reset_index(levels)
+    if twice := list(frame.columns[frame.columns.map(str).duplicated()]):
+        raise refusal("column", f"two columns are headed '{twice[0]}'", Place(name), "Keep one.")
     return pl.DataFrame([_pandas_column(str(heading), column) for heading, column in frame.items()])
 
 

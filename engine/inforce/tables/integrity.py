@@ -10,6 +10,7 @@ import polars as pl
 from inforce.diagnostics import Diagnostic, suggestion
 from inforce.rulebook.vocabulary import Column, Table
 from inforce.tables.findings import FILE, ROW, SHOWN, Findings, shown
+from inforce.tables.inputs import folded
 from inforce.tables.parsing import Layout
 from inforce.tables.rows import TIME, key_text, keys_text
 
@@ -47,6 +48,18 @@ def ids_are_listed(
         findings.add(
             "unknown-id", frame.filter(pl.col(name).cast(pl.String).is_in(unknown)), [name], worded, column.heading
         )
+
+
+def ids_are_spelt_alike(
+    frame: pl.DataFrame, name: str, column: Column, spellings: dict[str, str], findings: Findings
+) -> None:
+    """`spellings` holds the first spelling met of each id, in any table. Ids are never merged on a guess."""
+    ids = sorted(frame[name].unique().drop_nulls().cast(pl.String))
+    for id in [id for id in ids if spellings.setdefault(folded(id), id) != id][:SHOWN]:
+        row = frame.filter(pl.col(name) == id).row(0, named=True)
+        message = f"{column.heading} {shown(id)} and {shown(spellings[folded(id)])} are taken as different ids"
+        place, hint = findings.place(row[FILE], row[ROW], column.heading), "If they are one, spell it one way."
+        findings.warnings.append(Diagnostic("data", message, place, hint, severity="warning"))
 
 
 def rows_are_known(frame: pl.DataFrame, parent: Table, listed: pl.DataFrame, findings: Findings) -> None:

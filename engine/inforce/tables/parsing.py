@@ -22,6 +22,7 @@ from inforce.tables.notation import CURRENCIES
 from inforce.tables.numbers import LARGEST, careful_numbers, plain_numbers, quick_numbers, read_number
 from inforce.tables.rows import TIME, Rows, largest, subdivided
 from inforce.tables.sheets import Sheet
+from inforce.tables.xlsx import UNCALCULATED
 
 
 @attrs.frozen
@@ -244,6 +245,11 @@ class SheetParser:
             if not row["text"]:
                 zero = "Write 0 if there was none." if column.absent_is_zero else f"Write {wanted}."
                 return f"{column.heading} is blank", zero
+            if row["text"] == UNCALCULATED:
+                return (
+                    f"{column.heading} is {UNCALCULATED}",
+                    "Have a spreadsheet recalculate the workbook, and save it.",
+                )
             if column.kind == "number" and "/" not in row["text"] and read_number(row["text"]) is not None:
                 return f"{column.heading} {shown(row['text'])} is too large to hold exactly", "Check the value's unit."
             return f"{column.heading} cannot be {shown(row['text'])}", f"Write {wanted}."

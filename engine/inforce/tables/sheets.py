@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import csv
-from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -24,6 +23,8 @@ from inforce.tables.workbooks import column_letters, is_workbook, read_sheet
 
 # Up to this size, text is split by Python, which is the more forgiving and the more exact about faults.
 _SMALL = 200_000
+# With the bytes that old systems end a file with.
+_PADDING = " \t\r\n\xa0\0\x1a"
 
 
 @attrs.frozen(eq=False)
@@ -88,7 +89,7 @@ def reading(input: Input) -> Iterator[None]:
 
 
 def _picked(frame: pl.LazyFrame, matched: Mapping[str, int]) -> pl.LazyFrame:
-    return frame.with_row_index(ROW).select(ROW, *(pl.nth(index + 1).alias(name) for name, index in matched.items()))
+    return frame.select(pl.nth(index).alias(name) for name, index in matched.items()).with_row_index(ROW)
 
 
 def _typed(input: Input, table: Table, implied: Sequence[str], frame: pl.LazyFrame, size: int) -> Sheet:
@@ -129,18 +130,17 @@ def _true_line(input: Input, line: int) -> int:
     return input.lines[min(line, len(input.lines)) - 1] if input.lines else line
 
 
-def _body(input: Input, lines: Iterator[str], separator: str, top: int, width: int) -> Iterator[tuple[int, list[str]]]:
+def _body(input: Input, lines: Iterator[str], separator: str, top: int) -> Iterator[tuple[int, list[str]]]:
     # Title rows are blanked, not split: they may hold anything.
     body = ("\n" if line <= top else text for line, text in enumerate(lines, 1))
     for line, record in records(body, separator, input.place):
-        if "".join(record[width:]).strip():
-            place, hint = (
-                Place(input.place.file, _true_line(input, line)),
-                f"Put quotes around a value that holds a '{separator}'.",
-            )
-            raise refusal("data", "this row has more cells than there are headings", place, hint)
-        if "".join(record).strip():
+        if "".join(record).strip(_PADDING):
             yield _true_line(input, line), record
+
+
+def _too_wide(input: Input, line: int, separator: str) -> InforceError:
+    hint = f"Put quotes around a value that holds a '{separator}', or delete the extra one."
+    return refusal("data", "this row has more cells than there are headings", Place(input.place.file, line), hint)
 
 
 def _small_text(
@@ -148,7 +148,12 @@ def _small_text(
 ) -> Sheet:
     separator, top, headings = _headed(input, table, lines())
     matched = match_headings(headings, table, Place(input.place.file, _true_line(input, top)), implied)
-    body = list(_body(input, lines(), separator, top, len(headings)))
+    body, width = list(_body(input, lines(), separator, top)), len(headings)
+    # Even an empty extra cell may mean that 1,234.5 was split, and its end pushed into a column that is not read.
+    widest = max(width, min((len(record) for _, record in body), default=0))
+    for line, record in body:
+        if "".join(record[width:]).strip() or (len(record) > widest and width - 1 not in matched.values()):
+            raise _too_wide(input, line, separator)
     starts, rows = [line for line, _ in body], [record for _, record in body]
     columns = list(zip_longest(headings, *rows))
     cells = {heading: pl.Series(columns[index][1:], dtype=pl.String) for heading, index in matched.items()}
@@ -160,6 +165,8 @@ def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainT
     """Split by Polars. None where its rows are ragged, which Polars does not always notice and never locates."""
     separator, top, headings = _headed(input, table, text.lines())
     matched = match_headings(headings, table, Place(input.place.file, top), implied)
+    if text.has_loose_quotes(separator, top):
+        return None
     frame = pl.scan_csv(text.path, separator=separator, skip_lines=top - 1, infer_schema=False, glob=False)
     try:
         # Polars notices a row with too many cells only when it reads every column.
@@ -176,7 +183,9 @@ def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainT
         return [line + top for line, _ in records(islice(text.lines(), top, None), separator, input.place)]
 
     def locate_fault() -> None:
-        deque(_body(input, text.lines(), separator, top, len(headings)), maxlen=0)
+        for line, record in _body(input, text.lines(), separator, top):
+            if len(record) > len(headings):
+                raise _too_wide(input, line, separator)
 
     return Sheet(
         input, _picked(frame, matched), text.size, lambda row: starts()[row], separator, locate_fault=locate_fault

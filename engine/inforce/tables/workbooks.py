@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import zipfile
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
 import polars as pl
 
 from inforce.diagnostics import Place, refusal
+from inforce.tables.xlsx import valueless_cells
 
 SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 MAX_UNPACKED = 2 << 30
@@ -35,6 +37,7 @@ def read_sheet(path: Path, sheet: str | None) -> pl.DataFrame:
     import fastexcel
 
     with _reading(path):
+        valueless = _valueless(path, sheet)
         load = partial(fastexcel.read_excel(path.read_bytes()).load_sheet, sheet or 0, header_row=None, skip_rows=0)
         loaded = load(dtypes="string")
         if not loaded.width:
@@ -43,7 +46,19 @@ def read_sheet(path: Path, sheet: str | None) -> pl.DataFrame:
         if long := [own.name for own in cells if own.str.contains(_LONG).any()]:
             numbers = load(dtypes="float").to_polars()
             cells = cells.with_columns(_as_shown(cells[name], numbers[name]) for name in long)
-    return cells.select(*(pl.lit(None, pl.String).alias(f"#{index}") for index in range(before)), pl.all())
+    cells = cells.select(*(pl.lit(None, pl.String).alias(f"#{index}") for index in range(before)), pl.all())
+    for column in {column for column, _ in valueless if column < cells.width}:
+        texts = {row: text for (own, row), text in sorted(valueless.items()) if own == column and row < cells.height}
+        if texts:
+            cells = cells.with_columns(cells.to_series(column).clone().scatter(list(texts), list(texts.values())))
+    return cells
+
+
+def _valueless(path: Path, sheet: str | None) -> dict[tuple[int, int], str]:
+    """Nothing for a workbook in another format than xlsx."""
+    with suppress(zipfile.BadZipFile, LookupError), zipfile.ZipFile(path) as archive:
+        return valueless_cells(archive, sheet, Place(f"{path}[{sheet}]" if sheet else str(path)))
+    return {}
 
 
 def _as_shown(texts: pl.Series, numbers: pl.Series) -> pl.Series:
@@ -69,6 +84,6 @@ def _reading(path: Path) -> Iterator[None]:
                     message = f"the workbook unpacks to more than {MAX_UNPACKED >> 30} GB"
                     raise refusal("limit", message, place, "Save its tables as CSV or Parquet.")
         yield
-    except (fastexcel.FastExcelError, zipfile.BadZipFile, OSError) as error:
+    except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, OSError) as error:
         message = f"the workbook cannot be read: {str(error).strip().splitlines()[0]}"
         raise refusal("file", message, place, "Save it again, with no password.") from None

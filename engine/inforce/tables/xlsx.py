@@ -1,0 +1,68 @@
+"""What a workbook's reader does not tell: how far a sheet reaches, and which cells have no true value."""
+
+from __future__ import annotations
+
+import html
+import posixpath
+import re
+import zipfile
+from collections.abc import Iterator
+
+from inforce.diagnostics import Place, refusal
+
+# The reader sets aside memory for every cell up to the furthest, filled or not.
+MAX_CELLS = 30_000_000
+UNCALCULATED = "a formula that was never calculated"
+_CHUNK = 1 << 22
+_CELL = rb'<(?:\w+:)?c (?:[^>]* )?r="([A-Z]{1,3})([0-9]{1,9})"'
+_FILLED = re.compile(_CELL + rb"[^>]*(?<!/)>")
+_ERROR = re.compile(_CELL + rb'[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]+)')
+_FORMULA_AT_ZERO = re.compile(_CELL + rb"[^>]*><f[^>]*>[^<]*</f>(?:<v>0?</v>|<v ?/>|</c>)")
+
+
+def valueless_cells(archive: zipfile.ZipFile, sheet: str | None, place: Place) -> dict[tuple[int, int], str]:
+    """What to show for each error or uncalculated formula, by column and row from 0. Refuses a vast sheet."""
+    book = archive.read("xl/workbook.xml").decode(errors="replace")
+    # A program that writes formulas stores 0 for each, and asks the spreadsheet to work them out on opening.
+    uncalculated = bool(re.search('fullCalcOnLoad="(1|true)"', book))
+    found: dict[tuple[int, int], str] = {}
+    width = height = 0
+    for chunk in _rows(archive, _part(archive, book, sheet)):
+        if filled := _FILLED.findall(chunk):
+            columns = {_column(letters): letters for letters in {letters for letters, _ in filled}}
+            width, height = max(width, max(columns) + 1), max(height, int(filled[-1][1]))
+            if width * height > MAX_CELLS:
+                message = f"the sheet reaches {height:,} rows and {width:,} columns, over {MAX_CELLS:,} cells"
+                raise refusal("limit", message, place, "Delete any stray cell far from the table, or save it as CSV.")
+        if b't="e"' in chunk:
+            found |= {
+                (_column(c), int(row) - 1): text.decode(errors="replace") for c, row, text in _ERROR.findall(chunk)
+            }
+        if uncalculated and b"</f>" in chunk:
+            found |= {(_column(c), int(row) - 1): UNCALCULATED for c, row in _FORMULA_AT_ZERO.findall(chunk)}
+    return found
+
+
+def _part(archive: zipfile.ZipFile, book: str, sheet: str | None) -> str:
+    """Raises LookupError for a workbook that is laid out in some other way."""
+    ids = [own["id"] for own in _elements(book, "sheet") if sheet in (None, own["name"])]
+    links = _elements(archive.read("xl/_rels/workbook.xml.rels").decode(errors="replace"), "Relationship")
+    return posixpath.join("/xl", {link["Id"]: link["Target"] for link in links}[ids[0]]).lstrip("/")
+
+
+def _elements(xml: str, tag: str) -> Iterator[dict[str, str]]:
+    for attributes in re.findall(rf'<(?:\w+:)?{tag}((?:\s+[\w:]+="[^"]*")+)', xml):
+        yield {name: html.unescape(value) for name, value in re.findall(r'(\w+)="([^"]*)"', attributes)}
+
+
+def _rows(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
+    """The sheet's XML in pieces that end between rows."""
+    with archive.open(part) as file:
+        rest = b""
+        while chunk := file.read(_CHUNK):
+            whole, _, rest = (rest[-_CHUNK:] + chunk).rpartition(b"row>")
+            yield whole
+
+
+def _column(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))) - 1
