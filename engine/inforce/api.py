@@ -156,12 +156,13 @@ class Rulebook:
         opening: PathLike | None = None,
         dates: DateOrder = None,
         decimal: DecimalMark = None,
+        cluster: str | None = None,
     ) -> Run:
-        """`data` is a folder, or a Polars or pandas frame for each table."""
+        """`data` is a folder, or a Polars or pandas frame for each table. `cluster` is a Dask scheduler's address."""
         analyses = Analyses(Timeline(self._book, scenario))
         request = Request(parse_span(str(period)), _names(only), strict, _names(accept))
         given = _given(data, opening, dates, decimal)
-        return Run(settle(analyses, open_data(analyses, given), request))
+        return Run(settle(analyses, open_data(analyses, given), request, cluster=cluster))
 
     def check(self, *, scenario: Scenario | None = None) -> tuple[Diagnostic, ...]:
         return check(self._book, scenario).findings
@@ -195,9 +196,10 @@ class Rulebook:
         opening: PathLike | None = None,
         dates: DateOrder = None,
         decimal: DecimalMark = None,
+        cluster: str | None = None,
     ) -> Report:
         given = _given(data, opening, dates, decimal)
-        found = measure_impact(self._book, scenario, given, parse_span(str(period)), _names(only))
+        found = measure_impact(self._book, scenario, given, parse_span(str(period)), _names(only), cluster=cluster)
         return Report(impact_json(found), partial(save_impact, found))
 
 

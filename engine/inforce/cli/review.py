@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from inforce.cli.options import DataFolder, Dates, DecimalMark, Format, Only, Opening, Period, Rules, names, with_rules
+from inforce.cli.settle import Cluster
 
 if TYPE_CHECKING:
     from inforce.review.redline import Redline
@@ -72,6 +73,7 @@ def impact(
     out: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Also write an .html, .csv, .xlsx or .json file.")
     ] = None,
+    cluster: Cluster = None,
     format: Format = "text",
 ) -> None:
     """Show who gains and who loses under the scenario flags, against the rules as they stand."""
@@ -94,6 +96,7 @@ def impact(
             span,
             names(only),
             progress,
+            cluster,
         )
     terminal.warn(found.warnings)
     for path in out or ():

@@ -9,6 +9,10 @@ import typer
 
 from inforce.cli.options import DataFolder, Dates, DecimalMark, Format, Only, Opening, Period, Rules, names, with_rules
 
+Cluster = Annotated[
+    str | None, typer.Option("--cluster", metavar="ADDRESS", help="Spread the periods over this Dask cluster.")
+]
+
 
 @with_rules()
 def settle(
@@ -24,6 +28,7 @@ def settle(
     decimal: DecimalMark = None,
     strict: Annotated[bool, typer.Option("--strict", help="Refuse to depend on anything assumed.")] = False,
     accept: Annotated[list[str] | None, typer.Option(metavar="ID", help="Accept an assumption.")] = None,
+    cluster: Cluster = None,
     format: Format = "text",
 ) -> None:
     """Settle a period under the rules in force on each of its days."""
@@ -46,7 +51,7 @@ def settle(
     tables = open_data(analyses, Given(data, opening, Conventions(dates, decimal)))
     try:
         with terminal.progress() as progress:
-            settlement = settling.settle(analyses, tables, request, progress)
+            settlement = settling.settle(analyses, tables, request, progress, cluster)
             if out:
                 progress("writing", 1, 1)
                 write_run(settlement, out, keep_inputs, replace)

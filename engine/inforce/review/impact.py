@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import date
 from fractions import Fraction
+from functools import partial
 
 import attrs
-import polars as pl
 
 from inforce.calendar import ONE_DAY, Span, period_text, spans_text, within_period
 from inforce.diagnostics import InforceError, misuse, refusal
@@ -16,15 +17,18 @@ from inforce.review.diffing import diff_views
 from inforce.review.fingerprints import meaning_on
 from inforce.review.gains import Impact, OutputImpact, Row, largest_first
 from inforce.review.steps import Step, steps_toward
-from inforce.review.totals import Totals, totals_of
+from inforce.review.totals import totals_of
 from inforce.rulebook.analysis import Analyses
 from inforce.rulebook.model import Book, Declaration
 from inforce.rulebook.scenario import Scenario, scenario_flags
 from inforce.settlement.evaluator import Evaluator
 from inforce.settlement.plan import NOT_IN_FORCE, Job, make_plan
+from inforce.settlement.reliance import relied_on
 from inforce.settlement.results import places_of
-from inforce.settlement.settling import Progress, relied_on, require_unchanged, stamp, work_out
+from inforce.settlement.settling import Progress
+from inforce.settlement.stamps import require_unchanged, stamps_of
 from inforce.settlement.starting import Given, open_data
+from inforce.settlement.working import Share, working
 from inforce.tables.data import Data
 
 
@@ -35,33 +39,41 @@ def measure_impact(
     span: Span,
     only: Sequence[str] = (),
     progress: Progress | None = None,
+    cluster: str | None = None,
 ) -> Impact:
     if scenario == Scenario():
         raise misuse("there is no scenario to compare", "Add --with, --without, --assume, --set or --known-at.")
     steps = steps_toward(book, scenario, span)
     data = open_data(steps[-1].analyses, given)
-    stamps = {input: stamp(input) for inputs in data.inputs.by_name.values() for input in inputs}
+    stamps = stamps_of(data.inputs)
     plans, skipped = _plans(steps, data, span, only)
     evaluators = [Evaluator(step.analyses, data) for step in steps]
     values: dict[str, dict[tuple[str, str], list[Fraction]]] = defaultdict(
         lambda: defaultdict(lambda: [Fraction()] * len(steps))
     )
-    declared: dict[str, Declaration] = {}
-    for done, period in enumerate(span.periods):
-        known: dict[Hashable, Totals] = {}
-        for index, (evaluator, jobs) in enumerate(zip(evaluators, plans, strict=True)):
-            for job in (job for job in jobs if job.span.period == period):
-                if progress:
-                    progress(f"{period_text(period)}: {job.name}", done, len(span.periods))
-                declared[job.name] = evaluator.analyses.on(job.span.last).declarations[job.name]
-                # What a step does not reach is worked out once.
-                key = job.name, job.span, meaning_on(evaluator.analyses, job.name, job.span, data.inputs.by_name)
-                if key not in known:
-                    rows = _worked_out(evaluator, job, steps[index].label)
-                    known[key] = totals_of(rows, declared[job.name], book.party)
-                for keys, value in known[key].items():
-                    values[job.name][keys][index] += value
-            evaluator.release(period)
+    declared = _declarations(steps, plans)
+    shares, alike = _shares(steps, plans, data)
+
+    def report(period: int, doing: str) -> None:
+        if progress:
+            progress(f"{period_text(period)}: {doing}", period - span.periods[0], len(span.periods))
+
+    with working(evaluators, shares, cluster) as work:
+        for share in shares:
+            work.begin(share, partial(report, share.period))
+            for side, jobs in enumerate(share.sides):
+                with _naming(steps[side]):
+                    work.check(side, jobs)
+            for side, jobs in enumerate(share.sides):
+                for job in jobs:
+                    report(share.period, job.name)
+                    declaration = steps[side].analyses.on(job.span.last).declarations[job.name]
+                    with _naming(steps[side]):
+                        totals = totals_of(work.frame(side, job), declaration, book.party)
+                    for keys, value in totals.items():
+                        for index in alike[side, job]:
+                            values[job.name][keys][index] += value
+            work.end(share)
     require_unchanged({input: stamps[input] for input in data.read})
     # A provision that one side renumbers is still one assumption.
     relied = {(own.id, own.kind, own.reason): own for each in reversed(evaluators) for own in relied_on(each, ())}
@@ -84,15 +96,40 @@ def measure_impact(
     )
 
 
-def _worked_out(evaluator: Evaluator, job: Job, step: str) -> pl.DataFrame:
+def _shares(
+    steps: list[Step], plans: list[list[Job]], data: Data
+) -> tuple[list[Share], dict[tuple[int, Job], list[int]]]:
+    """What a step does not reach is worked out once, on the first side that has it. Also gives all sides that do."""
+    periods: dict[int, list[list[Job]]] = defaultdict(lambda: [[] for _ in steps])
+    first: dict[Hashable, tuple[int, Job]] = {}
+    alike: dict[tuple[int, Job], list[int]] = defaultdict(list)
+    for side, (step, jobs) in enumerate(zip(steps, plans, strict=True)):
+        for job in jobs:
+            key = job.name, job.span, meaning_on(step.analyses, job.name, job.span, data.inputs.by_name)
+            if key not in first:
+                first[key] = side, job
+                periods[job.span.period][side].append(job)
+            alike[first[key]].append(side)
+    return [Share(period, tuple(map(tuple, periods[period]))) for period in sorted(periods)], alike
+
+
+def _declarations(steps: list[Step], plans: list[list[Job]]) -> dict[str, Declaration]:
+    """Each output as the last period and step to have it declare it."""
+    jobs = [(job, step.analyses) for step, own in zip(steps, plans, strict=True) for job in own]
+    jobs.sort(key=lambda pair: pair[0].span.period)
+    return {job.name: analyses.on(job.span.last).declarations[job.name] for job, analyses in jobs}
+
+
+@contextmanager
+def _naming(step: Step) -> Iterator[None]:
     """A fault that only the scenario meets says so: the same data may settle well under the rules as they stand."""
     try:
-        return work_out(evaluator, job.name, job.span)
+        yield
     except InforceError as error:
-        if not step:
+        if not step.label:
             raise
-        faults = (attrs.evolve(own, message=f"{own.message} (in the scenario: {step})") for own in error.diagnostics)
-        raise InforceError(*faults) from None
+        note = f" (in the scenario: {step.label})"
+        raise InforceError(*(attrs.evolve(own, message=own.message + note) for own in error.diagnostics)) from None
 
 
 def _plans(steps: list[Step], data: Data, span: Span, only: Sequence[str]) -> tuple[list[list[Job]], dict[str, str]]:

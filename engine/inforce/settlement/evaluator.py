@@ -50,6 +50,8 @@ class Evaluator:
         # The variables and parameters that were worked out, in each setting, and the variables that were supplied.
         self.used: dict[Context, set[str]] = {}
         self.supplied: set[str] = set()
+        # Functions over dimensions that were worked out elsewhere. Taking one records what it rests on.
+        self.prepared: dict[tuple[Call, Context], Callable[[], Tabulated]] = {}
         self._results: dict[tuple[Any, Span], Any] = {}
         self._entered: set[tuple[str, Context]] = set()
         self._sound: set[tuple[str, Analysis]] = set()
@@ -242,9 +244,8 @@ class Evaluator:
         free = sorted(context.shape(node).dimensions - set(node.over))
         if members and free and not self.lists_itself(node, context):
             return function(self, node, context, members(free))
-        found: Tabulated = self._once(
-            ("call", node, context), context.span, lambda: function(self, node, context, None)
-        )
+        work_out = self.prepared.get((node, context), lambda: function(self, node, context, None))
+        found: Tabulated = self._once(("call", node, context), context.span, work_out)
         return found
 
     def listed(self, listing: Listing) -> Tabulated:
@@ -287,16 +288,25 @@ class Evaluator:
     @contextmanager
     def tentatively(self) -> Iterator[None]:
         """Undoes work that finds no opening position, so that the run does not claim to rest on it."""
+        undo = self.checkpoint()
+        try:
+            yield
+        except NoOpening:
+            undo()
+            raise
+
+    def checkpoint(self) -> Callable[[], None]:
+        """Gives a function that undoes all work since now."""
         used = {context: set(names) for context, names in self.used.items()}
         marks = used, set(self.supplied), set(self._entered)
         # What is remembered goes too: a later job that reused it would not record the rules behind it.
         remembered = dict(self._results), dict(self.supports.known), dict(self.carrying.done)
-        try:
-            yield
-        except NoOpening:
+
+        def undo() -> None:
             self.used, self.supplied, self._entered = marks
             self._results, self.supports.known, self.carrying.done = remembered
-            raise
+
+        return undo
 
     def _admit(self, name: str, context: Context) -> None:
         if (name, context.analysis) not in self._sound:

@@ -1,0 +1,122 @@
+"""Runs tasks on an existing Dask cluster, and says plainly what is wrong with one."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from importlib.metadata import version
+from time import monotonic, sleep
+from typing import Any
+from uuid import uuid4
+
+from inforce.calendar import period_text
+from inforce.diagnostics import InforceError, Place, counted, misuse, refusal
+
+# Seconds to wait for the scheduler to answer or a first worker to join, and for one to come back after all are lost.
+PATIENCE, PATIENCE_MIDWAY = 5.0, 60.0
+# Frames travel in Polars' own form, which is not stable between its versions.
+_ALIKE = ("inforce", "polars")
+
+
+@contextmanager
+def connected(address: str) -> Iterator[Workers]:
+    try:
+        import distributed
+    except ImportError:
+        raise misuse("a cluster needs Dask, which is not installed", "Run: pip install 'inforce[cluster]'") from None
+    hint = "Give the address of a running Dask scheduler, such as tcp://scheduler:8786."
+    if not address.strip():
+        raise misuse("the cluster's address is empty", hint)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            client = distributed.Client(address, timeout=PATIENCE, set_as_default=False)
+    except (ValueError, TypeError):
+        raise misuse(f"'{address}' is not the address of a cluster", hint) from None
+    except (OSError, RuntimeError, AssertionError):
+        raise refusal("engine", "no Dask scheduler answers at this address", Place(address), hint) from None
+    try:
+        yield Workers(client, Place(address))
+    finally:
+        # This also cancels whatever is left.
+        client.close()
+
+
+class Workers:
+    def __init__(self, client: Any, place: Place) -> None:
+        self._client, self._place = client, place
+        self._versions = {package: version(package) for package in _ALIKE}
+        self._futures: dict[int, Any] = {}
+        self._total = 0
+        with self._in_touch():
+            self._require_some(PATIENCE)
+            for package, own in self._versions.items():
+                # A function of the standard library, since a worker may have none of ours.
+                for worker, theirs in client.run(version, package, on_error="return").items():
+                    if theirs != own and not isinstance(theirs, OSError):
+                        raise _other_version(package, own, theirs if isinstance(theirs, str) else None, Place(worker))
+
+    def submit(self, work: Callable[[bytes, bytes], bytes], setup: bytes, periods: Mapping[int, bytes]) -> None:
+        """Earlier periods go first, because the outcomes are taken in order."""
+        run, self._total = uuid4().hex, len(periods)
+        with self._in_touch(), warnings.catch_warnings(action="ignore"):
+            # A task, and not scattered data, so that the scheduler can make it again when a worker dies.
+            shared = self._client.submit(bytes, setup, key=f"inforce-setup-{run}")
+            for period, own in periods.items():
+                key = f"inforce-{period_text(period)}-{run}"
+                self._futures[period] = self._client.submit(
+                    _checked, self._versions, work, shared, own, key=key, priority=-period
+                )
+
+    def result(self, period: int, report: Callable[[str], None]) -> bytes:
+        from distributed import KilledWorker
+
+        while True:
+            finished = self._total - sum(not future.done() for future in self._futures.values())
+            report(f"the cluster has finished {finished:,} of {counted(self._total, 'period')}")
+            with self._in_touch():
+                try:
+                    found: bytes = self._futures[period].result(timeout=0.5)
+                except TimeoutError:
+                    self._require_some(PATIENCE_MIDWAY)
+                    continue
+                except KilledWorker:
+                    message = f"every worker that took {period_text(period)} died"
+                    raise refusal("limit", message, self._place, "Give the workers more memory.") from None
+            del self._futures[period]
+            return found
+
+    def _require_some(self, patience: float) -> None:
+        deadline = monotonic() + patience
+        while not self._client.nthreads():
+            if monotonic() > deadline:
+                raise refusal("engine", "the cluster has no workers", self._place, "Start some with: dask worker")
+            sleep(0.1)
+
+    @contextmanager
+    def _in_touch(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            lost = isinstance(error, OSError | CancelledError) or self._client.status != "running"
+            if not lost or isinstance(error, InforceError):
+                raise
+            hint = "Run again once the scheduler is back."
+            raise refusal("engine", "the connection to the cluster was lost", self._place, hint) from None
+
+
+def _checked(versions: Mapping[str, str], work: Callable[[bytes, bytes], bytes], setup: bytes, own: bytes) -> bytes:
+    """A worker may have joined since the run began."""
+    from distributed import get_worker
+
+    for package, wanted in versions.items():
+        if version(package) != wanted:
+            raise _other_version(package, wanted, version(package), Place(get_worker().address))
+    return work(setup, own)
+
+
+def _other_version(package: str, own: str, theirs: str | None, worker: Place) -> InforceError:
+    has = f"has {package} {theirs}" if theirs else f"has no {package}"
+    message = f"a worker of the cluster {has}, and this is {package} {own}"
+    return refusal("engine", message, worker, "Install the same version on every worker.")

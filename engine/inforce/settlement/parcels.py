@@ -1,0 +1,68 @@
+"""What a run sends to a cluster's workers, and what they send back."""
+
+from __future__ import annotations
+
+import io
+import pickle
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import polars as pl
+
+from inforce.diagnostics import InforceError, Place
+from inforce.rulebook.located import Scalar, Source
+from inforce.rulebook.scenario import Scenario
+from inforce.settlement.footprints import Footprint
+from inforce.settlement.plan import Job
+from inforce.settlement.scope import Tabulated
+from inforce.settlement.stamps import Stamp
+from inforce.tables.inputs import Inputs
+
+
+@attrs.frozen
+class Setup:
+    """The same for every period."""
+
+    files: tuple[Source, ...]
+    location: str
+    # One for each side.
+    scenarios: tuple[Scenario, ...]
+    inputs: Inputs
+    stamps: tuple[Stamp, ...]
+    # Where messages place each table, which depends on the folder that the run started in.
+    places: Mapping[str, Place | None]
+
+
+@attrs.frozen
+class Done:
+    footprint: Footprint
+    # None for a check that passed.
+    result: pl.DataFrame | InforceError | RecursionError | None
+
+
+@attrs.define
+class Outcome:
+    """One period's."""
+
+    # The SHA-256 of each input whose size or time is not the one sent, by position. None if it cannot be read.
+    doubted: dict[int, str | None]
+    # By side and job. A side's check has no job.
+    done: dict[tuple[int, Job | None], Done] = attrs.field(factory=dict)
+    # By side and position in `independent_calls`.
+    prepared: dict[tuple[int, int], tuple[Footprint, Tabulated]] = attrs.field(factory=dict)
+    # The first spelling met of each id, by dimension.
+    spellings: dict[str, dict[str, str]] = attrs.field(factory=dict)
+
+
+class _Plainly(pickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        # A name from a rule file would take the whole file with it.
+        return (str, (str(value),)) if isinstance(value, Scalar) else NotImplemented
+
+
+def packed(value: object) -> bytes:
+    """Bytes, so that Dask neither looks inside nor unpacks them before the versions are compared."""
+    buffer = io.BytesIO()
+    _Plainly(buffer).dump(value)
+    return buffer.getvalue()
