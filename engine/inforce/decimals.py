@@ -9,12 +9,14 @@ from typing import Literal
 
 RoundingMode = Literal["away-from-zero", "to-even", "up", "down"]
 
+# The minus sign, and the dashes and hyphens that a word processor puts in its place.
+PLAIN_MINUS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013", "-"))
 _NUMBER = re.compile(r"([-+]?(?:[0-9]{1,40}(?:\.[0-9]{0,40})?|\.[0-9]{1,40}))(?:(%)|/(0{0,40}[1-9][0-9]{0,40}))?")
 
 
 def parse_number(text: str) -> Fraction | None:
     """Read `-4.00`, `4%` or `1/3`. None for anything else."""
-    match = _NUMBER.fullmatch(text.strip())
+    match = _NUMBER.fullmatch(text.strip().translate(PLAIN_MINUS))
     if not match:
         return None
     return Fraction(match[1]) / (100 if match[2] else int(match[3] or 1))

@@ -6,13 +6,13 @@ import re
 from typing import NamedTuple
 
 from inforce.calendar import parse_day
-from inforce.decimals import parse_number
+from inforce.decimals import PLAIN_MINUS, parse_number
 from inforce.formula.tree import FormulaError
 
 MAX_LENGTH = 10_000
 
 # What a word processor makes of a typed formula.
-_PASTED = {"×": "*", "·": "*", "∗": "*", "÷": "/", "−": "-", "–": "-", "≤": "<=", "≥": ">=", "≠": "!=", "<>": "!="}
+_PASTED = {**dict.fromkeys("×✕·⋅∗", "*"), "÷": "/", "≤": "<=", "≥": ">=", "≠": "!=", "<>": "!="}
 _TOKEN = re.compile(
     r"""(?P<space>[\s\u200b]+)
     |(?P<moment>[0-9]{4}-[0-9]{2}(?:-[0-9]{2})?(?![0-9.]))
@@ -20,7 +20,7 @@ _TOKEN = re.compile(
     |(?P<number>(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)%?)
     |(?P<name>[A-Za-z][A-Za-z0-9_]*(?:\.[A-Za-z][A-Za-z0-9_]*)?)
     |(?P<text>"[^"\n]*"|'[^'\n]*'|[“”„][^“”"\n]*[“”]|[‘’][^‘’\n]*[‘’])
-    |(?P<symbol>==|!=|<=|>=|<>|[-+*/^<>=(),\[\]×·∗÷−–≤≥≠])""",
+    |(?P<symbol>==|!=|<=|>=|<>|[-+*/^<>=(),\[\]×✕·⋅∗÷\u2212\u2010-\u2013≤≥≠])""",
     re.VERBOSE,
 )
 _KEYWORDS = ("and", "or", "not", "in")
@@ -61,4 +61,4 @@ def _token(kind: str, text: str, offset: int) -> Token:
         return Token("symbol", text.lower(), offset)
     if kind == "text":
         return Token(kind, text[1:-1], offset)
-    return Token(kind, _PASTED.get(text, text), offset)
+    return Token(kind, _PASTED.get(text, text.translate(PLAIN_MINUS)), offset)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from inforce.formula.units import BUILT_IN, Unit
 from inforce.rulebook.building import build_amendment, build_provision
 from inforce.rulebook.declaring import build_vocabulary
 from inforce.rulebook.fields import Faults
-from inforce.rulebook.located import Block, Source, heading, parse_yaml
+from inforce.rulebook.located import Block, Source, heading, parse_yaml, tab_readings
 from inforce.rulebook.model import ANY_WORDING, BASELINE, Amendment, Book, DemoStep, Provision
 from inforce.rulebook.schema import FileKind, validate
 
@@ -74,7 +75,26 @@ def read_source(path: Path, name: str, shown: str) -> Source:
         fault = Diagnostic("file", "the file is not text", Place(shown), "Save it as UTF-8.")
     if len(content) > MAX_FILE_BYTES:
         fault = Diagnostic("limit", f"a rule file may have {MAX_FILE_BYTES:,} bytes at most", Place(shown), "Split it.")
-    return Source(name, shown, re.sub(r"\r\n?", "\n", text), fault)
+    # No-break spaces and separate accents cannot be told from the usual ones by eye.
+    text = unicodedata.normalize("NFC", re.sub("[\xa0\u2007\u202f]", " ", re.sub(r"\r\n?", "\n", text)))
+    return _without_tabs(Source(name, shown, text, fault))
+
+
+def _without_tabs(file: Source) -> Source:
+    """Tabs become spaces only where that makes one rule file, whatever their width."""
+    readings = tab_readings(file)
+    if len(readings) > 1:
+        readings = list(filter(_fits_schema, readings))
+    return readings[0] if len(readings) == 1 else file
+
+
+def _fits_schema(file: Source) -> bool:
+    in_rules: FileKind = "manifest" if file.name == MANIFEST else "provisions"
+    try:
+        read_document(file, in_rules if file.name.startswith("rules/") else "amendment")
+    except InforceError:
+        return False
+    return True
 
 
 def build_book(files: Iterable[Source], location: str) -> Book:

@@ -8,11 +8,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import attrs
 import yaml
 
+from inforce.decimals import PLAIN_MINUS
 from inforce.diagnostics import Diagnostic, InforceError, Place, refusal
 
 MAX_DEPTH = 30
@@ -20,6 +22,9 @@ MAX_VALUES = 200_000
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _UNPRINTABLE = re.compile("[^\t\n -~\xa0-\u2027\u202a-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_TABBED_INDENT = re.compile(r"^[ -]*\t[ \t-]*", re.MULTILINE)
+_CURLY_QUOTED = re.compile("[“„][^“”]*[“”]|‘[^‘’]*’")
+_NUMBER_OR_DATE = re.compile(r"-[0-9./]+%?|[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
 
 @attrs.frozen(eq=False)
@@ -94,9 +99,13 @@ def parse_yaml(source: Source) -> Any:
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         place = source.place(mark.line, mark.column) if mark else Place(source.shown)
+        if "nesting depth" in str(error.problem):  # The YAML library looks ahead, and may meet its own limit first.
+            raise refusal("limit", f"the file nests more than {MAX_DEPTH} deep", place, "Flatten it.") from None
         hint = "Check the indentation. Put quotes around a value that holds ': ' or starts with a bracket or a quote."
         if "\t" in place.source:
-            hint = "Indent with spaces: YAML does not allow tabs."
+            hint = "Indent with spaces: how deep this tab goes is not clear."
+        elif re.search(": +[“‘]", place.source):
+            hint = 'Put straight quotes (") around this value.'
         raise refusal("yaml", f"this is not valid YAML: {error.problem}", place, hint) from None
     except UnicodeDecodeError:
         raise refusal("yaml", "a tag holds an escape that is not text", Place(source.shown), "Delete it.") from None
@@ -107,13 +116,33 @@ def parse_yaml(source: Source) -> Any:
     return builder.root[0]
 
 
+def tab_readings(source: Source) -> list[Source]:
+    """YAML cannot be indented with tabs. Each different thing that the file says with tabs of a usual width."""
+    if not _TABBED_INDENT.search(source.text) or _meaning(source) is not None:
+        return []
+    texts = (_TABBED_INDENT.sub(partial(_expanded, width), source.text) for width in (8, 4, 2))
+    widened = (Source(source.name, source.shown, text, source.fault) for text in texts)
+    return list({meaning: own for own in widened if (meaning := _meaning(own)) is not None}.values())
+
+
+def _expanded(width: int, indent: re.Match[str]) -> str:
+    return indent[0].expandtabs(width)
+
+
+def _meaning(source: Source) -> str | None:
+    try:
+        return repr(parse_yaml(source)).replace(" ", "")
+    except InforceError:
+        return None
+
+
 def heading(source: Source, key: str) -> list[str]:
     """The values of a top-level key, from a file that may be broken further down."""
     values, depth, items = [], 0, list[str]()
     with suppress(yaml.YAMLError, UnicodeError):
         for event in yaml.parse(source.text, Loader=_LOADER):
             if depth == 1 and isinstance(event, yaml.NodeEvent):
-                items.append(getattr(event, "value", ""))
+                items.append(_as_typed(getattr(event, "value", ""), "")[0])
                 if len(items) % 2 == 0 and items[-2] == key:
                     values.append(items[-1])
             depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
@@ -137,10 +166,11 @@ class _Builder:
         if isinstance(event, yaml.NodeEvent) and getattr(event, "tag", None):
             raise refusal("yaml", "a value starts with !, which YAML reads as a tag", self.at(event), "Quote it.")
         if isinstance(event, yaml.ScalarEvent):
-            scalar, mark = Scalar(event.value), event.start_mark
+            text, style = _as_typed(event.value, event.style or "")
+            scalar, mark = Scalar(text), event.start_mark
             assert mark
             scalar.source, scalar.line, scalar.column = self.source, mark.line, mark.column
-            scalar.style = event.style or ""
+            scalar.style = style
             self.values += 1 + len(scalar) // 100
             self.add(scalar, event, 1 + len(scalar) // 100)
         elif isinstance(event, yaml.AliasEvent):
@@ -190,6 +220,16 @@ class _Builder:
 
     def at(self, event: Any) -> Place:
         return self.source.place(event.start_mark.line, event.start_mark.column)
+
+
+def _as_typed(text: str, style: str) -> tuple[str, str]:
+    """A value and its style, without what a word processor does to quotes around it and to a number or date."""
+    if text.isascii():
+        return text, style
+    if not style and _CURLY_QUOTED.fullmatch(text):
+        text, style = text[1:-1], '"'
+    plain = text.translate(PLAIN_MINUS)
+    return plain if _NUMBER_OR_DATE.fullmatch(plain) else text, style
 
 
 def _depth(value: Any) -> int:
