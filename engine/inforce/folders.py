@@ -24,6 +24,14 @@ def require_free(folder: Path, hint: str = "Choose another name.") -> None:
             raise _taken(folder, hint)
 
 
+def require_spared(report: Path, *sources: Path | None) -> None:
+    """A report may replace an earlier one, but no file among those that it is made from."""
+    for source in filter(None, sources):
+        if report.exists() and report.resolve().is_relative_to(source.resolve()):
+            message = f"writing here would replace a file of {source}, from which the report is made"
+            raise refusal("exists", message, Place(str(report)), "Choose another name or folder.")
+
+
 @contextmanager
 def new_folder(folder: Path, replace: bool = False) -> Iterator[Path]:
     """Gives a hidden folder to fill, and renames it into place once that has gone well."""
@@ -100,13 +108,13 @@ def _claim(staging: Path, target: Path, shown: Path) -> None:
 def _swap(staging: Path, target: Path) -> None:
     # Not hidden, so that if the process is killed between the two renames the old folder is easy to find.
     aside = target.with_name(f"{target.name[:100]}.replaced-{secrets.token_hex(4)}")
-    target.rename(aside)
     try:
+        target.rename(aside)
         staging.rename(target)
-    except BaseException:
-        aside.rename(target)
-        raise
-    shutil.rmtree(aside, ignore_errors=True)
+    finally:
+        if aside.exists() and not target.exists():
+            aside.rename(target)
+        shutil.rmtree(aside, ignore_errors=True)
 
 
 def _taken(folder: Path, hint: str) -> InforceError:

@@ -1,8 +1,10 @@
 """Reads one of the bundled rulebook's tables, and gives its rows as plain values."""
 
+import io
 from fractions import Fraction
 from functools import cache
 
+import xlsxwriter
 from helpers import write_files
 
 from inforce.calendar import parse_span
@@ -48,3 +50,14 @@ def rows_of(data, name, period="2012-10"):
 
 def read(folder, file, content, period="2012-10", **conventions):
     return rows_of(opened(write_files(folder, {file: content}), **conventions), file.partition(".")[0], period)
+
+
+def workbook(**sheets):
+    """Each sheet has its rows by their first cell."""
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"default_date_format": "dd-mmm-yy", "in_memory": True}) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for cell, row in rows.items():
+                sheet.write_row(cell, row)
+    return content.getvalue()

@@ -20,7 +20,7 @@ ROWS = [
     ("2012-10-13 hour 24 interval 12", "Québec", Fraction("1234.25")),
 ]
 # Enough rows of another month to send a file down the path for large ones.
-FILLER = "".join(f"2012-11-01,1,1,Z{number},1\n" for number in range(9000))
+FILLER = "".join(f"2012-11-01,1,1,Z{number:0200},1\n" for number in range(1000))
 SIZES = pytest.mark.parametrize("filler", ["", FILLER], ids=["small", "large"])
 
 

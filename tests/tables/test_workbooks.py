@@ -11,21 +11,10 @@ import pytest
 import xlsxwriter
 from books import faults
 from helpers import DEMO_DATA, inforce
-from tables.reading import opened, read, rows_of
+from tables.reading import opened, read, rows_of, workbook
 
 HEAD, DAY = ["date", "hour", "interval", "zone", "price"], date(2012, 10, 1)
 TABLES = ("meter", "prices", "points", "rights", "disbursements")
-
-
-def workbook(**sheets):
-    """Each sheet has its rows by their first cell."""
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"default_date_format": "dd-mmm-yy", "in_memory": True}) as book:
-        for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
-            for cell, row in rows.items():
-                sheet.write_row(cell, row)
-    return content.getvalue()
 
 
 def typed(text):

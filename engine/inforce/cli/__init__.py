@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import errno
 import gc
 import io
 import os
+import signal
 import sys
 from collections.abc import Callable
 from typing import Annotated
@@ -12,7 +14,7 @@ from typing import Annotated
 import typer
 
 from inforce.cli import author, browse, demo, drafts, importing, review, settle, site, trace
-from inforce.diagnostics import InforceError, UsageError
+from inforce.diagnostics import InforceError, UsageError, refusal
 
 app = typer.Typer(
     add_completion=False,
@@ -54,11 +56,27 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    if arguments is None:
+        # As the program itself, unwind when told to stop, so that no half-written folder is left.
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        app(arguments, prog_name="inforce")
+        try:
+            app(arguments, prog_name="inforce")
+        finally:
+            sys.stdout.flush()
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except MemoryError:
+        print(refusal("limit", "there is not enough memory", hint="Ask for a shorter period."), file=sys.stderr)
+        sys.exit(1)
     except InforceError as error:
         print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, UsageError) else 1)
-    except BrokenPipeError:
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.ENOSPC, errno.EFBIG):
+            raise
+        if error.errno != errno.EPIPE:
+            message = f"the output is incomplete: {error.strerror}"
+            print(refusal("file", message, hint="Free some space, and run the command again."), file=sys.stderr)
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)

@@ -86,4 +86,4 @@ def _reading(path: Path) -> Iterator[None]:
         yield
     except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, OSError) as error:
         message = f"the workbook cannot be read: {str(error).strip().splitlines()[0]}"
-        raise refusal("file", message, place, "Save it again, with no password.") from None
+        raise refusal("file", message, place, "Save it again as xlsx, with no password.") from None
