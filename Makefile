@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo site test lint cases
+.PHONY: bench demo site test lint cases
 
 demo: .venv/installed
 	$(BIN)/inforce demo
@@ -12,6 +12,10 @@ site: .venv/installed
 # The site's tests begin with `mkdocs build --strict`, with or without a browser.
 test: lint cases
 	$(BIN)/pytest -q -n auto --dist loadfile
+
+bench: .venv/installed
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[bench]"
+	$(BIN)/python bench/run.py
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from decimal import Decimal
 from pathlib import Path
 
@@ -12,10 +13,10 @@ from inforce.calendar import Span, day_number, parse_span, period_text
 ZONES = ["ON", *(f"Z{number:02d}" for number in range(1, 15))]
 
 
-def generate(folder: Path, points: int, periods: str, suffix: str) -> Path:
+def generate(folder: Path, points: int, periods: str, suffix: str) -> None:
     """One file for each table and month, made once. Three participants own every ten points."""
     if (folder / "points.csv").exists():
-        return folder
+        return
     owners = points * 3 // 10
     kinds = ["dispatchable"] * 30 + ["non_dispatchable"] * 17 + ["intertie"] * 3
     register = pl.DataFrame(
@@ -31,7 +32,6 @@ def generate(folder: Path, points: int, periods: str, suffix: str) -> Path:
         _write(_prices(times), folder / "prices" / name)
         _write(_meter(times, register.lazy()), folder / "meter" / name)
     register.drop("participant").write_csv(folder / "points.csv")
-    return folder
 
 
 def _times(span: Span) -> pl.LazyFrame:
@@ -76,3 +76,7 @@ def _write(rows: pl.LazyFrame, path: Path) -> None:
         rows.sink_csv(path)
     else:
         rows.sink_parquet(path)
+
+
+if __name__ == "__main__":
+    generate(Path(sys.argv[1]), int(sys.argv[2]), sys.argv[3], sys.argv[4])

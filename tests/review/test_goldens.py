@@ -104,7 +104,7 @@ def test_impact_rows_match_their_golden(tmp_path):
         ("explain run demand_charge customer=BAKRY", "demand_charge has no row for customer BAKRY in this run"),
         ("explain run peak customer=BAKERY period=2027-08", "the run did not settle 2027-08-01 to 2027-08-31"),
         ("explain run demand_charge customer=BAKERY period=2027-06", "the run did not settle 2027-06-01 to 2027-06-30"),
-        ("explain ontario CMSC_withdrawal participant=ELM hour=20", "the run has no such row of CMSC_withdrawal"),
+        ("explain auction TR_award participant=ELM injection=MICH", "the run has no such row of TR_award"),
         ("compare earlier run --tolerance 1%", "'1%' is not a tolerance"),
     ],
 )

@@ -14,6 +14,7 @@ from inforce.formula.functions import is_aggregate, is_ordered
 from inforce.formula.tree import Call, Moment, Node, Number, Operation, Reference, Text, looked_up
 from inforce.rulebook.variables import Case, Variable
 from inforce.settlement import values as exact
+from inforce.settlement.coarsening import by_class
 from inforce.settlement.scope import VALUE, Context, Fixed, Found, Keys, Scope, Unavailable, key_expr
 from inforce.settlement.values import Plain, Scaled, Value, constant
 
@@ -139,7 +140,7 @@ class Compiler:
         if not steps:
             variable, own = evaluator.resolve(node.label, context)
             if variable and not variable.stated_in and (variable.dimensions or not within_period(variable.grain)):
-                return self.cases(variable, own, bound)
+                return by_class(evaluator, self.scope, variable, own, bound) or self.cases(variable, own, bound)
         source = evaluator.earlier(node.label, context, steps, lambda wanted: self.scope.members(wanted, bound))
         return _filled(self.scope.look_up(source, bound), VALUE, source.absent_is_zero)
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
@@ -75,7 +74,7 @@ def value_column(numerators: pl.Series, form: Value, places: int) -> pl.Series:
             wide = (
                 numerators.cast(pl.Int128)
                 if max(form.bound * factor.numerator, factor.denominator) >= 2**63
-                else numerators
+                else numerators.cast(pl.Int64)
             )
             by, times = (
                 pl.Series([n], dtype=wide.dtype) for n in (factor.denominator, factor.numerator * (form.bound > 0))
@@ -128,4 +127,5 @@ def csv_text(frame: pl.DataFrame, numbers: Sequence[str] = ("value",), headings:
 
 def _decimals(numerators: pl.Series, places: int) -> pl.Series:
     # Polars gives a product the wider of its operands' scales, which here loses nothing.
-    return numerators.cast(pl.Decimal(38, 0)) * pl.Series([Decimal(1).scaleb(-places)], dtype=pl.Decimal(38, places))
+    unit = pl.Series([format_number(Fraction(1, 10**places))]).cast(pl.Decimal(38, places))
+    return numerators.cast(pl.Decimal(38, 0)) * unit

@@ -48,14 +48,14 @@ class Data:
         """A table's rows in a period. An absent table has none."""
         if table.grain == "period":
             whole = self._cached(table, None)
-            return Rows(self._by_period(table).get((period,), whole.frame.clear().drop(TIME)), whole.denominators)
+            return attrs.evolve(whole, frame=self._by_period(table).get((period,), self._by_period(table)[()]))
         return self._cached(table, period if table.grain else None)
 
     def lists(self, table: Table, period: int) -> bool:
         """Whether a table with a time has any row in a period."""
         if table.grain == "period":
             return (period,) in self._by_period(table)
-        holding = [parser.sheet.input for parser in self._open(table) if period in parser.dates]
+        holding = [parser.sheet.input for parser in self._open(table) if period in parser.scan.periods]
         self.read.update(dict.fromkeys(holding))
         return bool(holding)
 
@@ -64,15 +64,8 @@ class Data:
         faults: list[Diagnostic] = []
         for table in tables:
             try:
-                frame = self.rows(table, span.period).frame
-                if (
-                    within_period(table.grain)
-                    and not table.optional
-                    and any(own.absent_is_zero for own in table.columns)
-                ):
-                    self.warnings.update(
-                        dict.fromkeys(gaps(table, frame, span, self.book.calendar, self.where(table.name)))
-                    )
+                found = gaps(table, self.rows(table, span.period), span, self.book.calendar, self.where(table.name))
+                self.warnings.update(dict.fromkeys(found))
             except InforceError as error:
                 faults.extend(error.diagnostics)
         if faults:
@@ -101,7 +94,7 @@ class Data:
             parts = frame.with_columns(pl.col(TIME).alias("#period")).partition_by(
                 "#period", as_dict=True, include_key=False
             )
-            self._periods[table] = {key: part.drop(TIME) for key, part in parts.items()}
+            self._periods[table] = {key: part.drop(TIME) for key, part in {**parts, (): frame.clear()}.items()}
         return self._periods[table]
 
     def _layout(self, table: Table) -> Layout:
@@ -129,11 +122,8 @@ class Data:
             if faults or (other_sheets and not parsers):
                 raise InforceError(*(faults or other_sheets))
             for own in other_sheets:
-                self.warnings[
-                    attrs.evolve(
-                        own, code="unused-file", message=f"{own.message}, so it is not read", severity="warning"
-                    )
-                ] = None
+                message = f"{own.message}, so it is not read"
+                self.warnings[attrs.evolve(own, code="unused-file", message=message, severity="warning")] = None
             self._parsers[table] = parsers
         return self._parsers[table]
 
@@ -141,7 +131,7 @@ class Data:
         findings, layout = Findings(partial(self.place, table)), self._layout(table)
         parsers = self._open(table)
         if within_period(table.grain):
-            parsers = [parser for parser in parsers if period in parser.dates or None in parser.dates]
+            parsers = [parser for parser in parsers if period in parser.scan.periods or None in parser.scan.periods]
         self.read.update(dict.fromkeys(parser.sheet.input for parser in parsers))
         if not parsers:
             return _no_rows(layout)
@@ -154,28 +144,31 @@ class Data:
             # A register already refuses another spelling.
             if column.family and not column.choices and not (column.listed_in and self.has(column.listed_in)):
                 spellings = self._spellings.setdefault(column.family, {})
-                integrity.ids_are_spelt_alike(rows.frame, layout.stored_name(column), column, spellings, findings)
+                integrity.ids_are_spelt_alike(rows, layout.stored_name(column), column, spellings, findings)
         self.warnings.update(dict.fromkeys(findings.warnings))
-        integrity.keys_are_not_repeated(rows.frame, layout, findings)
+        if integrity.has_one_row_per_series(rows.frame, table):
+            rows = attrs.evolve(rows, one_per_series=True)
+        else:
+            integrity.keys_are_not_repeated(rows.frame, layout, findings)
         integrity.ranges_run_forward(rows.frame, table, findings)
         if not rows.frame.is_empty():
             try:
-                self._check_references(rows.frame, layout, findings)
+                self._check_references(rows, layout, findings)
             except InforceError as error:
                 findings.errors.extend(error.diagnostics)
         findings.raise_errors()
         return rows
 
-    def _check_references(self, frame: pl.DataFrame, layout: Layout, findings: Findings) -> None:
+    def _check_references(self, rows: Rows, layout: Layout, findings: Findings) -> None:
         table = layout.table
         for column in (*table.keys, *table.columns):
             if column.listed_in and column.listed_in != table.name and self.has(column.listed_in):
                 register = self.vocabulary.tables[column.listed_in]
-                listed = self.rows(register, None).frame[register.dimensions[0]]
-                integrity.ids_are_listed(frame, layout.stored_name(column), column, register, listed, findings)
+                listed = self.rows(register, None).ids[register.dimensions[0]]
+                integrity.ids_are_listed(rows, layout.stored_name(column), column, register, listed, findings)
         if table.known_in and self.has(table.known_in):
             parent = self.vocabulary.tables[table.known_in]
-            integrity.rows_are_known(frame, parent, self.rows(parent, None).frame, findings)
+            integrity.rows_are_known(rows.frame, parent, self.rows(parent, None).frame, findings)
 
 
 @lru_cache(maxsize=256)

@@ -6,21 +6,24 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from inforce.calendar import Calendar, Span, day_number, day_of, spans_text
+from inforce.calendar import Calendar, Span, day_number, day_of, spans_text, within_period
 from inforce.diagnostics import Diagnostic, Place, counted
 from inforce.rulebook.vocabulary import Table
-from inforce.tables.rows import TIME, collected, time_text
+from inforce.tables.rows import TIME, Rows, collected, time_text
 
 _SHOWN = 5
 
 
-def gaps(
-    table: Table, frame: pl.DataFrame, span: Span, calendar: Calendar, place: Place | None
-) -> Iterator[Diagnostic]:
-    assert table.grain
-    slots, per_day = calendar.slots(span, table.grain), calendar.per_day(table.grain)
-    listed = frame[TIME].unique()
-    days = {slot // per_day for slot in listed if slot in slots}
+def gaps(table: Table, rows: Rows, span: Span, calendar: Calendar, place: Place | None) -> Iterator[Diagnostic]:
+    quantities = any(column.absent_is_zero for column in table.columns)
+    if not table.grain or not within_period(table.grain) or table.optional or not quantities:
+        return
+    frame, slots, per_day = rows.frame, calendar.slots(span, table.grain), calendar.per_day(table.grain)
+    room = len(calendar.slots(Span.of_period(span.period), table.grain))
+    if table.series and rows.one_per_series and frame.height == len(rows.ids[table.series]) * room:
+        return
+    listed = collected(frame.lazy().select((pl.col(TIME) // per_day).unique()), frame.height).to_series()
+    days = {day for day in listed if day * per_day in slots}
     empty = [day_of(day) for day in range(day_number(span.first), day_number(span.last) + 1) if day not in days]
     if not days or (table.series and empty):
         when = spans_text(Span(day, day) for day in empty)

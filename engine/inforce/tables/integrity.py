@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import polars as pl
@@ -12,13 +11,21 @@ from inforce.rulebook.vocabulary import Column, Table
 from inforce.tables.findings import FILE, ROW, SHOWN, Findings, shown
 from inforce.tables.inputs import folded
 from inforce.tables.parsing import Layout
-from inforce.tables.rows import TIME, key_text, keys_text
+from inforce.tables.positions import distinct_count
+from inforce.tables.rows import TIME, Rows, key_text, keys_text
+
+
+def has_one_row_per_series(frame: pl.DataFrame, table: Table) -> bool:
+    """A quick proof, for the usual meter file, that no row is repeated."""
+    if not table.series or frame.is_empty():
+        return False
+    return distinct_count(frame, [table.series, TIME], only_if_dense=True) == frame.height
 
 
 def keys_are_not_repeated(frame: pl.DataFrame, layout: Layout, findings: Findings) -> None:
     table = layout.table
     keys = [*table.dimensions, *([TIME] if table.grain else [])]
-    if frame.height < 2 or (keys and _distinct(frame, keys) == frame.height):
+    if frame.height < 2 or (keys and distinct_count(frame, keys) == frame.height):
         return
     firsts = [pl.col(name).first().over(keys or pl.lit(0)).alias(f"{name}-first") for name in (FILE, ROW)]
     again = (pl.col(FILE) != pl.col(f"{FILE}-first")) | (pl.col(ROW) != pl.col(f"{ROW}-first"))
@@ -35,10 +42,9 @@ def keys_are_not_repeated(frame: pl.DataFrame, layout: Layout, findings: Finding
 
 
 def ids_are_listed(
-    frame: pl.DataFrame, name: str, column: Column, register: Table, listed: pl.Series, findings: Findings
+    rows: Rows, name: str, column: Column, register: Table, known: frozenset[str], findings: Findings
 ) -> None:
-    known = set(listed.cast(pl.String))
-    unknown = [id for id in frame[name].unique().drop_nulls().cast(pl.String) if id not in known]
+    frame, unknown = rows.frame, sorted(rows.ids[name] - known)
 
     def worded(row: dict[str, Any]) -> tuple[str, str]:
         hint = suggestion(row[name], known, " ").strip()
@@ -50,13 +56,12 @@ def ids_are_listed(
         )
 
 
-def ids_are_spelt_alike(
-    frame: pl.DataFrame, name: str, column: Column, spellings: dict[str, str], findings: Findings
-) -> None:
+def ids_are_spelt_alike(rows: Rows, name: str, column: Column, spellings: dict[str, str], findings: Findings) -> None:
     """`spellings` holds the first spelling met of each id, in any table. Ids are never merged on a guess."""
-    ids = sorted(frame[name].unique().drop_nulls().cast(pl.String))
-    for id in [id for id in ids if spellings.setdefault(folded(id), id) != id][:SHOWN]:
-        row = frame.filter(pl.col(name) == id).row(0, named=True)
+    others = [id for id in sorted(rows.ids[name]) if spellings.setdefault(folded(id), id) != id]
+    firsts = [row for id in others[:SHOWN] for row in rows.frame.filter(pl.col(name) == id).head(1).to_dicts()]
+    for row in firsts:
+        id = row[name]
         message = f"{column.heading} {shown(id)} and {shown(spellings[folded(id)])} are taken as different ids"
         place, hint = findings.place(row[FILE], row[ROW], column.heading), "If they are one, spell it one way."
         findings.warnings.append(Diagnostic("data", message, place, hint, severity="warning"))
@@ -76,15 +81,3 @@ def ranges_run_forward(frame: pl.DataFrame, table: Table, findings: Findings) ->
             words = f"{column.heading} is before {column.not_before}", "Correct one of them."
             backward = pl.col(f"{table.name}.{column.name}") < pl.col(f"{table.name}.{column.not_before}")
             findings.add("data", frame.filter(backward), [], lambda _, words=words: words)  # type: ignore[misc]
-
-
-def _distinct(frame: pl.DataFrame, keys: Sequence[str]) -> int:
-    """Keys packed into one integer are counted several times faster than rows of them."""
-    packed, room = pl.lit(0, pl.Int64), 1
-    for key in keys:
-        codes: Any = frame[key].to_physical()
-        least, size = codes.min(), codes.max() - codes.min() + 1
-        packed, room = packed * size + (pl.col(key).to_physical().cast(pl.Int64) - least), room * size
-    if room >= 2**63:
-        return frame.select(keys).n_unique()
-    return int(frame.select(packed.n_unique()).item())

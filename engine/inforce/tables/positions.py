@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import polars as pl
 
-_FEW_ROWS, _SLICE = 50_000, 1_000_000
+from inforce.tables.rows import collected
+
+_FEW_ROWS, _SLICE, _ROOM_PER_ROW = 50_000, 4_000_000, 8
 
 
 def distinct_ids(ids: pl.Series) -> pl.Series:
@@ -15,7 +18,10 @@ def distinct_ids(ids: pl.Series) -> pl.Series:
     if len(ids) < _FEW_ROWS or ids.has_nulls():
         return ids.unique().drop_nulls()
     codes: Any = ids.to_physical()
-    seen = pl.zeros(codes.max() + 1, pl.UInt8, eager=True).scatter(codes, 1)
+    seen = pl.zeros(codes.max() + 1, pl.UInt8, eager=True)
+    # Chunk by chunk, because scatter would first copy them all into one.
+    for chunk in codes.get_chunks():
+        seen.scatter(chunk, 1)
     return seen.cast(pl.Boolean).arg_true().cat.to(ids.dtype).alias(ids.name)
 
 
@@ -24,18 +30,28 @@ def fetched(values: pl.Series, positions: pl.Expr) -> pl.Expr:
     return positions.map_batches(values.rechunk().gather, return_dtype=values.dtype, is_elementwise=True)
 
 
-def distinct_count(frame: pl.DataFrame, keys: Sequence[str], room_per_row: int | None = None) -> int | None:
-    """How many different keys the rows have. With `room_per_row`, None unless they are that dense."""
-    packed, room = pl.lit(0, pl.Int64), 1
-    for key in keys:
-        codes: Any = frame[key].to_physical()
-        least, size = codes.min(), codes.max() - codes.min() + 1
-        packed, room = packed * size + (pl.col(key).to_physical().cast(pl.Int64) - least), room * size
-    if frame.height >= _FEW_ROWS and room <= min((room_per_row or 8) * frame.height, 2**32 - 1):
+def distinct_count(frame: pl.DataFrame, keys: Sequence[str], only_if_dense: bool = False) -> int | None:
+    """How many different keys the rows have. With `only_if_dense`, None unless they can be marked by position."""
+    codes: dict[str, Any] = {key: frame[key].to_physical() for key in keys}
+    ranges = {key: range(own.min(), own.max() + 1) for key, own in codes.items()}
+    room = math.prod(own.stop - own.start for own in ranges.values())
+    if frame.height >= _FEW_ROWS and room <= min(_ROOM_PER_ROW * frame.height, 2**31 - 1):
         seen = pl.zeros(room, pl.UInt8, eager=True)
-        for part in frame.iter_slices(_SLICE):
-            seen.scatter(part.select(packed.cast(pl.UInt32)).to_series(), 1)
+        for part in frame.select(keys).iter_slices(_SLICE):
+            seen.scatter(collected(part.lazy().select(_packed(ranges, pl.UInt32())), part.height).to_series(), 1)
         return int(seen.cast(pl.Boolean).sum())
-    if room_per_row:
+    if only_if_dense:
         return None
-    return frame.select(keys).n_unique() if room >= 2**63 else int(frame.select(packed.n_unique()).item())
+    return (
+        frame.select(keys).n_unique()
+        if room >= 2**63
+        else int(frame.select(_packed(ranges, pl.Int64()).n_unique()).item())
+    )
+
+
+def _packed(ranges: Mapping[str, range], dtype: pl.DataType) -> pl.Expr:
+    """Several keys as one number."""
+    first, *rest = ((pl.col(key).to_physical() - own.start).cast(dtype) for key, own in ranges.items())
+    for part, own in zip(rest, list(ranges.values())[1:], strict=True):
+        first = first * len(own) + part
+    return first

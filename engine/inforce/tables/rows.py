@@ -26,6 +26,10 @@ class Rows:
     frame: pl.DataFrame
     # What each column of numbers must be divided by.
     denominators: Mapping[str, int]
+    # The ids that each column of text holds.
+    ids: Mapping[str, frozenset[str]] = attrs.field(factory=dict)
+    # Whether the table's series key and the time alone tell the rows apart.
+    one_per_series: bool = False
 
 
 def collected(plan: pl.LazyFrame, rows: int) -> pl.DataFrame:
@@ -54,12 +58,15 @@ def stacked(parts: Sequence[Rows]) -> Rows:
         bound = max((largest(frame[name]) + 1) * factor for frame, factor in zip(frames, factors, strict=True))
         if bound >= 2**126:
             raise OverflowError(name)
+        if len({frame.schema[name] for frame in frames}) == 1 and set(factors) == {1}:
+            continue
         dtype = integer_type(bound)
         frames = [
             frame.with_columns(pl.col(name).cast(dtype) * pl.lit(factor, dtype))
             for frame, factor in zip(frames, factors, strict=True)
         ]
-    return Rows(pl.concat(frame.select(frames[0].columns) for frame in frames), common)
+    ids = {name: frozenset[str]().union(*(part.ids[name] for part in parts)) for name in parts[0].ids}
+    return Rows(pl.concat(frame.select(frames[0].columns) for frame in frames), common, ids)
 
 
 def subdivided(frame: pl.DataFrame, parts: int) -> pl.DataFrame:
