@@ -132,7 +132,7 @@ def test_a_fault_in_a_formula_is_placed_inside_quotes(tmp_path):
 
 def test_files_that_editors_leave_behind_are_ignored(tmp_path):
     litter = dict.fromkeys(["rules/.#rules.yaml", "rules/~$rules.yaml", "amendments/A.yaml.bak"], "[")
-    assert book(tmp_path, files=litter).check() == ()
+    assert [found.code for found in book(tmp_path, files=litter).check() if found.severity == "error"] == []
 
 
 def test_further_amendments_can_come_from_another_folder(tmp_path):

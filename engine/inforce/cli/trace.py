@@ -64,12 +64,14 @@ def compare(
 ) -> None:
     """Show the adjustments between two runs, or how stated amounts differ from a run. Exits with 1 if they do."""
     from inforce.cli import terminal, traces
+    from inforce.folders import require_spared
     from inforce.publish.reports import ROW_FORMATS, require_format, save_comparison
     from inforce.review import comparing
     from inforce.tables.inputs import Conventions
 
     if out:
         require_format(out, ROW_FORMATS)
+        require_spared(out, run, other)
     found = comparing.compare(run, other, tolerance, names(only), party or (), Conventions(dates, decimal))
     terminal.warn(found.warnings)
     if out:

@@ -18,7 +18,7 @@ from inforce.settlement.values import Plain, Scaled, Value
 from inforce.tables.cells import FORMULA_START
 from inforce.tables.rows import TIME
 
-_MAX_PLACES = 18
+_MAX_PLACES, _SLICE = 18, 250_000
 
 
 @attrs.frozen(eq=False)
@@ -110,10 +110,11 @@ def places_of(step: Fraction | None) -> int:
     return (decimal_places(step.denominator) or 0) if step else 0
 
 
-def write_csv(frame: pl.DataFrame, path: Path, numbers: Sequence[str] = ("value",)) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
+def write_csv(frame: pl.DataFrame, path: Path) -> None:
+    """In slices, so that years of results are never held as text."""
     with path.open("wb") as file:
-        file.write(csv_text(frame, numbers).encode())
+        for start in range(0, max(frame.height, 1), _SLICE):
+            file.write(csv_text(frame.slice(start, _SLICE), headings=not start).encode())
 
 
 def csv_text(frame: pl.DataFrame, numbers: Sequence[str] = ("value",), headings: bool = True) -> str:

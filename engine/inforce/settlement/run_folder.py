@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import shutil
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -17,7 +18,7 @@ from inforce.folders import digest, file_names, new_folder, require_free
 from inforce.rulebook.located import Source
 from inforce.rulebook.timeline import Timeline
 from inforce.settlement.record import summary
-from inforce.settlement.results import write_csv
+from inforce.settlement.results import csv_text, write_csv
 from inforce.settlement.settling import Settlement, require_unchanged
 from inforce.settlement.statements import statements
 from inforce.tables.inputs import Input, Inputs
@@ -37,41 +38,46 @@ def require_writable(folder: Path, replace: bool) -> None:
 
 def write_run(settlement: Settlement, folder: Path, keep_inputs: bool = False, replace: bool = False) -> None:
     require_writable(folder, replace)
-    book, data = settlement.timeline.book, settlement.inputs.folder
+    data = settlement.inputs.folder
     if replace and data and data.resolve().is_relative_to(folder.resolve()):
         raise refusal("exists", "replacing this run would delete the data", Place(str(folder)), "Choose another name.")
-    with new_folder(folder, replace) as staging:
-        names = file_names(settlement.results)
-        for name, result in settlement.results.items():
-            write_csv(result.frame, staging / f"{names[name]}.csv")
-        for name, frame in settlement.closing.items():
-            columns = [column.heading for column in settlement.timeline.vocabulary.tables[name].columns]
-            write_csv(frame, staging / CLOSING / f"{name}.csv", columns)
-        party = book.party and settlement.timeline.vocabulary.dimensions[book.party].heading
-        for path, text in statements(settlement.results.values(), party) if party else ():
-            _write(staging / path, text)
-        for source in _rules_used(settlement.timeline):
-            _write(staging / RULES / source.name, source.text)
-        files = {
-            path.relative_to(staging).as_posix(): digest(path)
-            for path in sorted(staging.rglob("*.*"))
-            if path.is_file()
-        }
+    # Hashing and writing large files leave Python free, so they go on beside the statements.
+    with new_folder(folder, replace) as staging, ThreadPoolExecutor(2) as pool:
         inputs = {
-            name: [_recorded(input, staging, keep_inputs) for input in own if input in settlement.read]
+            name: [pool.submit(_recorded, input, staging, keep_inputs) for input in own if input in settlement.read]
             for name, own in sorted(settlement.inputs.by_name.items())
         }
-        require_unchanged(settlement.read)
+        names = {name: f"{safe}.csv" for name, safe in file_names(settlement.results).items()}
+        results = [pool.submit(write_csv, own.frame, staging / names[name]) for name, own in settlement.results.items()]
+        paths = [*names.values(), *_write_companions(settlement, staging)]
+        for written in results:
+            written.result()
         record = {"format": FORMAT, "engine": version("inforce"), **summary(settlement)}
         for name, output in record["outputs"].items():
-            output["file"] = f"{names[name]}.csv"
+            output["file"] = names[name]
         record |= {
             "data": data and str(data.resolve()),
             "conventions": attrs.asdict(settlement.inputs.conventions),
-            "inputs": inputs,
-            "files": files,
+            "files": {path: digest(staging / path) for path in sorted(paths)},
+            "inputs": {name: [input.result() for input in own] for name, own in inputs.items()},
         }
+        require_unchanged(settlement.read)
         _write(staging / RECORD, json.dumps(record, indent=1) + "\n")
+
+
+def _write_companions(settlement: Settlement, staging: Path) -> list[str]:
+    """The closing position, the statements and the rules. Gives their paths."""
+    timeline = settlement.timeline
+    texts = {f"{RULES}/{source.name}": source.text for source in _rules_used(timeline)}
+    for name, frame in settlement.closing.items():
+        columns = [column.heading for column in timeline.vocabulary.tables[name].columns]
+        texts[f"{CLOSING}/{name}.csv"] = csv_text(frame, columns)
+    if timeline.book.party:
+        party = timeline.vocabulary.dimensions[timeline.book.party].heading
+        texts.update(statements(settlement.results.values(), party))
+    for path, text in texts.items():
+        _write(staging / path, text)
+    return list(texts)
 
 
 def read_record(folder: Path) -> dict[str, Any]:
