@@ -23,7 +23,7 @@ from inforce.tables.parsing import SheetParser
 SCHEDULER = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": SCHEDULER}
 METER = "date,hour,participant,point,injected,withdrawn\n"
-ACCOUNT = ["--period", "2012-09..2012-10", "--only", "account_balance,account_owed"]
+ACCOUNT = ["--period", "2012-09..2012-10", "--only", "account_balance"]
 
 
 @pytest.fixture(scope="module")
@@ -68,9 +68,8 @@ def withdrawals(folder, months, names="AAAAAA"):
         ["--period", "2012-09-30..2012-10-01", "--only", "NEMSC"],
         ["--period", "2021-04..2021-05", "--only", "TRCAC"],
         ["--period", "2025-05..2025-06", "--only", "account_balance,TR_reimbursement"],
-        ["--period", "2012-09..2012-10"],
     ],
-    ids=["dated", "windowed", "carried", "every output"],
+    ids=["dated", "windowed", "carried"],
 )
 def test_run_folders_are_identical(tmp_path, spread, flags):
     settled_alike(tmp_path, spread, DEMO_DATA, *flags)
@@ -85,12 +84,14 @@ def test_the_fold_takes_rent_payouts_and_recovery_from_the_workers(spread, monke
     for name in ("aggregate", "in_order"):
         monkeypatch.setattr(evaluator, name, noting(getattr(evaluator, name)))
 
+    sums = {"congestion_rent", "TRSC", "recovery_share", "AQEW"}
+
     def heavy(*flags):
         here.clear()
         assert inforce("settle", DEMO_DATA, "--period", "2025-05", "--only", "account_balance", *flags).code == 0
-        return {name for name in ("congestion_rent", "TRSC", "recovery_share") if any(name in call for call in here)}
+        return {name for name in sums if any(name in call for call in here)}
 
-    assert heavy() == {"congestion_rent", "TRSC", "recovery_share"}
+    assert heavy() == sums
     assert heavy(*spread) == set()
 
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import logging
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from time import monotonic, sleep
 from typing import Any
@@ -26,21 +27,32 @@ def connected(address: str) -> Iterator[Workers]:
         import distributed
     except ImportError:
         raise misuse("a cluster needs Dask, which is not installed", "Run: pip install 'inforce[cluster]'") from None
+    # Made in two steps, because one that fails to start must be closed too, or it holds up the program's exit.
+    client = distributed.Client.__new__(distributed.Client)
+    # It logs a traceback for each fault that is reported here in plain words.
+    log = logging.getLogger("distributed.client")
+    disabled, log.disabled = log.disabled, True
+    try:
+        _start(client, address)
+        yield Workers(client, Place(address))
+    finally:
+        # This also cancels whatever is left.
+        with suppress(OSError, AttributeError):
+            client.close()
+        log.disabled = disabled
+
+
+def _start(client: Any, address: str) -> None:
     hint = "Give the address of a running Dask scheduler, such as tcp://scheduler:8786."
     if not address.strip():
         raise misuse("the cluster's address is empty", hint)
     try:
         with warnings.catch_warnings(action="ignore"):
-            client = distributed.Client(address, timeout=PATIENCE, set_as_default=False)
+            client.__init__(address, timeout=PATIENCE, set_as_default=False)
     except (ValueError, TypeError):
         raise misuse(f"'{address}' is not the address of a cluster", hint) from None
     except (OSError, RuntimeError, AssertionError):
         raise refusal("engine", "no Dask scheduler answers at this address", Place(address), hint) from None
-    try:
-        yield Workers(client, Place(address))
-    finally:
-        # This also cancels whatever is left.
-        client.close()
 
 
 class Workers:

@@ -143,7 +143,7 @@ class Evaluator:
                 values[name] = (
                     Scaled(pl.col(name), denominator, largest(frame[name])) if denominator else Plain(pl.col(name))
                 )
-            return Tabulated(frame, table.dimensions, table.grain, values)
+            return Tabulated(frame, table.dimensions, table.grain, values, ids=rows.ids)
 
         found: Tabulated = self._once(("table", table, steps), span, read)
         return found

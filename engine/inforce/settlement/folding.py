@@ -22,7 +22,7 @@ def independent_calls(evaluator: Evaluator, jobs: Sequence[Job]) -> list[tuple[C
     if not names:
         return []
     context = evaluator.context("period", jobs[0].span)
-    analysis = context.analysis
+    analysis, tables = context.analysis, context.analysis.vocabulary.tables
 
     def calls(node: Node) -> Iterator[Call]:
         if isinstance(node, Call) and "over" in node.options:
@@ -34,10 +34,14 @@ def independent_calls(evaluator: Evaluator, jobs: Sequence[Job]) -> list[tuple[C
         for child in node.children:
             yield from calls(child)
 
-    found: dict[Call, None] = {}
+    # The fold meets the checks of every variable that it rests on, even one whose sum it is handed.
+    supplied = evaluator.data.inputs.by_name
+    reached = [analysis.variable(own) for own in closure(analysis, names, supplied).variables if own not in supplied]
+    guards = [guard for own in reached for guard in own.guards if tables[guard.for_each.name].grain == "period"]
+    found = dict.fromkeys(call for guard in guards for call in calls(guard.require))
     for name in names:
         declaration = analysis.declarations.get(name)
-        if declaration and declaration.grain == "period" and not evaluator.data.has(name):
+        if declaration and declaration.grain == "period" and name not in supplied:
             found |= dict.fromkeys(call for tree in analysis.variable(name).formulas() for call in calls(tree))
     return [(call, context) for call in found]
 
