@@ -7,7 +7,7 @@ import pytest
 from helpers import ROOT
 
 from inforce import InforceError, Rulebook
-from inforce.settlement import coarsening, compiler
+from inforce.settlement import aggregates, coarsening, compiler
 from inforce.tables import positions, scanning, sheets
 
 RULES = Rulebook(ROOT)
@@ -87,6 +87,7 @@ def test_shortcuts_change_nothing(edit, says, suffix, tmp_path, monkeypatch):
         (sheets, "_SMALL"),
     ):
         monkeypatch.setattr(module, threshold, 1)
+    monkeypatch.setattr(aggregates, "_SLICE", 6000)
     monkeypatch.setattr(compiler, "by_class", lambda *given: taken.append(coarsening.by_class(*given)) or taken[-1])
     assert outcome(tmp_path) == plain
     assert any(taken) or isinstance(plain, str)

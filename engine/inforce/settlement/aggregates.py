@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from inforce.settlement.evaluator import Evaluator
 
 COUNT = "#count"
+# Rows are taken this many at a time, which bounds the memory that their terms need.
+_SLICE = 10_000_000
 
 
 def aggregate(evaluator: Evaluator, node: Call, context: Context, members: pl.DataFrame | None) -> Tabulated:
@@ -32,7 +34,7 @@ def aggregate(evaluator: Evaluator, node: Call, context: Context, members: pl.Da
         require_rows(evaluator, node, parts)
     partials = []
     for part in parts:
-        partials.append(_partial(evaluator, node, context, part, members))
+        partials += _partials(evaluator, node, context, part, members)
         if part.span.period != context.span.period:
             evaluator.release(part.span.period)
     whole = stacked(partials)
@@ -58,13 +60,21 @@ def stacked(parts: Sequence[Tabulated]) -> Tabulated:
         forms[name] = exact.moved(columns[0], pl.col(name))
     shared = [name for name in frames[0].columns if all(name in frame.columns for frame in frames)]
     frame = pl.concat(frame.select(shared) for frame in frames)
-    return attrs.evolve(parts[0], frame=frame, values=forms, absent_is_zero=all(p.absent_is_zero for p in parts))
+    return attrs.evolve(
+        parts[0], frame=frame, values=forms, ids={}, absent_is_zero=all(p.absent_is_zero for p in parts)
+    )
 
 
-def _partial(
+def _partials(
     evaluator: Evaluator, node: Call, context: Context, part: Context, members: pl.DataFrame | None
-) -> Tabulated:
-    shape, rows = context.shape(node), rows_of(evaluator, node, context, part, members)
+) -> list[Tabulated]:
+    rows = rows_of(evaluator, node, context, part, members)
+    slices = [rows.frame.slice(start, _SLICE) for start in range(0, max(rows.frame.height, 1), _SLICE)]
+    return [_partial(evaluator, node, context, part, attrs.evolve(rows, frame=frame)) for frame in slices]
+
+
+def _partial(evaluator: Evaluator, node: Call, context: Context, part: Context, rows: Domain) -> Tabulated:
+    shape = context.shape(node)
     dimensions = tuple(sorted(shape.dimensions))
     scope = Scope(rows, evaluator.calendar)
     term, where = term_of(node), node.options.get("where")

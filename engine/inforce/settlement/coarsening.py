@@ -16,7 +16,7 @@ from inforce.formula.tree import Call, Node, Reference, looked_up
 from inforce.rulebook.variables import Variable
 from inforce.settlement.scope import VALUE, Context, Domain, Keys, Scope, Unavailable
 from inforce.settlement.values import Value, moved
-from inforce.tables.positions import distinct_ids, fetched
+from inforce.tables.positions import distinct_ids
 from inforce.tables.rows import TIME
 
 if TYPE_CHECKING:
@@ -41,9 +41,8 @@ def by_class(evaluator: Evaluator, scope: Scope, variable: Variable, context: Co
         return None
     if None in traits:
         return None
-    if ("ids", key) not in scope.memo:
-        scope.memo["ids", key] = distinct_ids(rows[key])
-    ids = scope.memo["ids", key].alias(dimension).to_frame()
+    known = scope.domain.source.ids.get(key) if scope.domain.source else None
+    ids = pl.DataFrame({dimension: sorted(known) if known else distinct_ids(rows[key])}, {dimension: pl.Categorical})
     columns = {f"#trait{index}": trait for index, trait in enumerate(traits) if trait is not None}
     described, _ = evaluator.evaluate(columns, context, Domain(ids, (dimension,), None))
     classes = described.with_columns(pl.col(dimension).first().over(list(columns) or pl.lit(0)).alias("#first"))
@@ -57,7 +56,7 @@ def by_class(evaluator: Evaluator, scope: Scope, variable: Variable, context: Co
     position = pl.col(dimension).to_physical().replace_strict(firsts.to_physical(), range(len(firsts)))
     values = frame.sort(position, TIME)[VALUE]
     members = classes.select(dimension, "#first")
-    return moved(forms[VALUE], fetched(values, _position(scope, key, members, firsts, slots, grain)))
+    return moved(forms[VALUE], pl.lit(values.rechunk()).gather(_position(scope, key, members, firsts, slots, grain)))
 
 
 def _position(scope: Scope, key: str, members: pl.DataFrame, firsts: pl.Series, slots: range, grain: str) -> pl.Expr:
@@ -68,7 +67,7 @@ def _position(scope: Scope, key: str, members: pl.DataFrame, firsts: pl.Series, 
     if memo not in scope.memo:
         by_code = pl.Series([starts.get(code, 0) for code in range(max(starts) + 1)], dtype=pl.Int32)
         scope.memo[memo] = scope.column(
-            (fetched(by_code, pl.col(key).to_physical()) + scope.time(grain)).cast(pl.UInt32)
+            (pl.lit(by_code).gather(pl.col(key).to_physical()) + scope.time(grain)).cast(pl.UInt32)
         )
     return pl.col(scope.memo[memo])
 

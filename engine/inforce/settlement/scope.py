@@ -59,6 +59,8 @@ class Tabulated:
     values: Mapping[str, Value]
     # Whether a key with no row is zero, or missing.
     absent_is_zero: bool = True
+    # For a table, ids among which are all those of each column.
+    ids: Mapping[str, frozenset[str]] = attrs.field(factory=dict)
 
     @property
     def keys(self) -> list[str]:

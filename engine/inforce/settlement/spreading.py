@@ -91,7 +91,7 @@ class Spreading(Working):
 
     def _take_spellings(self, outcome: Outcome) -> bool:
         """False if an id is spelt otherwise than in an earlier period, which only reading the period here reports."""
-        known = self._data._spellings
+        known = self._data.spellings
         met = [(family, *pair) for family, own in outcome.spellings.items() for pair in own.items()]
         if any(known.get(family, {}).get(folded, id) != id for family, folded, id in met):
             return False

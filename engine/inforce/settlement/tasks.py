@@ -94,7 +94,7 @@ def _fill(outcome: Outcome, work: Working, share: Share) -> None:
         for job in jobs:
             if not is_carried(work.evaluators[side], job):
                 sound &= attempt(side, job, partial(work.frame, side, job))
-    outcome.spellings = deepcopy(work.evaluators[0].data._spellings)
+    outcome.spellings = deepcopy(work.evaluators[0].data.spellings)
     if sound:
         _prepare(outcome, work, share)
 

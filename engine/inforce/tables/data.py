@@ -37,7 +37,7 @@ class Data:
         self._parsers: dict[Table, list[SheetParser]] = {}
         self._rows: dict[tuple[Table, int | None], Rows] = {}
         self._periods: dict[Table, dict[tuple[Any, ...], pl.DataFrame]] = {}
-        self._spellings: dict[str, dict[str, str]] = {}
+        self.spellings: dict[str, dict[str, str]] = {}
         # The inputs that the results rest on. A file with only other periods' rows is not among them.
         self.read: dict[Input, None] = {}
 
@@ -143,7 +143,7 @@ class Data:
         for column in (*table.keys, *table.columns):
             # A register already refuses another spelling.
             if column.family and not column.choices and not (column.listed_in and self.has(column.listed_in)):
-                spellings = self._spellings.setdefault(column.family, {})
+                spellings = self.spellings.setdefault(column.family, {})
                 integrity.ids_are_spelt_alike(rows, layout.stored_name(column), column, spellings, findings)
         self.warnings.update(dict.fromkeys(findings.warnings))
         if integrity.has_one_row_per_series(rows.frame, table):

@@ -1,4 +1,4 @@
-"""Ids and times are small whole numbers, so on many rows marking and fetching by position beats hashing."""
+"""Ids and times are small whole numbers, so on many rows marking them by position beats hashing."""
 
 from __future__ import annotations
 
@@ -23,11 +23,6 @@ def distinct_ids(ids: pl.Series) -> pl.Series:
     for chunk in codes.get_chunks():
         seen.scatter(chunk, 1)
     return seen.cast(pl.Boolean).arg_true().cat.to(ids.dtype).alias(ids.name)
-
-
-def fetched(values: pl.Series, positions: pl.Expr) -> pl.Expr:
-    """A plain `gather` would make the streaming engine hold every row at once."""
-    return positions.map_batches(values.rechunk().gather, return_dtype=values.dtype, is_elementwise=True)
 
 
 def distinct_count(frame: pl.DataFrame, keys: Sequence[str], only_if_dense: bool = False) -> int | None:
