@@ -21,6 +21,7 @@ nav:
       - ieso-reports.md
       - runs.md
       - python.md
+      - speed.md
       - architecture.md
   - Reference:
       - reference/commands.md
