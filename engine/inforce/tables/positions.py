@@ -27,14 +27,16 @@ def distinct_ids(ids: pl.Series) -> pl.Series:
 
 def distinct_count(frame: pl.DataFrame, keys: Sequence[str], only_if_dense: bool = False) -> int | None:
     """How many different keys the rows have. With `only_if_dense`, None unless they can be marked by position."""
-    codes: dict[str, Any] = {key: frame[key].to_physical() for key in keys}
-    ranges = {key: range(own.min(), own.max() + 1) for key, own in codes.items()}
+    codes = pl.col(*keys).to_physical()
+    ends = collected(frame.lazy().select(codes.min(), codes.max().name.suffix("#max")), frame.height).row(0, named=True)
+    ranges = {key: range(ends[key], ends[f"{key}#max"] + 1) for key in keys}
     room = math.prod(own.stop - own.start for own in ranges.values())
     if frame.height >= _FEW_ROWS and room <= min(_ROOM_PER_ROW * frame.height, 2**31 - 1):
-        seen = pl.zeros(room, pl.UInt8, eager=True)
-        for part in frame.select(keys).iter_slices(_SLICE):
-            seen.scatter(collected(part.lazy().select(_packed(ranges, pl.UInt32())), part.height).to_series(), 1)
-        return int(seen.cast(pl.Boolean).sum())
+        seen = pl.Series([False]).new_from_index(0, room)
+        for start in range(0, frame.height, _SLICE):
+            marks = frame.lazy().slice(start, _SLICE).select(_packed(ranges, pl.UInt32()))
+            seen.scatter(collected(marks, frame.height).to_series(), True)
+        return int(seen.sum())
     if only_if_dense:
         return None
     return (
