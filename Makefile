@@ -10,7 +10,8 @@ site: .venv/installed
 	$(BIN)/mkdocs build --strict
 
 # The site's tests begin with `mkdocs build --strict`, with or without a browser.
-test: lint cases
+test: .venv/installed
+	$(MAKE) --no-print-directory -j2 lint cases
 	$(BIN)/pytest -q -n auto --dist loadfile
 
 bench: .venv/installed

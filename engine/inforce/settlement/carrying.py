@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from inforce.calendar import Span, period_text
+from inforce.calendar import period_of, period_text
 from inforce.diagnostics import Diagnostic, InforceError, listing
 from inforce.rulebook.analysis import Analysis
 from inforce.rulebook.dependencies import carried_with
@@ -37,7 +37,6 @@ class Carrying:
         self._unopened: dict[tuple[Variable, Context], NoOpening] = {}
         self._waiting: list[tuple[Variable, Context]] = []
         self._loops: dict[tuple[Analysis, str], list[str]] = {}
-        self._stated: dict[tuple[Analysis, str, int], bool] = {}
 
     def results(self, variable: Variable, context: Context) -> Tabulated:
         if stated := self.stated(variable.name, context):
@@ -59,9 +58,9 @@ class Carrying:
 
     def require_opening(self, name: str, context: Context, wanted: int) -> None:
         """Refuses at once where walking back through every period could only end at the rule's first."""
-        analyses, timeline = self.evaluator.analyses, self.evaluator.timeline
-        first = Span(timeline.book.start, timeline.book.start).period - 1
-        if any(self._is_stated(name, context.analysis, p) for p in range(context.span.period, first - 1, -1)):
+        analyses, timeline, data = self.evaluator.analyses, self.evaluator.timeline, self.evaluator.data
+        usable = range(period_of(timeline.book.start) - 1, context.span.period + 1)
+        if any(period in usable for table in self.tables(name, context.analysis) for period in data.periods(table)):
             return
         earlier = (analyses.of(version) for version in timeline.versions if version.span.first <= context.span.last)
         if all(
@@ -99,10 +98,7 @@ class Carrying:
         return self._loops[analysis, name]
 
     def _is_stated(self, name: str, analysis: Analysis, period: int) -> bool:
-        key = analysis, name, period
-        if key not in self._stated:
-            self._stated[key] = any(self.evaluator.data.lists(table, period) for table in self.tables(name, analysis))
-        return self._stated[key]
+        return any(self.evaluator.data.lists(table, period) for table in self.tables(name, analysis))
 
     def _work_through(self, variable: Variable, context: Context) -> None:
         self._waiting.append((variable, context))

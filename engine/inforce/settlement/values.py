@@ -11,6 +11,7 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import attrs
@@ -49,7 +50,7 @@ class Scaled:
     def times(self, factor: int, bound: int) -> pl.Expr:
         """The numerators multiplied, in a type wide enough for `bound`."""
         dtype = integer_type(max(bound, abs(factor), self.bound))
-        return self.expr.cast(dtype) if factor == 1 else self.expr.cast(dtype) * pl.lit(factor, dtype)
+        return self.expr.cast(dtype) if factor == 1 else self.expr.cast(dtype) * _literal(factor, dtype)
 
 
 @attrs.frozen(eq=False)
@@ -62,6 +63,7 @@ class Ratio:
 Value = Plain | Scaled | Ratio
 Cell = Fraction | str | bool | int | None
 V = TypeVar("V", bound=Value)
+_ZERO = pl.lit(0)
 NO_NUMBER = Scaled(pl.lit(None, pl.Int64), 1, 0)
 
 
@@ -74,7 +76,7 @@ def constant(cell: Cell, kind: str = "number") -> Value:
     if max(abs(number.numerator), number.denominator) >= WIDEST:
         return Ratio(pl.lit(str(number)))
     size = abs(number.numerator)
-    return Scaled(pl.lit(number.numerator, integer_type(size)), number.denominator, size, number)
+    return Scaled(_literal(number.numerator, integer_type(size)), number.denominator, size, number)
 
 
 def moved(value: V, expr: pl.Expr) -> V:
@@ -148,18 +150,18 @@ def rounded(value: Value, step: Fraction, mode: RoundingMode) -> Value:
         size = per_step.denominator
         room = 2 * (value.bound * per_step.numerator + size) * step.numerator + per_step.numerator
         if max(room, step.denominator) < WIDEST:
-            steps = _whole_steps(value.times(per_step.numerator, room), pl.lit(size, integer_type(room)), mode)
+            steps = _whole_steps(value.times(per_step.numerator, room), _literal(size, integer_type(room)), mode)
             bound = (value.bound * per_step.numerator // size + 1) * step.numerator
-            return Scaled(steps * pl.lit(step.numerator, integer_type(room)), step.denominator, bound)
+            return Scaled(steps * _literal(step.numerator, integer_type(room)), step.denominator, bound)
     return Ratio(_exactly(lambda number: round_to(number, step, mode), [value]))
 
 
 def is_zero(value: Value) -> pl.Expr:
-    return value.expr.str.contains("^0(/|$)") if isinstance(value, Ratio) else value.expr == 0
+    return value.expr.str.contains("^0(/|$)") if isinstance(value, Ratio) else value.expr == _ZERO
 
 
 def zero_like(value: Value) -> pl.Expr:
-    return pl.lit("0" if isinstance(value, Ratio) else False if isinstance(value, Plain) else 0)
+    return pl.lit("0") if isinstance(value, Ratio) else pl.lit(False) if isinstance(value, Plain) else _ZERO
 
 
 def cells(column: pl.Series, form: Value) -> list[Any]:
@@ -192,6 +194,11 @@ def measured(column: pl.Series, form: Value) -> tuple[pl.Series, Value]:
                 here, denominator, bound
             )
     return column, moved(form, here)
+
+
+@lru_cache(maxsize=1024)
+def _literal(number: int, dtype: pl.DataType) -> pl.Expr:
+    return pl.lit(number, dtype)
 
 
 def _whole_steps(parts: pl.Expr, size: pl.Expr, mode: RoundingMode) -> pl.Expr:

@@ -51,6 +51,10 @@ class Data:
             return attrs.evolve(whole, frame=self._by_period(table).get((period,), self._by_period(table)[()]))
         return self._cached(table, period if table.grain else None)
 
+    def periods(self, table: Table) -> list[int]:
+        """Those that a table by period has rows for."""
+        return [period for key in self._by_period(table) for period in key]
+
     def lists(self, table: Table, period: int) -> bool:
         """Whether a table with a time has any row in a period."""
         if table.grain == "period":
