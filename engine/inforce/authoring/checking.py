@@ -22,14 +22,14 @@ from inforce.rulebook.variables import Case
 
 
 @attrs.frozen
-class Report:
+class Checked:
     findings: tuple[Diagnostic, ...]
     versions: int
     pending: int
     examples: int
 
 
-def check(book: Book, scenario: Scenario | None = None) -> Report:
+def check(book: Book, scenario: Scenario | None = None) -> Checked:
     standing, checker = Timeline(book, scenario), _Checker()
     checker.findings += [fault for faults in book.broken.values() for fault in faults]
     checker.inspect(standing)
@@ -45,7 +45,7 @@ def check(book: Book, scenario: Scenario | None = None) -> Report:
     findings = [*checker.findings, *(fault for fault in failed if not known & {own for _, own in fault.related})]
     if not failed and not known:
         findings += [_unreached(case) for key, case in checker.cases.items() if key not in runner.reached]
-    return Report(tuple(dict.fromkeys(findings)), len(standing.versions), len(pending), len(examples))
+    return Checked(tuple(dict.fromkeys(findings)), len(standing.versions), len(pending), len(examples))
 
 
 class _Checker:

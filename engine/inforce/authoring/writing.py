@@ -11,7 +11,8 @@ from typing import Any
 import yaml
 
 from inforce.diagnostics import InforceError
-from inforce.rulebook.located import Source, parse_yaml
+from inforce.rulebook.located import Source
+from inforce.rulebook.yaml_reader import parse_yaml
 
 WIDTH = 120
 _ON_ONE_LINE = ("round", "sources")

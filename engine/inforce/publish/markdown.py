@@ -19,7 +19,8 @@ def plain(text: str) -> str:
 def redline_markdown(redline: Redline) -> str:
     lines = [f"# {plain(redline.title)}", "", *(f"- {plain(line)}" for line in redline.basis), ""]
     for stage in redline.stages:
-        lines += [f"## {plain(stage.heading)}", ""] * bool(stage.heading)
+        if stage.heading:
+            lines += [f"## {plain(stage.heading)}", ""]
         lines += [line for edit in stage.edits for line in _edit(edit)]
     lines += [line for reason in redline.assumed_dates for line in (f"*Assumed:* {plain(reason)}", "")]
     return printable("\n".join(lines if redline.stages else [*lines, "Nothing changed.", ""]))

@@ -51,7 +51,7 @@ def build_proposal(book: Book, id: str, scenario: Scenario) -> Proposal:
     marks = {"inserted": " (new)", "repealed": " (deleted)"}
     sections: dict[str, str] = {}
     for edit in sorted(provisions, key=lambda edit: section_order(edit.section)):
-        mark = marks.get(edit.action, f" (was {edit.moved_from})" * bool(edit.moved_from))
+        mark = marks.get(edit.action, f" (was {edit.moved_from})" if edit.moved_from else "")
         sections[edit.section] = sections.get(edit.section) or mark
     chapters = (chapter_of(book, section) for section in sections)
     information = {

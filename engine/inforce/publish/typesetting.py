@@ -59,15 +59,22 @@ class _Setter:
         assert isinstance(node, Call)
         return self.gathered(node, path) if is_aggregate(node) else self.call(node, path)
 
+    def mark_at(self, path: Path | None) -> str:
+        return self.mark if path in self.marked else ""
+
     def token(self, tag: str, text: str, path: Path | None, style: str = "", attributes: str = "") -> str:
-        classes = " ".join(filter(None, [style, self.mark * (path in self.marked)]))
-        attributes += ' mathvariant="normal"' * (tag == "mi") + f' class="{classes}"' * bool(classes)
+        classes = " ".join(filter(None, [style, self.mark_at(path)]))
+        if tag == "mi":
+            attributes += ' mathvariant="normal"'
+        if classes:
+            attributes += f' class="{classes}"'
         return f"<{tag}{attributes}>{escape(text)}</{tag}>"
 
     def reference(self, node: Reference, steps: int, path: Path, whole: Path) -> str:
         indices = [f"{name} = {to_text(key)}" for name, key in node.bindings.items()]
         indices = [index.replace(' "', " “").replace('"', "”") for index in indices]
-        indices += ["previous" if steps == 1 else f"{steps} earlier"] * bool(steps)
+        if steps:
+            indices.append("previous" if steps == 1 else f"{steps} earlier")
         name = self.token("mi", node.label, None)
         inner = f"<msub>{name}<mtext>{escape(', '.join(indices))}</mtext></msub>" if indices else name
         return f'<mrow class="{self.mark}">{inner}</mrow>' if {path, whole, (*whole, 1)} & set(self.marked) else inner
@@ -76,7 +83,7 @@ class _Setter:
         operands = [self.parts(child, (*path, index)) for index, child in enumerate(node.children)]
         if node.label == "/":
             above, below = map(_joined, operands)
-            mark = self.mark * (path in self.marked)
+            mark = self.mark_at(path)
             return [f'<span class="fraction {mark}"><span>{above}</span><span>{below}</span></span>']
         for index, child in enumerate(node.children):
             is_fraction = child.label == "/" and isinstance(child, Operation) and node.label != "^"
@@ -100,7 +107,7 @@ class _Setter:
 
     def call(self, node: Call, path: Path) -> list[str]:
         if node.label == "if":
-            return [f'<span class="cases {self.mark * (path in self.marked)}">{"".join(self.cases(node, path))}</span>']
+            return [f'<span class="cases {self.mark_at(path)}">{"".join(self.cases(node, path))}</span>']
         inside = self.listed(node, path, range(len(node.children)), ";" if is_ordered(node) else ",")
         if node.label in ("abs", "floor"):
             opening, closing = ("|", "|") if node.label == "abs" else ("⌊", "⌋")
@@ -138,7 +145,9 @@ class _Setter:
     def listed(self, node: Node, path: Path, indices: Iterable[int], separator: str = ",") -> list[str]:
         parts: list[str] = []
         for index in indices:
-            parts += [_fence(separator), _BREAK] * bool(parts) + self.parts(node.children[index], (*path, index))
+            if parts:
+                parts += [_fence(separator), _BREAK]
+            parts += self.parts(node.children[index], (*path, index))
         return parts
 
 

@@ -116,10 +116,12 @@ class _Writer:
                 revision = self.revision(piece.kind)
                 run.element.addprevious(revision)
                 revision.append(run.element)
-            for text in run.element.findall(qn("w:t")) if piece.kind == "deleted" else ():
-                text.tag = qn("w:delText")
+            if piece.kind == "deleted":
+                for text in run.element.findall(qn("w:t")):
+                    text.tag = qn("w:delText")
         # A paragraph that comes or goes whole takes its mark with it, so that no empty line is left.
-        if len(kinds := {piece.kind for piece in pieces}) == 1 and kinds != {"same"}:
+        kinds = {piece.kind for piece in pieces}
+        if kinds in ({"inserted"}, {"deleted"}):
             mark = OxmlElement("w:rPr")
             mark.append(self.revision(kinds.pop()))
             paragraph.paragraph_format.element.get_or_add_pPr().append(mark)

@@ -13,6 +13,7 @@ from inforce.diagnostics import misuse, suggestion
 from inforce.review.diffing import diff_amendment, diff_dates, diff_views
 from inforce.review.redline import Redline
 from inforce.rulebook.model import Book
+from inforce.rulebook.parts import written_parts
 from inforce.rulebook.placing import place
 from inforce.rulebook.scenario import Scenario
 from inforce.rulebook.timeline import Timeline
@@ -48,10 +49,8 @@ def ask_diff(
 
 
 def _affecting(redline: Redline, outputs: Sequence[str], timelines: list[Timeline]) -> Redline:
-    books = [timeline.book for timeline in timelines]
-    parts = [own.fields for book in books for own in book.baseline.values()]
-    parts += [change.fields for book in books for own in book.amendments.values() for change in own.changes]
-    known = {name for part in parts for name, fields in part.get("defines", {}).items() if "output" in fields}
+    defines = [part.fields.get("defines", {}) for timeline in timelines for part in written_parts(timeline.book)]
+    known = {name for own in defines for name, fields in own.items() if "output" in fields}
     for name in outputs:
         if name not in known:
             raise misuse(f"the rulebook has no output '{name}'", suggestion(name, known))

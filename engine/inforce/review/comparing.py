@@ -132,7 +132,7 @@ class _Matcher:
                 f"the runs share no day: they cover {spans[0]} and {spans[1]}",
                 hint="Compare runs of one period.",
             )
-        notes = [f"Only {span}, which both runs cover, is compared."] * (spans[0] != spans[1])
+        notes = [f"Only {span}, which both runs cover, is compared."] if spans[0] != spans[1] else []
         outputs = []
         for name in only or {**self.run.record["outputs"], **other.record["outputs"]}:
             frames = [

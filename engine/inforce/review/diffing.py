@@ -11,8 +11,9 @@ import attrs
 
 from inforce.calendar import LAST_DAY, ONE_DAY, Span, spans_text
 from inforce.diagnostics import InforceError
-from inforce.review.edits import Side, edits_between
+from inforce.review.edits import edits_between
 from inforce.review.redline import Edit, Redline, Stage
+from inforce.review.sides import Side
 from inforce.rulebook.finding import matching, unknown_provision
 from inforce.rulebook.model import Change
 from inforce.rulebook.outlines import one_line
@@ -68,9 +69,9 @@ def diff_amendment(placed: Placed) -> Redline:
             for name, dated in timeline.schedule.events.items()
             if dated == day and name in map(str, amendment.moments())
         ]
-        stages[_sentence(when + (f" ({events[0]})" if events and day not in placed.stand_ins else ""))] = edits_between(
-            _laid(after, [*kept, *ended]), after
-        )
+        if events and day not in placed.stand_ins:
+            when += f" ({events[0]})"
+        stages[_sentence(when)] = edits_between(_laid(after, [*kept, *ended]), after)
     basis = [f"Status: {amendment.status}", f"In {timeline.book.title} ({timeline.book.location})"]
     if whole.first in placed.stand_ins:
         basis.append(f"It has no date, and is shown against the rules of {timeline.on(whole.first - ONE_DAY).label}")

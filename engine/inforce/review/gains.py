@@ -81,7 +81,8 @@ class OutputImpact:
         return sorted(_added(self.rows, lambda row: ("", row.when)), key=lambda row: row.when)
 
     def text(self, number: Fraction, signed: bool = False) -> str:
-        return "+" * (signed and number > 0) + format_number(number, self.places, grouped=True)
+        sign = "+" if signed and number > 0 else ""
+        return sign + format_number(number, self.places, grouped=True)
 
 
 @attrs.frozen

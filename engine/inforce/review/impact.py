@@ -16,7 +16,7 @@ from inforce.diagnostics import InforceError, misuse, refusal
 from inforce.review.diffing import diff_views
 from inforce.review.fingerprints import meaning_on
 from inforce.review.gains import Impact, OutputImpact, Row, largest_first
-from inforce.review.steps import Step, steps_toward
+from inforce.review.steps import ScenarioStep, steps_toward
 from inforce.review.totals import totals_of
 from inforce.rulebook.analysis import Analyses
 from inforce.rulebook.model import Book, Declaration
@@ -97,7 +97,7 @@ def measure_impact(
 
 
 def _shares(
-    steps: list[Step], plans: list[list[Job]], data: Data
+    steps: list[ScenarioStep], plans: list[list[Job]], data: Data
 ) -> tuple[list[Share], dict[tuple[int, Job], list[int]]]:
     """What a step does not reach is worked out once, on the first side that has it. Also gives all sides that do."""
     periods: dict[int, list[list[Job]]] = defaultdict(lambda: [[] for _ in steps])
@@ -113,7 +113,7 @@ def _shares(
     return [Share(period, tuple(map(tuple, periods[period]))) for period in sorted(periods)], alike
 
 
-def _declarations(steps: list[Step], plans: list[list[Job]]) -> dict[str, Declaration]:
+def _declarations(steps: list[ScenarioStep], plans: list[list[Job]]) -> dict[str, Declaration]:
     """Each output as the last period and step to have it declare it."""
     jobs = [(job, step.analyses) for step, own in zip(steps, plans, strict=True) for job in own]
     jobs.sort(key=lambda pair: pair[0].span.period)
@@ -121,7 +121,7 @@ def _declarations(steps: list[Step], plans: list[list[Job]]) -> dict[str, Declar
 
 
 @contextmanager
-def _naming(step: Step) -> Iterator[None]:
+def _naming(step: ScenarioStep) -> Iterator[None]:
     """A fault that only the scenario meets says so: the same data may settle well under the rules as they stand."""
     try:
         yield
@@ -132,7 +132,9 @@ def _naming(step: Step) -> Iterator[None]:
         raise InforceError(*(attrs.evolve(own, message=own.message + note) for own in error.diagnostics)) from None
 
 
-def _plans(steps: list[Step], data: Data, span: Span, only: Sequence[str]) -> tuple[list[list[Job]], dict[str, str]]:
+def _plans(
+    steps: list[ScenarioStep], data: Data, span: Span, only: Sequence[str]
+) -> tuple[list[list[Job]], dict[str, str]]:
     """An output that is not in force on one side is zero there. One that lacks data on either is not compared."""
     every = [step.analyses for step in steps]
     outputs = [

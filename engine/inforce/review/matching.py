@@ -78,7 +78,8 @@ def match(
 
 def summed_to(frame: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
     lists = frame.group_by(keys or pl.lit(0).alias("#")).agg(pl.col("value").cast(pl.String))
-    places = int(frame["value"].cast(pl.String).str.extract(r"\.(\d+)").str.len_bytes().max() or 0)  # type: ignore[arg-type]
+    decimals = pl.col("value").cast(pl.String).str.extract(r"\.(\d+)").str.len_bytes()
+    places = frame.select(decimals.max()).item() or 0
     sums = [format_number(sum(map(Fraction, values), Fraction()), places) for values in lists["value"].to_list()]
     return lists.with_columns(value=pl.Series(sums, dtype=pl.String)).select(*keys, "value")
 

@@ -92,13 +92,14 @@ def _tokens(node: Node, path: Path) -> Iterator[tuple[str, Path | None]]:
             inner = list(_tokens(child, (*path, index)))
             yield from [("(", None), *inner, (")", None)] if needs_brackets(node, index) else inner
     elif isinstance(node, Call | Items | Named):
-        opening, closing = {Call: (f"{node.label}(", ")"), Items: ("[", "]"), Named: (f"{node.label} = ", "")}[
-            type(node)
-        ]
+        brackets = {Call: (f"{node.label}(", ")"), Items: ("[", "]"), Named: (f"{node.label} = ", "")}
+        opening, closing = brackets[type(node)]
         yield opening, path
         for index, child in enumerate(node.children):
-            yield from [(", ", None)] * bool(index)
+            if index:
+                yield ", ", None
             yield from _tokens(child, (*path, index))
-        yield from [(closing, None)] * bool(closing)
+        if closing:
+            yield closing, None
     else:
         yield to_text(node), path

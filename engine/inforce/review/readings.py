@@ -45,5 +45,5 @@ def readable(text: str) -> str:
     return f"{text} ≈ {format_number(round(Fraction(text), _PLACES), _PLACES)}"
 
 
-def unit_text(unit: str) -> str:
+def shown_unit(unit: str) -> str:
     return "" if unit in ("1", "condition") else one_line(unit)

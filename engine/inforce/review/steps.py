@@ -15,12 +15,12 @@ from inforce.rulebook.timeline import Timeline
 
 
 @attrs.frozen
-class Step:
+class ScenarioStep:
     label: str
     analyses: Analyses
 
 
-def steps_toward(book: Book, scenario: Scenario, span: Span) -> list[Step]:
+def steps_toward(book: Book, scenario: Scenario, span: Span) -> list[ScenarioStep]:
     """The rules as they stand, then with each flag added. A flag that cannot stand alone joins the next."""
     standing, final = Timeline(book), Timeline(book, scenario)
 
@@ -34,7 +34,7 @@ def steps_toward(book: Book, scenario: Scenario, span: Span) -> list[Step]:
         return FIRST_DAY if name == "--known-at" else LAST_DAY if name == "--set" else min(days, default=LAST_DAY)
 
     flags = sorted(scenario_flags(scenario), key=day_of)
-    steps, start = [Step("", Analyses(standing))], 0
+    steps, start = [ScenarioStep("", Analyses(standing))], 0
     for count in range(1, len(flags) + 1):
         try:
             timeline = final if count == len(flags) else Timeline(book, _scenario(flags[:count]))
@@ -44,7 +44,9 @@ def steps_toward(book: Book, scenario: Scenario, span: Span) -> list[Step]:
             if count < len(flags):
                 continue
             raise
-        steps.append(Step(", ".join(flag.removeprefix("--") for flag in flags[start:count]), Analyses(timeline)))
+        steps.append(
+            ScenarioStep(", ".join(flag.removeprefix("--") for flag in flags[start:count]), Analyses(timeline))
+        )
         start = count
     return steps
 

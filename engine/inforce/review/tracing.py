@@ -16,7 +16,7 @@ from inforce.formula.text import to_text
 from inforce.formula.tree import Call, Node, Reference, looked_up
 from inforce.formula.units import parse_unit
 from inforce.review.explanation import Step
-from inforce.review.readings import operand_text, readable, unit_text, value_text
+from inforce.review.readings import operand_text, readable, shown_unit, value_text
 from inforce.review.unfolding import Unfolder
 from inforce.rulebook.outlines import rounding_text
 from inforce.rulebook.variables import Variable
@@ -49,7 +49,7 @@ class Tracer:
         places = places_of(declared.rounding.step if declared.rounding else None)
         value = self.values([Reference.of(name)], context, row)[0]
         step = Step(
-            "variable", name, self.keys(row, context), value_text(value, "number", places), unit_text(declared.unit)
+            "variable", name, self.keys(row, context), value_text(value, "number", places), shown_unit(declared.unit)
         )
         if not variable:
             table = table_for(name, declared, context.analysis.vocabulary)
@@ -128,7 +128,7 @@ class Tracer:
                 reference.label,
                 "",
                 str(own.value),
-                unit_text(own.unit),
+                shown_unit(own.unit),
                 origin=str(own.origin),
                 assumed=assumed,
             )
@@ -142,7 +142,7 @@ class Tracer:
                     yield Step("input", reference.label, self.keys(target, then), text, note="stated")
                 continue
             table = analysis.vocabulary.tables[reference.name]
-            unit = unit_text(table.column(reference.column).unit) if reference.column else ""
+            unit = shown_unit(table.column(reference.column).unit) if reference.column else ""
             name = reference.label if reference.column else f"listed({reference.label})"
             step = Step("input", name, self.keys(target, then), text, unit)
             yield self._sourced(step, table, then, target)

@@ -59,10 +59,8 @@ class Analysis:
         for name, declaration in self.declarations.items():
             kind = CONDITION if declaration.unit == CONDITION else "number"
             keys = frozenset(map(str, declaration.dimensions))
-            yield (
-                name,
-                Symbol("variable", Shape(kind, parse_unit(declaration.unit, self.units), keys, declaration.grain)),
-            )
+            unit = parse_unit(declaration.unit, self.units)
+            yield name, Symbol("variable", Shape(kind, unit, keys, declaration.grain))
         for grain in GRAINS:
             yield grain, Symbol("time", Shape(grain, grain=grain))
         for name, parameter in self.version.parameters.items():
@@ -182,7 +180,9 @@ class Analysis:
             faults.add("gap", f"{name} is declared but has no formula", name, "Give it one, or repeal it.")
         always = [case for case in cases if not case[1].when]
         otherwise = [case for case in cases if case[1].when and case[1].when.strip() == OTHERWISE]
-        for clashing in ([*always, *(case for case in cases if case not in always)] if always else [], otherwise):
+        # A formula with no condition clashes with every other.
+        with_always = [*always, *(case for case in cases if case not in always)] if always else []
+        for clashing in (with_always, otherwise):
             if len(clashing) > 1:
                 (first, own), (second, other) = clashing[:2]
                 message = f"{name} has two formulas that would both apply"

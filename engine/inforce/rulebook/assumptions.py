@@ -9,6 +9,8 @@ from typing import Literal
 import attrs
 
 from inforce.rulebook.model import Amendment, Book, Change
+from inforce.rulebook.outlines import one_line
+from inforce.rulebook.parts import written_parts
 from inforce.rulebook.timeline import Timeline, Version
 
 # A provision's reading, a parameter's value, an amendment's date, or an event's date.
@@ -60,14 +62,7 @@ def _reach(book: Book, change: Change) -> set[str]:
 
 def assumption_ids(book: Book) -> set[str]:
     """Every id under which some version might assume something."""
-    files = [book.manifest, *(amendment.fields for amendment in book.amendments.values())]
-    parts = [
-        *((id, provision.fields) for id, provision in book.baseline.items()),
-        *((id, amendment.fields) for id, amendment in book.amendments.items()),
-        *((change.target, change.fields) for amendment in book.amendments.values() for change in amendment.changes),
-        *(pair for file in files for section in ("events", "parameters") for pair in file.get(section, {}).items()),
-    ]
-    return {str(id) for id, fields in parts if "assumed" in fields}
+    return {str(part.id) for part in written_parts(book) if "assumed" in part.fields}
 
 
 def assumed_dates(timeline: Timeline, amendment: Amendment, change: Change, last_day: date) -> Iterator[Assumption]:
@@ -88,4 +83,4 @@ def assumed_dates(timeline: Timeline, amendment: Amendment, change: Change, last
 
 
 def _assumption(id: str, kind: Kind, subject: str, reason: str) -> Assumption:
-    return Assumption(str(id), kind, str(subject).strip(), " ".join(reason.split()))
+    return Assumption(str(id), kind, str(subject).strip(), one_line(reason))

@@ -37,7 +37,7 @@ def _reads(variable: Variable, analysis: Analysis, checks: bool) -> tuple[tuple[
     trees = [*variable.formulas(), *(tree for tree in (variable.for_each, variable.stated_in) if tree is not None)]
     trees += [tree for guard in variable.guards if checks for tree in (guard.for_each, guard.require)]
     named = dict.fromkeys((reference.name, steps) for tree in trees for reference, steps in references(tree))
-    roles = {name: symbol.role for name, _ in named if (symbol := analysis.symbols.get(name))}
+    roles = {name: analysis.symbols[name].role for name, _ in named if name in analysis.symbols}
     return tuple(pair for pair in named if roles.get(pair[0]) in ("variable", "parameter", "table"))
 
 

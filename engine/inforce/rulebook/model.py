@@ -143,9 +143,9 @@ class Amendment:
     fields: Block
 
     def moments(self) -> Iterator[Scalar]:
-        for part in (self, *self.changes):
-            assert isinstance(part, Amendment | Change)
-            yield from filter(None, (part.effective, part.ends))
+        yield from filter(None, (self.effective, self.ends))
+        for change in self.changes:
+            yield from filter(None, (change.effective, change.ends))
 
 
 @attrs.frozen

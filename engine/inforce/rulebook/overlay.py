@@ -33,7 +33,9 @@ def overlay(
     """`starts` holds the changes in force, each amendment's in written order, with the day each began."""
     tracks: dict[tuple[str, str], list[Change]] = defaultdict(list)
     for change in sorted(starts, key=starts.__getitem__):
-        tracks[change.action if change.action in ("renumber", "set") else "", change.target].append(change)
+        # A provision's label changes apart from its wording, and a parameter apart from both.
+        track: str = change.action if change.action in ("renumber", "set") else ""
+        tracks[track, change.target].append(change)
     provisions, parameters, faults = dict(baseline), dict(parameters), Faults()
     repealed: dict[str, date] = {}
     for (track, target), changes in sorted(tracks.items()):
@@ -118,21 +120,23 @@ def _conflict(change: Change, other: Change, what: str) -> Diagnostic:
 
 
 def _amended(provision: Provision, change: Change) -> Provision:
-    fields = _merged(provision.fields, {}, 1)
+    fields = Block(provision.fields)
     faults = Faults()
     for path in change.fields.get("remove", ()):
-        *parents, last = path.split(".", 1 if not path.startswith("defines.") else 2)
+        *parents, last = path.split(".", 2 if path.startswith("defines.") else 1)
         block = fields
         for step in parents:
             inner = block.get(step)
-            block[step] = block = _merged(inner if isinstance(inner, dict) else {}, {}, 1)
+            block[step] = Block(inner if isinstance(inner, dict) else {})
+            block = block[step]
         if last in block and path not in ("id", "insert", "section", "title"):
             del block[last]
         else:
             faults.add("unknown-name", f"{provision.id} has no '{path}' to remove", path, suggestion(last, block))
     faults.raise_any()
-    for key in filter(change.fields.__contains__, PROVISION_FIELDS):
-        fields[key] = _merged(fields.get(key, {}), change.fields[key], MERGE_DEPTH.get(key, 0))
+    for key in PROVISION_FIELDS:
+        if key in change.fields:
+            fields[key] = _merged(fields.get(key, {}), change.fields[key], MERGE_DEPTH.get(key, 0))
     return build_provision(provision.id, fields, [*provision.history, change])
 
 

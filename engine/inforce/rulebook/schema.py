@@ -40,7 +40,7 @@ def validate(document: Any, kind: FileKind) -> None:
         raise InforceError(Diagnostic("format", message, stated.place, "Upgrade inforce, or correct the number."))
     errors = jsonschema.Draft202012Validator(schema(kind)).iter_errors(document)
     if faults := [fault for error in errors for fault in _worded(error)]:
-        raise InforceError(*sorted(faults, key=lambda fault: str(fault.place and fault.place.line).zfill(9)))
+        raise InforceError(*sorted(faults, key=lambda fault: fault.place.line if fault.place else 0))
 
 
 def _inlined(part: Any) -> Any:
@@ -71,8 +71,9 @@ def _worded(error: Any) -> Iterator[Diagnostic]:
         case "required":
             yield from (lacking(name) for name in wanted if name not in value)
         case "dependentRequired":
-            for key in filter(value.__contains__, wanted):
-                yield from (lacking(name, f", which '{key}' needs") for name in wanted[key] if name not in value)
+            for key in wanted:
+                if key in value:
+                    yield from (lacking(name, f", which '{key}' needs") for name in wanted[key] if name not in value)
         case "enum":
             choices = [choice for choice in wanted if isinstance(choice, str)]
             shown = f"'{value}'" if isinstance(value, str) else "a list or block"

@@ -41,7 +41,7 @@ class Version:
         """A provision's text with each citation given as this version numbers it."""
         return CITATION.sub(
             lambda cited: self.provisions[cited[1]].section if cited[1] in self.provisions else cited[0],
-            " ".join(filter(None, [provision.text])).strip(),
+            (provision.text or "").strip(),
         )
 
 

@@ -18,6 +18,8 @@ def comparisons(library: Library) -> dict[str, Any]:
         edits = edits_between(before.side, after.side)
         moves = tuple(edit for edit in edits if edit.action == "moved")
         own: list[tuple[Edit, ...] | str] = [(edit,) for edit in edits if edit.action != "moved"]
-        own += [moves] * bool(moves) + [*dict.fromkeys(reason for edit in edits for reason in edit.assumed_dates)]
+        if moves:
+            own.append(moves)
+        own.extend(dict.fromkeys(reason for edit in edits for reason in edit.assumed_dates))
         pairs[f"{before.slug} {after.slug}"] = [parts.setdefault(part, len(parts)) for part in own]
     return {"pairs": pairs, "parts": [render("site/comparison-part.html", part=part) for part in parts]}

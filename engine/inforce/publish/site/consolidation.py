@@ -21,7 +21,7 @@ Link = Callable[..., str]
 
 
 @attrs.frozen
-class Symbol:
+class LegendEntry:
     name: str
     unit: str
     meaning: str
@@ -72,7 +72,7 @@ def definitions(provision: Provision, analysis: Analysis) -> Iterator[Shown]:
         )
 
 
-def symbols(provision: Provision, analysis: Analysis, link: Link) -> list[Symbol]:
+def symbols(provision: Provision, analysis: Analysis, link: Link) -> list[LegendEntry]:
     """What the provision's formulas name, other than what it declares itself."""
     texts = [
         text for own in provision.definitions for text in (own.formula, own.when) if text and text.strip() != OTHERWISE
@@ -100,18 +100,20 @@ def _facts(declared: Declaration) -> str:
     return "; ".join(filter(None, facts))
 
 
-def _symbol(name: str, analysis: Analysis, link: Link) -> Symbol | None:
+def _symbol(name: str, analysis: Analysis, link: Link) -> LegendEntry | None:
     role = analysis.symbols[name].role if name in analysis.symbols else None
     if role == "variable":
         declared = analysis.declarations[name]
-        return Symbol(name, unit_words(declared.unit), one_line(declared.description), f"#variable-{name}")
+        return LegendEntry(name, unit_words(declared.unit), one_line(declared.description), f"#variable-{name}")
     if role == "parameter":
         own = analysis.version.parameters[name]
         meaning = f"{one_line(own.description)} " + (f"It is {own.value}." if own.value else "It has no value.")
-        return Symbol(name, unit_words(own.unit), meaning, f"#parameter-{name}")
+        return LegendEntry(name, unit_words(own.unit), meaning, f"#parameter-{name}")
     if role in ("table", "column"):
         table = analysis.vocabulary.tables[name.partition(".")[0]]
         column = table.column(name.partition(".")[2]) if role == "column" else None
         meaning = f"Input. {one_line(table.description)} {one_line(column.description) if column else ''}"
-        return Symbol(name, unit_words(column.unit) if column else "", meaning, link("tables", f"table-{table.name}"))
+        return LegendEntry(
+            name, unit_words(column.unit) if column else "", meaning, link("tables", f"table-{table.name}")
+        )
     return None

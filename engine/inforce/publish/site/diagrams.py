@@ -99,16 +99,8 @@ def timeline_tracks(library: Library) -> tuple[list[Track], list[tuple[int, floa
     for amendment in library.amendments:
         if span := schedule.amendments.get(amendment.id):
             when = str(span.first) if span.last == LAST_DAY else str(span)
-            tracks.append(
-                Track(
-                    amendment.id,
-                    amendment.title,
-                    at(span.first),
-                    at(span.last),
-                    when,
-                    "assumed" * bool(amendment.assumed),
-                )
-            )
+            mark = "assumed" if amendment.assumed else ""
+            tracks.append(Track(amendment.id, amendment.title, at(span.first), at(span.last), when, mark))
         else:
             when = f"{amendment.status}, {amendment.effective or 'no date'}"
             tracks.append(Track(amendment.id, amendment.title, None, None, when, "not in force"))
@@ -122,10 +114,10 @@ def timeline_tracks(library: Library) -> tuple[list[Track], list[tuple[int, floa
 
 
 def _event(name: str, fields: Block, day: date | None, at: Callable[[date], float]) -> Track:
-    mark = "assumed" * ("assumed" in fields) if day else "no date"
-    return Track(
-        name, fields.get("description", ""), at(day) if day else None, None, str(day or ""), mark, is_event=True
-    )
+    title = fields.get("description", "")
+    if not day:
+        return Track(name, title, None, None, "", "no date", is_event=True)
+    return Track(name, title, at(day), None, str(day), "assumed" if "assumed" in fields else "", is_event=True)
 
 
 def _width(name: str) -> float:

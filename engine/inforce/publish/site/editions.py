@@ -10,7 +10,7 @@ import attrs
 
 from inforce.calendar import LAST_DAY
 from inforce.diagnostics import InforceError
-from inforce.review.edits import Side
+from inforce.review.sides import Side
 from inforce.rulebook.dependencies import closure
 from inforce.rulebook.model import Book, Provision
 from inforce.rulebook.placing import Placed, place

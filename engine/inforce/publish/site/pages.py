@@ -105,7 +105,8 @@ def _page(library: Library, path: str, title: str, template: str, **values: Any)
 
 
 def _link(start: str, path: str, anchor: str = "", suffix: str = ".html") -> str:
-    return posixpath.relpath(path, posixpath.dirname(start) or ".") + suffix + f"#{anchor}" * bool(anchor)
+    address = posixpath.relpath(path, posixpath.dirname(start) or ".") + suffix
+    return f"{address}#{anchor}" if anchor else address
 
 
 def _version_page(library: Library, edition: Edition) -> Page:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
 from typing import NamedTuple
 
-from inforce.rulebook.located import Block
-from inforce.rulebook.model import BASELINE, Book, section_order
+from inforce.rulebook.model import Book, section_order
 from inforce.rulebook.outlines import one_line
+from inforce.rulebook.parts import Part, written_parts
 
 
 class Remark(NamedTuple):
@@ -23,10 +22,10 @@ class Remark(NamedTuple):
 def source_map(book: Book) -> dict[str, list[tuple[str, list[str]]]]:
     """For each source, its sections in order, each with the provisions that state it."""
     found: dict[str, dict[str, dict[str, None]]] = {name: defaultdict(dict) for name in book.source_titles}
-    for _, id, _, fields in _parts(book):
-        for source, sections in fields.get("sources", {}).items():
+    for part in written_parts(book):
+        for source, sections in part.fields.get("sources", {}).items():
             for section in sections:
-                found.setdefault(source, defaultdict(dict))[section][id] = None
+                found.setdefault(source, defaultdict(dict))[section][part.id] = None
     return {
         source: [(section, list(own[section])) for section in sorted(own, key=section_order)]
         for source, own in found.items()
@@ -34,25 +33,12 @@ def source_map(book: Book) -> dict[str, list[tuple[str, list[str]]]]:
 
 
 def assumed(book: Book) -> list[Remark]:
-    parts = (part for part in _parts(book) if "assumed" in part[3])
-    return [Remark(subject, id, origin, one_line(fields["assumed"])) for subject, id, origin, fields in parts]
+    return [_remark(part, part.fields["assumed"]) for part in written_parts(book) if "assumed" in part.fields]
 
 
 def defects(book: Book) -> list[Remark]:
-    return [
-        Remark(subject, id, origin, one_line(text))
-        for subject, id, origin, fields in _parts(book)
-        for text in fields.get("defects", ())
-    ]
+    return [_remark(part, text) for part in written_parts(book) for text in part.fields.get("defects", ())]
 
 
-def _parts(book: Book) -> Iterator[tuple[str, str, str, Block]]:
-    for provision in sorted(book.baseline.values(), key=lambda own: own.order):
-        yield "provision", provision.id, BASELINE, provision.fields
-    for origin, file in ((BASELINE, book.manifest), *((own.id, own.fields) for own in book.amendments.values())):
-        yield from (("parameter", name, origin, fields) for name, fields in file.get("parameters", {}).items())
-        yield from (("event", name, origin, fields) for name, fields in file.get("events", {}).items())
-        if origin != BASELINE:
-            yield "amendment", origin, origin, file
-            for change in book.amendments[origin].changes:
-                yield "parameter" if change.action == "set" else "provision", change.target, origin, change.fields
+def _remark(part: Part, text: str) -> Remark:
+    return Remark(part.subject, part.id, part.origin, one_line(text))

@@ -1,0 +1,106 @@
+"""The parts of a rulebook as labelled fields of text, which a redline compares one by one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, Literal
+
+import attrs
+
+from inforce.rulebook.model import Provision
+from inforce.rulebook.outlines import definition_outline, one_line, table_outline
+from inforce.rulebook.timeline import Timeline, Version
+from inforce.rulebook.vocabulary import Parameter, Table
+
+_UNITS = {"condition": "true or false", "1": "a plain number"}
+_DECLARED = {"round": "rounded", "output": "settled as", "for_each": "listed for each row of", "stated_in": "stated in"}
+
+
+@attrs.frozen
+class Field:
+    text: str
+    # What is compared, where that is not the text.
+    essence: Any = None
+    # The variable that it helps to work out, and whether it is one of its formulas.
+    variable: str = ""
+    is_formula: bool = False
+
+
+def provision_fields(provision: Provision | None, version: Version, with_examples: bool) -> dict[str, Field]:
+    if not provision:
+        return {}
+    # A citation that only follows a renumbering is no change to the text.
+    fields = {
+        "title": Field(provision.title),
+        "text": Field(version.wording(provision), one_line(provision.text or "")),
+    }
+    for definition in provision.definitions:
+        name, outline = str(definition.name), definition_outline(definition)
+        if "per" in outline:
+            facts = [f"per {', '.join(outline['per'])}"] if outline["per"] else []
+            facts.append(_UNITS.get(outline["unit"], f"in {outline['unit']}"))
+            facts += [f"{words} {outline[key]}" for key, words in _DECLARED.items() if outline[key]]
+            fields[f"meaning of {name}"] = Field(outline["description"])
+            fields[f"declaration of {name}"] = Field("; ".join(facts), variable=name)
+        for label, key in (("formula", "formula"), ("condition", "when")):
+            fields[f"{label} of {name}"] = Field(outline[key] or "", variable=name, is_formula=True)
+    for check in provision.checks:
+        scope = f"for each row of {check.for_each}, guarding {check.guards}; otherwise {one_line(check.message)}"
+        fields[f"check {check.id}"] = Field(one_line(check.require), variable=check.guards, is_formula=True)
+        fields[f"scope of check {check.id}"] = Field(scope, variable=check.guards)
+    fields["assumption"] = Field(one_line(provision.assumed))
+    fields["source defects"] = Field(" ".join(map(one_line, provision.defects)))
+    if with_examples:
+        fields["sources"] = Field(_spelled(provision.sources))
+        fields |= {f"example '{own['title']}'": Field(_spelled(own)) for own in provision.fields.get("examples", ())}
+    return fields
+
+
+def parameter_fields(parameter: Parameter | None) -> dict[str, Field]:
+    if not parameter:
+        return {}
+    return {
+        "value": Field(f"{parameter.value} {parameter.unit}".removesuffix(" 1").strip(), variable=parameter.name),
+        "description": Field(one_line(parameter.description)),
+        "assumption": Field(one_line(parameter.assumed)),
+    }
+
+
+def _tables(timeline: Timeline) -> dict[str, dict[str, Field]]:
+    return {
+        name: {"definition": Field(_spelled(table_outline(table)) + _spelled(_limits(table)), variable=name)}
+        for name, table in timeline.vocabulary.tables.items()
+    }
+
+
+def _dimensions(timeline: Timeline) -> dict[str, dict[str, Field]]:
+    declared = timeline.vocabulary.dimensions.items()
+    return {name: {"definition": Field(_spelled(attrs.asdict(own)))} for name, own in declared}
+
+
+def _calendar(timeline: Timeline) -> dict[str, dict[str, Field]]:
+    manifest = timeline.book.manifest
+    fields = {key: Field(_spelled(manifest.get(key, ""))) for key in ("start", "calendar", "units", "party")}
+    # The redline's heading then reads "Calendar and units".
+    return {"and units": fields}
+
+
+VOCABULARY_FIELDS: dict[
+    Literal["table", "dimension", "calendar"], Callable[[Timeline], dict[str, dict[str, Field]]]
+] = {
+    "table": _tables,
+    "dimension": _dimensions,
+    "calendar": _calendar,
+}
+
+
+def _limits(table: Table) -> dict[str, Any]:
+    limits = {f"least {column.name}": str(column.minimum) for column in table.columns if column.minimum is not None}
+    return {"known_in": table.known_in, **limits}
+
+
+def _spelled(value: Any) -> str:
+    """Any YAML value as words that can be compared."""
+    if isinstance(value, Mapping):
+        return "".join(f"{key}: {_spelled(own)}; " for key, own in value.items() if own)
+    return ", ".join(map(_spelled, value)) if isinstance(value, list | tuple) else one_line(str(value))
