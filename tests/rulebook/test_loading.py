@@ -34,6 +34,12 @@ def test_files_load_as_editors_save_them(tmp_path, encoding, newline):
     assert [(f.message, f.place.line, f.place.column) for f in rules.check()] == [("'nope' is not defined", 11, 13)]
 
 
+def test_a_fault_in_the_baseline_does_not_hide_a_broken_draft(tmp_path):
+    draft = amendment("D", JUNE, rate(2), status="draft", colour="red")
+    found = faults(book, tmp_path, draft, provisions=[ENERGY | {"shape": "round"}])
+    assert [fault.message for fault in found] == ["'shape' is not a field here", "'colour' is not a field here"]
+
+
 UNREADABLE = {
     "empty": ("# nothing\n", "the file is empty"),
     "binary": (b"\x81\x8d\xff\xfe", "the file is not text"),

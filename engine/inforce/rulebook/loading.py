@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from inforce.calendar import Calendar
@@ -14,9 +14,10 @@ from inforce.formula.units import BUILT_IN, Unit
 from inforce.rulebook.building import build_amendment, build_provision
 from inforce.rulebook.declaring import build_vocabulary
 from inforce.rulebook.fields import Faults
-from inforce.rulebook.located import Block, Source, heading, parse_yaml, tab_readings
+from inforce.rulebook.located import Block, Scalar, Source
 from inforce.rulebook.model import ANY_WORDING, BASELINE, Amendment, Book, DemoStep, Provision
 from inforce.rulebook.schema import FileKind, validate
+from inforce.rulebook.yaml_reader import heading, parse_yaml, tab_readings
 
 MANIFEST, DEMO_DATA = "rules/rulebook.yaml", "rules/demo-data"
 MAX_FILE_BYTES = 2_000_000
@@ -113,23 +114,23 @@ def build_book(files: Iterable[Source], location: str) -> Book:
     # Approved ones first, so that a draft which takes an approved amendment's id is the one at fault.
     for file in sorted((file for file in files if file.name.startswith("amendments/")), key=_is_unapproved):
         _add_amendment(file, amendments, broken, faults)
-    faults.raise_any()
+    _stop_at_faults(faults, broken)
     units = _units(manifest, faults)
     calendar = manifest["calendar"]
     spread = tuple(filter(None, (faults.unit(text, units) for text in calendar.get("spread", ()))))
     start = faults.day(manifest["start"])
-    faults.raise_any()
+    _stop_at_faults(faults, broken)
     assert start
     approved = [amendment for amendment in amendments.values() if amendment.status == "approved"]
     with faults.gathering():
         build_vocabulary(manifest, approved, units)
-    for amendment in list(amendments.values()):
+    for amendment in amendments.values():
         own = _dangling(amendment, baseline, amendments, broken)
         if amendment.status == "approved":
             faults.extend(own)
         elif own:
             broken[amendment.id] = tuple(own)
-    faults.raise_any()
+    _stop_at_faults(faults, broken)
     return Book(
         manifest["title"],
         manifest.get("description", ""),
@@ -151,6 +152,12 @@ def build_book(files: Iterable[Source], location: str) -> Book:
         broken,
         tuple(file for file in files if not file.fault),
     )
+
+
+def _stop_at_faults(faults: Faults, broken: Mapping[str, tuple[Diagnostic, ...]]) -> None:
+    """A broken draft stops nothing by itself. But with no Book to carry its faults, they are reported here."""
+    if faults:
+        raise InforceError(*faults, *(fault for own in broken.values() for fault in own))
 
 
 def read_document(file: Source, kind: FileKind) -> Block:
@@ -221,6 +228,8 @@ def _dangling(
     for change in amendment.changes:
         if change.action in ("insert", "set") or faults.known(change.target, provisions, "a provision"):
             wordings = {BASELINE, ANY_WORDING, *broken, *(c.wording for c in changes if c.target == change.target)}
-            for basis in change.fields.get("based_on", ()) and change.based_on:
-                faults.known(basis, wordings, f"a wording of {change.target}")  # type: ignore[arg-type]
+            for basis in change.based_on:
+                # The default was not written, so it has no place.
+                if isinstance(basis, Scalar):
+                    faults.known(basis, wordings, f"a wording of {change.target}")
     return faults
