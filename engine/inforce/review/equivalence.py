@@ -16,7 +16,9 @@ from inforce.formula.functions import is_aggregate
 from inforce.formula.tree import Call, FormulaError, Node, Reference
 from inforce.review.fingerprints import fingerprint, grounds
 from inforce.rulebook.analysis import Analysis
-from inforce.rulebook.logic import Logic, Setting, Term
+from inforce.rulebook.logic import Logic, Setting
+from inforce.rulebook.operators import Term
+from inforce.rulebook.solving import Z3_LOCK
 
 
 @attrs.frozen
@@ -52,7 +54,9 @@ class _Question:
 
 
 def judge(old: Node, new: Node, before: Setting, after: Setting) -> Verdict:
-    return _answer(_Question(old, new, grounds([before.analysis, after.analysis], [old, new]), before, after))
+    question = _Question(old, new, grounds([before.analysis, after.analysis], [old, new]), before, after)
+    with Z3_LOCK:
+        return _answer(question)
 
 
 @lru_cache(maxsize=1024)
@@ -96,9 +100,11 @@ class _Judge:
         # A value made up for a function that only one side uses might be one that it can never have.
         if set(logic.opaque) != unknown_before:
             return Verdict("undecided")
-        claims = z3.And(was.defined, now.defined, was.value != now.value), _differ(was, now)
-        model = next((found for claim in claims if isinstance(found := logic.solve(claim), z3.ModelRef)), None)
-        if model is None:
+        # Two values make a plainer example than a division by zero.
+        model = logic.solve(z3.And(was.defined, now.defined, was.value != now.value))
+        if not isinstance(model, z3.ModelRef):
+            model = logic.solve(_differ(was, now))
+        if not isinstance(model, z3.ModelRef):
             return Verdict("undecided")
         summed = {name for tree in (old, new) for node in tree.walk() if isinstance(node, Call) for name in node.over}
         summed &= logic.summed

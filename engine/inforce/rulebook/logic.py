@@ -9,7 +9,6 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import reduce
 from typing import Any
 
 import attrs
@@ -22,23 +21,12 @@ from inforce.formula.functions import CALENDAR_PARTS, is_aggregate, is_ordered
 from inforce.formula.shapes import Shape
 from inforce.formula.text import to_text
 from inforce.formula.tree import Call, Moment, Node, Number, Operation, Reference, Text, looked_up
+from inforce.rulebook import operators
 from inforce.rulebook.analysis import Analysis
-from inforce.rulebook.model import Rounding
+from inforce.rulebook.operators import Term
 from inforce.rulebook.solving import find_model, plain_choices
 
 _MAX_DEFINITIONS = 200
-_BINARY: dict[str, Callable[[Any, Any], Any]] = {
-    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv},
-    **{"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge},
-}
-_RANGES = {"hour_of_day": 24, "day_of_week": 7, "month_of_year": 12}
-
-
-@attrs.frozen(eq=False)
-class Term:
-    value: Any
-    # False where it divides by zero.
-    defined: Any = attrs.field(factory=lambda: z3.BoolVal(True))
 
 
 @attrs.frozen
@@ -65,7 +53,8 @@ class Logic:
         self._classes: list[Call] = []
         self._ids: dict[str, int] = {}
         self._others: dict[int, int] = {}
-        self._defined: set[int] = set()
+        # The terms are kept, because z3 gives the id of a freed term to the next one.
+        self._defined: dict[int, Any] = {}
         self._keys_used: list[tuple[str, Any]] = []
         self._preferences: list[Any] = []
 
@@ -134,9 +123,8 @@ class Logic:
         return setting.keys[name]
 
     def _unknown(self, name: str, shape: Shape, keys: Sequence[Any]) -> Any:
-        sort = {"number": z3.RealSort(), "condition": z3.BoolSort(), "table": z3.BoolSort()}.get(
-            shape.kind, z3.IntSort()
-        )
+        sorts = {"number": z3.RealSort, "condition": z3.BoolSort, "table": z3.BoolSort}
+        sort = sorts.get(shape.kind, z3.IntSort)()
         value = z3.Function(name, *(key.sort() for key in keys), sort)(*keys) if keys else z3.Const(name, sort)
         if shape.choices:
             self.facts.append(z3.Or([value == self._id(choice) for choice in shape.choices]))
@@ -157,7 +145,7 @@ class Logic:
             for name in sorted(symbol.shape.dimensions)
         }
         self._keys_used.extend(keys.items())
-        value = self._unknown(node.label + "'" * min(steps, 1) + str(steps or ""), symbol.shape, list(keys.values()))
+        value = self._unknown(_earlier(node.label, steps), symbol.shape, list(keys.values()))
         if symbol.role == "parameter" and (written := analysis.version.parameters[node.label].value) is not None:
             known = self._id(written) if symbol.shape.choices else z3.RealVal(str(parse_number(written)))
             (self.facts if self.follows(node.label) else self._preferences).append(value == known)
@@ -168,14 +156,12 @@ class Logic:
                     z3.Or(value >= z3.RealVal(str(column.minimum)), z3.And(column.absent_is_zero, value == 0))
                 )
             if column.absent_is_zero:
-                listed = self._unknown(
-                    node.name + "'" * min(steps, 1) + str(steps or ""), Shape("table"), list(keys.values())
-                )
+                listed = self._unknown(_earlier(node.name, steps), Shape("table"), list(keys.values()))
                 self.facts.append(z3.Or(listed, value == 0))
         elif (
             symbol.role == "variable" and not steps and self.follows(node.label) and value.get_id() not in self._defined
         ):
-            self._defined.add(value.get_id())
+            self._defined[value.get_id()] = value
             if len(self._defined) <= _MAX_DEFINITIONS:
                 self._define(node.label, value, Setting(analysis, symbol.shape.grain, keys, shown=False))
         return value
@@ -193,58 +179,31 @@ class Logic:
             others = [z3.Not(when) for other, when in stated.items() if other is not case]
             result = self.term(case.formula, setting)
             rounding = variable.declaration.rounding
-            equal = value == (_rounded(result.value, rounding) if rounding else result.value)
+            equal = value == (operators.rounded(result.value, rounding) if rounding else result.value)
             self.facts.append(z3.Implies(z3.And(stated.get(case, True), *others, result.defined), equal))
 
     def _operation(self, node: Operation, setting: Setting) -> Term:
-        label, first = node.label, self.term(node.children[0], setting)
-        if label in ("negate", "not"):
-            return Term(-first.value if label == "negate" else z3.Not(first.value), first.defined)
-        if label == "^":
-            return Term(reduce(operator.mul, [first.value] * int(node.children[1].label)), first.defined)
-        if label in ("in", "not in"):
-            items = [self.term(item, setting) for item in node.children[1].children]
-            among = z3.Or([first.value == item.value for item in items])
-            return Term(among if label == "in" else z3.Not(among), _all_defined([first, *items]))
-        second = self.term(node.children[1], setting)
-        defined = _all_defined([first, second])
-        if label in ("and", "or", "*"):
-            # One side can settle these alone: a zero factor, a false `and`, a true `or`.
-            settling = {"and": z3.BoolVal(False), "or": z3.BoolVal(True), "*": z3.RealVal(0)}[label]
-            defined = z3.Or(defined, *(z3.And(side.defined, side.value == settling) for side in (first, second)))
-        if label in ("and", "or"):
-            return Term((z3.And if label == "and" else z3.Or)(first.value, second.value), defined)
-        other = z3.ToInt(second.value) if z3.is_int(first.value) and z3.is_real(second.value) else second.value
-        return Term(_BINARY[label](first.value, other), z3.And(defined, other != 0) if label == "/" else defined)
+        first = self.term(node.children[0], setting)
+        if node.label in ("negate", "not"):
+            return operators.unary(node.label, first)
+        if node.label == "^":
+            return operators.power(first, int(node.children[1].label))
+        if node.label in ("in", "not in"):
+            among = operators.among(first, [self.term(item, setting) for item in node.children[1].children])
+            return among if node.label == "in" else operators.unary("not", among)
+        return operators.binary(node.label, first, self.term(node.children[1], setting))
 
     def _call(self, node: Call, setting: Setting) -> Term:
         if node.label == "duration":
-            per_day = {
-                "period": 0,
-                "date": 1,
-                "hour": 24,
-                "interval": setting.analysis.timeline.book.calendar.per_day("interval"),
-            }
-            count = per_day[node.arguments[0].label]
-            return Term(z3.RealVal(str(Fraction(24, count))) if count else 24 * self._days())
-        terms = [
-            self.term(argument, attrs.evolve(setting, shown=setting.shown and node.label not in _RANGES))
-            for argument in node.arguments
-        ]
-        first, defined = terms[0].value, _all_defined(terms)
-        match node.label:
-            case "if":
-                branch = z3.If(first, terms[1].defined, terms[2].defined)
-                return Term(z3.If(first, terms[1].value, terms[2].value), z3.And(terms[0].defined, branch))
-            case "abs":
-                return Term(z3.If(first < 0, -first, first), defined)
-            case "floor":
-                return Term(z3.ToReal(z3.ToInt(first)), defined)
-            case "min" | "max":
-                keeps = operator.le if node.label == "min" else operator.ge
-                return Term(reduce(lambda a, b: z3.If(keeps(a, b), a, b), [term.value for term in terms]), defined)
-        part = z3.ToReal((first + 3 * (node.label == "day_of_week")) % _RANGES[node.label] + 1)
-        return Term(self._show(node, part, setting), defined)
+            grain = node.arguments[0].label
+            if grain == "period":
+                return Term(24 * self._days())
+            return Term(z3.RealVal(str(Fraction(24, setting.analysis.timeline.book.calendar.per_day(grain)))))
+        if node.label in operators.CYCLES:
+            part = operators.calendar_part(node.label, self.term(node.arguments[0], attrs.evolve(setting, shown=False)))
+            self._show(node, part.value, setting)
+            return part
+        return operators.function(node.label, [self.term(argument, setting) for argument in node.arguments])
 
     def _days(self) -> Any:
         days = z3.Real("#days")
@@ -276,7 +235,7 @@ class Logic:
         body = self.term(node.arguments[0], inner)
         if node.label not in ("sum", "count"):
             self.facts.append(where.value)
-            return Term(body.value, _all_defined([where, body]))
+            return Term(body.value, operators.all_defined([where, body]))
         calendar, rows = setting.analysis.timeline.book.calendar, 1
         if time and setting.grain:
             rows = (
@@ -286,6 +245,11 @@ class Logic:
             )
         each = z3.If(body.value, z3.RealVal(1), 0) if node.label == "count" else body.value
         return Term(z3.If(where.value, rows * each, 0), z3.And(where.defined, z3.Implies(where.value, body.defined)))
+
+
+def _earlier(name: str, steps: int) -> str:
+    """A value some steps back in time is an unknown of its own."""
+    return f"{name}'{steps}" if steps else name
 
 
 def _is_never_negative(node: Call, setting: Setting) -> bool:
@@ -314,20 +278,3 @@ def _outside_durations(node: Node) -> Iterable[Node]:
         yield node
         for child in node.children:
             yield from _outside_durations(child)
-
-
-def _all_defined(terms: Sequence[Term]) -> Any:
-    return z3.And([term.defined for term in terms])
-
-
-def _rounded(value: Any, rounding: Rounding) -> Any:
-    step = z3.RealVal(str(rounding.step))
-    steps, half = value / step, z3.RealVal("1/2")
-    nearest = z3.ToInt(steps + half)
-    whole = {
-        "down": z3.ToInt(steps),
-        "up": -z3.ToInt(-steps),
-        "away-from-zero": z3.If(steps < 0, -z3.ToInt(half - steps), nearest),
-        "to-even": z3.If(z3.And(z3.IsInt(steps + half), nearest % 2 == 1), nearest - 1, nearest),
-    }
-    return z3.ToReal(whole[rounding.mode]) * step

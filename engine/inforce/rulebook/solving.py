@@ -7,10 +7,13 @@ in turn takes the first plain choice that still fits.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from threading import RLock
 from typing import Any
 
 import z3
 
+# All terms share z3's one context, which is not thread-safe. Hold this while any of them is alive.
+Z3_LOCK = RLock()
 # z3's own count of work, so that an answer does not depend on the machine's speed. The clock is only a backstop.
 EFFORT, TIMEOUT_MS = 2_000_000, 5_000
 _EFFORT_PER_WISH = 200_000
@@ -25,7 +28,8 @@ _PLAIN: dict[str, Sequence[int | bool]] = {
 def find_model(claims: Sequence[Any], wishes: Iterable[Sequence[Any]] = ()) -> Any:
     """A model that grants the first that it can of each list of wishes. False if none exists; None if unsure."""
     solver = z3.Solver()
-    solver.set(rlimit=EFFORT, timeout=TIMEOUT_MS)
+    # Left to itself, z3 swallows Ctrl-C and answers "unknown".
+    solver.set(rlimit=EFFORT, timeout=TIMEOUT_MS, ctrl_c=False)
     solver.add(*claims)
     answer = solver.check()
     if answer != z3.sat:
