@@ -5,11 +5,13 @@ import html
 import re
 import zipfile
 
+import openpyxl
 import pytest
 from books import amendment, book, insert, rate, variable
 from helpers import inforce, write_files
 
-from inforce import Scenario, compare
+from inforce import InforceError, Scenario, compare
+from inforce.publish.spreadsheets import save_rows
 
 SCRIPT = "<script>alert(1)</script>"
 TITLE = f"{SCRIPT} [bold]x[/bold] [a](b) *c*"
@@ -61,6 +63,14 @@ def test_workbook_has_no_formula(reports):
         with zipfile.ZipFile("rows.xlsx") as workbook:
             assert b"<t>=1+1</t>" in workbook.read("xl/sharedStrings.xml")
             assert b"<f>" not in workbook.read("xl/worksheets/sheet1.xml")
+
+
+def test_workbook_keeps_text_whole_or_refuses_it(tmp_path):
+    path = tmp_path / "rows.xlsx"
+    save_rows(["site"], [["<r>a & b</r>"]], [], path)
+    assert openpyxl.load_workbook(path).active["A2"].value == "<r>a & b</r>"
+    with pytest.raises(InforceError, match="32,768 characters do not fit in a cell"):
+        save_rows(["site"], [["x" * 32_768]], [], path)
 
 
 def test_terminal_shows_markup_and_no_escape(reports):

@@ -32,6 +32,12 @@ def test_a_rulebook_with_no_amendments_chapters_or_sources(tmp_path, page):
     assert "No provision names a source." in read(tmp_path, "sources.html")
 
 
+def test_a_title_may_hold_any_character(tmp_path):
+    title = "The price \N{MATHEMATICAL ITALIC CAPITAL P}"
+    assert build(tmp_path, amendment("A", "2027-06-01", times(2), title=title)).code == 0
+    assert title in read(tmp_path, "amendments/A.html").partition("</title>")[0]
+
+
 def test_a_draft_has_a_version_that_the_date_box_never_reaches(tmp_path):
     assert build(tmp_path, amendment("D", "2027-06-01", times(2), status="draft")).code == 0
     assert "Not in force." in read(tmp_path, "versions/with-D.html")

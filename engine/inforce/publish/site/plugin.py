@@ -38,7 +38,7 @@ class RulebookPlugin(BasePlugin[Settings]):  # type: ignore[no-untyped-call]
     @event_priority(50)
     def on_config(self, config: MkDocsConfig) -> None:
         self._folder = Path(self.config.rulebook) if self.config.rulebook else None
-        self._prefix = f"{self.config.under.lower()}/" * bool(self.config.under)
+        self._prefix = f"{self.config.under.lower()}/" if self.config.under else ""
         try:
             library = Library(load_book(self._folder, [Path(path) for path in self.config.amendments]))
             self._pages = {f"{self._prefix}{page.path}.md": page for page in site_pages(library)}
@@ -83,4 +83,6 @@ def _outline(page: Page) -> str:
     settings = {"title": escape(printable(page.title)), "search": {"exclude": not page.searchable}}
     settings |= {} if page.contents else {"hide": ["toc"]}
     headings = (f"{'#' * level} {plain(printable(title))} {{#{anchor}}}" for level, anchor, title in page.contents)
-    return "\n\n".join([f"---\n{json.dumps(settings)}\n---", f"# Contents {{#{_TOP}}}", *headings])
+    # YAML cannot read the surrogate pairs that JSON would escape a rare character as.
+    front_matter = json.dumps(settings, ensure_ascii=False)
+    return "\n\n".join([f"---\n{front_matter}\n---", f"# Contents {{#{_TOP}}}", *headings])
