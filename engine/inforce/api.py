@@ -18,7 +18,7 @@ import polars as pl
 from inforce.authoring.checking import check
 from inforce.calendar import LAST_DAY, as_day, parse_span
 from inforce.diagnostics import Diagnostic, InforceError
-from inforce.folders import write_file
+from inforce.folders import require_spared, write_file
 from inforce.publish.reports import require_format, save_comparison, save_impact, save_redline
 from inforce.review import comparing, explaining, verifying
 from inforce.review.asking import ask_diff
@@ -109,16 +109,21 @@ class Run:
 class Report:
     """What `diff`, `log`, `impact`, `explain` or `compare` found."""
 
-    def __init__(self, fields: dict[str, Any], save: Callable[[Path], None] | None = None) -> None:
+    def __init__(
+        self, fields: dict[str, Any], save: Callable[[Path], None] | None = None, sources: Iterable[object] = ()
+    ) -> None:
         self._fields, self._save = fields, save
+        # In full, as the current folder may change before the report is saved.
+        self._sources = [Path(source).absolute() for source in sources if isinstance(source, str | os.PathLike)]
 
     def as_json(self) -> dict[str, Any]:
         """What the command prints with `--format json`. Numbers are exact text."""
         return self._fields
 
     def save(self, file: PathLike) -> None:
-        """As .json, or in any format that the command's `--out` takes."""
+        """As .json, or in any format that the command's `--out` takes. It never replaces one of its own inputs."""
         path = Path(file)
+        require_spared(path, *self._sources)
         if self._save and path.suffix.lower() != ".json":
             self._save(path)
         else:
@@ -200,7 +205,7 @@ class Rulebook:
     ) -> Report:
         given = _given(data, opening, dates, decimal)
         found = measure_impact(self._book, scenario, given, parse_span(str(period)), _names(only), cluster=cluster)
-        return Report(impact_json(found), partial(save_impact, found))
+        return Report(impact_json(found), partial(save_impact, found), (data, opening))
 
 
 def explain(
@@ -208,7 +213,8 @@ def explain(
 ) -> Report:
     """How one value of a saved run was worked out. With `terms` None, every sum is opened."""
     texts = {key: str(value) for key, value in keys.items()}
-    return Report(explaining.step_json(explaining.explain(Path(run), name, texts, _path(data), terms)))
+    step = explaining.explain(Path(run), name, texts, _path(data), terms)
+    return Report(explaining.step_json(step), sources=(run, data))
 
 
 def verify(run: PathLike, *, data: PathLike | None = None) -> tuple[Diagnostic, ...]:
@@ -231,7 +237,7 @@ def compare(
     found = comparing.compare(
         Path(run), Path(other), allowed, _names(only), _names(parties), Conventions(dates, decimal)
     )
-    return Report(comparing.comparison_json(found), partial(save_comparison, found))
+    return Report(comparing.comparison_json(found), partial(save_comparison, found), (run, other))
 
 
 def _redline(redline: Redline) -> Report:

@@ -79,6 +79,7 @@ def impact(
     """Show who gains and who loses under the scenario flags, against the rules as they stand."""
     from inforce.calendar import parse_span
     from inforce.cli import impacts, terminal
+    from inforce.folders import require_spared
     from inforce.publish.reports import IMPACT_FORMATS, require_format, save_impact
     from inforce.review.gains import impact_json
     from inforce.review.impact import measure_impact
@@ -87,6 +88,7 @@ def impact(
 
     for path in out or ():
         require_format(path, IMPACT_FORMATS)
+        require_spared(path, data, opening)
     span = parse_span(period)
     with terminal.progress() as progress:
         found = measure_impact(

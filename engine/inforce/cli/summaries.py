@@ -36,6 +36,9 @@ def print_run(run: dict[str, Any], timeline: Timeline, folder: Path | None) -> N
         ["Output", "Rows", "Total", "Unit"],
         right=(1, 2),
     )
+    for skip in run["skipped"]:
+        if skip["name"] in run["outputs"]:
+            line(f"{skip['name']} leaves out {skip['days']}: {skip['reason']}.", indent=2)
     heading("Rules applied")
     table(
         (

@@ -11,6 +11,7 @@ from inforce.calendar import Span, merged, within_period
 from inforce.diagnostics import Diagnostic, InforceError, listing, misuse, refusal, suggestion
 from inforce.rulebook.analysis import Analyses
 from inforce.rulebook.dependencies import closure
+from inforce.rulebook.vocabulary import Vocabulary
 from inforce.settlement.absences import no_table, not_in_force
 from inforce.tables.data import Data
 
@@ -63,7 +64,7 @@ def make_plan(analyses: Analyses, data: Data, span: Span, only: Sequence[str]) -
             if not lacking:
                 jobs.append(Job(name, days, tables))
             elif only:
-                faults.extend(_needed(no_table(timeline.vocabulary.tables[table], data), name) for table in lacking)
+                faults.extend(_needed(timeline.vocabulary, table, data, name) for table in lacking)
             else:
                 skipped[name, f"the data has no {listing(sorted(lacking), 'or')}"].append(days)
     if faults:
@@ -123,5 +124,9 @@ def _nothing_for(analyses: Analyses, name: str, span: Span, reasons: list[str]) 
     return not_in_force(analyses, name, span)
 
 
-def _needed(fault: Diagnostic, name: str) -> Diagnostic:
-    return attrs.evolve(fault, message=f"{fault.message}, which {name} needs")
+def _needed(vocabulary: Vocabulary, table: str, data: Data, name: str) -> Diagnostic:
+    fault = no_table(vocabulary.tables[table], data)
+    hint = fault.hint
+    if supplied := sorted(own for own in data.inputs.by_name if own not in vocabulary.tables):
+        hint += f" If the supplied {listing(supplied)} will do in its place, give it those headings and no rows."
+    return attrs.evolve(fault, message=f"{fault.message}, which {name} needs", hint=hint)
