@@ -1,4 +1,5 @@
 import copy
+import shutil
 import tempfile
 from datetime import date
 from pathlib import Path
@@ -13,10 +14,11 @@ from hypothesis import strategies as st
 from inforce import Rulebook
 from inforce.authoring import writing
 from inforce.authoring.deriving import provision_fields
-from inforce.rulebook.loading import load_book
-from inforce.rulebook.located import Source, parse_yaml
+from inforce.rulebook.loading import DEMO_DATA, find_folder, load_book
+from inforce.rulebook.located import Source
 from inforce.rulebook.scenario import Scenario
 from inforce.rulebook.timeline import Timeline
+from inforce.rulebook.yaml_reader import parse_yaml
 
 DAY = "2027-06-01"
 DRAFT, AMENDMENT = Path("drafts/D.yaml"), Path("amendments/D.yaml")
@@ -129,6 +131,57 @@ def test_another_amendment_with_the_id_is_left_alone(start, name):
     edit("value: 1\n", "value: 2\n")
     write_files(Path(), {f"amendments/{name}.yaml": as_yaml(amendment("D", DAY, rate(9), status="draft"))})
     assert "Give the draft another id" in refused()
+
+
+def test_an_amendment_derived_from_a_colleagues_draft_is_left_alone(start):
+    start()
+    mine = DRAFT.read_text()
+    DRAFT.unlink()
+    inforce("draft", "D", "--on", DAY)
+    edit("value: 1\n", "value: 9\n")
+    derived()
+    DRAFT.write_text(mine.replace("value: 1\n", "value: 2\n"))
+    assert "derived from another draft" in refused()
+    AMENDMENT.unlink()
+    assert derived() == [rate(2)]
+
+
+def test_a_finding_says_to_mend_the_draft(start):
+    start()
+    edit("formula: rate", "when: rate > 5\n        formula: rate")
+    derived()
+    assert f"Edit {DRAFT}, then run: inforce draft D" in inforce("check").err
+    DRAFT.unlink()
+    assert "inforce draft" not in inforce("check").err
+
+
+@pytest.mark.parametrize("command", [["check"], ["proposal", "D", "--out", "D.html"]])
+def test_edits_that_are_not_in_the_amendment_are_not_passed_over_in_silence(start, command):
+    start()
+    assert "the draft D is left out" in inforce(*command).err
+    edit("value: 1\n", "value: 2\n")
+    derived()
+    edit("value: 2\n", "value: 2  # A remark.\n")
+    assert "left out" not in inforce(*command).err
+    for slip in ("value: 3", "value: [3"):
+        DRAFT.write_text(DRAFT.read_text().replace("value: 3", "value: 2").replace("value: 2", slip))
+        assert "the latest edits of the draft D are left out" in inforce(*command).err
+
+
+@pytest.mark.parametrize(
+    ("day", "suggested"),
+    [
+        ("2013-01-15", "inforce-demo/data --period 2013-01"),
+        ("2013-01-20", "inforce-demo/data --period 2013-09"),
+        ("2013-03-01", "inforce-demo/data --period 2013-09"),
+        ("2030-01-01", "DATA --period 2030-01"),
+    ],
+)
+def test_the_month_suggested_for_the_impact_has_rows(elsewhere, day, suggested):
+    shutil.copytree(find_folder(None) / DEMO_DATA, "inforce-demo/data")
+    inforce("draft", "D", "reserve_threshold", "--on", day)
+    edit("value: 20000000", "value: 1")
+    assert f"inforce impact {suggested} " in inforce("draft", "D").out
 
 
 def test_a_draft_is_not_started_twice(start):

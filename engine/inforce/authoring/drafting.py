@@ -11,7 +11,7 @@ import attrs
 
 from inforce.authoring.deriving import Deriver, mark, parameter_fields, provision_fields
 from inforce.authoring.editors import schema_line, write_schemas
-from inforce.authoring.keeping import amendment_text, read_earlier
+from inforce.authoring.keeping import amendment_text, read_earlier, serial_line
 from inforce.authoring.workplace import Workplace
 from inforce.authoring.writing import as_yaml, on_one_line
 from inforce.calendar import parse_day
@@ -21,11 +21,12 @@ from inforce.rulebook.building import build_amendment
 from inforce.rulebook.fields import Faults
 from inforce.rulebook.finding import matching, unknown_provision
 from inforce.rulebook.loading import read_source
-from inforce.rulebook.located import Block, parse_yaml
+from inforce.rulebook.located import Block
 from inforce.rulebook.model import Amendment, Book
 from inforce.rulebook.scenario import Scenario
 from inforce.rulebook.schema import validate
 from inforce.rulebook.timeline import Timeline
+from inforce.rulebook.yaml_reader import parse_yaml
 
 _RULES = ("started", "parameters", "provisions")
 
@@ -43,7 +44,8 @@ class Derived:
 def start(place: Workplace, day: date, title: str | None, wanted: Sequence[str]) -> Mapping[str, Any]:
     """Writes the draft, and returns its record of what was written out."""
     derive_it = f"To derive its amendment, run: inforce draft {place.id}. To start again, delete the file."
-    for path, hint in ((place.draft, derive_it), (place.amendment, "Choose another id.")):
+    rename_it = "Choose another id. If it is your own and you are starting again, delete this file."
+    for path, hint in ((place.draft, derive_it), (place.amendment, rename_it)):
         with writing(path):
             if path.exists():
                 raise refusal("exists", "this already exists, and is left as it is", Place(str(path)), hint)
@@ -71,7 +73,8 @@ def start(place: Workplace, day: date, title: str | None, wanted: Sequence[str])
         "# Add a provision to insert it, and delete one to repeal it. To end one edit early, give it 'ends: DATE'.\n",
         as_yaml({"format": "1", "id": place.id, "title": (title or "").strip() or place.id, "effective": str(day)}),
         "# explanation: Why the rules should change.\n",
-        f"\n# What was written out. Leave this line as it is.\nstarted: {on_one_line(started)}\n",
+        "\n# Which draft this is, and what was written out. Leave these two lines as they are.\n",
+        f"{serial_line()}started: {on_one_line(started)}\n",
         "\n" + (as_yaml({"parameters": parameters}) if parameters else "parameters:\n"),
         "\n"
         + (

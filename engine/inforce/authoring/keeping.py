@@ -1,12 +1,15 @@
 """Writes a derived amendment without losing what its author has since put in the file by hand.
 
-A comment holds a mark of each field as the draft last gave it, which tells whose edit a difference is.
+A comment holds a mark of each field as the draft last gave it, which tells whose edit a difference is. It also
+holds the serial of the draft, which tells apart two authors who chose one id.
 """
 
 from __future__ import annotations
 
 import re
+import secrets
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -17,10 +20,11 @@ from inforce.authoring.workplace import Workplace
 from inforce.authoring.writing import as_yaml
 from inforce.diagnostics import Diagnostic, InforceError, Place, refusal
 from inforce.rulebook.loading import read_document, read_source
-from inforce.rulebook.located import Block
+from inforce.rulebook.located import Block, Source
 from inforce.rulebook.schema import definitions
+from inforce.rulebook.yaml_reader import parse_yaml
 
-_MARKS = "# As derived:"
+_MARKS, _SERIAL = "# As derived:", "# Serial:"
 
 
 @attrs.frozen
@@ -59,18 +63,67 @@ class Earlier:
 def read_earlier(place: Workplace) -> Earlier:
     if not place.amendment.exists():
         return Earlier()
-    source = read_source(place.amendment, place.amendment.name, str(place.amendment))
-    line = next((line for line in source.lines if line.startswith(_MARKS)), None)
-    if not line:
+    source = _source(place.amendment)
+    marks = _marks(source)
+    if not marks:
         message = "this amendment was not derived from a draft, and is left as it is"
         raise refusal("exists", message, Place(source.shown), "Give the draft another id, or move this file away.")
-    return Earlier(read_document(source, "amendment"), dict(re.findall(r"(\w+)=(\w+)", line)))
+    if not _belongs(marks, place.draft):
+        message = f"this amendment was derived from another draft than {place.draft}, and is left as it is"
+        hint = "Give the draft another id, in the file and in its name. To replace this amendment, delete it."
+        raise refusal("exists", message, Place(source.shown), hint)
+    return Earlier(read_document(source, "amendment"), marks)
+
+
+def serial_line() -> str:
+    return f"{_SERIAL} {secrets.token_hex(4)}\n"
+
+
+def is_derived(amendment: Path, draft: Path) -> bool:
+    try:
+        marks = _marks(_source(amendment))
+        return bool(marks) and _belongs(marks, draft)
+    except InforceError:
+        return False
+
+
+def is_edited_since(amendment: Path, draft: Path) -> bool:
+    last = _marks(_source(amendment)).get("draft")
+    try:
+        return last not in (None, _mark_of(draft))
+    except InforceError:
+        return True
 
 
 def amendment_text(place: Workplace, given: Mapping[str, Any], heading: Mapping[str, Any], changes: list[Block]) -> str:
     marks = " ".join(f"{key}={mark(value)}" for key, value in {**given, "changes": changes}.items())
+    marks += f" draft={_mark_of(place.draft)}" + (f" serial={serial}" if (serial := _serial(place.draft)) else "")
     return (
         schema_line(place.amendment, place.root, "amendment")
         + f"# Derived from drafts/{place.draft.name}: edit the rules there. Status, history and decision may be "
         + f"edited here.\n{_MARKS} {marks}\n{as_yaml(heading)}\n{as_yaml({'changes': changes})}"
     )
+
+
+def _source(path: Path) -> Source:
+    return read_source(path, path.name, str(path))
+
+
+def _comment(source: Source, lead: str) -> str:
+    return next((line.removeprefix(lead).strip() for line in source.lines if line.startswith(lead)), "")
+
+
+def _marks(amendment: Source) -> dict[str, str]:
+    return dict(re.findall(r"(\w+)=(\w+)", _comment(amendment, _MARKS)))
+
+
+def _mark_of(draft: Path) -> str:
+    return mark(parse_yaml(_source(draft)))
+
+
+def _serial(draft: Path) -> str:
+    return re.sub(r"\W", "", _comment(_source(draft), _SERIAL))
+
+
+def _belongs(marks: Mapping[str, str], draft: Path) -> bool:
+    return marks.get("serial") in (None, _serial(draft))

@@ -13,6 +13,7 @@ from inforce.rulebook.loading import DEMO_DATA, find_folder, load_book
 from inforce.rulebook.model import ANY_WORDING, BASELINE, Book
 from inforce.rulebook.schema import definitions
 
+DRAFTS = "drafts"
 _PACKAGE = Path(__file__).resolve().parents[1]
 
 
@@ -38,19 +39,24 @@ class Workplace:
         return [*chosen, *(word for path in self.added for word in ("--amendments", str(path)))]
 
 
+def find_root(rulebook: Path | None) -> tuple[Path, bool]:
+    """The folder that holds the drafts, and whether the rulebook is the bundled one."""
+    found = find_folder(rulebook)
+    bundled = (rulebook is None and found != Path()) or found.resolve().is_relative_to(_PACKAGE)
+    return Path() if bundled else found, bundled
+
+
 def find_workplace(id: str, rulebook: Path | None, added: Sequence[Path]) -> Workplace:
     if not re.search(definitions()["id"]["pattern"], id):
         raise misuse(f"'{id}' cannot be an amendment's id", definitions()["id"]["patternErrorMessage"])
     if id.lower() in (BASELINE, ANY_WORDING):
         raise misuse(f"'{id}' has a meaning in based_on", "Choose another id.")
-    found = find_folder(rulebook)
-    bundled = (rulebook is None and found != Path()) or found.resolve().is_relative_to(_PACKAGE)
-    root = Path() if bundled else found
+    root, bundled = find_root(rulebook)
     folders = [path for path in added if not path.is_file()]
     if bundled and not folders:
         added = [*added, Path("amendments")]
     target = folders[-1] if folders else root / "amendments"
-    draft = root / "drafts" / f"{id}.yaml"
+    draft = root / DRAFTS / f"{id}.yaml"
     for folder in folders:
         if draft.resolve().is_relative_to(folder.resolve()):
             message = f"{draft} would be read as an amendment, because it lies inside {folder}"

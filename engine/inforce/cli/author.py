@@ -21,12 +21,15 @@ def check(
 ) -> None:
     """Find the mistakes in a rulebook and its drafts, and run its worked examples."""
     from inforce.authoring import checking
+    from inforce.authoring.reminders import find_drafts, sent_to_draft, unread_edits
     from inforce.cli import terminal
 
     try:
         book = rules.book()
         report = checking.check(book, rules.scenario())
-        findings, counts = report.findings, [(report.versions, "version"), (report.pending, "pending amendment")]
+        drafts = find_drafts(book, rules.flags["rulebook"])
+        findings = (*(sent_to_draft(finding, drafts) for finding in report.findings), *unread_edits(drafts))
+        counts = [(report.versions, "version"), (report.pending, "pending amendment")]
         scope = ", ".join(counted(*pair) for pair in counts if pair[0])
         done = f"Rulebook: {book.title} ({book.location})\nChecked {scope} and {counted(report.examples, 'example')}"
     except UsageError:
@@ -63,6 +66,7 @@ def proposal(
     ] = None,
 ) -> None:
     """Write the document that goes to a panel, as HTML and for Word with tracked changes."""
+    from inforce.authoring.reminders import find_drafts, unread_edits
     from inforce.calendar import parse_span
     from inforce.cli import terminal
     from inforce.folders import require_free
@@ -75,6 +79,7 @@ def proposal(
     if bool(data) != bool(period) or (only and not data):
         raise misuse("the impact needs both data and a period", "Give --data DATA and --period P together.")
     book, scenario = rules.book(), rules.scenario()
+    terminal.warn(unread_edits([own for own in find_drafts(book, rules.flags["rulebook"]) if own.id == amendment]))
     document = build_proposal(book, amendment, scenario)
     paths = out or [Path(amendment + suffix) for suffix in PROPOSAL_FORMATS]
     for path in paths:

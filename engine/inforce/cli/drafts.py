@@ -67,6 +67,7 @@ def draft(
 
 def _report(derived: Derived, place: Workplace) -> None:
     from inforce.authoring.deriving import described
+    from inforce.authoring.sampling import first_month
     from inforce.cli import terminal
     from inforce.diagnostics import counted
 
@@ -80,14 +81,17 @@ def _report(derived: Derived, place: Workplace) -> None:
     asked = id if derived.dated else f"{id}@{derived.day}"
     scenario = ["--without", id] if derived.amendment.status == "approved" and derived.dated else ["--with", asked]
     dating = [] if derived.dated else scenario
-    data = str(place.sample_data or "DATA")
+    month = place.sample_data and first_month(place.book(), place.sample_data, derived.day)
+    data = str(place.sample_data) if month else "DATA"
     commands = [
         ["check"],
         ["diff", id, *dating],
-        ["impact", data, "--period", f"{derived.day:%Y-%m}", *scenario],
+        ["impact", data, "--period", month or f"{derived.day:%Y-%m}", *scenario],
         ["proposal", id, *dating],
     ]
     _suggest("Try next:", [["inforce", *command, *place.flags] for command in commands])
+    if not month:
+        terminal.verbatim(f"DATA is a folder of your own tables, with rows from {derived.day} on.")
 
 
 def _suggest(heading: str, commands: list[list[str]]) -> None:
