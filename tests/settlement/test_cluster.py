@@ -201,7 +201,7 @@ def test_the_extra_is_not_installed(spread, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     run = inforce("settle", DEMO_DATA, *ACCOUNT, *spread)
     assert run.code == 2
-    assert "inforce[cluster]" in run.err
+    assert ".[cluster]" in run.err
 
 
 @pytest.mark.parametrize("year", [2012, 2022], ids=["before MR-00443", "after it"])

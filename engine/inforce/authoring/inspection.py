@@ -15,6 +15,7 @@ from inforce.rulebook.analysis import Analyses, Analysis
 from inforce.rulebook.dependencies import closure, reads
 from inforce.rulebook.fields import Faults
 from inforce.rulebook.model import CITATION
+from inforce.rulebook.solving import Z3_LOCK
 from inforce.rulebook.timeline import Version
 from inforce.rulebook.variables import Variable
 
@@ -50,7 +51,8 @@ class Inspector:
         values = (analysis.version.parameters[name].value for name in reached.parameters)
         key = (*((case.provision.section, *case.identity) for case in cases), *values)
         if key not in self._proofs:
-            self._proofs[key] = list(prove_cases(analysis, variable))
+            with Z3_LOCK:
+                self._proofs[key] = list(prove_cases(analysis, variable))
         return self._proofs[key]
 
 

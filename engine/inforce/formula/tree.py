@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Self
 
 import sympy
@@ -139,10 +140,9 @@ def looked_up(node: Node) -> tuple[Reference, int] | None:
     return None
 
 
-def references(node: Node) -> Iterator[tuple[Reference, int]]:
-    """Every reference in a tree, with its steps back in time."""
-    if found := looked_up(node):
-        yield found
-        node = found[0]
-    for child in node.children:
-        yield from references(child)
+@lru_cache(maxsize=8192)
+def references(node: Node) -> tuple[tuple[Reference, int], ...]:
+    """Every reference in a tree, with its steps back in time. Their offsets may be another formula's."""
+    found = looked_up(node)
+    inside = (own for child in (found[0] if found else node).children for own in references(child))
+    return (found, *inside) if found else tuple(inside)

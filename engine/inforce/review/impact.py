@@ -20,6 +20,7 @@ from inforce.review.steps import ScenarioStep, steps_toward
 from inforce.review.totals import totals_of
 from inforce.rulebook.analysis import Analyses
 from inforce.rulebook.model import Book, Declaration
+from inforce.rulebook.outlines import one_line
 from inforce.rulebook.scenario import Scenario, scenario_flags
 from inforce.settlement.evaluator import Evaluator
 from inforce.settlement.plan import NOT_IN_FORCE, Job, make_plan
@@ -192,7 +193,7 @@ def _output(
     is_amount = declaration.output == "amount"
     rows = [Row(*keys, tuple(own)) for keys, own in values.items() if is_amount or len(set(own)) > 1]
     places = places_of(declaration.rounding.step if declaration.rounding else None)
-    description = " ".join(declaration.description.split())
+    description = one_line(declaration.description)
     who = party if party and is_amount and party in declaration.dimensions else "keys"
     sides = {"as the rules stand": plans[0], "in the scenario": plans[-1]}
     lacking = [side for side, jobs in sides.items() if all(job.name != name for job in jobs)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from inforce.calendar import Span, spans_text
 from inforce.diagnostics import Diagnostic, Place, listing
 from inforce.rulebook.analysis import Analyses
+from inforce.rulebook.outlines import one_line
 from inforce.rulebook.timeline import Timeline
 from inforce.rulebook.vocabulary import Table
 from inforce.tables.data import Data
@@ -25,7 +26,7 @@ def not_in_force(analyses: Analyses, name: str, span: Span) -> Diagnostic:
     for change, holds in timeline.schedule.changes.items():
         if change.action == "repeal" and change.target in declaring and span.last in holds:
             message += f", and {change.amendment} repealed it from {holds.first}"
-            return Diagnostic("not-in-force", message, hint=" ".join(change.fields.get("note", hint).split()))
+            return Diagnostic("not-in-force", message, hint=one_line(change.fields.get("note", hint)))
     for id in timeline.schedule.left_out:
         amendment = timeline.book.amendments.get(id)
         if amendment and any(name in change.fields.get("defines", ()) for change in amendment.changes):

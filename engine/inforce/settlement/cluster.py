@@ -26,7 +26,8 @@ def connected(address: str) -> Iterator[Workers]:
     try:
         import distributed
     except ImportError:
-        raise misuse("a cluster needs Dask, which is not installed", "Run: pip install 'inforce[cluster]'") from None
+        hint = "In inforce's source folder, run: pip install '.[cluster]'"
+        raise misuse("a cluster needs Dask, which is not installed", hint) from None
     # Made in two steps, because one that fails to start must be closed too, or it holds up the program's exit.
     client = distributed.Client.__new__(distributed.Client)
     # It logs a traceback for each fault that is reported here in plain words.

@@ -11,6 +11,7 @@ import polars as pl
 from inforce.calendar import Span, within_period
 from inforce.diagnostics import InforceError
 from inforce.formula.tree import Text
+from inforce.rulebook.outlines import one_line
 from inforce.rulebook.variables import Guard
 from inforce.settlement.scope import VALUE, Context, Domain, Tabulated
 from inforce.tables.findings import FILE, ROW, Findings
@@ -44,7 +45,7 @@ def _enforce(evaluator: Evaluator, guard: Guard, context: Context, source: Tabul
 
     def worded(row: dict[str, Any]) -> tuple[str, str]:
         where = evaluator.describe(row, source.dimensions, source.grain, context)
-        return f"{' '.join(guard.check.message.split())}: {where}", " ".join(guard.check.hint.split())
+        return f"{one_line(guard.check.message)}: {where}", one_line(guard.check.hint)
 
     offending = rows.frame.join(failed, on=rows.keys, how="semi") if rows.keys else rows.frame
     findings.add("check", offending.with_columns(pl.struct(FILE, ROW).alias("#line")), ["#line"], worded)

@@ -14,6 +14,7 @@ from inforce.calendar import Span, merged, period_text
 from inforce.diagnostics import Diagnostic, InforceError, misuse, refusal, suggestion
 from inforce.rulebook.analysis import Analyses
 from inforce.rulebook.assumptions import Assumption, assumption_ids
+from inforce.rulebook.outlines import one_line
 from inforce.rulebook.timeline import Timeline
 from inforce.settlement.carrying import NoOpening
 from inforce.settlement.closing import closing_tables
@@ -148,5 +149,5 @@ def _result(analyses: Analyses, name: str, parts: Sequence[tuple[Job, pl.DataFra
         analysis.version.label: next(str(owner.section) for owner, own in analysis.definitions[name] if own.declaration)
         for analysis in found
     }
-    description, output = " ".join(declaration.description.split()), declaration.output and str(declaration.output)
+    description, output = one_line(declaration.description), declaration.output and str(declaration.output)
     return Result(name, description, str(declaration.unit), output, joined([frame for _, frame in parts]), sections)

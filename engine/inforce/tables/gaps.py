@@ -53,8 +53,10 @@ def _broken_series(
         lacking = sorted({day * per_day + part for day in days for part in range(per_day)} - set(listed))
         run = next((index for index, slot in enumerate(lacking) if slot != lacking[0] + index), len(lacking))
         ends = dict.fromkeys(time_text(slot, table.grain, calendar) for slot in (lacking[0], lacking[run - 1]))
-        found.append(f"{id} lacks {' to '.join(ends)}" + f" and {len(lacking) - run:,} more" * (len(lacking) > run))
+        more = f" and {len(lacking) - run:,} more" if len(lacking) > run else ""
+        found.append(f"{id} lacks {' to '.join(ends)}{more}")
     if found:
-        found += [f"and {broken.height - _SHOWN:,} more"] * (broken.height > _SHOWN)
+        if broken.height > _SHOWN:
+            found.append(f"and {broken.height - _SHOWN:,} more")
         message = f"{table.name} has gaps, which count as zero, for {counted(broken.height, key)}: {'; '.join(found)}"
         yield Diagnostic("no-rows", message, place, "Add the rows, with 0 where nothing flowed.", severity="warning")
