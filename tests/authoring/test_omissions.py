@@ -74,6 +74,11 @@ def test_a_sum_that_would_leave_out_an_idle_account(warns):
     assert billed() == [41]
 
 
+def test_a_fee_for_each_registered_account(warns):
+    assert not warns("sum(fee, over = account, where = listed(accounts))", "per: [period]")
+    assert billed() == [20]
+
+
 @pytest.mark.parametrize(
     "formula",
     [

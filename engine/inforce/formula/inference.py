@@ -235,7 +235,8 @@ class Inference:
         for item in node.listed("over"):
             if item.label not in GRAINS and item.label not in terms.dimensions:
                 message = f"nothing in this {node.label} varies by {item.label}"
-                raise _fault("dimension", message, item, f"Take {item.label} out of 'over'.")
+                hint = f"Take {item.label} out of 'over'. To take in each that a table has, add where = listed(table)."
+                raise _fault("dimension", message, item, hint)
 
     def _direction(self, node: Node) -> Node:
         if not isinstance(node, Call) or node.label not in DIRECTIONS:

@@ -33,6 +33,16 @@ _HINTS = {
     "if": "Write if(condition, then, otherwise).",
     "x": "Write * to multiply.",
     "*": "Write a power as x^2.",
+    "and": "Write it between two conditions: a and b.",
+    "or": "Write it between two conditions: a or b.",
+}
+# A spreadsheet's functions, by how their names start.
+_INSTEAD = {
+    ("round",): "Declare rounding on the variable: round: {to: 0.01, ties: away-from-zero}.",
+    ("vlookup", "hlookup", "xlookup", "lookup", "index"): "Look a value up by its key: table.column[key = value].",
+    ("sumif", "sumproduct"): "Write sum(a * b, over = dimensions, where = condition).",
+    ("countif",): "Write count(condition, over = dimensions).",
+    ("average",): "Write mean(x, over = dimensions).",
 }
 
 
@@ -119,9 +129,7 @@ class _Parser:
     def call(self, token: Token) -> Node:
         name = token.text.lower()
         if name not in FUNCTIONS:
-            hint = suggestion(name, FUNCTIONS)
-            if name.startswith("round"):
-                hint = "Declare rounding on the variable: round: {to: 0.01, ties: away-from-zero}."
+            hint = next((own for key, own in _INSTEAD.items() if name.startswith(key)), suggestion(name, FUNCTIONS))
             raise FormulaError("unknown-name", f"there is no function '{token.text}'", token.offset, hint)
         self.take()
         call = Call.of(name, *self.until(")", self.argument)).at(token.offset)

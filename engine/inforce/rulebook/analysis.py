@@ -155,8 +155,18 @@ class Analysis:
                 extra.append(shape.grain)
             if extra:
                 hint = f"Add it up with sum(..., over = [{', '.join(extra)}]), look it up, or add to 'per'."
+                hint = next(self._look_ups(tree, extra, declared), hint)
                 raise FormulaError("dimension", f"this varies by {listing(extra)}, but {subject} does not", 0, hint)
             return tree
+
+    def _look_ups(self, tree: Node, extra: list[str], declared: Shape) -> Iterator[str]:
+        """Where a column gives each row one id of a dimension, a sum over them all is seldom what was meant."""
+        for node in (node for node in tree.walk() if isinstance(node, Reference)):
+            for name in sorted(self.symbols[node.label].shape.dimensions if node.label in self.symbols else ()):
+                for column, symbol in self.symbols.items() if name in extra and not node.children else ():
+                    own = symbol.shape
+                    if symbol.role == "column" and own.family == name and own.dimensions <= declared.dimensions:
+                        yield f"Look it up: {node.label}[{name} = {column}]. Or add it up, or add to 'per'."
 
     def _table(self, provision: Provision, text: Scalar) -> Reference:
         with self._locating(provision, text):

@@ -60,6 +60,8 @@ class Faults(list[Diagnostic]):
         unit = parse_unit(text, units)
         if unit is None:
             hint = f"Combine {', '.join(units)} with * and /, or declare the unit in the manifest."
+            if text.rpartition("/")[2].strip().lower() in ("day", "month"):
+                hint = "Leave the time out of the unit: a variable's 'per' says that it is for each date or period."
             self.add("unit", f"'{text}' is not a unit", text, hint)
         return unit
 
