@@ -47,6 +47,13 @@ def test_a_saved_report_spares_what_it_is_made_from(data, run, tmp_path, monkeyp
         assert file.read_bytes() == before
 
 
+def test_stated_rows_that_seem_to_repeat_name_the_key_that_is_not_read(run, tmp_path):
+    write_files(tmp_path, {"NEMSC.csv": f"participant,date,HE,amount\nELM,{DAY},2,-2464.90\nELM,{DAY},3,-3373.60\n"})
+    outcome = inforce("compare", run, tmp_path / "NEMSC.csv")
+    assert (outcome.code, outcome.out) == (1, "")
+    assert "No column is headed hour." in outcome.err
+
+
 def test_a_total_says_which_days_it_leaves_out(tmp_path):
     prices = "".join(f"2025-04-30,{hour},ON,10\n2025-04-30,{hour},NY,12\n" for hour in range(1, 25))
     rights = "right,participant,injection,withdrawal,start,end,quantity\nR,A,ON,NY,2025-01-01,2025-12-31,5\n"

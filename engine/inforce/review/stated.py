@@ -9,7 +9,7 @@ import attrs
 import polars as pl
 
 from inforce.calendar import GRAINS, finest, within_period
-from inforce.diagnostics import Diagnostic, Place, counted, listing, misuse, refusal, suggestion
+from inforce.diagnostics import Diagnostic, InforceError, Place, counted, listing, misuse, refusal, suggestion
 from inforce.review.reopening import Reopened
 from inforce.rulebook.vocabulary import Table
 from inforce.settlement.results import joined, presented
@@ -47,7 +47,11 @@ def stated_rows(run: Reopened, name: str, inputs: Inputs, warnings: list[Diagnos
     parts, value = [], f"{name}.{table.columns[0].name}"
     periods = run.request.span.periods if table.grain else run.request.span.periods[:1]
     for period in periods:
-        rows = data.rows(table, period)
+        try:
+            rows = data.rows(table, period)
+        except InforceError as error:
+            absent = [key for key in run.record["outputs"][name]["keys"] if key not in table.headings]
+            raise InforceError(*(_naming_absent(fault, absent) for fault in error.diagnostics)) from None
         frame = rows.frame.rename({value: VALUE})
         if table.grain and within_period(table.grain):
             slots = timeline.book.calendar.slots(run.request.span, table.grain)
@@ -79,6 +83,14 @@ def _table_as_headed(run: Reopened, name: str, input: Input) -> Table:
         hint = f"Give it the columns {listing(table.headings)}."
         raise refusal("column", f"{name} cannot be added up, so the table needs all of its keys", input.place, hint)
     return attrs.evolve(table, keys=keys, grain=grain)
+
+
+def _naming_absent(fault: Diagnostic, absent: list[str]) -> Diagnostic:
+    """Rows seem to repeat when the key that tells them apart is under a heading that is not read."""
+    if fault.code != "repeated-row" or not absent:
+        return fault
+    hint = f"No column is headed {listing(absent, 'or')}. If one tells these rows apart, head it so. {fault.hint}"
+    return attrs.evolve(fault, hint=hint)
 
 
 def _beyond(run: Reopened, name: str, inputs: Inputs, taken: int, table: Table) -> Iterator[Diagnostic]:
