@@ -32,7 +32,7 @@ def test_summary_names_totals_and_versions(data):
         "",
         "Settled 2027-06-01 to 2027-07-31",
         "  Output         Rows   Total  Unit",
-        "  energy_charge     3    0.61  EUR",
+        "  energy_charge     4    0.61  EUR",
         "  demand_charge     4  150.00  EUR",
         "",
         "Rules applied",

@@ -7,7 +7,6 @@ from collections.abc import Hashable, Iterator
 
 import attrs
 
-from inforce.authoring.omissions import omissions
 from inforce.authoring.proofs import prove_cases
 from inforce.calendar import spans_text
 from inforce.diagnostics import Diagnostic, InforceError, suggestion
@@ -39,7 +38,6 @@ class Inspector:
             except InforceError:
                 continue
             yield from _parameters_have_values(analysis, variable)
-            yield from omissions(analysis, variable)
             if any(case.when is not None for case in variable.cases):
                 yield from self._proved(analysis, variable)
 

@@ -12,6 +12,7 @@ from inforce.cli.settle import Cluster
 
 if TYPE_CHECKING:
     from inforce.review.redline import Redline
+    from inforce.rulebook.model import Book
 
 RedlineFormat = Annotated[
     Literal["text", "markdown", "json", "html"], typer.Option("--format", help="How to print the redline.")
@@ -44,7 +45,8 @@ def diff(
     from inforce.rulebook.loading import load_book
 
     base_book = load_book(base) if base else None
-    redline = ask_diff(rules.book(), rules.scenario(), first, last, base_book, base_known_at, names(affecting))
+    book = _book(rules, [first])
+    redline = ask_diff(book, rules.scenario(), first, last, base_book, base_known_at, names(affecting))
     _deliver(redline, format, out)
 
 
@@ -89,11 +91,12 @@ def impact(
     for path in out or ():
         require_format(path, IMPACT_FORMATS)
         require_spared(path, data, opening)
-    span = parse_span(period)
+    span, scenario = parse_span(period), rules.scenario()
+    book = _book(rules, list(scenario.with_))
     with terminal.progress() as progress:
         found = measure_impact(
-            rules.book(),
-            rules.scenario(),
+            book,
+            scenario,
             Given(data, opening, Conventions(dates, decimal)),
             span,
             names(only),
@@ -107,6 +110,16 @@ def impact(
         terminal.print_json(impact_json(found))
     else:
         impacts.print_impact(found, out or [])
+
+
+def _book(rules: Rules, ids: list[str | None]) -> Book:
+    """With a warning for each of these amendments whose draft has been edited since it was derived."""
+    from inforce.authoring.reminders import find_drafts, unread_edits
+    from inforce.cli.terminal import warn
+
+    book = rules.book()
+    warn(unread_edits([draft for draft in find_drafts(book, rules.flags["rulebook"]) if draft.id in ids]))
+    return book
 
 
 def _deliver(redline: Redline, format: str, out: Path | None) -> None:

@@ -115,6 +115,9 @@ class Analysis:
                 faults.unit(declaration.unit, self.units)
             elif declaration.rounding or declaration.output:
                 faults.add("type", "a condition is not rounded or settled", definition.name, "Use if(condition, 1, 0).")
+            if declaration.output == "amount" and declaration.stated_in:
+                message, hint = "a carried value cannot be added up over periods", "Write output: figure."
+                faults.add("type", message, definition.name, hint)
             if declaration.output and not declaration.grain:
                 hint = "Add interval, hour, date or period to 'per'."
                 faults.add("dimension", "an output needs a time, which picks its rules", definition.name, hint)

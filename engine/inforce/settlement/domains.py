@@ -9,7 +9,7 @@ import attrs
 import polars as pl
 
 from inforce.calendar import GRAINS, is_finer, within_period
-from inforce.diagnostics import refusal
+from inforce.diagnostics import Diagnostic, refusal
 from inforce.formula.tree import Node, Operation, Reference
 from inforce.settlement.compiler import Compiler
 from inforce.settlement.scope import ONE_ROW, Context, Domain, Fixed, Scope, coarsened, key_columns
@@ -129,7 +129,7 @@ class DomainBuilder:
         if self.members is not None and open_ & set(self.members.columns):
             return self._joined(rows, Domain(self.members, tuple(self.members.columns), None))
         fitting = [listing for listing in self.mentioned() if listing.dimensions & open_]
-        if not fitting:
+        if not fitting or self._is_registered():
             name = min(open_)
             return self._joined(rows, Domain(self._all_ids(name), (name,), None))
         fitting.sort(key=lambda listing: (-len(listing.dimensions & set(self.dimensions)), sorted(listing.dimensions)))
@@ -139,6 +139,17 @@ class DomainBuilder:
         if listed and widest > (new := widest - set(rows.dimensions)) and any(f.dimensions == new for f in fitting):
             found.append(self._joined(rows, self._ids(fitting, new)))
         return found[0] if len(found) == 1 else self._united(found)
+
+    def _is_registered(self) -> bool:
+        """A fixed charge falls on every registered id, also on one with no other rows."""
+        dimension = self.context.analysis.vocabulary.dimensions[self.dimensions[0]]
+        if len(self.dimensions) > 1 or not dimension.listed_in:
+            return False
+        if not self.evaluator.data.has(dimension.listed_in):
+            message = f"the data has no {dimension.listed_in}, so any {dimension.name} with no other rows is left out"
+            warning = Diagnostic("missing-table", message, hint=f"Add {dimension.listed_in}.", severity="warning")
+            self.evaluator.data.warnings[warning] = None
+        return self.evaluator.data.has(dimension.listed_in)
 
     def _ids(self, listings: Sequence[Listing], dimensions: set[str]) -> Domain:
         return self._united([self._listed(own, self.group_grain) for own in listings if own.dimensions == dimensions])

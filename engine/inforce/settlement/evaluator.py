@@ -27,6 +27,7 @@ from inforce.settlement.carrying import Carrying, NoOpening
 from inforce.settlement.compiler import Compiler, is_single
 from inforce.settlement.domains import DomainBuilder
 from inforce.settlement.guards import enforce
+from inforce.settlement.misspellings import unlisted_ids
 from inforce.settlement.ordered import in_order
 from inforce.settlement.scope import ONE_ROW, VALUE, Context, Domain, Scope, Tabulated, Unavailable, single_column
 from inforce.settlement.supplied import table_for
@@ -314,6 +315,9 @@ class Evaluator:
             if reached.faults:
                 raise InforceError(*reached.faults)
             self._sound.update((other, context.analysis) for other in reached.variables)
+        self.data.warnings.update(
+            dict.fromkeys(unlisted_ids(context.analysis, context.analysis.variable(name), self.data))
+        )
         for guard in context.analysis.variable(name).guards:
             enforce(self, guard, context)
 

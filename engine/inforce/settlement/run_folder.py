@@ -44,7 +44,9 @@ def write_run(settlement: Settlement, folder: Path, keep_inputs: bool = False, r
     # Hashing and writing large files leave Python free, so they go on beside the statements.
     with new_folder(folder, replace) as staging, ThreadPoolExecutor(2) as pool:
         inputs = {
-            name: [pool.submit(_recorded, input, staging, keep_inputs) for input in own if input in settlement.read]
+            name: [
+                pool.submit(_recorded, input, staging, keep_inputs) for input in _listed(own, settlement, keep_inputs)
+            ]
             for name, own in sorted(settlement.inputs.by_name.items())
         }
         names = {name: f"{safe}.csv" for name, safe in file_names(settlement.results).items()}
@@ -148,6 +150,13 @@ def _rules_used(timeline: Timeline) -> Iterator[Source]:
         kept.extend(other for other in dict.fromkeys(others) if other and other not in kept)
     files = {amendment.id.source for amendment in kept}
     return (file for file in book.files if file.name.startswith("rules/") or file in files)
+
+
+def _listed(inputs: list[Input], settlement: Settlement, keep: bool) -> list[Input]:
+    """Those that were read. Kept inputs must settle by themselves, so a table of only headings is kept too."""
+    read = [input for input in inputs if input in settlement.read]
+    small = (own for own in inputs if isinstance(own.content, Path) and own.content.stat().st_size < 1000)
+    return read if read or not keep else list(small)[:1]
 
 
 def _recorded(input: Input, staging: Path, keep: bool) -> dict[str, Any]:

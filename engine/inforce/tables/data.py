@@ -66,14 +66,16 @@ class Data:
     def check(self, tables: Iterable[Table], span: Span) -> None:
         """Reads several tables for some days of one period, so that the faults of all are reported together."""
         faults: list[Diagnostic] = []
+        read: dict[Layout, Rows] = {}
         for table in tables:
             try:
-                found = gaps(table, self.rows(table, span.period), span, self.book.calendar, self.where(table.name))
-                self.warnings.update(dict.fromkeys(found))
+                rows = read[self._layout(table)] = self.rows(table, span.period)
+                self.warnings.update(dict.fromkeys(gaps(table, rows, span, self.book.calendar, self.where(table.name))))
             except InforceError as error:
                 faults.extend(error.diagnostics)
         if faults:
             raise InforceError(*faults)
+        self.warnings.update(dict.fromkeys(integrity.lists_name_known_ids(read, self.place)))
 
     def place(self, table: Table, file: int, row: int, heading: str = "") -> Place:
         return self._open(table)[file].sheet.place(row, heading)

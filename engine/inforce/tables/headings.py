@@ -38,7 +38,7 @@ def match_headings(cells: Sequence[str | None], table: Table, place: Place, impl
             near = suggestion(heading, filter(None, cells), " ").strip()
             hint = f"{near} {table.name} has the columns {listing(table.headings, limit=20)}.".strip()
             faults.append(Diagnostic("column", f"there is no column '{heading}'", place, hint))
-        elif misspelt := difflib.get_close_matches(folded(heading), others, n=1, cutoff=0.85):
+        elif misspelt := [other for other in others if _is_misspelling(other, folded(heading))]:
             # A column that may be left out would otherwise be lost without a word.
             message = f"there is no column '{heading}', but there is one headed '{others[misspelt[0]]}'"
             faults.append(Diagnostic("column", message, place, f"Head it {heading}, or something less like it."))
@@ -48,6 +48,11 @@ def match_headings(cells: Sequence[str | None], table: Table, place: Place, impl
     if faults:
         raise InforceError(*faults)
     return matched
+
+
+def _is_misspelling(written: str, heading: str) -> bool:
+    """In a short heading, two swapped letters are too large a share of it for the ratio to catch."""
+    return sorted(written) == sorted(heading) or difflib.SequenceMatcher(None, written, heading).ratio() >= 0.85
 
 
 def _forms(table: Table) -> dict[str, set[str]]:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import polars as pl
 
-from inforce.diagnostics import Diagnostic, suggestion
+from inforce.diagnostics import Diagnostic, Place, suggestion
 from inforce.rulebook.vocabulary import Column, Table
 from inforce.tables.findings import FILE, ROW, SHOWN, Findings, shown
 from inforce.tables.inputs import folded
@@ -65,6 +67,23 @@ def ids_are_spelt_alike(rows: Rows, name: str, column: Column, spellings: dict[s
         message = f"{column.heading} {shown(id)} and {shown(spellings[folded(id)])} are taken as different ids"
         place, hint = findings.place(row[FILE], row[ROW], column.heading), "If they are one, spell it one way."
         findings.warnings.append(Diagnostic("data", message, place, hint, severity="warning"))
+
+
+def lists_name_known_ids(
+    read: Mapping[Layout, Rows], place: Callable[[Table, int, int], Place]
+) -> Iterator[Diagnostic]:
+    """A table with only keys acts by matching other tables, so a misspelt id in it would do nothing, unnoticed."""
+    known: dict[str | None, set[str]] = defaultdict(set)
+    for layout, rows in read.items():
+        for column in (*layout.table.keys, *layout.table.columns) if layout.table.columns else ():
+            known[column.family] |= rows.ids.get(layout.stored_name(column), frozenset())
+    for table, rows in ((layout.table, rows) for layout, rows in read.items() if not layout.table.columns):
+        for key in (key for key in table.keys if key.family and known[key.family] and not key.choices):
+            for id in sorted(rows.ids[key.name] - known[key.family])[:SHOWN]:
+                for row in rows.frame.filter(pl.col(key.name) == id).head(1).to_dicts():
+                    message = f"{key.heading} {shown(id)} is in no other table, so its rows may match nothing"
+                    hint = suggestion(id, known[key.family], "Check its spelling.")
+                    yield Diagnostic("unknown-id", message, place(table, row[FILE], row[ROW]), hint, severity="warning")
 
 
 def rows_are_known(frame: pl.DataFrame, parent: Table, listed: pl.DataFrame, findings: Findings) -> None:

@@ -1,0 +1,39 @@
+"""An id that matches nothing makes a condition false and raises no error, so likely misspellings are warned of."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from inforce.diagnostics import Diagnostic, suggestion
+from inforce.formula.tree import Named, Node, Operation, Text
+from inforce.rulebook.analysis import Analysis
+from inforce.rulebook.variables import Variable
+from inforce.tables.data import Data
+
+
+def unlisted_ids(analysis: Analysis, variable: Variable, data: Data) -> Iterator[Diagnostic]:
+    """The ids that a variable's formulas quote and their register lacks."""
+    for case in variable.cases:
+        for tree, text in ((case.when, case.definition.when), (case.formula, case.definition.formula)):
+            for family, quoted in _quoted(tree, analysis) if tree is not None and text else ():
+                register = analysis.vocabulary.tables.get(analysis.vocabulary.dimensions[family].listed_in or "")
+                if text and register and data.has(register.name):
+                    listed = data.rows(register, None).ids[register.dimensions[0]]
+                    if quoted.label not in listed:
+                        message = f"{register.name} has no {family} '{quoted.label}', so nothing matches it"
+                        hint = suggestion(quoted.label, listed, "Check its spelling in the rule and in the data.")
+                        place, section = text.place_at(quoted.offset), case.provision.section
+                        yield Diagnostic("unknown-id", message, place, hint, section, severity="warning")
+
+
+def _quoted(tree: Node, analysis: Analysis) -> Iterator[tuple[str, Node]]:
+    """Each quoted id with the dimension that it is compared with or looked up by."""
+    for node in tree.walk():
+        if isinstance(node, Named) or (isinstance(node, Operation) and node.label in ("==", "!=", "in", "not in")):
+            sides = [item for child in node.children for item in (child.children if not child.label else [child])]
+            names = (
+                [node.label] if isinstance(node, Named) else [own.label for own in sides if not isinstance(own, Text)]
+            )
+            families = (analysis.symbols[name].shape.family for name in names if name in analysis.symbols)
+            if family := next(filter(None, families), None):
+                yield from ((family, side) for side in sides if isinstance(side, Text))
