@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -48,7 +49,6 @@ def compare(title: str, commands: Mapping[str, Command], rounds: int) -> None:
 
 
 def workload(name: str, points: int = 1000, periods: str = "2012-10", suffix: str = ".parquet") -> Path:
-    """Made in a process of its own, because a child's peak memory starts from its parent's."""
     timed([sys.executable, HERE / "workload.py", DATA / name, points, periods, suffix])
     return DATA / name
 
@@ -63,13 +63,18 @@ def against_scripts(title: str, data: Path, scratch: Path) -> None:
         for name in ("Polars", "DuckDB", "pandas")
     }
     compare(title, {**scripts, "inforce settle": settle(data, scratch / "run")}, rounds=3)
+    # In a process of its own, because a child's peak memory starts from its parent's.
+    with ProcessPoolExecutor(1) as pool:
+        print(pool.submit(agreement, scratch).result(), flush=True)
+
+
+def agreement(scratch: Path) -> str:
     ours = amounts(scratch / "run" / "NEMSC.csv")
-    wrong = {name: len(ours - amounts(scratch / f"{name}.csv")) for name in ("Polars", "DuckDB", "pandas")}
-    if any(ours != amounts(scratch / f"{name}.csv") for name in ("Polars", "DuckDB")):
-        sys.exit(f"The exact results disagree: {wrong}")
-    print(
-        f"  Polars, DuckDB and inforce agree on all {len(ours):,} results. Floats miss a cent on {wrong['pandas']:,}."
-    )
+    for name in ("Polars", "DuckDB"):
+        if wrong := ours ^ amounts(scratch / f"{name}.csv"):
+            raise ValueError(f"inforce and {name} disagree, as on {min(wrong)}")
+    missed = len(ours - amounts(scratch / "pandas.csv"))
+    return f"  Polars, DuckDB and inforce agree on all {len(ours):,} results. Floats are wrong on {missed:,}."
 
 
 def amounts(path: Path) -> set[tuple[str, ...]]:

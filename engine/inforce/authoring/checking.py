@@ -8,8 +8,9 @@ from itertools import combinations
 
 import attrs
 
-from inforce.authoring.examples import ExampleRunner, worked_examples
+from inforce.authoring.examples import worked_examples
 from inforce.authoring.inspection import Inspector
+from inforce.authoring.sharing import running_examples
 from inforce.calendar import Span, spans_text
 from inforce.diagnostics import Diagnostic, InforceError, listing
 from inforce.rulebook.analysis import Analyses
@@ -29,23 +30,25 @@ class Checked:
     examples: int
 
 
-def check(book: Book, scenario: Scenario | None = None) -> Checked:
+def check(book: Book, scenario: Scenario | None = None, second_process: bool = False) -> Checked:
+    """A second process imports the program's main module, so only the command line asks for one."""
     standing, checker = Timeline(book, scenario), _Checker()
-    checker.findings += [fault for faults in book.broken.values() for fault in faults]
-    checker.inspect(standing)
     pending = [own for own in book.amendments.values() if _is_pending(own, standing)]
-    sound = [own for own in pending if checker.inspect(standing, [own])]
-    for pair in combinations(sound, 2):
-        if not any(one.id in other.supersedes for one, other in (pair, pair[::-1])):
-            checker.inspect(standing, pair)
-    runner, examples = ExampleRunner(book), list(worked_examples(book))
+    with running_examples(book, second_process) as finish_examples:
+        checker.findings += [fault for faults in book.broken.values() for fault in faults]
+        checker.inspect(standing)
+        sound = [own for own in pending if checker.inspect(standing, [own])]
+        for pair in combinations(sound, 2):
+            if not any(one.id in other.supersedes for one, other in (pair, pair[::-1])):
+                checker.inspect(standing, pair)
+        failed, reached = finish_examples()
     # An example that only trips over a mistake already found adds nothing.
     known = {finding.place for finding in checker.findings if finding.severity == "error"}
-    failed = [fault for worked in examples for fault in runner.run(worked)]
     findings = [*checker.findings, *(fault for fault in failed if not known & {own for _, own in fault.related})]
     if not failed and not known:
-        findings += [_unreached(case) for key, case in checker.cases.items() if key not in runner.reached]
-    return Checked(tuple(dict.fromkeys(findings)), len(standing.versions), len(pending), len(examples))
+        findings += [_unreached(case) for key, case in checker.cases.items() if key not in reached]
+    examples = len(list(worked_examples(book)))
+    return Checked(tuple(dict.fromkeys(findings)), len(standing.versions), len(pending), examples)
 
 
 class _Checker:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -26,7 +27,7 @@ def check(
 
     try:
         book = rules.book()
-        report = checking.check(book, rules.scenario())
+        report = checking.check(book, rules.scenario(), second_process=(os.cpu_count() or 1) > 1)
         drafts = find_drafts(book, rules.flags["rulebook"])
         findings = (*(sent_to_draft(finding, drafts) for finding in report.findings), *unread_edits(drafts))
         counts = [(report.versions, "version"), (report.pending, "pending amendment")]

@@ -45,7 +45,7 @@ def diff(
     from inforce.rulebook.loading import load_book
 
     base_book = load_book(base) if base else None
-    book = _book(rules, [first])
+    book = rules.book() if last else _book(rules, [first])
     redline = ask_diff(book, rules.scenario(), first, last, base_book, base_known_at, names(affecting))
     _deliver(redline, format, out)
 
