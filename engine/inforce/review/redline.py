@@ -16,7 +16,7 @@ _UNDONE = {"inserted": "restored", "repealed": "removed", "amended": "reverted"}
 
 @attrs.frozen
 class FieldEdit:
-    # Such as "text", "formula of NEMSC" or "condition of withdrawal_price".
+    # Such as "text", "formula of charge" or "condition of rate".
     label: str
     before: str
     after: str
