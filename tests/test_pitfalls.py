@@ -97,11 +97,11 @@ def test_an_approved_amendment_without_a_date_is_left_out_and_named(tmp_path):
 
 
 def test_a_carried_balance_is_counted_from_its_opening_and_never_from_a_default(tmp_path):
-    balance = variable("previous(balance) + 1", output="amount", stated_in="opening.amount")
+    balance = variable("previous(balance) + 1", output="figure", stated_in="opening.amount")
     table = {"keys": ["period"], "columns": {"amount": {"unit": "$", "decimals": "2", "absent": "error"}}}
     rules = book(tmp_path, provisions=[provision("account", {"balance": balance})], tables={"opening": table})
     stated = write_files(tmp_path / "stated", {"opening.csv": "period,amount\n2026-12,0\n"})
-    assert rules.settle(stated, "2027-03").totals == {"balance": 3}
+    assert rules.settle(stated, "2027-03").results["balance"].row(0)[:2] == ("2027-03", 3)
     unstated = write_files(tmp_path / "unstated", {"opening.csv": "period,amount\n"})
     (fault,) = faults(rules.settle, unstated, "2027-03", only="balance")
     assert "balance" in fault.message
