@@ -5,6 +5,7 @@ Name parts to run only those: python bench/run.py parquet commands
 
 from __future__ import annotations
 
+import compileall
 import os
 import subprocess
 import sys
@@ -88,6 +89,8 @@ def cents(text: str) -> str:
 
 
 def main(parts: Sequence[str]) -> None:
+    # As pip does for an installed package, and did for the scripts' libraries.
+    compileall.compile_dir(HERE.parent / "engine", quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         scratch, month = Path(folder), workload("month")
         one = settle(month, scratch / "run")

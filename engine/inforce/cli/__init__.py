@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import errno
 import gc
 import io
@@ -59,6 +60,8 @@ def main(arguments: list[str] | None = None) -> None:
     if arguments is None:
         # As the program itself, unwind when told to stop, so that no half-written folder is left.
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+        # Python would otherwise spend a tenth of a run taking its objects apart on the way out.
+        atexit.register(gc.freeze)
     try:
         try:
             app(arguments, prog_name="inforce")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import polars as pl
 
@@ -15,14 +14,7 @@ _FEW_ROWS, _SLICE, _ROOM_PER_ROW = 50_000, 4_000_000, 8
 
 def distinct_ids(ids: pl.Series) -> pl.Series:
     """Without null."""
-    if len(ids) < _FEW_ROWS or ids.has_nulls():
-        return ids.unique().drop_nulls()
-    codes: Any = ids.to_physical()
-    seen = pl.zeros(codes.max() + 1, pl.UInt8, eager=True)
-    # Chunk by chunk, because scatter would first copy them all into one.
-    for chunk in codes.get_chunks():
-        seen.scatter(chunk, 1)
-    return seen.cast(pl.Boolean).arg_true().cat.to(ids.dtype).alias(ids.name)
+    return collected(ids.to_frame().lazy().unique(), len(ids)).to_series().drop_nulls()
 
 
 def distinct_count(frame: pl.DataFrame, keys: Sequence[str], only_if_dense: bool = False) -> int | None:
