@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import multiprocessing
 import signal
 from collections.abc import Callable, Iterator
@@ -12,6 +11,7 @@ from functools import cache
 
 from inforce.authoring.examples import ExampleRunner, Worked, worked_examples
 from inforce.diagnostics import Diagnostic
+from inforce.garbage import collect_rarely
 from inforce.rulebook.loading import build_book
 from inforce.rulebook.located import Source
 from inforce.rulebook.model import Book
@@ -55,7 +55,7 @@ def running_examples(book: Book, shared: bool) -> Iterator[Callable[[], Outcome]
 
 def _start(files: tuple[Source, ...]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(200_000)
+    collect_rarely()
     _files.extend(files)
 
 

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import atexit
 import errno
-import gc
 import io
 import os
 import signal
@@ -16,6 +14,7 @@ import typer
 
 from inforce.cli import author, browse, demo, drafts, importing, review, settle, site, trace
 from inforce.diagnostics import InforceError, UsageError, refusal
+from inforce.garbage import collect_rarely
 
 app = typer.Typer(
     add_completion=False,
@@ -52,16 +51,13 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    # Nearly all that a command allocates lives to its end, and looking for garbage in it takes a fifth of the time.
-    gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     if arguments is None:
+        collect_rarely()
         # As the program itself, unwind when told to stop, so that no half-written folder is left.
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-        # Python would otherwise spend a tenth of a run taking its objects apart on the way out.
-        atexit.register(gc.freeze)
     try:
         try:
             app(arguments, prog_name="inforce")

@@ -25,7 +25,10 @@ def totals_of(frame: pl.DataFrame, declaration: Declaration, party: str | None) 
     when = pl.concat_str([*times[:1], *_named(times[1:])] or pl.lit(""), separator=" ")
     totals: Totals = {}
     when = when.str.head(7) if declaration.output == "amount" else when
-    for *row, value in frame.select(who.alias("#who"), when.alias("#when"), "value").iter_rows():
+    rows = frame.select(who.alias("#who"), when.alias("#when"), "value")
+    if declaration.output == "amount" and frame.schema["value"] != pl.String:
+        rows = rows.group_by("#who", "#when").sum()
+    for *row, value in rows.iter_rows():
         totals[row[0], row[1]] = totals.get((row[0], row[1]), 0) + Fraction(value)
     return totals
 
