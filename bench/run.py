@@ -19,6 +19,7 @@ from typing import NamedTuple
 HERE = Path(__file__).parent
 DATA, INFORCE = HERE / "data", [sys.executable, "-m", "inforce"]
 PARTS = ("parquet", "csv", "scale", "commands")
+ROUNDS = 5
 Command = Sequence[object]
 
 
@@ -39,11 +40,11 @@ def timed(command: Command) -> Timing:
     return Timing(time.perf_counter() - start, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024))
 
 
-def compare(title: str, commands: Mapping[str, Command], rounds: int) -> None:
+def compare(title: str, commands: Mapping[str, Command]) -> None:
     """Taken in turns, so that a busy moment does not favour one. The first is what the others are divided by."""
-    turns = [{name: timed(command) for name, command in commands.items()} for _ in range(rounds)]
+    turns = [{name: timed(command) for name, command in commands.items()} for _ in range(ROUNDS)]
     best = {name: min(turn[name].seconds for turn in turns) for name in commands}
-    print(f"\n{title} (best of {rounds})")
+    print(f"\n{title} (best of {ROUNDS})")
     for name, seconds in best.items():
         peak = max(turn[name].gigabytes for turn in turns)
         print(f"  {name:<28}{seconds:7.2f} s{seconds / next(iter(best.values())):7.2f} x{peak:7.2f} GB", flush=True)
@@ -63,7 +64,7 @@ def against_scripts(title: str, data: Path, scratch: Path) -> None:
         f"{name} by hand": [sys.executable, HERE / "by_hand" / f"with_{name.lower()}.py", data, scratch / f"{name}.csv"]
         for name in ("Polars", "DuckDB", "pandas")
     }
-    compare(title, {**scripts, "inforce settle": settle(data, scratch / "run")}, rounds=3)
+    compare(title, {**scripts, "inforce settle": settle(data, scratch / "run")})
     # In a process of its own, because a child's peak memory starts from its parent's.
     with ProcessPoolExecutor(1) as pool:
         print(pool.submit(agreement, scratch).result(), flush=True)
@@ -116,15 +117,13 @@ def main(parts: Sequence[str]) -> None:
                     "MR-00393",
                 ],
             }
-            compare("Growth", larger, rounds=2)
+            compare("Growth", larger)
         if "commands" in parts:
             timed(one)
             keys = "participant=MP0047", "date=2012-10-15", "hour=3"
             others = ["--help", "timeline", "show", "diff MR-00393", "diff 2012-01-01 2026-01-01", "check"]
             commands: dict[str, Command] = {name: [*INFORCE, *name.split()] for name in others}
-            compare(
-                "Other commands", {**commands, "explain": [*INFORCE, "explain", scratch / "run", "NEMSC", *keys]}, 3
-            )
+            compare("Other commands", {**commands, "explain": [*INFORCE, "explain", scratch / "run", "NEMSC", *keys]})
 
 
 if __name__ == "__main__":

@@ -123,6 +123,18 @@ def test_a_function_gives(keys, formula, expected):
             "data",
             "for 2021-02, apportion(pots.n, ...) has no one to share 1 among",
         ),
+        (
+            "shop date",
+            f"apportion(pots.n, by = daily.n, step = 1, {BY_REMAINDER})",
+            "data",
+            "for 2021-02-02, apportion(pots.n, ...) has no one to share 1 among",
+        ),
+        (
+            "shop hour",
+            f"apportion(4, by = hourly.n, step = 1, {BY_REMAINDER})",
+            "data",
+            "for 2021-02-01 hour 2, apportion(4, ...) has no one to share 4 among",
+        ),
     ],
 )
 def test_what_cannot_be_worked_out_is_refused(keys, formula, code, message):

@@ -62,7 +62,8 @@ FUNCTIONS = {
     "apportion": _ordered(
         "apportion(total, by = weight, over = dimensions, step = 0.01, order = [descending(remainder), ...])",
         "Shares of a total in whole steps: pro rata rounded down, then one spare step each in the stated order. "
-        "Steps that would have to be split among rows tied on the whole order go to no one.",
+        "Steps that would have to be split among rows tied on the whole order go to no one. "
+        "A total with no row to share it among, at any time of the result, is an error.",
         "by",
         "step",
     ),

@@ -15,10 +15,9 @@ from inforce.formula.tree import Call, Number
 from inforce.settlement import values as exact
 from inforce.settlement.compiler import Compiler
 from inforce.settlement.domains import DomainBuilder
-from inforce.settlement.scope import VALUE, Context, Domain, Scope, Tabulated, coarsened
+from inforce.settlement.scope import VALUE, Context, Domain, Scope, Tabulated
 from inforce.settlement.terms import order_of, rows_of
 from inforce.settlement.values import Ratio, Value
-from inforce.tables.rows import TIME
 
 if TYPE_CHECKING:
     from inforce.settlement.evaluator import Evaluator
@@ -136,26 +135,20 @@ def _apportioned(
 
 
 def _require_takers(evaluator: Evaluator, node: Call, context: Context, rows: Domain) -> None:
-    """A total with no row to share it among would otherwise vanish."""
-    total, shape = node.arguments[0], context.shape(node.arguments[0])
-    supports = evaluator.supports
-    dimensions = tuple(sorted(shape.dimensions))
+    """A total with no row to share it among would otherwise vanish. It is shared anew at each time of the rows."""
+    total, supports, grain = node.arguments[0], evaluator.supports, rows.grain
+    dimensions = tuple(sorted(context.shape(total).dimensions))
     builder = DomainBuilder(
-        evaluator, context, dimensions, shape.grain, lambda: list(supports.mentioned(total, context)), shape.grain
+        evaluator, context, dimensions, grain, lambda: list(supports.mentioned(total, context)), grain
     )
     groups = builder.build(supports.of(total, context))
-    taken = (
-        rows.frame.with_columns(coarsened(rows.grain, shape.grain, evaluator.calendar))
-        if shape.grain and TIME in groups.keys
-        else rows.frame
-    )
     if groups.keys:
-        untaken = groups.frame.join(taken.select(groups.keys).unique(), on=groups.keys, how="anti")
+        untaken = groups.frame.join(rows.frame.select(groups.keys).unique(), on=groups.keys, how="anti")
     else:
-        untaken = groups.frame.head(int(taken.is_empty()))
+        untaken = groups.frame.head(int(rows.frame.is_empty()))
     if untaken.is_empty():
         return
-    compiler = Compiler(evaluator, Scope(Domain(untaken, dimensions, shape.grain), evaluator.calendar))
+    compiler = Compiler(evaluator, Scope(Domain(untaken, dimensions, grain), evaluator.calendar))
     frame, forms = compiler.scope.collect({VALUE: compiler.value(total, context)})
     if frame[VALUE].has_nulls():
         raise InforceError(*evaluator.why_missing(total, context, compiler.scope.domain))
