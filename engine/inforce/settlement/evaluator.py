@@ -35,7 +35,7 @@ from inforce.settlement.support import Listing, Supports, covers
 from inforce.settlement.terms import parts_of
 from inforce.settlement.values import Cell, Plain, Scaled, Value
 from inforce.tables.data import Data
-from inforce.tables.rows import TIME, keys_text, largest
+from inforce.tables.rows import TIME, during, keys_text, largest
 
 # Gives the distinct values of some dimensions that the caller will look up.
 Members = Callable[[Sequence[str]], pl.DataFrame]
@@ -136,8 +136,7 @@ class Evaluator:
             rows = self.data.rows(table, span.period)
             frame = rows.frame
             if table.grain and within_period(table.grain) and span != Span.of_period(span.period):
-                slots = self.calendar.slots(span, table.grain)
-                frame = frame.filter(pl.col(TIME).is_between(slots.start, slots.stop - 1))
+                frame = during(frame, self.calendar.slots(span, table.grain))
             values: dict[str, Value] = {}
             for name in (f"{table.name}.{column.name}" for column in table.columns):
                 denominator = rows.denominators.get(name)
@@ -347,6 +346,5 @@ class Evaluator:
     def _moved_on(self, source: Tabulated, span: Span, steps: int) -> Tabulated:
         if not source.grain or not within_period(source.grain):
             return source
-        slots = self.calendar.slots(span, source.grain)
         frame = source.frame.with_columns(pl.col(TIME) + steps)
-        return attrs.evolve(source, frame=frame.filter(pl.col(TIME).is_between(slots.start, slots.stop - 1)))
+        return attrs.evolve(source, frame=during(frame, self.calendar.slots(span, source.grain)))

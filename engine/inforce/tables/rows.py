@@ -39,6 +39,15 @@ def collected(plan: pl.LazyFrame, rows: int) -> pl.DataFrame:
     return plan.collect(engine="in-memory", optimizations=_FEW_ROWS)
 
 
+def during(frame: pl.DataFrame, slots: range) -> pl.DataFrame:
+    """Rows in order of time, as a meter's usually are, need no copy."""
+    times = frame[TIME]
+    if times.has_nulls() or not times.is_sorted():
+        return frame.filter(times.is_between(slots.start, slots.stop - 1))
+    first, end = (int((times < slot).sum()) for slot in (slots.start, slots.stop))
+    return frame.slice(first, end - first)
+
+
 def integer_type(bound: int) -> pl.DataType:
     return pl.Int64() if bound < 2**63 else pl.Int128()
 
