@@ -6,6 +6,7 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -54,6 +55,7 @@ class Inputs:
     conventions: Conventions = Conventions()
 
 
+@lru_cache(maxsize=4096)
 def folded(name: str) -> str:
     """A name without the case and spacing that people vary."""
     return re.sub(r"[\s_\u200b\ufeff-]+", "", name).casefold()

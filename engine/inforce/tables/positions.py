@@ -14,7 +14,8 @@ _FEW_ROWS, _SLICE, _ROOM_PER_ROW = 50_000, 4_000_000, 8
 
 def distinct_ids(ids: pl.Series) -> pl.Series:
     """Without null."""
-    return collected(ids.to_frame().lazy().unique(), len(ids)).to_series().drop_nulls()
+    few = len(ids) < _FEW_ROWS
+    return (ids.unique() if few else collected(ids.to_frame().lazy().unique(), len(ids)).to_series()).drop_nulls()
 
 
 def distinct_count(frame: pl.DataFrame, keys: Sequence[str], only_if_dense: bool = False) -> int | None:
