@@ -178,12 +178,12 @@ class Rulebook:
         last: date | str | None = None,
         *,
         scenario: Scenario | None = None,
-        base: Rulebook | None = None,
+        base: Rulebook | PathLike | None = None,
         base_known_at: date | str | None = None,
         affecting: str | Iterable[str] = (),
     ) -> Report:
         """Between two dates, or of the amendment whose id is `first`, or against a `base` rulebook or view."""
-        old = base._book if base else None
+        old = None if base is None else (base if isinstance(base, Rulebook) else Rulebook(base))._book
         return _redline(
             ask_diff(self._book, scenario or Scenario(), first, last, old, base_known_at, _names(affecting))
         )
@@ -204,7 +204,8 @@ class Rulebook:
         cluster: str | None = None,
     ) -> Report:
         given = _given(data, opening, dates, decimal)
-        found = measure_impact(self._book, scenario, given, parse_span(str(period)), _names(only), cluster=cluster)
+        span = parse_span(str(period))
+        found = measure_impact(self._book, scenario or Scenario(), given, span, _names(only), cluster=cluster)
         return Report(impact_json(found), partial(save_impact, found), (data, opening))
 
 

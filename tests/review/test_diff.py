@@ -143,3 +143,56 @@ def test_examples_do_not_depend_on_what_was_solved_before():
     first = rules.diff("MR-00393").as_json()
     rules.diff("TR-CONFIDENCE")
     assert rules.diff("MR-00393").as_json() == first
+
+
+def test_an_amendment_is_shown_without_a_correction_from_the_same_day(tmp_path):
+    first = amendment("A", "2027-02-01", times(2), rate(3))
+    second = amendment("B", "2027-02-01", times(7, "A"), rate(4, based_on="A"), published="2027-05-01")
+    rules = book(tmp_path, first, second)
+
+    def changes(id):
+        return [(edit["fields"][0]["before"][:1], edit["fields"][0]["after"][:1]) for edit in edits(rules.diff(id))]
+
+    assert changes("A") == [("r", "2"), ("1", "3")]
+    assert changes("B") == [("2", "7"), ("3", "4")]
+
+
+def test_a_day_is_not_proved_to_share_the_rules_of_its_months_end(tmp_path):
+    defines = {"monthly": variable("a", unit="1"), "result": variable("monthly", ["date"], "1", output="figure")}
+    change = {"amend": "rule", "based_on": "baseline", "defines": {"result": {"formula": "a"}}}
+    fields = {"provisions": [provision("rule", defines)], "parameters": PARAMETERS}
+    (edit,) = edits(book(tmp_path, amendment("A", "2027-02-01", change), **fields).diff("A"))
+    assert (edit["fields"][0]["verdict"], edit["affects"]) == ({"kind": "undecided"}, ["result"])
+
+
+def test_a_table_that_cancels_out_may_still_have_listed_an_id(tmp_path):
+    defines = {"result": variable("a + t.x + u.y - u.y", ["site", "date"], "1", output="figure")}
+    change = {"amend": "rule", "based_on": "baseline", "defines": {"result": {"formula": "a + t.x"}}}
+    fields = {"provisions": [provision("rule", defines)], "parameters": PARAMETERS, "tables": TABLES}
+    (edit,) = edits(book(tmp_path, amendment("A", "2027-02-01", change), **fields).diff("A"))
+    assert edit["fields"][0]["verdict"] == {"kind": "equivalent", "supposing": "no id is listed only in u"}
+    assert edit["affects"] == ["result"]
+
+
+def test_a_date_lies_in_its_period(tmp_path):
+    assert verdict(tmp_path, "if(date >= 2028-03-01, a, b)", "if(period > 2028-02, a, b)") == {"kind": "equivalent"}
+
+
+def test_a_change_affects_an_output_that_comes_to_read_it_later(tmp_path):
+    first, later = amendment("A", "2027-02-01", {"set": "a", "value": "2"}), amendment("B", "2027-03-01", times("a"))
+    (edit,) = edits(book(tmp_path, first, later, parameters=PARAMETERS).diff("A"))
+    assert edit["affects"] == ["charge"]
+
+
+@pytest.mark.parametrize(
+    ("manifest", "affects"),
+    [
+        ({"calendar": {"interval_minutes": "30"}}, ["charge"]),
+        ({"tables": {"meter": TABLES["meter"] | {"series": "site"}}}, ["charge"]),
+        ({"events": {"rain": {"description": "It rains.", "date": "2027-04-01"}}}, []),
+    ],
+)
+def test_an_edit_of_the_manifest_is_shown_against_a_folder(tmp_path, manifest, affects):
+    book(tmp_path / "old")
+    (edit,) = edits(book(tmp_path / "new", **manifest).diff(base=tmp_path / "old"))
+    assert edit["affects"] == affects

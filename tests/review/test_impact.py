@@ -44,7 +44,7 @@ def test_new_output_is_zero_without_its_amendment_and_wording_is_no_cause(tmp_pa
     rules = book(tmp_path, draft("A", "2027-01-31", levy, insert("note", section="s.3", text="Only words.")))
     found = rules.impact(daily_meter(tmp_path), "2027-01", scenario=Scenario(with_="A")).as_json()
     assert found["outputs"]["levy"]["total"] == {"before": "0", "after": "2", "change": "2", "by_step": {"with A": "2"}}
-    assert found["outputs"]["levy"]["note"] == "It is not in force as the rules stand, and counts as zero there."
+    assert found["outputs"]["levy"]["note"] == "It is not settled as the rules stand, and counts as zero there."
     assert [edit["id"] for edit in found["redline"]["edits"]] == ["levy"]
 
 
@@ -52,3 +52,11 @@ def test_fault_that_only_the_scenario_meets_says_so(tmp_path):
     rules = book(tmp_path, draft("A", "2027-01-31", times("(meter.energy / (meter.energy - meter.energy))")))
     message = refusal(rules.impact, daily_meter(tmp_path), "2027-01", scenario=Scenario(with_="A"))
     assert message.endswith("(in the scenario: with A)")
+
+
+def test_a_cause_that_lies_before_the_period_is_shown(tmp_path):
+    formula = "sum(charge, over = [site, date], from = period - 1, to = period - 1)"
+    arrears = provision("arrears", {"arrears": variable(formula, output="amount")}, "s.2")
+    rules = book(tmp_path, amendment("A", "2027-01-31", rate(5), ends="2027-02-01"), provisions=[ROUNDED, arrears])
+    found = rules.impact(daily_meter(tmp_path), "2027-02", scenario=Scenario(without="A")).as_json()
+    assert [(own["when"], own["id"]) for own in found["redline"]["edits"]] == [("2027-01-31", "rate")]

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from itertools import combinations
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from datetime import date
+from itertools import combinations, pairwise
 
 import attrs
 
 from inforce.authoring.examples import worked_examples
 from inforce.authoring.inspection import Inspector
+from inforce.authoring.seams import seam_faults
 from inforce.authoring.sharing import running_examples
 from inforce.calendar import Span, spans_text
 from inforce.diagnostics import Diagnostic, InforceError, listing
@@ -60,15 +62,20 @@ class _Checker:
 
     def inspect(self, standing: Timeline, pending: Sequence[Amendment] = ()) -> bool:
         """Whether the pending amendments could be put on the timeline. Only what they add is reported."""
-        timeline, undated = standing, False
         try:
-            for amendment in pending:
-                placed = place(standing.book, amendment.id, timeline.scenario)
-                timeline, undated = placed.timeline, undated or bool(placed.stand_ins)
+            # An event with no date could come at once, or after everything else on the timeline.
+            soon = _placed(standing, pending, date.min)
+            late = _placed(standing, pending, soon[0].versions[-1].span.first) if soon[1] else soon
         except InforceError as error:
             at = pending[-1].id.place
             self._add({attrs.evolve(fault, place=fault.place or at): "" for fault in error.diagnostics})
             return False
+        for timeline, stand_ins in [soon] if soon[1] == late[1] else [soon, late]:
+            self._inspect(timeline, pending, stand_ins)
+        return True
+
+    def _inspect(self, timeline: Timeline, pending: Sequence[Amendment], stand_ins: Collection[date]) -> None:
+        undated = bool(stand_ins)
         analyses, spans = Analyses(timeline), timeline.schedule.amendments
         start = max((spans[own.id].first for own in pending if own.id in spans), default=timeline.book.start)
         holds: dict[Diagnostic, list[Span]] = defaultdict(list)
@@ -78,6 +85,11 @@ class _Checker:
                 for finding in self._inspector.findings(analyses, version):
                     holds[self._first.setdefault(_essence(finding), finding)].append(version.span)
                 self.cases |= {case.identity: case for case in _cases(analyses, version)}
+        for version, following in pairwise(timeline.versions):
+            # A made-up date says nothing of where in a period the change will fall.
+            if following.span.first >= start and not undated:
+                for finding in seam_faults(analyses, version):
+                    holds[finding].append(Span.of_period(version.span.period))
         ids = listing([own.id for own in pending])
         supposing = f"if {ids} {'both apply' if len(pending) > 1 else 'applies'}" if pending else ""
         dates = {
@@ -85,13 +97,21 @@ class _Checker:
         }
         # Two amendments of which one has no date may never meet.
         self._add(dates, only_warns=undated and len(pending) > 1)
-        return True
 
     def _add(self, dates: dict[Diagnostic, str], only_warns: bool = False) -> None:
         for finding in (finding for finding in dates if finding not in self._seen):
             self._seen.add(finding)
             severity = "warning" if only_warns else finding.severity
             self.findings.append(attrs.evolve(finding, dates=dates[finding], severity=severity))
+
+
+def _placed(timeline: Timeline, pending: Sequence[Amendment], events_after: date) -> tuple[Timeline, set[date]]:
+    """With the days that were made up for it."""
+    stand_ins = set[date]()
+    for amendment in pending:
+        placed = place(timeline.book, amendment.id, timeline.scenario, events_after)
+        timeline, stand_ins = placed.timeline, {*stand_ins, *placed.stand_ins}
+    return timeline, stand_ins
 
 
 def _essence(finding: Diagnostic) -> Hashable:

@@ -8,7 +8,8 @@ from collections.abc import Hashable, Iterator
 import attrs
 
 from inforce.authoring.proofs import prove_cases
-from inforce.calendar import spans_text
+from inforce.authoring.seams import closing_analysis
+from inforce.calendar import spans_text, within_period
 from inforce.diagnostics import Diagnostic, InforceError, suggestion
 from inforce.rulebook.analysis import Analyses, Analysis
 from inforce.rulebook.dependencies import closure, reads
@@ -39,19 +40,33 @@ class Inspector:
                 continue
             yield from _parameters_have_values(analysis, variable)
             if any(case.when is not None for case in variable.cases):
-                yield from self._proved(analysis, variable)
+                yield from self._proved(analysis, variable, closing_analysis(analyses, version))
 
-    def _proved(self, analysis: Analysis, variable: Variable) -> list[Diagnostic]:
+    def _proved(self, analysis: Analysis, variable: Variable, closing: Analysis | None) -> list[Diagnostic]:
         reached = closure(analysis, [variable.name])
         if reached.faults:
             return []
-        cases = (case for name in reached.variables for case in analysis.variable(name).cases)
-        values = (analysis.version.parameters[name].value for name in reached.parameters)
-        key = (*((case.provision.section, *case.identity) for case in cases), *values)
+        # A value per period takes the rules of the period's last day, so a proof cannot rest on what they change.
+        monthly = (name for name in reached.variables if analysis.declarations[name].grain == "period")
+        unsteady = frozenset(
+            name
+            for name in monthly
+            if closing and within_period(variable.grain) and _grounds(analysis, name) != _grounds(closing, name)
+        )
+        key = _grounds(analysis, variable.name), unsteady
         if key not in self._proofs:
             with Z3_LOCK:
-                self._proofs[key] = list(prove_cases(analysis, variable))
+                self._proofs[key] = list(prove_cases(analysis, variable, unsteady))
         return self._proofs[key]
+
+
+def _grounds(analysis: Analysis, name: str) -> Hashable:
+    """All that a proof about a variable can rest on."""
+    reached = closure(analysis, [name])
+    variables = [] if reached.faults else [analysis.variable(own) for own in reached.variables]
+    declared = ((analysis.symbols[own.name], own.declaration.rounding, own.stated_in) for own in variables)
+    cases = ((case.provision.section, *case.identity) for own in variables for case in own.cases)
+    return *declared, *cases, *(analysis.version.parameters[own].value for own in reached.parameters)
 
 
 def _with_dates(fault: Diagnostic, analyses: Analyses) -> Diagnostic:

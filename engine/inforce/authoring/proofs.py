@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import combinations
 from typing import Any
 
+import attrs
 import z3
 
 from inforce.diagnostics import Code, Diagnostic, Place, listing
@@ -15,17 +16,24 @@ from inforce.rulebook.model import BASELINE
 from inforce.rulebook.variables import Case, Variable
 
 
-def prove_cases(analysis: Analysis, variable: Variable) -> Iterator[Diagnostic]:
+def prove_cases(analysis: Analysis, variable: Variable, unsteady: Collection[str]) -> Iterator[Diagnostic]:
+    """A proof does not rely on the definitions of `unsteady` variables, whose rules change inside a period."""
+    for finding in _findings(analysis, variable, unsteady):
+        hint = f"The rules for {listing(sorted(unsteady))} change inside a period. Start that change on its first day."
+        yield attrs.evolve(finding, hint=hint) if unsteady and finding.code == "undecided" else finding
+
+
+def _findings(analysis: Analysis, variable: Variable, unsteady: Collection[str]) -> Iterator[Diagnostic]:
     stated = [case for case in variable.cases if case.when is not None]
     # A finding points at the case that an amendment touched last, which is the likeliest to be at fault.
     order = [BASELINE, *analysis.timeline.schedule.amendments]
     stated.sort(key=lambda case: order.index(case.definition.origin))
     for first, second in combinations(stated, 2):
-        if (values := _witness(analysis, variable, [first, second], z3.And)) != "":
+        if (values := _witness(analysis, variable, [first, second], z3.And, unsteady)) != "":
             both = f"{first.provision.section} and {second.provision.section} both define {variable.name}"
             yield _finding("overlap", both, values, "Narrow one of the two conditions.", [second, first])
     has_otherwise = len(stated) < len(variable.cases)
-    if not has_otherwise and (values := _witness(analysis, variable, stated, _none_of)) != "":
+    if not has_otherwise and (values := _witness(analysis, variable, stated, _none_of, unsteady)) != "":
         hint = "Widen a condition, or add a case with 'when: otherwise'."
         yield _finding("gap", f"no case of {variable.name} applies", values, hint, stated[::-1])
 
@@ -35,14 +43,17 @@ def _none_of(conditions: list[Any]) -> Any:
 
 
 def _witness(
-    analysis: Analysis, variable: Variable, cases: Sequence[Case], fault: Callable[[list[Any]], Any]
+    analysis: Analysis,
+    variable: Variable,
+    cases: Sequence[Case],
+    fault: Callable[[list[Any]], Any],
+    unsteady: Collection[str],
 ) -> str | None:
     """Values that show the fault. Empty if it is proved impossible, and None if neither could be done."""
-    for for_example in (False, True):
-        logic = Logic(for_example, follows=lambda _: True)
+    for logic in (Logic(False, follows=lambda name: name not in unsteady), Logic(True, follows=lambda _: True)):
         whens = [logic.term(case.when, Setting(analysis, variable.grain)) for case in cases if case.when is not None]
         model = logic.solve(z3.And(fault([when.value for when in whens]), *(when.defined for when in whens)))
-        if model is False and not for_example:
+        if model is False and not logic.for_example:
             return ""
     if not isinstance(model, z3.ModelRef):
         return None

@@ -13,7 +13,8 @@ import polars as pl
 from inforce.calendar import Span, period_text
 from inforce.decimals import format_number, parse_number
 from inforce.diagnostics import Diagnostic, listing, misuse, refusal, suggestion
-from inforce.review.diffing import diff_views
+from inforce.formula.units import parse_unit
+from inforce.review.causes import causes
 from inforce.review.matching import Matched, match, summed_to
 from inforce.review.reopening import Reopened
 from inforce.review.stated import stated_inputs, stated_rows
@@ -140,9 +141,12 @@ class _Matcher:
             ]
             present = next(frame for frame in frames if frame is not None)
             lacking = [run for run, frame in zip((self.run, other), frames, strict=True) if frame is None]
-            if lacking and _in_force(lacking[0], name, span):
+            recorded = (self.run.record["outputs"] | other.record["outputs"])[name]
+            if lacking and _in_force(lacking[0], name, span, is_output=bool(recorded.get("kind"))):
                 notes.append(f"{name} is not compared: {lacking[0].folder} did not settle it.")
                 continue
+            if not lacking:
+                _require_one_unit(name, [self.run, other])
             # An output that the rules of one run do not have is zero there.
             first, second = (self._of_parties(present.clear() if frame is None else frame) for frame in frames)
             if first.columns != second.columns:
@@ -151,11 +155,9 @@ class _Matcher:
                 notes.append(
                     f"{name} has other keys in the two runs, so it is compared by {listing(shared) or 'its total'}."
                 )
-            outputs.append(
-                self._match(name, first, second, (self.run.record["outputs"] | other.record["outputs"])[name])
-            )
-        edits = diff_views(self.run.analyses.timeline, other.analyses.timeline, span).edits
+            outputs.append(self._match(name, first, second, recorded))
         names = {output.name for output in outputs}
+        edits = causes(self.run.analyses.timeline, other.analyses.timeline, span, names).edits
         unlisted = any(own["kind"] is None for own in self.run.record["outputs"].values())
         rules = [
             f"{edit.heading}: {edit.summary[0].lower()}{edit.summary[1:]}"
@@ -231,5 +233,14 @@ def _within(frame: pl.DataFrame, span: Span) -> pl.DataFrame:
     )
 
 
-def _in_force(run: Reopened, name: str, span: Span) -> bool:
-    return any(name in run.analyses.on(part.first).declarations for part in run.analyses.timeline.split(span))
+def _require_one_unit(name: str, runs: list[Reopened]) -> None:
+    units = [run.record["outputs"][name]["unit"] for run in runs]
+    if len({parse_unit(unit, run.analyses.timeline.book.units) for unit, run in zip(units, runs, strict=True)}) > 1:
+        message = f"{name} is in {units[0]} in one run and in {units[1]} in the other"
+        raise refusal("unit", message, hint="Name the outputs that can be compared with --only.")
+
+
+def _in_force(run: Reopened, name: str, span: Span, is_output: bool) -> bool:
+    """A variable that is an output only of the other run's rules is not paid under this one's."""
+    found = (run.analyses.on(part.first) for part in run.analyses.timeline.split(span))
+    return any(name in (own.outputs if is_output else own.declarations) for own in found)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date
 from itertools import pairwise
 
@@ -17,7 +17,7 @@ from inforce.review.sides import Side
 from inforce.rulebook.finding import matching, unknown_provision
 from inforce.rulebook.model import Change
 from inforce.rulebook.outlines import one_line
-from inforce.rulebook.overlay import overlay
+from inforce.rulebook.overlay import Overlaid, overlay
 from inforce.rulebook.placing import Placed
 from inforce.rulebook.scenario import scenario_flags
 from inforce.rulebook.timeline import Timeline, Version
@@ -33,14 +33,14 @@ def diff_dates(base: Timeline, first: date, timeline: Timeline, last: date) -> R
     return Redline(title, tuple(basis), _stages({"": edits_between(before, after)}))
 
 
-def diff_views(base: Timeline, timeline: Timeline, within: Span | None = None) -> Redline:
+def diff_views(base: Timeline, timeline: Timeline, within: Span | None = None, onward: Sequence[Side] = ()) -> Redline:
     """Two rulebooks, or two views of one, on every day. Each edit is given once, with the days on which it holds."""
     within = within or Span(min(base.book.start, timeline.book.start), LAST_DAY)
     holds: dict[Edit, list[Span]] = defaultdict(list)
     for old in _covering(base, within):
         for new in _covering(timeline, within):
             if days := old.version.span.overlap(new.version.span):
-                for edit in edits_between(old, new):
+                for edit in edits_between(old, new, onward=onward):
                     holds[edit].append(days)
     stages: dict[str, list[Edit]] = defaultdict(list)
     for edit, spans in holds.items():
@@ -55,9 +55,9 @@ def diff_amendment(placed: Placed) -> Redline:
     whole, successors = timeline.schedule.amendments[amendment.id], timeline.schedule.amendments.items()
     superseded = {span.first for id, span in successors if amendment.id in timeline.book.amendments[id].supersedes}
     ends = {span.last + ONE_DAY for span in spans.values() if span.last < LAST_DAY} - superseded
-    stages = {}
+    stages, sides = {}, [Side.of(timeline, version) for version in timeline.versions]
     for day in sorted({whole.first, *ends, *(span.first for span in spans.values())}):
-        after = Side.of(timeline, timeline.on(day))
+        after = _as_left_by(amendment.id, Side.of(timeline, timeline.on(day)))
         kept = [change for change in after.changes if change not in spans or spans[change].first < day]
         replaced = {amendment.id, *amendment.supersedes}
         ended = [
@@ -71,7 +71,8 @@ def diff_amendment(placed: Placed) -> Redline:
         ]
         if events and day not in placed.stand_ins:
             when += f" ({events[0]})"
-        stages[_sentence(when)] = edits_between(_laid(after, [*kept, *ended]), after)
+        onward = [side for side in sides if day < side.version.span.first <= whole.last]
+        stages[_sentence(when)] = edits_between(_laid(after, [*kept, *ended]), after, onward=onward)
     basis = [f"Status: {amendment.status}", f"In {timeline.book.title} ({timeline.book.location})"]
     if whole.first in placed.stand_ins:
         basis.append(f"It has no date, and is shown against the rules of {timeline.on(whole.first - ONE_DAY).label}")
@@ -114,12 +115,25 @@ def _empty(timeline: Timeline, span: Span) -> Side:
     return Side(timeline, Version(span, ("nothing",), (), {}, {}, ()), ())
 
 
-def _laid(like: Side, changes: list[Change]) -> Side:
-    timeline = like.timeline
-    starts = {change: span.first for change, span in timeline.schedule.changes.items() if change in changes}
-    rules = overlay(timeline.book.baseline, timeline.vocabulary.parameters, starts)
+def _as_left_by(id: str, side: Side) -> Side:
+    """Without what other amendments lay over this one's changes from the same day, as a later correction does."""
+    spans, day, over = side.timeline.schedule.changes, side.version.span.first, list[Change]()
+    for chain in _overlaid(side.timeline, side.changes).chains:
+        own = [index for index, change in enumerate(chain) if change.amendment == id and spans[change].first == day]
+        over += chain[own[-1] + 1 :] if own else []
+    return _laid(side, [change for change in side.changes if change not in over]) if over else side
+
+
+def _laid(like: Side, changes: Collection[Change]) -> Side:
+    timeline, rules = like.timeline, _overlaid(like.timeline, changes)
     parameters = {**rules.parameters, **{name: like.version.parameters[name] for name in timeline.scenario.set}}
-    return Side(timeline, attrs.evolve(like.version, provisions=rules.provisions, parameters=parameters), tuple(starts))
+    version = attrs.evolve(like.version, provisions=rules.provisions, parameters=parameters)
+    return Side(timeline, version, tuple(change for change in timeline.schedule.changes if change in changes))
+
+
+def _overlaid(timeline: Timeline, changes: Collection[Change]) -> Overlaid:
+    starts = {change: span.first for change, span in timeline.schedule.changes.items() if change in changes}
+    return overlay(timeline.book.baseline, timeline.vocabulary.parameters, starts)
 
 
 def _stages(edits: dict[str, list[Edit]]) -> tuple[Stage, ...]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Literal
 
 import attrs
@@ -12,7 +12,7 @@ from inforce.formula.parser import parse
 from inforce.formula.text import to_text
 from inforce.formula.tree import FormulaError, Node
 from inforce.review.equivalence import judge
-from inforce.review.fields import VOCABULARY_FIELDS, Field, parameter_fields, provision_fields
+from inforce.review.fields import GOVERNING, VOCABULARY_FIELDS, Field, parameter_fields, provision_fields
 from inforce.review.pieces import mark_terms, mark_words
 from inforce.review.redline import Edit, FieldEdit
 from inforce.review.sides import Side
@@ -24,15 +24,17 @@ from inforce.rulebook.timeline import SET_BY_SCENARIO
 from inforce.rulebook.vocabulary import Parameter
 
 
-def edits_between(before: Side, after: Side, only: Collection[str] | None = None) -> list[Edit]:
-    """`only` names the provisions and parameters to look at."""
-    edits = [*_provision_edits(before, after, only), *_parameter_edits(before, after, only)]
+def edits_between(
+    before: Side, after: Side, only: Collection[str] | None = None, onward: Sequence[Side] = ()
+) -> list[Edit]:
+    """`only` names the provisions and parameters to look at. In `onward` versions, further outputs may read them."""
+    edits = [*_provision_edits(before, after, only, onward), *_parameter_edits(before, after, only, onward)]
     if before.timeline.book is not after.timeline.book and only is None:
         edits += _vocabulary_edits(before, after)
     return edits
 
 
-def _provision_edits(before: Side, after: Side, only: Collection[str] | None) -> list[Edit]:
+def _provision_edits(before: Side, after: Side, only: Collection[str] | None, onward: Sequence[Side]) -> list[Edit]:
     edits = []
     for id in {**before.version.provisions, **after.version.provisions}:
         old, new = before.version.provisions.get(id), after.version.provisions.get(id)
@@ -54,19 +56,20 @@ def _provision_edits(before: Side, after: Side, only: Collection[str] | None) ->
                 "provision", str(id), action, str(shown.title), str(shown.section), str(moved_from), (), fields, ()
             )
             readings = [one_line(own.assumed) for own in (old, new) if own and own.assumed and variables]
-            edits.append(_traced(edit, before, after, variables, readings))
+            lasting = [side for side in onward if new and id in side.version.provisions]
+            edits.append(_traced(edit, before, after, variables, readings, lasting))
     return sorted(edits, key=lambda edit: (section_order(edit.section), edit.id))
 
 
-def _parameter_edits(before: Side, after: Side, only: Collection[str] | None) -> Iterator[Edit]:
+def _parameter_edits(before: Side, after: Side, only: Collection[str] | None, onward: Sequence[Side]) -> Iterator[Edit]:
     for name in sorted({*before.version.parameters, *after.version.parameters}):
         old, new = _valued(before, name), _valued(after, name)
         fields, variables = _field_edits(parameter_fields(old), parameter_fields(new), before, after)
         if fields and (only is None or name in only):
             edit = Edit("parameter", str(name), _action(bool(old), bool(new)), "", "", "", (), fields, ())
-            edit = _traced(
-                edit, before, after, variables, [one_line(own.assumed) for own in (old, new) if own and own.assumed]
-            )
+            assumed = [one_line(own.assumed) for own in (old, new) if own and own.assumed]
+            lasting = [side for side in onward if _valued(side, name) == new]
+            edit = _traced(edit, before, after, variables, assumed, lasting)
             by_flag = any(own and own.origin == SET_BY_SCENARIO for own in (old, new))
             yield attrs.evolve(edit, amendments=(SET_BY_SCENARIO,), undone=()) if by_flag else edit
 
@@ -83,6 +86,8 @@ def _vocabulary_edits(before: Side, after: Side) -> Iterator[Edit]:
         for name in sorted({*old, *new}):
             fields, names = _field_edits(old.get(name, {}), new.get(name, {}), before, after)
             if fields:
+                if any(field.label in GOVERNING for field in fields):
+                    names = {*before.needs, *after.needs}
                 edit = Edit(subject, str(name), _action(name in old, name in new), "", "", "", (), fields, ())
                 yield _traced(edit, before, after, names, [])
 
@@ -109,7 +114,7 @@ def _field_edits(
                     settings = [_setting(side, variable, label) for side in (before, after)]
                     edit = attrs.evolve(edit, verdict=judge(trees[0], trees[1], *settings))
         edits.append(edit)
-        if variable and not (edit.verdict and edit.verdict.kind == "equivalent"):
+        if variable and not (edit.verdict and edit.verdict.changes_nothing):
             reached.add(variable)
     return tuple(edits), reached
 
@@ -128,7 +133,9 @@ def _tree(text: str) -> Node | None:
         return None
 
 
-def _traced(edit: Edit, before: Side, after: Side, names: set[str], assumed: list[str]) -> Edit:
+def _traced(
+    edit: Edit, before: Side, after: Side, names: set[str], assumed: list[str], onward: Sequence[Side] = ()
+) -> Edit:
     """With the amendments responsible, the outputs downstream, and what is assumed."""
     sides = [{_signature(c): (side, c) for c in side.changes if c.target == edit.id} for side in (before, after)]
     responsible = [pair for own, other in (sides, sides[::-1]) for key, pair in own.items() if key not in other]
@@ -137,7 +144,8 @@ def _traced(edit: Edit, before: Side, after: Side, names: set[str], assumed: lis
         for side, change in responsible
         for found in assumed_dates(side.timeline, side.timeline.book.amendments[change.amendment], change, LAST_DAY)
     ]
-    affects = (output for side in (after, before) if names for output, needs in side.needs.items() if needs & names)
+    readers = (after, before, *onward) if names else ()
+    affects = (output for side in readers for output, needs in side.needs.items() if needs & names)
     amendments = tuple(dict.fromkeys(str(change.amendment) for _, change in responsible))
     made = {change.amendment for side, change in responsible if side is after}
     return attrs.evolve(

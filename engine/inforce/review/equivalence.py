@@ -10,12 +10,13 @@ from typing import Any, Literal
 import attrs
 import z3
 
-from inforce.calendar import GRAINS
+from inforce.calendar import GRAINS, within_period
 from inforce.diagnostics import InforceError, listing
 from inforce.formula.functions import is_aggregate
-from inforce.formula.tree import Call, FormulaError, Node, Reference
+from inforce.formula.tree import Call, FormulaError, Node, Reference, references
 from inforce.review.fingerprints import fingerprint, grounds
 from inforce.rulebook.analysis import Analysis
+from inforce.rulebook.dependencies import closure
 from inforce.rulebook.logic import Logic, Setting
 from inforce.rulebook.operators import Term
 from inforce.rulebook.solving import Z3_LOCK
@@ -30,6 +31,12 @@ class Verdict:
     supposing: str = ""
     before: str = ""
     after: str = ""
+    # False where a table that only one of the two reads could add rows to the result.
+    same_rows: bool = True
+
+    @property
+    def changes_nothing(self) -> bool:
+        return self.kind == "equivalent" and self.same_rows
 
     def __str__(self) -> str:
         if self.kind == "equivalent":
@@ -70,9 +77,12 @@ def _answer(question: _Question) -> Verdict:
         if verdict.kind != "equivalent":
             return verdict
         # Data may supply any variable, and then a proof that rests on its definition does not hold.
-        if _Judge(before.analysis, after.analysis, definitions=False).proved(old, new, before.grain):
-            return verdict
-        return Verdict("equivalent", supposing="the variables in it are worked out by their rules and not supplied")
+        plain = _Judge(before.analysis, after.analysis, definitions=False).proved(old, new, before.grain)
+        provisos = [] if plain else ["the variables in it are worked out by their rules and not supplied"]
+        # The tables that a formula names can decide which ids it is worked out for.
+        tables = sorted(_keyed_tables(old, before.analysis) ^ _keyed_tables(new, after.analysis))
+        provisos += [f"no id is listed only in {listing(tables, 'or')}"] if tables else []
+        return Verdict("equivalent", supposing=", and ".join(provisos), same_rows=not tables)
     except (FormulaError, InforceError, z3.Z3Exception):
         return Verdict("undecided")
 
@@ -111,13 +121,18 @@ class _Judge:
         ids = listing([f"one {name}" for name in sorted(summed - set(GRAINS))])
         times = [f"the same in every {name}" for name in GRAINS if name in summed][:1]
         month = ["30 days"] if grain == "period" and times else []
-        results = (logic.value_text(model, term, kind) for term in (was, now))
+        before, after = (logic.value_text(model, term, kind) for term in (was, now))
         return Verdict(
-            "different", tuple(logic.values(model)), ", ".join(filter(None, [ids, *times, *month])), *results
+            "different", tuple(logic.values(model)), ", ".join(filter(None, [ids, *times, *month])), before, after
         )
 
     def proved(self, old: Node, new: Node, grain: str | None) -> bool:
-        logic = Logic(False, self.follows, lambda first, second: self._same_function(first, second, grain))
+        def follows(name: str) -> bool:
+            """A value per period takes the rules of the last day, which may not be those of the day that reads it."""
+            grains = {side.declarations[name].grain for side in self.sides if name in side.declarations}
+            return self.follows(name) and not (within_period(grain) and "period" in grains)
+
+        logic = Logic(False, follows, lambda first, second: self._same_function(first, second, grain))
         terms = [logic.term(node, Setting(side, grain)) for node, side in zip((old, new), self.sides, strict=True)]
         return logic.solve(_differ(*terms)) is False
 
@@ -145,6 +160,11 @@ class _Judge:
 
 def _names(node: Node) -> set[str]:
     return {own.label for own in node.walk() if isinstance(own, Reference)}
+
+
+def _keyed_tables(node: Node, analysis: Analysis) -> set[str]:
+    tables = closure(analysis, [reference.name for reference, _ in references(node)]).tables
+    return {name for name in tables if analysis.vocabulary.tables[name].dimensions}
 
 
 def _differ(was: Term, now: Term) -> Any:

@@ -14,6 +14,8 @@ from inforce.rulebook.vocabulary import Parameter, Table
 
 _UNITS = {"condition": "true or false", "1": "a plain number"}
 _DECLARED = {"round": "rounded", "output": "settled as", "for_each": "listed for each row of", "stated_in": "stated in"}
+# The parts of a manifest that bear on every output.
+GOVERNING = ("start", "calendar", "units", "party")
 
 
 @attrs.frozen
@@ -80,7 +82,7 @@ def _dimensions(timeline: Timeline) -> dict[str, dict[str, Field]]:
 
 def _calendar(timeline: Timeline) -> dict[str, dict[str, Field]]:
     manifest = timeline.book.manifest
-    fields = {key: Field(_spelled(manifest.get(key, ""))) for key in ("start", "calendar", "units", "party")}
+    fields = {key: Field(_spelled(manifest.get(key, ""))) for key in (*GOVERNING, "events")}
     # The redline's heading then reads "Calendar and units".
     return {"and units": fields}
 
@@ -96,7 +98,8 @@ VOCABULARY_FIELDS: dict[
 
 def _limits(table: Table) -> dict[str, Any]:
     limits = {f"least {column.name}": str(column.minimum) for column in table.columns if column.minimum is not None}
-    return {"known_in": table.known_in, **limits}
+    limits |= {f"earliest {column.name}": column.not_before for column in table.columns if column.not_before}
+    return {"known_in": table.known_in, "series": table.series, **limits}
 
 
 def _spelled(value: Any) -> str:

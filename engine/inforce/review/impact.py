@@ -13,7 +13,7 @@ import attrs
 
 from inforce.calendar import ONE_DAY, Span, period_text, spans_text, within_period
 from inforce.diagnostics import InforceError, misuse, refusal
-from inforce.review.diffing import diff_views
+from inforce.review.causes import causes
 from inforce.review.fingerprints import meaning_on
 from inforce.review.gains import Impact, OutputImpact, Row, largest_first
 from inforce.review.steps import ScenarioStep, steps_toward
@@ -31,6 +31,8 @@ from inforce.settlement.stamps import require_unchanged, stamps_of
 from inforce.settlement.starting import Given, open_data
 from inforce.settlement.working import Share, working
 from inforce.tables.data import Data
+
+_OTHER_UNIT = "its unit is not the same on both sides and all days"
 
 
 def measure_impact(
@@ -79,10 +81,10 @@ def measure_impact(
     # A provision that one side renumbers is still one assumption.
     relied = {(own.id, own.kind, own.reason): own for each in reversed(evaluators) for own in relied_on(each, ())}
     outputs = [_output(name, own, values[name], book.party, plans) for name, own in declared.items()]
-    redline = diff_views(steps[0].analyses.timeline, steps[-1].analyses.timeline, span)
     changed = [own.name for own in outputs if own.changed]
+    redline = causes(steps[0].analyses.timeline, steps[-1].analyses.timeline, span, changed)
     # An edit names only the outputs that it affects, so nothing can be ruled out for any other variable.
-    if changed and all(declared[name].output for name in changed):
+    if all(declared[name].output for name in changed) and redline.affecting(changed).edits:
         redline = redline.affecting(changed)
     return Impact(
         span,
@@ -160,8 +162,14 @@ def _plans(
             raise refused[-1]
         if faults and (only or any(fault.code not in ("missing-table", "no-opening") for fault in faults)):
             raise InforceError(*faults)
+        own = _of_one_kind(every, own, keep_plain=bool(only))
+        units = {a.on(job.span.last).settled_as(name)[0] for a, jobs in zip(every, own, strict=True) for job in jobs}
+        if len(units) > 1 and only:
+            raise refusal("unit", f"{name} is not compared: {_OTHER_UNIT}", hint="Settle each side by itself.")
         if faults:
             skipped[name] = faults[0].message.partition(", which")[0]
+        elif len(units) > 1:
+            skipped[name] = _OTHER_UNIT
         elif any(own):
             for jobs, found in zip(plans, own, strict=True):
                 jobs.extend(found)
@@ -172,6 +180,16 @@ def _plans(
             "missing-table", f"no output can be settled for {span} from this data", hint="Try inforce settle."
         )
     return plans, skipped
+
+
+def _of_one_kind(every: list[Analyses], plans: list[list[Job]], keep_plain: bool) -> list[list[Job]]:
+    """On days when an amount is only a figure, or no output at all, nothing is paid."""
+    kinds = [
+        {job: analyses.on(job.span.last).declarations[job.name].output for job in jobs}
+        for analyses, jobs in zip(every, plans, strict=True)
+    ]
+    paid = any("amount" in own.values() for own in kinds)
+    return [[job for job, kind in own.items() if (kind == "amount" if paid else kind or keep_plain)] for own in kinds]
 
 
 def _cut(analyses: Analyses, job: Job, cuts: list[date]) -> list[Job]:
@@ -197,6 +215,6 @@ def _output(
     who = party if party and is_amount and party in declaration.dimensions else "keys"
     sides = {"as the rules stand": plans[0], "in the scenario": plans[-1]}
     lacking = [side for side, jobs in sides.items() if all(job.name != name for job in jobs)]
-    note = f"It is not in force {' or '.join(lacking)}, and counts as zero there." if lacking else ""
+    note = f"It is not settled {' or '.join(lacking)}, and counts as zero there." if lacking else ""
     unit = str(declaration.unit)
     return OutputImpact(name, description, unit, places, is_amount, tuple(largest_first(rows)), who, note)

@@ -15,7 +15,7 @@ from inforce.formula.inference import Inference
 from inforce.formula.parser import parse
 from inforce.formula.shapes import Role, Shape, Symbol
 from inforce.formula.tree import FormulaError, Node, Reference
-from inforce.formula.units import parse_unit, unit_text
+from inforce.formula.units import Unit, parse_unit, unit_text
 from inforce.rulebook.declaring import RESERVED
 from inforce.rulebook.fields import Faults
 from inforce.rulebook.located import Scalar
@@ -49,6 +49,10 @@ class Analysis:
     @property
     def outputs(self) -> list[str]:
         return [name for name, declaration in self.declarations.items() if declaration.output]
+
+    def settled_as(self, name: str) -> tuple[Unit | None, str | None]:
+        """Its unit and kind of output. Results can stand in one table, and be added up, only where these are equal."""
+        return self.symbols[name].shape.unit, self.declarations[name].output
 
     def variable(self, name: str) -> Variable:
         if name not in self._variables:

@@ -57,6 +57,7 @@ class Logic:
         self._defined: dict[int, Any] = {}
         self._keys_used: list[tuple[str, Any]] = []
         self._preferences: list[Any] = []
+        self._keys_named: set[str] = set()
 
     def term(self, node: Node, setting: Setting) -> Term:
         if isinstance(node, Number):
@@ -80,6 +81,8 @@ class Logic:
         """A model of the claim, in small whole numbers if it can be. False if none exists; None if unsure."""
         members = [key == z3.Const(name, key.sort()) for name, key in self._keys_used if name in self.summed]
         claims = [claim, *self.facts, *members]
+        if {"date", "period"} <= self._keys_named:
+            claims.append(operators.lies_in(z3.Int("date"), z3.Int("period")))
         if not self.for_example:
             return find_model(claims)
         plain = (plain_choices(value, shape.kind) for value, shape in self.shown.values())
@@ -137,6 +140,7 @@ class Logic:
         analysis = setting.analysis
         symbol = analysis.symbols[node.label]
         if symbol.role in ("dimension", "time"):
+            self._keys_named.add(node.label)
             return self._key(node.label, setting)
         keys = {
             name: self.term(node.bindings[name], attrs.evolve(setting, shown=False)).value

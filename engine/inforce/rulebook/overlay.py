@@ -25,6 +25,8 @@ class Overlaid:
     provisions: Mapping[str, Provision]
     parameters: Mapping[str, Parameter]
     conflicts: tuple[Diagnostic, ...]
+    # For each wording, label and parameter, its changes in the order that they were laid.
+    chains: tuple[Sequence[Change], ...]
 
 
 def overlay(
@@ -38,8 +40,10 @@ def overlay(
         tracks[track, change.target].append(change)
     provisions, parameters, faults = dict(baseline), dict(parameters), Faults()
     repealed: dict[str, date] = {}
+    chains = []
     for (track, target), changes in sorted(tracks.items()):
-        for change in _chain(changes, starts, bool(track) or target in baseline, faults):
+        chains.append(_chain(changes, starts, bool(track) or target in baseline, faults))
+        for change in chains[-1]:
             if track == "set":
                 value, assumed = change.fields["value"], change.fields.get("assumed", "")
                 old = parameters[target]
@@ -58,7 +62,7 @@ def overlay(
                     elif target in provisions:
                         provisions[target] = _amended(provisions[target], change)
     in_order = sorted(provisions.values(), key=lambda provision: provision.order)
-    return Overlaid({provision.id: provision for provision in in_order}, parameters, tuple(faults))
+    return Overlaid({provision.id: provision for provision in in_order}, parameters, tuple(faults), tuple(chains))
 
 
 def _chain(changes: list[Change], starts: Mapping[Change, date], exists: bool, faults: Faults) -> list[Change]:

@@ -22,7 +22,8 @@ class Placed:
     stand_ins: Mapping[date, str]
 
 
-def place(book: Book, id: str, scenario: Scenario | None = None) -> Placed:
+def place(book: Book, id: str, scenario: Scenario | None = None, events_after: date = date.min) -> Placed:
+    """Its undated events come as soon as they can, or after `events_after`."""
     scenario = scenario or Scenario()
     if id not in book.amendments:
         if id in book.broken:
@@ -43,7 +44,7 @@ def place(book: Book, id: str, scenario: Scenario | None = None) -> Placed:
         # Each undated event gets a day of its own, in the order written, so that each stage can be seen.
         for event in (moment for moment in other.moments() if not parse_day(moment) and moment != other.effective):
             if event not in assumed and not _event_date(event, other, standing):
-                day += ONE_DAY
+                day = max(day, events_after) + ONE_DAY
                 assumed[event], stand_ins[day] = day, f"on {event}"
     without = [other for other in scenario.without if other not in added]
     return Placed(

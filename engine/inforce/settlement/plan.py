@@ -11,6 +11,7 @@ from inforce.calendar import Span, merged, within_period
 from inforce.diagnostics import Diagnostic, InforceError, listing, misuse, refusal, suggestion
 from inforce.rulebook.analysis import Analyses
 from inforce.rulebook.dependencies import closure
+from inforce.rulebook.model import Declaration
 from inforce.rulebook.vocabulary import Vocabulary
 from inforce.settlement.absences import no_table, not_in_force
 from inforce.tables.data import Data
@@ -54,6 +55,9 @@ def make_plan(analyses: Analyses, data: Data, span: Span, only: Sequence[str]) -
     for name in dict.fromkeys(only or outputs):
         _require_known(analyses, name)
         own, passed = _spans(analyses, name, span, parts)
+        if not only:
+            passed += [(NOT_IN_FORCE, days) for days in own if name not in analyses.on(days.last).outputs]
+            own = [days for days in own if name in analyses.on(days.last).outputs]
         for reason, days in passed:
             skipped[name, reason].append(days)
         if only and not own:
@@ -77,6 +81,22 @@ def make_plan(analyses: Analyses, data: Data, span: Span, only: Sequence[str]) -
         )
         raise refusal("missing-table", f"no output can be settled for {span} from this data", hint=hint)
     return Plan(tuple(sorted(jobs, key=lambda job: job.span.period)), left)
+
+
+def require_one_kind(analyses: Analyses, jobs: Sequence[Job]) -> None:
+    firsts: dict[str, Job] = {}
+    for job in jobs:
+        first = firsts.setdefault(job.name, job)
+        before, after = (analyses.on(own.span.last) for own in (first, job))
+        if before.settled_as(job.name) != after.settled_as(job.name):
+            was, now = (_kind_text(own.declarations[job.name]) for own in (before, after))
+            message = f"{job.name} is {was} on {first.span} and {now} on {job.span}, which cannot be one result"
+            raise refusal("unit", message, hint=f"Settle the days before {job.span.first} and those from it apart.")
+
+
+def _kind_text(declaration: Declaration) -> str:
+    kind = {"amount": "an amount", "figure": "a figure"}.get(declaration.output or "", "a variable")
+    return f"{kind} in {declaration.unit}"
 
 
 def _require_known(analyses: Analyses, name: str) -> None:

@@ -19,7 +19,7 @@ from inforce.rulebook.timeline import Timeline
 from inforce.settlement.carrying import NoOpening
 from inforce.settlement.closing import closing_tables
 from inforce.settlement.evaluator import Evaluator
-from inforce.settlement.plan import Job, Skipped, make_plan
+from inforce.settlement.plan import Job, Skipped, make_plan, require_one_kind
 from inforce.settlement.reliance import refuse_assumed, relied_on
 from inforce.settlement.results import Result, joined
 from inforce.settlement.stamps import Stamp, require_unchanged, stamps_of
@@ -65,6 +65,7 @@ def settle(
             raise misuse(f"nothing is assumed under the id '{id}'", suggestion(id, known))
     stamps = stamps_of(data.inputs)
     plan, evaluator = make_plan(analyses, data, request.span, request.only), Evaluator(analyses, data)
+    require_one_kind(analyses, plan.jobs)
     shares = [Share(period, (tuple(jobs),)) for period, jobs in groupby(plan.jobs, lambda job: job.span.period)]
     gathered = _Gathered(len(plan.jobs), progress, may_skip=not request.only)
     try:
