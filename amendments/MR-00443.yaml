@@ -132,6 +132,12 @@ changes:
           + TRCAD_E * (sum(window_withdrawals, over = point, where = is_export)
           / sum(window_withdrawals, over = [participant, point], where = is_export))
     checks:
+      disbursement-has-charges:
+        guards: TRCAD_L
+        for_each: disbursements
+        require: TRCAD == 0 or sum(window_charges, over = charge_type, where = is_provincial_charge or is_export_charge) != 0
+        message: the charges of types 650 to 653 add up to zero in the charge window, so the disbursement cannot be split
+        hint: Check the periods and types in transmission_charges.
       disbursement-pools-have-volume:
         guards: disbursement_share
         for_each: disbursements

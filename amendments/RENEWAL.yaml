@@ -35,8 +35,8 @@ tables:
       quantity: {unit: MW, decimals: 6, absent: zero, min: 0, description: Cumulative from the highest price down.}
       submitted: {type: timestamp}
   tr_defaults:
-    description: Successful bidders who did not pay, under the period of the auction.
-    keys: [period, auction, participant]
+    description: Successful bidders who did not pay.
+    keys: [auction, participant]
     optional: true
     columns:
       deposit: {unit: $, decimals: 2, absent: zero, min: 0}
@@ -351,36 +351,46 @@ changes:
     assumed: The source does not say when a forfeit is booked. It is booked in the period of the auction.
     sources: {Renewed Chapter 8: [3.20.1, 3.20.1.1, 3.20.1.2]}
     defines:
+      has_defaulted:
+        description: Whether a bidder failed to pay for its awards in an auction.
+        per: [auction, participant]
+        unit: condition
+        formula: listed(tr_defaults)
       TR_issued:
         description: Transmission rights issued
         per: [auction, round, injection, withdrawal, participant, date]
         unit: MW
         output: figure
-        formula: if(listed(tr_defaults), 0, TR_award)
+        formula: if(has_defaulted, 0, TR_award)
       TR_cancellation:
         description: Purchase cancelled after a default
         per: [auction, participant, period]
         unit: $
         round: *cents
         output: amount
-        formula: if(listed(tr_defaults), -sum(TR_purchase, over = [round, date]), 0)
+        formula: if(has_defaulted, -sum(TR_purchase, over = [round, date]), 0)
       TR_forfeit:
         description: Deposit forfeited after a default
         per: [auction, participant, period]
         unit: $
         round: *cents
         output: amount
-        formula: -min(tr_defaults.deposit, 10% * TR_cancellation)
+        formula: if(TR_cancellation > 0, -min(tr_defaults.deposit, 10% * TR_cancellation), 0)
     checks:
-      default-is-in-the-auctions-period:
-        guards: TR_cancellation
+      defaulter-made-a-bid:
+        guards: has_defaulted
+        for_each: tr_defaults
+        require: count(listed(tr_bids), over = [round, injection, withdrawal, tr_price]) > 0
+        message: tr_bids has no bid by this participant in this auction
+        hint: Check the spelling of both, or add the bids.
+      forfeit-falls-in-one-period:
+        guards: TR_forfeit
         for_each: tr_defaults
         require: >-
-          count(listed(tr_offers), over = [round, injection, withdrawal]) > 0
-          and count(listed(tr_offers), over = [round, injection, withdrawal])
-          == count(listed(tr_offers) and tr_offers.date == date, over = [round, injection, withdrawal, date])
-        message: the default is not in the one period in which tr_offers has every round of its auction
-        hint: Give the default the period of its auction.
+          count(listed(tr_offers) and tr_offers.date == date, over = [round, injection, withdrawal, date])
+          in [0, count(listed(tr_offers), over = [round, injection, withdrawal])]
+        message: the auction has rounds in two periods, and the sources do not say in which a forfeit is then booked
+        hint: Check the dates in tr_offers. If they are right, supply TR_forfeit as a table.
     examples:
       - title: A tenth of the awards is less than the deposit
         period: 2025-06
@@ -411,6 +421,16 @@ changes:
           TR_forfeit: |
             participant,value
             ALDER,-25.00
+      - title: A default by someone who made no bid is refused
+        period: 2025-06
+        given:
+          tr_offers: *ten-rights
+          tr_bids: *two-bidders
+          tr_defaults: |
+            auction,participant,deposit
+            A,ALDRE,25
+        refused:
+          TR_issued: tr_bids has no bid by this participant
 
   - insert: drawing-on-a-deposit
     section: Ch.8 s.3.20.2

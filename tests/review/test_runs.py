@@ -197,3 +197,10 @@ def test_stated_days_beyond_the_run_are_reported(run):
     assert outcome.err.splitlines()[0] == (
         "warning[no-rows]: not compared: 1 row stated for charge outside 2027-01-01 to 2027-01-31"
     )
+
+
+def test_part_of_a_month_against_a_statement_for_all_of_it_says_so(tmp_path):
+    write_files(tmp_path, {"data/meter.csv": METER, "charge.csv": "period,site,amount\n2027-01,A,1\n2027-01,B,3\n"})
+    rules_in(tmp_path).settle(tmp_path / "data", "2027-01-01").save(tmp_path / "day")
+    notes = compare(tmp_path / "day", tmp_path / "charge.csv").as_json()["notes"]
+    assert "charge is stated for whole periods, but the run covers only 2027-01-01." in notes

@@ -115,7 +115,7 @@ def test_a_function_gives(keys, formula, expected):
             "shop period",
             f"apportion(pots.n, by = sales.n - 2, step = 1, {BY_REMAINDER})",
             "data",
-            "for 2021-02, apportion(pots.n, ...) cannot share 1: a weight is negative",
+            "for 2021-02, apportion(pots.n, ...) cannot share 1: sales.n - 2 is negative for shop A",
         ),
         (
             "shop period",

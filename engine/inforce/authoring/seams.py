@@ -32,7 +32,7 @@ def seam_faults(analyses: Analyses, version: Version) -> Iterator[Diagnostic]:
             if declaration.grain and within_period(declaration.grain) == is_early:
                 for code, problem, mend in _mismatches(name, reader, other, is_early):
                     case = reader.variable(name).cases[0]
-                    place = (case.definition.formula or case.definition.name).place
+                    place = (case.definition.formula or case.definition.name).place_at(0)
                     message = f"{name} cannot be worked out in {month}: {problem} {days}"
                     yield Diagnostic(code, message, place, _HINT + mend, case.provision.section)
     for name in (name for name in closing.outputs if name in early.outputs):

@@ -193,11 +193,20 @@ class _Matcher:
                 notes.append(f"{name} is {added}, as the stated table has no {absent}.")
                 months = ours.with_columns(period=pl.col("date").str.head(7)) if "date" in ours.columns else ours
                 ours = summed_to(months, keys)
+            days = self.run.request.span
+            if "period" in keys and any(part != Span.of_period(part.period) for part in days.by_period()):
+                notes.append(f"{name} is stated for whole periods, but the run covers only {days}.")
             outputs.append(self._match(name, ours, stated, self.run.record["outputs"][name]))
         if unstated := [name for name in wanted if name not in inputs.by_name]:
             notes.append(f"Not compared, as nothing is stated for them: {', '.join(unstated)}.")
         return Comparison(
-            ("run", "stated"), self.run.request.span, tuple(outputs), None, None, tuple(notes), tuple(warnings)
+            ("run", "stated"),
+            self.run.request.span,
+            tuple(outputs),
+            None,
+            None,
+            tuple(notes),
+            tuple(dict.fromkeys(warnings)),
         )
 
     def _table_differs(self, name: str, hashes: list[dict[str, list[str]]], other: Reopened) -> bool:

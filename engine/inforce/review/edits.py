@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Literal
 
 import attrs
 
 from inforce.calendar import LAST_DAY
+from inforce.diagnostics import InforceError
 from inforce.formula.parser import parse
 from inforce.formula.text import to_text
 from inforce.formula.tree import FormulaError, Node
@@ -121,8 +123,11 @@ def _field_edits(
 
 def _setting(side: Side, variable: str, label: str) -> Setting:
     analysis = side.analysis
-    tables = [check.for_each for _, check in analysis.checks.get(variable, ()) if label == f"check {check.id}"]
-    symbol = analysis.symbols.get(tables[0].partition("[")[0].strip() if tables else variable)
+    with suppress(InforceError):
+        for guard in analysis.variable(variable).guards if variable in analysis.declarations else ():
+            if label == f"check {guard.check.id}":
+                return Setting(analysis, guard.grain)
+    symbol = analysis.symbols.get(variable)
     return Setting(analysis, symbol.shape.grain if symbol else None)
 
 

@@ -147,7 +147,10 @@ class Analysis:
         if is_finer(shape.grain, self.declarations[check.guards].grain) and not self.declarations[check.guards].grain:
             message = f"{check.guards} has no time, so a check on {rows.label} cannot guard it"
             raise InforceError(Diagnostic("dimension", message, check.guards.place, "Guard a variable with a time."))
-        return Guard(provision, check, rows, self._formula(provision, check.require, f"the check {check.id}", shape))
+        if not shape.grain and self.declarations[check.guards].grain == "period":
+            shape = attrs.evolve(shape, grain="period")
+        require = self._formula(provision, check.require, f"the check {check.id}", shape)
+        return Guard(provision, check, rows, require, shape.grain)
 
     def _formula(self, provision: Provision, text: Scalar, subject: str, declared: Shape) -> Node:
         with self._locating(provision, text):

@@ -101,6 +101,6 @@ def _cycles(analysis: Analysis, names: list[str]) -> Iterator[Diagnostic]:
 
 def _fault(analysis: Analysis, code: Code, message: str, names: list[str], hint: str) -> Diagnostic:
     cases = [analysis.variable(name).cases[0] for name in names]
-    places = [(case.definition.formula or case.definition.name).place for case in cases]
+    places = [(case.definition.formula or case.definition.name).place_at(0) for case in cases]
     related = tuple(zip(names[1:], places[1:], strict=True))
     return Diagnostic(code, message, places[0], hint, cases[0].provision.section, related=related)

@@ -33,6 +33,8 @@ class Guard:
     check: Check
     for_each: Reference
     require: Node
+    # The table's time. A table with none is checked in each period of a variable per period.
+    grain: str | None
 
 
 @attrs.frozen(eq=False)

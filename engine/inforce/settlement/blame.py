@@ -214,7 +214,7 @@ def _cited(fault: Diagnostic, case: Case | None) -> Diagnostic:
     """With the rule that needed the value."""
     if not case or not case.definition.formula:
         return fault
-    rule = case.definition.formula.place
+    rule = case.definition.formula.place_at(0)
     if not fault.place:
         return attrs.evolve(fault, place=rule, section=case.provision.section)
     return attrs.evolve(

@@ -86,11 +86,22 @@ class Carrying:
         if column is None or not self._is_stated(name, context.analysis, context.span.period):
             return None
         table = self.evaluator.timeline.vocabulary.tables[column.name]
+        self._warn_if_misdated(table, self.tables(name, context.analysis), context.span.period)
         return single_column(self.evaluator.rows(table, context.span), table, column.column)
 
     def tables(self, name: str, analysis: Analysis) -> list[Table]:
         columns = [analysis.variable(other).stated_in for other in (name, *self._loop(name, analysis))]
         return list(dict.fromkeys(analysis.vocabulary.tables[column.name] for column in columns if column is not None))
+
+    def _warn_if_misdated(self, table: Table, together: list[Table], period: int) -> None:
+        """Rows for an earlier period that is only partly stated were probably meant for this one."""
+        data = self.evaluator.data
+        earlier = [] if data.lists(table, period) else [own for own in data.periods(table) if own < period]
+        if earlier and not all(data.lists(other, max(earlier)) for other in together):
+            then, now = period_text(max(earlier)), period_text(period)
+            message = f"the rows of {table.name} for {then} are not carried on: the position stated for {now} has none"
+            hint = f"If they still stood at the close of {now}, give them that period."
+            data.warnings[Diagnostic("no-rows", message, data.where(table.name), hint, severity="warning")] = None
 
     def _loop(self, name: str, analysis: Analysis) -> list[str]:
         if (analysis, name) not in self._loops:

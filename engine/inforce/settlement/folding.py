@@ -22,7 +22,7 @@ def independent_calls(evaluator: Evaluator, jobs: Sequence[Job]) -> list[tuple[C
     if not names:
         return []
     context = evaluator.context("period", jobs[0].span)
-    analysis, tables = context.analysis, context.analysis.vocabulary.tables
+    analysis = context.analysis
 
     def calls(node: Node) -> Iterator[Call]:
         if isinstance(node, Call) and "over" in node.options:
@@ -37,7 +37,7 @@ def independent_calls(evaluator: Evaluator, jobs: Sequence[Job]) -> list[tuple[C
     # The fold meets the checks of every variable that it rests on, even one whose sum it is handed.
     supplied = evaluator.data.inputs.by_name
     reached = [analysis.variable(own) for own in closure(analysis, names, supplied).variables if own not in supplied]
-    guards = [guard for own in reached for guard in own.guards if tables[guard.for_each.name].grain == "period"]
+    guards = [guard for own in reached for guard in own.guards if guard.grain == "period"]
     found = dict.fromkeys(call for guard in guards for call in calls(guard.require))
     for name in names:
         declaration = analysis.declarations.get(name)

@@ -22,15 +22,15 @@ if TYPE_CHECKING:
 
 def enforce(evaluator: Evaluator, guard: Guard, guarded: Context) -> None:
     table = evaluator.timeline.vocabulary.tables[guard.for_each.name]
-    spans = [Span.of_period(guarded.span.period) if table.grain == "period" else guarded.span]
+    spans = [Span.of_period(guarded.span.period) if guard.grain == "period" else guarded.span]
     if within_period(table.grain):
         spans = evaluator.timeline.split(guarded.span)
     for span in spans:
-        _enforce(evaluator, guard, Context(guarded.analysis, table.grain, span), evaluator.table(table.name, span))
+        _enforce(evaluator, guard, Context(guarded.analysis, guard.grain, span), evaluator.table(table.name, span))
 
 
 def _enforce(evaluator: Evaluator, guard: Guard, context: Context, source: Tabulated) -> None:
-    rows = Domain(source.frame, source.dimensions, source.grain, source)
+    rows = Domain(source.frame, source.dimensions, guard.grain, source)
     for name, key in guard.for_each.bindings.items():
         if isinstance(key, Text):
             rows = attrs.evolve(rows, frame=rows.frame.filter(pl.col(name) == key.label))
@@ -44,7 +44,7 @@ def _enforce(evaluator: Evaluator, guard: Guard, context: Context, source: Tabul
     findings = Findings(partial(evaluator.data.place, table))
 
     def worded(row: dict[str, Any]) -> tuple[str, str]:
-        where = evaluator.describe(row, source.dimensions, source.grain, context)
+        where = evaluator.describe(row, source.dimensions, guard.grain, context)
         return f"{one_line(guard.check.message)}: {where}", one_line(guard.check.hint)
 
     offending = rows.frame.join(failed, on=rows.keys, how="semi") if rows.keys else rows.frame

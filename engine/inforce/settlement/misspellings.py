@@ -9,21 +9,31 @@ from inforce.formula.tree import Named, Node, Operation, Text
 from inforce.rulebook.analysis import Analysis
 from inforce.rulebook.variables import Variable
 from inforce.tables.data import Data
+from inforce.tables.findings import shown
+from inforce.tables.integrity import likeness
 
 
 def unlisted_ids(analysis: Analysis, variable: Variable, data: Data) -> Iterator[Diagnostic]:
-    """The ids that a variable's formulas quote and their register lacks."""
+    """The ids that a variable's formulas quote and that their register lacks, or that the data spells otherwise."""
     for case in variable.cases:
         for tree, text in ((case.when, case.definition.when), (case.formula, case.definition.formula)):
             for family, quoted in _quoted(tree, analysis) if tree is not None and text else ():
-                register = analysis.vocabulary.tables.get(analysis.vocabulary.dimensions[family].listed_in or "")
-                if text and register and data.has(register.name):
-                    listed = data.rows(register, None).ids[register.dimensions[0]]
-                    if quoted.label not in listed:
-                        message = f"{register.name} has no {family} '{quoted.label}', so nothing matches it"
-                        hint = suggestion(quoted.label, listed, "Check its spelling in the rule and in the data.")
-                        place, section = text.place_at(quoted.offset), case.provision.section
-                        yield Diagnostic("unknown-id", message, place, hint, section, severity="warning")
+                if text and (found := _mismatch(quoted.label, family, analysis, data)):
+                    place, section = text.place_at(quoted.offset), case.provision.section
+                    yield Diagnostic("unknown-id", found[0], place, found[1], section, severity="warning")
+
+
+def _mismatch(id: str, family: str, analysis: Analysis, data: Data) -> tuple[str, str] | None:
+    """A message and a hint."""
+    register = analysis.vocabulary.tables.get(analysis.vocabulary.dimensions[family].listed_in or "")
+    if register and data.has(register.name):
+        listed = data.rows(register, None).ids[register.dimensions[0]]
+        hint = suggestion(id, listed, "Check its spelling in the rule and in the data.")
+        return None if id in listed else (f"{register.name} has no {family} '{id}', so nothing matches it", hint)
+    # Noting it has tables that are read later warn of their own spellings.
+    written = data.spellings.setdefault(family, {}).setdefault(likeness(id), id)
+    message = f"the data has the {family} {shown(written)}, which does not match '{id}'"
+    return None if written == id else (message, "If they are one, spell it as the rule does.")
 
 
 def _quoted(tree: Node, analysis: Analysis) -> Iterator[tuple[str, Node]]:

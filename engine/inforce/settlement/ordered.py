@@ -120,13 +120,13 @@ def _apportioned(
         elif total is None or None in own or any(key and None in key for key, _ in keys):
             results += [None] * count
         elif min(own) < 0 or not any(own) or total % step:
-            problem = f"cannot share {format_number(total)}: " + (
-                f"it is not a whole number of steps of {format_number(step)}"
-                if total % step
-                else "a weight is negative"
-                if min(own) < 0
-                else "every weight is zero"
-            )
+            problem = f"it is not a whole number of steps of {format_number(step)}" if total % step else ""
+            if not problem and min(own) < 0:
+                row = frame[group].filter([weight < 0 for weight in own]).sort(node.over).row(0, named=True)
+                problem = (
+                    f"{to_text(node.options['by'])} is negative for {evaluator.describe(row, node.over, None, context)}"
+                )
+            problem = f"cannot share {format_number(total)}: {problem or 'every weight is zero'}"
             raise _refusal(evaluator, node, context, frame[group], rows, problem, "Check the total and the weights.")
         else:
             results += shares(total, own, step, keys)

@@ -8,13 +8,13 @@ from contextlib import contextmanager
 import attrs
 import polars as pl
 
-from inforce.calendar import Span, within_period
+from inforce.calendar import Span, period_text, within_period
 from inforce.diagnostics import Diagnostic, InforceError, counted
 from inforce.formula.tree import Reference
 from inforce.settlement.evaluator import Evaluator
 from inforce.settlement.plan import Job
 from inforce.settlement.results import places_of, presented
-from inforce.settlement.scope import VALUE, Domain
+from inforce.settlement.scope import VALUE, Context, Domain
 
 
 @attrs.frozen
@@ -86,10 +86,20 @@ def work_out(evaluator: Evaluator, name: str, span: Span) -> pl.DataFrame:
         raise InforceError(*evaluator.why_missing(Reference.of(name), context, missing))
     if rows.grain and within_period(rows.grain) and not rows.dimensions and not rows.absent_is_zero:
         _warn_of_unlisted(evaluator, name, span, rows.grain, rows.frame.height)
+    if declaration.stated_in and not evaluator.data.has(name) and evaluator.carrying.stated(name, context):
+        _warn_of_stated(evaluator, name, context)
     keys = [analysis.vocabulary.dimensions[dimension] for dimension in declaration.dimensions]
     places = places_of(declaration.rounding.step if declaration.rounding else None)
     frame = presented(rows, keys, span.period, places, evaluator.calendar)
     return frame.with_columns(version=pl.lit(analysis.version.label, pl.Categorical))
+
+
+def _warn_of_stated(evaluator: Evaluator, name: str, context: Context) -> None:
+    data, period = evaluator.data, context.span.period
+    table = next(own for own in evaluator.carrying.tables(name, context.analysis) if data.lists(own, period))
+    message = f"{table.name} states the position for {period_text(period)}, so it is taken as given and not worked out"
+    hint = "To have it worked out, state only earlier periods."
+    data.warnings[Diagnostic("data", message, data.where(table.name), hint, severity="warning")] = None
 
 
 def _warn_of_unlisted(evaluator: Evaluator, name: str, span: Span, grain: str, listed: int) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
@@ -58,13 +59,19 @@ def ids_are_listed(
         )
 
 
+def likeness(id: str) -> str:
+    """Equal for ids that differ only in case or spacing, or as 0653 and 653.0 do from 653."""
+    number = re.fullmatch(r"0*([0-9]+?)(\.0*)?", id)
+    return number[1] if number else folded(id)
+
+
 def ids_are_spelt_alike(rows: Rows, name: str, column: Column, spellings: dict[str, str], findings: Findings) -> None:
-    """`spellings` holds the first spelling met of each id, in any table. Ids are never merged on a guess."""
-    others = [id for id in sorted(rows.ids[name]) if spellings.setdefault(folded(id), id) != id]
+    """`spellings` holds the first spelling met of each id, in any table or rule. Ids are never merged on a guess."""
+    others = [id for id in sorted(rows.ids[name]) if spellings.setdefault(likeness(id), id) != id]
     firsts = [row for id in others[:SHOWN] for row in rows.frame.filter(pl.col(name) == id).head(1).to_dicts()]
     for row in firsts:
         id = row[name]
-        message = f"{column.heading} {shown(id)} and {shown(spellings[folded(id)])} are taken as different ids"
+        message = f"{column.heading} {shown(id)} and {shown(spellings[likeness(id)])} are taken as different ids"
         place, hint = findings.place(row[FILE], row[ROW], column.heading), "If they are one, spell it one way."
         findings.warnings.append(Diagnostic("data", message, place, hint, severity="warning"))
 

@@ -1,0 +1,69 @@
+"""Data that settles, but probably not as its author meant, is warned of."""
+
+import pytest
+from books import MANIFEST, book, faults, provision, variable
+from helpers import write_files
+
+MONEY = {"unit": "$", "decimals": "2"}
+ACCOUNT = {
+    "balance": variable("previous(balance) + sum(previous(debt), over = site)", stated_in="position.amount"),
+    "debt": variable("previous(debt) * if(previous(balance) > 0, 1, 0)", ["site", "period"], stated_in="debts.amount"),
+}
+ACCOUNT_TABLES = {
+    "position": {"keys": ["period"], "columns": {"amount": MONEY | {"absent": "error"}}},
+    "debts": {"keys": ["period", "site"], "columns": {"amount": MONEY | {"absent": "zero"}}},
+}
+
+
+def messages(run):
+    return [own.message for own in run.warnings if not own.message.startswith("meter has")]
+
+
+@pytest.mark.parametrize("written", ["653", "0653", "653.0", "6530"])
+@pytest.mark.parametrize("day", ["2027-02-01", "2027-01-01"])
+def test_an_id_that_nearly_matches_a_quoted_one(tmp_path, written, day):
+    formula = 'sum(rate * meter.energy, over = [site, date], from = period - 1, to = period, where = site == "653")'
+    rules = book(tmp_path, provisions=[provision("a", {"x": variable(formula, output="amount")})])
+    data = write_files(
+        tmp_path / "data", {"meter.csv": f"date,site,energy\n2027-01-02,B,1\n2027-02-02,B,1\n{day},{written},1\n"}
+    )
+    found = messages(rules.settle(data, "2027-02"))
+    assert len(found) == (written in ("0653", "653.0"))
+    assert all(f"'{written}'" in message and "'653'" in message for message in found)
+
+
+@pytest.mark.parametrize(
+    ("position", "debts", "balance", "warned"),
+    [
+        ("2027-02,10", "2027-02,A,5", 15, []),
+        ("2027-01,3\n2027-02,10", "2027-01,A,5", 10, []),
+        (
+            "2027-02,10",
+            "2027-01,A,5",
+            10,
+            ["the rows of debts for 2027-01 are not carried on: the position stated for 2027-02 has none"],
+        ),
+        (
+            "2027-02,10\n2027-03,1",
+            "2027-02,A,5",
+            1,
+            ["position states the position for 2027-03, so it is taken as given and not worked out"],
+        ),
+    ],
+)
+def test_a_position_under_another_period(tmp_path, position, debts, balance, warned):
+    rules = book(tmp_path, provisions=[provision("account", ACCOUNT)], tables=ACCOUNT_TABLES)
+    files = {"position.csv": f"period,amount\n{position}\n", "debts.csv": f"period,site,amount\n{debts}\n"}
+    run = rules.settle(write_files(tmp_path / "data", files), "2027-03", only="balance")
+    assert (run.results["balance"]["value"].item(), messages(run)) == (balance, warned)
+
+
+def test_a_table_with_no_time_is_checked_in_each_period(tmp_path):
+    check = {"guards": "x", "for_each": "closed", "require": "sum(meter.energy, over = date) == 0", "message": "in use"}
+    rule = provision("a", {"x": variable("sum(rate * meter.energy, over = [site, date])")}, checks={"idle": check})
+    rules = book(tmp_path, provisions=[rule], tables=MANIFEST["tables"] | {"closed": {"keys": ["site"]}})
+    files = {"meter.csv": "date,site,energy\n2027-01-01,A,1\n2027-02-01,B,1\n", "closed.csv": "site\nB\n"}
+    data = write_files(tmp_path / "data", files)
+    assert rules.settle(data, "2027-01", only="x").results["x"]["value"].item() == 1
+    (fault,) = faults(rules.settle, data, "2027-01..2027-02", only="x")
+    assert (fault.message, fault.place.line) == ("in use: site B, 2027-02", 2)
