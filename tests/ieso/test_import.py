@@ -246,3 +246,21 @@ def test_a_failed_write_is_taken_back(run, tmp_path, monkeypatch):
     monkeypatch.setattr(shutil, "move", move)
     assert "nothing was written" in run(a=hoep(), b=DEMAND).err
     assert not (tmp_path / "data").exists()
+
+
+def test_a_split_number_is_refused_also_when_it_pushes_out_only_a_blank(run):
+    outcome = run(**{"hoep.csv": hoep("1,891.14")})
+    assert outcome.code == 1
+    assert "more cells than there are headings" in outcome.err
+
+
+def test_a_further_sheet_is_warned_of(run, tmp_path):
+    workbook = openpyxl.Workbook()
+    for sheet in (workbook.active, workbook.create_sheet("2015")):
+        for row in csv.reader(hoep().splitlines()):
+            sheet.append(row)
+    workbook.create_sheet("empty")
+    workbook.save(tmp_path / "hoep.xlsx")
+    outcome = inforce("import", "hoep.xlsx", "--into", "data")
+    assert (outcome.code, outcome.err.count("warning")) == (0, 1)
+    assert "the sheet '2015' is not read" in outcome.err

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 
 import polars as pl
@@ -44,20 +45,28 @@ def has_decimal_comma(sheet: Sheet, headings: Sequence[str], otherwise: str | No
         samples |= dict.fromkeys(sheet.collect(alike)[heading].sort(), heading)
     found = evidence(samples)
 
-    def place(key: bool | None) -> Place:
-        return _place_of(sheet, samples[found[key]], found[key])
+    def place(text: str) -> Place:
+        return _place_of(sheet, samples[text], text)
 
+    has_mark = {own: any(own in text for text in samples) for own in ",."}
     # In a workbook or a frame, a true number has a point whatever the cells of text have.
-    pointed = False if False in found or sheet.separator or "." not in found.get(None, "") else None
-    if True in found and pointed in found:
-        message = f"{shown(found[True])} has a decimal comma, and {shown(found[pointed])} has a decimal point"
+    true_numbers = (text for text in samples if not sheet.separator and re.fullmatch(r"-?[0-9]+\.[0-9]+", text))
+    pointed = found.get(False) or next(true_numbers, None)
+    with_comma = found.get(True)
+    if not with_comma and False not in found and otherwise == "comma":
+        with_comma = next((text for text in samples if "," in text), None)
+    if with_comma and pointed:
+        message = f"{shown(with_comma)} has a decimal comma, and {shown(pointed)} has a decimal point"
         related = (("the other", place(pointed)),)
-        raise InforceError(Diagnostic("data", message, place(True), "Write every number one way.", related=related))
+        raise InforceError(
+            Diagnostic("data", message, place(with_comma), "Write every number one way.", related=related)
+        )
     if found.keys() != {None}:
         return True in found
+    if not has_mark[","] and sheet.separator in (",", ""):
+        return False
     if otherwise:
         return otherwise == "comma"
-    has_mark = {own: any(own in text for text in samples) for own in ",."}
     if not has_mark[","] and sheet.separator != ";":
         return False
     doubt = (
@@ -65,13 +74,15 @@ def has_decimal_comma(sheet: Sheet, headings: Sequence[str], otherwise: str | No
     )
     hint = "Say which mark the decimals have with --decimal point or --decimal comma."
     if sheet.separator not in (",", ";") or (sheet.separator == ";" and has_mark["."]):
-        raise refusal("data", doubt, place(None), hint)
+        raise refusal("data", doubt, place(found[None]), hint)
     taken = (
         "decimal comma, as in files separated by semicolons"
         if sheet.separator == ";"
         else "thousands separator, as in files separated by commas"
     )
-    warnings.append(Diagnostic("data", f"{doubt}: a comma is read as a {taken}", place(None), hint, severity="warning"))
+    warnings.append(
+        Diagnostic("data", f"{doubt}: a comma is read as a {taken}", place(found[None]), hint, severity="warning")
+    )
     return sheet.separator == ";"
 
 

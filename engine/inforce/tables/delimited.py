@@ -48,6 +48,12 @@ class PlainText:
         with self.path.open(encoding="utf-8-sig", newline="") as file:
             yield from file
 
+    def is_padded(self) -> bool:
+        """Whether it ends in the bytes that old systems end a file with."""
+        with self.path.open("rb") as file:
+            file.seek(max(self.size - 3, 0))
+            return file.read().rstrip(b"\r\n").endswith((b"\0", b"\x1a"))
+
     def has_loose_quotes(self, separator: str, top: int) -> bool:
         """Whether, from line `top`, a quote does anything but enclose a whole cell. Readers differ on what it means."""
         if not self.has_quotes:

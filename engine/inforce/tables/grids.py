@@ -7,7 +7,12 @@ from pathlib import Path
 
 from inforce.diagnostics import Place, refusal
 from inforce.tables.delimited import SEPARATORS, PlainText, records
-from inforce.tables.workbooks import is_workbook, read_sheet
+from inforce.tables.workbooks import is_workbook, read_sheet, sheet_names
+
+
+def further_sheets(path: Path) -> list[str]:
+    """Those after a workbook's first that hold anything."""
+    return [name for name in sheet_names(path)[1:] if read_sheet(path, name).height] if is_workbook(path) else []
 
 
 def read_grid(path: Path) -> list[list[str]]:

@@ -147,5 +147,6 @@ def _pandas_column(heading: str, column: Any) -> pl.Series:
     if getattr(column.dtype, "kind", "O") in "iufb" and not hasattr(column.dtype, "na_value"):
         return pl.Series(heading, column.to_numpy(), nan_to_null=True)
     codes, values = column.factorize()
-    texts = pl.Series(heading, [*map(str, values), None], pl.String)
+    written = (str(value).removesuffix(".0") if isinstance(value, float) else str(value) for value in values)
+    texts = pl.Series(heading, [*written, None], pl.String)
     return texts.gather(pl.Series(codes) % len(texts))

@@ -88,9 +88,10 @@ class SheetParser:
         doubtful = [heading for heading in numbers if frame[heading].has_nulls()]
         if frame.is_empty():
             return {}
-        # Between semicolons, even 1.234 is not plain: it may be over a thousand.
-        if self._decimal_comma is None and (doubtful or self.sheet.separator == ";"):
-            texts = [own for own in numbers if self._own_types.get(own) in (pl.String, pl.Categorical)]
+        texts = [own for own in numbers if self._own_types.get(own) in (pl.String, pl.Categorical)]
+        # Even 1.234 may be over a thousand: between semicolons, by the flag, or by what other periods' rows show.
+        unsure = self.sheet.separator == ";" or (self._given_mark == "comma" and self.sheet.separator != ",")
+        if self._decimal_comma is None and texts and (doubtful or unsure or self.scan.may_hold_others(texts)):
             self._decimal_comma = has_decimal_comma(self.sheet, texts, self._given_mark, findings.warnings)
         doubtful = numbers if self._decimal_comma else doubtful
         return self.scan.texts(doubtful, frame[ROW]) if doubtful else {}

@@ -74,6 +74,12 @@ class Scan:
             return whole
         return attrs.evolve(whole, frame=whole.frame.filter(wanted))
 
+    def may_hold_others(self, numbers: Sequence[str]) -> bool:
+        """Whether other periods' rows may have numbers that need a closer look."""
+        if ("date", "date") not in self._distinct_times or len(self.periods) < 2:
+            return False
+        return not self._whole or any(self._whole.frame[heading].has_nulls() for heading in numbers)
+
     def texts(self, headings: Sequence[str], rows: pl.Series) -> dict[str, pl.Series]:
         """Some columns as they were written."""
         cells = self.cells.filter(pl.col(ROW).is_between(rows[0], rows[-1]))
@@ -140,7 +146,9 @@ class Scan:
             )
         if (column.kind == "date" and dtype == pl.Date) or (column.kind in ("hour", "interval") and dtype.is_integer()):
             return cells, 1
-        text = cells.cast(pl.String).str.strip_suffix(".0") if dtype.is_float() else cells.cast(pl.String)
+        text = cells.cast(pl.String)
+        if dtype.is_float() or dtype.is_decimal():
+            text = text.str.replace(r"\.0+$", "")
         return text.cast(pl.Categorical), 1
 
     def _narrow_forms(self) -> dict[str, tuple[pl.Expr, int]]:

@@ -23,6 +23,8 @@ from inforce.tables.workbooks import column_letters, is_workbook, read_sheet
 
 # Up to this size, text is split by Python, which is the more forgiving and the more exact about faults.
 _SMALL = 200_000
+# Up to this size, it costs little to look through all of a file for ragged rows, which Python then splits.
+_PROBED = 32 << 20
 # With the bytes that old systems end a file with.
 _PADDING = " \t\r\n\xa0\0\x1a"
 
@@ -130,12 +132,10 @@ def _true_line(input: Input, line: int) -> int:
     return input.lines[min(line, len(input.lines)) - 1] if input.lines else line
 
 
-def _body(input: Input, lines: Iterator[str], separator: str, top: int) -> Iterator[tuple[int, list[str]]]:
+def _records(input: Input, lines: Iterator[str], separator: str, top: int) -> Iterator[tuple[int, list[str]]]:
     # Title rows are blanked, not split: they may hold anything.
     body = ("\n" if line <= top else text for line, text in enumerate(lines, 1))
-    for line, record in records(body, separator, input.place):
-        if "".join(record).strip(_PADDING):
-            yield _true_line(input, line), record
+    return ((_true_line(input, line), record) for line, record in records(body, separator, input.place))
 
 
 def _too_wide(input: Input, line: int, separator: str) -> InforceError:
@@ -148,7 +148,8 @@ def _small_text(
 ) -> Sheet:
     separator, top, headings = _headed(input, table, lines())
     matched = match_headings(headings, table, Place(input.place.file, _true_line(input, top)), implied)
-    body, width = list(_body(input, lines(), separator, top)), len(headings)
+    body = [own for own in _records(input, lines(), separator, top) if "".join(own[1]).strip(_PADDING)]
+    width = len(headings)
     # Even an empty extra cell may mean that 1,234.5 was split, and its end pushed into a column that is not read.
     widest = max(width, min((len(record) for _, record in body), default=0))
     for line, record in body:
@@ -165,12 +166,12 @@ def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainT
     """Split by Polars. None where its rows are ragged, which Polars does not always notice and never locates."""
     separator, top, headings = _headed(input, table, text.lines())
     matched = match_headings(headings, table, Place(input.place.file, top), implied)
-    if text.has_loose_quotes(separator, top):
+    if text.is_padded() or text.has_loose_quotes(separator, top):
         return None
     frame = pl.scan_csv(text.path, separator=separator, skip_lines=top - 1, infer_schema=False, glob=False)
     try:
         # Polars notices a row with too many cells only when it reads every column.
-        sample = frame if len(matched) < len(headings) else frame.head(1000)
+        sample = frame if len(matched) < len(headings) or text.size < _PROBED else frame.head(1000)
         if sample.select(pl.all().null_count()).collect(engine="streaming").width != len(headings):
             return None
     except pl.exceptions.PolarsError:
@@ -183,7 +184,7 @@ def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainT
         return [line + top for line, _ in records(islice(text.lines(), top, None), separator, input.place)]
 
     def locate_fault() -> None:
-        for line, record in _body(input, text.lines(), separator, top):
+        for line, record in _records(input, text.lines(), separator, top):
             if len(record) > len(headings):
                 raise _too_wide(input, line, separator)
 

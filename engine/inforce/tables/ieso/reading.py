@@ -12,8 +12,8 @@ import polars as pl
 
 from inforce.diagnostics import counted, refusal
 from inforce.encoding import decode, wide_encoding
-from inforce.tables.findings import ROW
-from inforce.tables.grids import read_grid
+from inforce.tables.findings import ROW, shown
+from inforce.tables.grids import further_sheets, read_grid
 from inforce.tables.ieso.realtime import LARGEST, read_realtime
 from inforce.tables.ieso.reports import INTERVALS, METER, PRICES, WHEN, Choices, Part, Report, times_text
 from inforce.tables.ieso.yearly import read_yearly
@@ -26,6 +26,8 @@ def read_report(path: Path, choices: Choices) -> Report:
         read_realtime(xml, report)
     else:
         read_yearly(read_grid(path), report, choices)
+        for sheet in further_sheets(path):
+            report.warn(f"the sheet {shown(sheet)} is not read", 0, "To import it, save it as a file of its own.")
     report.findings.raise_errors()
     by_kind: dict[str, list[Part]] = {}
     for part in report.parts:

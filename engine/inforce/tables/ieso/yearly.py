@@ -193,7 +193,8 @@ def _read(
     lines = pl.Series(ROW, [line for line, _ in section.rows], pl.Int64)
     frame = pl.DataFrame([lines, *series]).with_columns(pl.lit(0, pl.Int32).alias(FILE))
     # A comma in an unquoted number moves every later cell, and the row would be misread.
-    overlong = frame.filter(pl.Series([any(cells[width:]) for _, cells in section.rows]))
+    widest = max(len(section.headings), min(len(cells) for _, cells in section.rows))
+    overlong = frame.filter(pl.Series([any(cells[width:]) or len(cells) > widest for _, cells in section.rows]))
     words = "this row has more cells than there are headings", "Put quotes around a value that holds a comma."
     report.findings.add("data", overlong, [], lambda _: words)
     # A download that stopped inside a number would leave a shorter number.
