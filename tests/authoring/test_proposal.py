@@ -163,3 +163,9 @@ def test_bad_usage_writes_nothing(tmp_path, monkeypatch, arguments):
     monkeypatch.chdir(write_files(tmp_path, book_files(REFORM, provisions=PROVISIONS)))
     assert inforce("proposal", *arguments).code == 2
     assert sorted(path.name for path in tmp_path.iterdir()) == ["amendments", "rules"]
+
+
+def test_a_formula_that_cannot_be_read_is_not_put_to_a_panel(tmp_path):
+    write_files(tmp_path, book_files(amendment("D", "2027-06-01", times("(("), status="draft")))
+    outcome = inforce("proposal", "D", "--rulebook", tmp_path, "--out", tmp_path / "D.html")
+    assert (outcome.code, outcome.err[:13], (tmp_path / "D.html").exists()) == (1, "error[syntax]", False)

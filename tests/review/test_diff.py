@@ -1,7 +1,7 @@
 from fractions import Fraction
 
 import pytest
-from books import ENERGY, amendment, book, insert, provision, rate, times, variable
+from books import ENERGY, amendment, book, insert, provision, rate, refusal, times, variable
 
 from inforce import Rulebook, Scenario
 
@@ -196,3 +196,9 @@ def test_an_edit_of_the_manifest_is_shown_against_a_folder(tmp_path, manifest, a
     book(tmp_path / "old")
     (edit,) = edits(book(tmp_path / "new", **manifest).diff(base=tmp_path / "old"))
     assert edit["affects"] == affects
+
+
+def test_a_history_does_not_pass_over_a_conflict(tmp_path):
+    first = amendment("A", "2027-02-01", times(2), ends="2027-04-01")
+    rules = book(tmp_path, first, amendment("B", "2027-03-01", times(3)))
+    assert refusal(rules.log, "energy") == "A and B both change energy from the same wording"

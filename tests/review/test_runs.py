@@ -204,3 +204,47 @@ def test_part_of_a_month_against_a_statement_for_all_of_it_says_so(tmp_path):
     rules_in(tmp_path).settle(tmp_path / "data", "2027-01-01").save(tmp_path / "day")
     notes = compare(tmp_path / "day", tmp_path / "charge.csv").as_json()["notes"]
     assert "charge is stated for whole periods, but the run covers only 2027-01-01." in notes
+
+
+@pytest.mark.parametrize(
+    ("part", "change"),
+    [
+        ("versions", lambda record: record["versions"].clear()),
+        ("outputs", lambda record: record["outputs"]["charge"].update(unit="MWh")),
+        ("outputs", lambda record: record["outputs"]["charge"].update(rows=99)),
+        ("assumptions", lambda record: record["assumptions"].clear()),
+    ],
+)
+def test_what_the_record_claims_is_verified(run, part, change):
+    run = again(run, amendment("A", "2027-01-02", rate(2, assumed="A guess.")))
+    record = json.loads((run / "record.json").read_text())
+    change(record)
+    (run / "record.json").write_text(json.dumps(record))
+    assert [own.message for own in verify(run)] == [f"the record's {part} are not what its rules and inputs give"]
+
+
+def test_statements_are_verified_beyond_their_hashes(run):
+    statement = run / "statements/2027-01/B.csv"
+    before = hashlib.sha256(statement.read_bytes()).hexdigest()
+    rewrite(statement, "3.00", "3000.00")
+    rewrite(run / "record.json", before, hashlib.sha256(statement.read_bytes()).hexdigest())
+    shutil.copy(statement, statement.with_name("Z.csv"))
+    assert [own.message for own in verify(run)] == [
+        "this statement is not what the results give",
+        "the run did not write this statement",
+    ]
+
+
+def test_a_file_added_for_the_runs_own_period_is_warned_of(tmp_path):
+    write_files(tmp_path, {"data/meter/a.csv": METER})
+    rules_in(tmp_path).settle(tmp_path / "data", "2027-01").save(tmp_path / "run")
+    head = "date,site,energy\n"
+    write_files(tmp_path / "data/meter", {"b.csv": head + "2027-01-09,A,1\n", "c.csv": head + "2027-02-01,A,1\n"})
+    assert [(own.severity, own.place.file[-5:]) for own in verify(tmp_path / "run")] == [("warning", "b.csv")]
+
+
+def test_reading_the_same_file_another_way_is_a_change_of_data(tmp_path):
+    write_files(tmp_path, {"data/meter.csv": "date,site,energy\n01/02/2027,A,1\n"})
+    for order in ("dmy", "mdy"):
+        rules_in(tmp_path).settle(tmp_path / "data", "2027-01..2027-02", dates=order).save(tmp_path / order)
+    assert "how it is read" in inforce("compare", tmp_path / "dmy", tmp_path / "mdy").out

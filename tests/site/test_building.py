@@ -130,3 +130,25 @@ def test_serving_follows_edits_and_outlives_a_fault(tmp_path):
         finally:
             server.send_signal(signal.SIGINT)
         assert "Traceback" not in server.stderr.read()
+
+
+def test_a_draft_that_ends_on_an_undated_event_is_shown_before_it(tmp_path):
+    draft = amendment("D", "2027-06-01", rate("4.75"), status="draft", ends="rain")
+    waiting = amendment("W", "2027-02-01", times(2), ends="rain")
+    assert build(tmp_path, draft, waiting, events={"rain": {"description": "It rains."}}).code == 0
+    assert "4.75" in read(tmp_path, "versions/with-D.html")
+    assert not (tmp_path / "site/versions/with-W.html").exists()
+
+
+def test_an_amendment_superseded_before_it_starts_has_a_page(tmp_path):
+    never, first = amendment("N", "2027-06-01", rate(2)), amendment("F", "2027-03-01", rate(3), supersedes=["N"])
+    assert build(tmp_path, never, first).code == 0
+    assert "it ends or is superseded by 2027-06-01" in read(tmp_path, "amendments/N.html")
+
+
+def test_a_fault_is_printed_once(tmp_path):
+    write_files(tmp_path, book_files(amendment("D", "2027-06-01", times("nothing"), status="draft")))
+    command = [sys.executable, "-m", "inforce", "docs", "--out", "site"]
+    assert (
+        subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False).stderr.count("error[") == 1
+    )

@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING
 import attrs
 
 from inforce.calendar import Span
-from inforce.diagnostics import listing, misuse
+from inforce.diagnostics import InforceError, listing, misuse
 from inforce.review.diffing import diff_amendment
 from inforce.review.redline import Redline
+from inforce.rulebook.analysis import Analysis
+from inforce.rulebook.dependencies import closure
 from inforce.rulebook.model import Amendment, Book, section_order
 from inforce.rulebook.outlines import chapter_of, one_line
 from inforce.rulebook.placing import Placed, place
@@ -47,6 +49,7 @@ class Proposal:
 def build_proposal(book: Book, id: str, scenario: Scenario) -> Proposal:
     placed = place(book, id, scenario)
     amendment, redline = placed.amendment, diff_amendment(placed)
+    _require_sound(placed)
     provisions = [edit for edit in redline.edits if edit.subject == "provision"]
     marks = {"inserted": " (new)", "repealed": " (deleted)"}
     sections: dict[str, str] = {}
@@ -108,6 +111,16 @@ def with_impact(
 
 def paragraphs(text: str) -> tuple[str, ...]:
     return tuple(one_line(part) for part in re.split(r"\n\s*\n", text) if part.strip())
+
+
+def _require_sound(placed: Placed) -> None:
+    """A formula of its own that cannot be right is not put to a panel."""
+    timeline, file = placed.timeline, placed.amendment.id.place.file
+    for day in {span.first for own, span in timeline.schedule.changes.items() if own.amendment == placed.amendment.id}:
+        analysis = Analysis(timeline, timeline.on(day))
+        faults = closure(analysis, analysis.definitions).faults
+        if own := [fault for fault in faults if fault.place and fault.place.file == file]:
+            raise InforceError(*own)
 
 
 def _dates(placed: Placed) -> tuple[tuple[str, str], ...]:

@@ -169,6 +169,8 @@ class _Matcher:
             for run in (self.run, other)
         ]
         data = sorted(name for name in {*hashes[0], *hashes[1]} if self._table_differs(name, hashes, other))
+        if self.run.inputs.conventions != other.inputs.conventions:
+            data.append("how it is read (--dates, --decimal)")
         if self.run.record["engine"] != other.record["engine"]:
             notes.append(f"The runs were made by inforce {self.run.record['engine']} and {other.record['engine']}.")
         return Comparison(

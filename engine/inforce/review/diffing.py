@@ -92,7 +92,8 @@ def history(timeline: Timeline, wanted: str) -> Redline:
 def history_stages(sides: list[Side], ids: Collection[str]) -> tuple[Stage, ...]:
     stages = {}
     for before, after in pairwise([_empty(sides[0].timeline, sides[0].version.span), *sides]):
-        if (edits := edits_between(before, after, ids)) and after.version.conflicts:
+        edits, changed = edits_between(before, after, ids), {*before.changes} ^ {*after.changes}
+        if after.version.conflicts and (edits or any(change.target in ids for change in changed)):
             raise InforceError(*map(after.timeline.dated, after.version.conflicts))
         stages[f"From {after.version.span.first} ({', '.join(after.version.causes)})"] = edits
     return _stages(stages)

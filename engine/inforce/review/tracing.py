@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -18,6 +18,7 @@ from inforce.formula.units import parse_unit
 from inforce.review.explanation import Step
 from inforce.review.readings import operand_text, readable, shown_unit, value_text
 from inforce.review.unfolding import Unfolder
+from inforce.rulebook.assumptions import assumptions
 from inforce.rulebook.outlines import rounding_text
 from inforce.rulebook.variables import Variable
 from inforce.rulebook.vocabulary import Table
@@ -82,6 +83,8 @@ class Tracer:
                 for reason in reasons
                 if not any((reason.name, reason.keys) == (own.name, own.keys) for own in children)
             ]
+        # A row comes to `otherwise` through the conditions of all the other cases.
+        deciding = [own.provision for own in (case, *(stated if case.when is None else ()))] + [variable.provision]
         rounding = ""
         if rule := variable.declaration.rounding:
             compiler = Compiler(self.evaluator, Scope(row, self.evaluator.calendar))
@@ -98,7 +101,7 @@ class Tracer:
             section=str(case.provision.section),
             origin=str(case.definition.origin),
             rounding=rounding,
-            assumed=str(case.provision.id) if case.provision.assumed else "",
+            assumed=self._assumed(variable.name, context, [own.id for own in deciding if own.assumed]),
             children=tuple(children),
         )
 
@@ -122,7 +125,7 @@ class Tracer:
         role = analysis.symbols[reference.label].role
         if role == "parameter":
             own = analysis.version.parameters[reference.label]
-            assumed = str(own.name) if own.assumed else ""
+            assumed = self._assumed(reference.label, context, [own.name] if own.assumed else [])
             yield Step(
                 "parameter",
                 reference.label,
@@ -148,6 +151,11 @@ class Tracer:
             yield self._sourced(step, table, then, target)
         for key in reference.bindings.values():
             yield from self.formula(key, context, row)[1]
+
+    def _assumed(self, name: str, context: Context, ids: Sequence[str]) -> str:
+        """These ids, and the assumed dates that the name's rules hang on."""
+        found = assumptions(self.evaluator.timeline, context.analysis.version, [name], context.span.last)
+        return ", ".join(dict.fromkeys([*ids, *sorted(own.id for own in found if own.kind in ("date", "event"))]))
 
     def _sourced(self, step: Step, table: Table, context: Context, row: Domain) -> Step:
         source = self.evaluator.rows(table, context.span)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Iterator
 from fractions import Fraction
 from importlib.metadata import version
@@ -14,9 +15,11 @@ from inforce.review.matching import match
 from inforce.review.reopening import Reopened
 from inforce.settlement.plan import variable_names
 from inforce.settlement.record import summary
-from inforce.settlement.run_folder import RECORD
+from inforce.settlement.run_folder import OPENING, RECORD, statement_texts
 from inforce.settlement.settling import Progress, Settlement, settle
-from inforce.tables.inputs import find_inputs
+from inforce.settlement.statements import STATEMENTS
+from inforce.tables.data import Data
+from inforce.tables.inputs import Input, find_inputs
 
 
 @attrs.frozen
@@ -49,7 +52,10 @@ def verify(folder: Path, data: Path | None = None, progress: Progress | None = N
     ):
         try:
             again = settle(run.analyses, run.data(), run.request, progress)
-            findings += [*_results_differ(run, again), *_tables_added(run)]
+            findings += _results_differ(run, again)
+            # Another engine may word these otherwise, and whatever changes the results changes them too.
+            findings += _claims_differ(run, again) if not findings else []
+            findings += [*_inputs_added(run), *_statements_added(run)]
             rows = sum(result.frame.height for result in again.results.values())
         except InforceError as error:
             findings += error.diagnostics
@@ -80,10 +86,54 @@ def _results_differ(run: Reopened, again: Settlement) -> Iterator[Diagnostic]:
             yield Diagnostic("differs", message, Place(str(run.folder / RECORD)), "Restore the record from a copy.")
 
 
-def _tables_added(run: Reopened) -> Iterator[Diagnostic]:
-    if run.inputs.folder and run.inputs.folder.exists():
-        tables = list(run.analyses.timeline.vocabulary.tables)
-        for name, inputs in find_inputs(run.inputs.folder, tables, variable_names(run.analyses)).by_name.items():
-            if name not in run.record["inputs"]:
-                message, hint = f"the data now has {name}, which the run did not", "Settle again to take it in."
-                yield Diagnostic("changed", message, inputs[0].place, hint, severity="warning")
+def _claims_differ(run: Reopened, again: Settlement) -> Iterator[Diagnostic]:
+    """What the record and the statements say, besides the results."""
+    record, now, hint = run.record, summary(again), "Restore it from a copy of the run."
+    outputs = {name: {key: record["outputs"][name].get(key) for key in own} for name, own in now["outputs"].items()}
+    wrong = {
+        "outputs": outputs != now["outputs"],
+        "versions": record["versions"] != now["versions"],
+        # It may list more, from the run that it opened from.
+        "assumptions": any(own not in record["assumptions"] for own in now["assumptions"]),
+    }
+    for part in (part for part, differs in wrong.items() if differs):
+        message = f"the record's {part} are not what its rules and inputs give"
+        yield Diagnostic("differs", message, Place(str(run.folder / RECORD)), hint)
+    for name, text in statement_texts(again):
+        if record["files"].get(name) != hashlib.sha256(text.encode()).hexdigest():
+            yield Diagnostic(
+                "differs", "this statement is not what the results give", Place(str(run.folder / name)), hint
+            )
+
+
+def _statements_added(run: Reopened) -> Iterator[Diagnostic]:
+    for path in sorted((run.folder / STATEMENTS).rglob("*.csv")):
+        if path.relative_to(run.folder).as_posix() not in run.record["files"]:
+            yield Diagnostic("changed", "the run did not write this statement", Place(str(path)), "Remove it.")
+
+
+def _inputs_added(run: Reopened) -> Iterator[Diagnostic]:
+    if not run.inputs.folder or not run.inputs.folder.exists():
+        return
+    timeline, hint = run.analyses.timeline, "Settle again to take it in."
+    found = find_inputs(run.inputs.folder, list(timeline.vocabulary.tables), variable_names(run.analyses))
+    for name, inputs in found.by_name.items():
+        if name not in run.record["inputs"]:
+            message = f"the data now has {name}, which the run did not"
+            yield Diagnostic("changed", message, inputs[0].place, hint, severity="warning")
+        elif read := {(own.name, own.sheet) for own in run.inputs.by_name[name] if not own.name.startswith(OPENING)}:
+            for input in (own for own in inputs if (own.name, own.sheet) not in read and _bears_on(run, name, own)):
+                message = f"the data now has these rows of {name}, which the run did not"
+                yield Diagnostic("changed", message, input.place, hint, severity="warning")
+
+
+def _bears_on(run: Reopened, name: str, input: Input) -> bool:
+    """False for a file that has only other periods' rows."""
+    timeline = run.analyses.timeline
+    table = timeline.vocabulary.tables.get(name)
+    data = Data(attrs.evolve(run.inputs, by_name={name: [input]}), timeline.book, timeline.vocabulary)
+    try:
+        return not table or not table.grain or any(data.lists(table, own) for own in run.request.span.periods)
+    except InforceError:
+        # A sheet of notes is not read, and any other fault shows when it is settled.
+        return not input.sheet

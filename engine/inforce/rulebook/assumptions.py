@@ -33,6 +33,8 @@ def assumptions(timeline: Timeline, version: Version, names: Collection[str], la
     book, found, touched = timeline.book, set(), set(names)
     for provision in version.provisions.values():
         used = [*(own.name for own in provision.definitions), *(check.guards for check in provision.checks)]
+        removed = (path.split(".") for change in provision.history for path in change.fields.get("remove", ()))
+        used += [path[1] for path in removed if path[0] == "defines" and len(path) > 1]
         if any(name in names for name in used):
             touched.add(provision.id)
             if provision.assumed:
@@ -40,10 +42,12 @@ def assumptions(timeline: Timeline, version: Version, names: Collection[str], la
     for name, parameter in version.parameters.items():
         if name in names and parameter.assumed:
             found.add(_assumption(name, "value", f"{parameter.value} {parameter.unit}", parameter.assumed))
-    for id in timeline.schedule.amendments:
+    for id, start in timeline.schedule.starts.items():
         amendment = book.amendments[id]
+        if timeline.schedule.has_lapsed(id) and start > last_day and not amendment.assumed:
+            continue
         # Its start is also the end of whatever it supersedes.
-        ended = [book.amendments[other] for other in amendment.supersedes if other in timeline.schedule.amendments]
+        ended = [book.amendments[other] for other in amendment.supersedes if other in timeline.schedule.starts]
         for change in (change for own in (amendment, *ended) for change in own.changes):
             if change.action != "renumber" and _reach(book, change) & touched:
                 found.update(assumed_dates(timeline, amendment, change, last_day))
@@ -67,7 +71,7 @@ def assumption_ids(book: Book) -> set[str]:
 
 def assumed_dates(timeline: Timeline, amendment: Amendment, change: Change, last_day: date) -> Iterator[Assumption]:
     """The assumed dates on which a change hangs, unless they could not fall by `last_day`."""
-    scenario, start = timeline.scenario, timeline.schedule.amendments[amendment.id].first
+    scenario, start = timeline.scenario, timeline.schedule.starts[amendment.id]
     issued = max((issue.date for issue in amendment.history), default=timeline.book.start)
     redated = scenario.with_.get(amendment.id)
     earliest = min(start, amendment.not_before or issued) if amendment.assumed and not redated else start

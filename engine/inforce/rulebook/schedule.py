@@ -24,6 +24,11 @@ class Schedule:
     changes: Mapping[Change, Span]
     # Why each other amendment does not apply.
     left_out: Mapping[str, str]
+    # The day on which each would start, also one that has ended or been superseded by then.
+    starts: Mapping[str, date]
+
+    def has_lapsed(self, id: str) -> bool:
+        return id in self.starts and id not in self.amendments
 
 
 def build_schedule(book: Book, scenario: Scenario) -> Schedule:
@@ -61,7 +66,9 @@ def build_schedule(book: Book, scenario: Scenario) -> Schedule:
         if not (span := _span(start, ends)):
             left_out[id] = f"it ends or is superseded by {start}, when it would start"
             if id in scenario.with_:
-                raise misuse(f"{id} would never apply: {left_out[id]}", "Give it an earlier date.")
+                raise misuse(
+                    f"{id} would never apply: {left_out[id]}", f"Give it an earlier date with --with {id}@DATE."
+                )
             continue
         amendments[id] = span
         for change in amendment.changes:
@@ -70,7 +77,7 @@ def build_schedule(book: Book, scenario: Scenario) -> Schedule:
                 changes[change] = own
     # Not by the last day: a later amendment can move it, and this order names past versions.
     in_order = dict(sorted(amendments.items(), key=lambda pair: (pair[1].first, pair[0])))
-    return Schedule(vocabulary, events, in_order, changes, left_out)
+    return Schedule(vocabulary, events, in_order, changes, left_out, starts)
 
 
 def _reason_left_out(amendment: Amendment, start: date | None, scenario: Scenario) -> str | None:

@@ -15,6 +15,7 @@ import polars as pl
 
 from inforce.diagnostics import Diagnostic, Place, refusal
 from inforce.folders import digest, file_names, new_folder, require_free
+from inforce.rulebook.assumptions import Assumption
 from inforce.rulebook.located import Source
 from inforce.rulebook.timeline import Timeline
 from inforce.settlement.record import summary
@@ -27,6 +28,7 @@ FORMAT = 1
 RECORD, RULES, INPUTS, CLOSING = "record.json", "rulebook", "inputs", "closing"
 # Inputs taken from an earlier run's close are named under this.
 OPENING = ".opening/"
+_INHERITED = "Through the opening position: "
 
 
 def require_writable(folder: Path, replace: bool) -> None:
@@ -74,12 +76,15 @@ def _write_companions(settlement: Settlement, staging: Path) -> list[str]:
     for name, frame in settlement.closing.items():
         columns = [column.heading for column in timeline.vocabulary.tables[name].columns]
         texts[f"{CLOSING}/{name}.csv"] = csv_text(frame, columns)
-    if timeline.book.party:
-        party = timeline.vocabulary.dimensions[timeline.book.party].heading
-        texts.update(statements(settlement.results.values(), party))
+    texts.update(statement_texts(settlement))
     for path, text in texts.items():
         _write(staging / path, text)
     return list(texts)
+
+
+def statement_texts(settlement: Settlement) -> Iterator[tuple[str, str]]:
+    if party := settlement.timeline.book.party:
+        yield from statements(settlement.results.values(), settlement.timeline.vocabulary.dimensions[party].heading)
 
 
 def read_record(folder: Path) -> dict[str, Any]:
@@ -102,7 +107,8 @@ def read_record(folder: Path) -> dict[str, Any]:
 
 def with_opening(inputs: Inputs, run: Path) -> Inputs:
     """The inputs, with the position that an earlier run closed with in place of any that they state."""
-    closing = {name: hash for name, hash in read_record(run)["files"].items() if name.startswith(f"{CLOSING}/")}
+    record = read_record(run)
+    closing = {name: hash for name, hash in record["files"].items() if name.startswith(f"{CLOSING}/")}
     if not closing:
         hint = "Open from a run that settled a carried amount for a whole period."
         raise refusal("no-opening", "this run closed with no position", Place(str(run)), hint)
@@ -115,7 +121,11 @@ def with_opening(inputs: Inputs, run: Path) -> Inputs:
             message, hint = f"this is not read: {path.stem} comes from {run}", "Leave out --opening to use it."
             warnings.append(Diagnostic("unused-file", message, input.place, hint, severity="warning"))
         by_name[path.stem] = [Input(OPENING + path.name, path, Place(str(path)))]
-    return attrs.evolve(inputs, by_name=by_name, warnings=tuple(warnings))
+    assumed = tuple(
+        Assumption(own["id"], own["kind"], own["subject"], _INHERITED + own["reason"].removeprefix(_INHERITED))
+        for own in record["assumptions"]
+    )
+    return attrs.evolve(inputs, by_name=by_name, warnings=tuple(warnings), assumed=assumed)
 
 
 def _is_whole(record: Any) -> bool:
@@ -133,10 +143,12 @@ def _is_whole(record: Any) -> bool:
     try:
         inputs = [(input["name"], input["sha256"], input["kept"]) for own in record["inputs"].values() for input in own]
         outputs = [(output["file"], output["keys"], output["unit"]) for output in record["outputs"].values()]
+        texts = [own[key] for own in record["assumptions"] for key in attrs.fields_dict(Assumption)]
         paths = [PurePosixPath(name) for name in (*record["files"], *(first for first, *_ in inputs + outputs))]
     except (KeyError, TypeError):
         return False
-    return not any(path.is_absolute() or ".." in path.parts for path in paths)
+    inside = not any(path.is_absolute() or ".." in path.parts for path in paths)
+    return inside and all(isinstance(text, str) for text in texts)
 
 
 def _rules_used(timeline: Timeline) -> Iterator[Source]:

@@ -81,7 +81,7 @@ def settle(
         raise refusal("limit", "the formulas nest too deeply to be worked out", hint="Flatten them.") from None
     finally:
         require_unchanged({input: stamps[input] for input in data.read})
-    relied = relied_on(evaluator, settled)
+    relied = relied_on(evaluator, settled, plan.skipped)
     if request.strict:
         refuse_assumed([found for found in relied if found.id not in request.accept])
     return Settlement(

@@ -16,6 +16,7 @@ from inforce.folders import file_names
 from inforce.settlement.results import Result
 from inforce.tables.cells import FORMULA_START
 
+STATEMENTS = "statements"
 _FORMULA = re.compile(FORMULA_START)
 
 
@@ -44,7 +45,7 @@ def statements(results: Iterable[Result], party: str) -> Iterator[tuple[str, str
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow([party, "amount", "description", "section", "time", "version", "value", "unit"])
         writer.writerows([whom, *line] for line in own)
-        yield f"statements/{period}/{names[who]}.csv", text.getvalue()
+        yield f"{STATEMENTS}/{period}/{names[who]}.csv", text.getvalue()
 
 
 def party_totals(result: Result, party: str | None) -> dict[str, Fraction]:

@@ -14,6 +14,7 @@ import attrs
 import polars as pl
 
 from inforce.diagnostics import Diagnostic, Place, misuse, refusal, suggestion
+from inforce.rulebook.assumptions import Assumption
 from inforce.tables import workbooks
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".gz", ".parquet", *workbooks.SUFFIXES)
@@ -53,6 +54,8 @@ class Inputs:
     folder: Path | None = None
     warnings: tuple[Diagnostic, ...] = ()
     conventions: Conventions = Conventions()
+    # What the run that they open from assumed.
+    assumed: tuple[Assumption, ...] = ()
 
 
 @lru_cache(maxsize=4096)

@@ -27,6 +27,8 @@ def build_site(rulebook: Path | None, amendments: Sequence[Path], out: Path) -> 
     is_site = (out / SCRIPTS[0]).is_file()
     if not is_site:
         require_free(out, "Choose a new or empty folder.")
+    # MkDocs would print a refusal before it is raised and printed again.
+    logging.getLogger("mkdocs").addHandler(logging.NullHandler())
     with _project(rulebook, amendments) as settings, new_folder(out, replace=is_site) as staging:
         build(load_config(settings, site_dir=str(staging)))
 

@@ -12,7 +12,7 @@ from inforce.calendar import LAST_DAY
 from inforce.diagnostics import InforceError
 from inforce.review.sides import Side
 from inforce.rulebook.dependencies import closure
-from inforce.rulebook.model import Book, Provision
+from inforce.rulebook.model import Amendment, Book, Provision
 from inforce.rulebook.placing import Placed, place
 from inforce.rulebook.timeline import Timeline
 
@@ -42,7 +42,7 @@ class Library:
         self.book, self.timeline = book, Timeline(book)
         starts = {id: span.first for id, span in self.timeline.schedule.amendments.items()}
         self.amendments = sorted(book.amendments.values(), key=lambda own: starts.get(own.id, LAST_DAY))
-        self.placed = {own.id: place(book, own.id) for own in self.amendments if own.status != "withdrawn"}
+        self.placed = {own.id: place(book, own.id) for own in self.amendments if self.could_apply(own)}
         self.amendment_paths = _paths("amendments", book.amendments)
         self.in_force = [
             Edition(
@@ -52,11 +52,19 @@ class Library:
             )
             for own in self.timeline.versions
         ]
-        pending = [own for own in self.placed.values() if own.stand_ins or own.amendment.id not in starts]
+        laid = self.timeline.schedule.changes
+        pending = [
+            own
+            for id, own in self.placed.items()
+            if id not in starts or (own.stand_ins and any(change not in laid for change in own.amendment.changes))
+        ]
         self.editions = [*self.in_force, *map(self._supposing, pending)]
         for edition in self.editions:
             if faults := closure(edition.side.analysis, edition.side.analysis.definitions).faults:
                 raise InforceError(*faults)
+
+    def could_apply(self, amendment: Amendment) -> bool:
+        return amendment.status != "withdrawn" and not self.timeline.schedule.has_lapsed(amendment.id)
 
     @cached_property
     def provisions(self) -> dict[str, tuple[Provision, Edition]]:
@@ -74,9 +82,10 @@ class Library:
         return _paths("outputs", dict.fromkeys(name for own in self.editions for name in own.side.analysis.outputs))
 
     def _supposing(self, placed: Placed) -> Edition:
-        """With all of its undated events past."""
+        """On the day that the last of its changes starts."""
         id, timeline = str(placed.amendment.id), placed.timeline
-        day = max([timeline.schedule.amendments[id].first, *placed.stand_ins])
+        starts = (span.first for change, span in timeline.schedule.changes.items() if change.amendment == id)
+        day = max([timeline.schedule.amendments[id].first, *starts])
         slug = "with-" + self.amendment_paths[id].partition("/")[2]
         return Edition(slug, f"With {id} (not in force)", Side.of(timeline, timeline.on(day)), id)
 

@@ -135,7 +135,7 @@ def _amendment_page(library: Library, amendment: Amendment) -> Page:
     try:
         proposal, problems = build_proposal(library.book, amendment.id, Scenario()), []
     except InforceError as error:
-        if amendment.status != "withdrawn":
+        if library.could_apply(amendment):
             raise
         proposal, problems = None, [fault.message for fault in error.diagnostics]
     path, title = library.amendment_paths[amendment.id], f"{amendment.id}: {amendment.title}"
