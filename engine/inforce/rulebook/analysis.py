@@ -16,6 +16,7 @@ from inforce.formula.parser import parse
 from inforce.formula.shapes import Role, Shape, Symbol
 from inforce.formula.tree import FormulaError, Node, Reference
 from inforce.formula.units import Unit, parse_unit, unit_text
+from inforce.rulebook.choices import settle_choices
 from inforce.rulebook.declaring import RESERVED
 from inforce.rulebook.fields import Faults
 from inforce.rulebook.located import Scalar
@@ -139,7 +140,8 @@ class Analysis:
             tree = self._formula(provision, formula, definition.name, declared)
         faults.raise_any()
         assert tree is not None
-        return Case(provision, definition, when, tree)
+        choices = settle_choices(definition.written, self.timeline.book.format_of(formula.source), declared.grain)
+        return Case(provision, definition, when, tree, choices)
 
     def _guard(self, provision: Provision, check: Check) -> Guard:
         rows = self._table(provision, check.for_each)
@@ -150,7 +152,8 @@ class Analysis:
         if not shape.grain and self.declarations[check.guards].grain == "period":
             shape = attrs.evolve(shape, grain="period")
         require = self._formula(provision, check.require, f"the check {check.id}", shape)
-        return Guard(provision, check, rows, require, shape.grain)
+        choices = settle_choices(check.written, self.timeline.book.format_of(check.require.source), shape.grain)
+        return Guard(provision, check, rows, require, shape.grain, choices)
 
     def _formula(self, provision: Provision, text: Scalar, subject: str, declared: Shape) -> Node:
         with self._locating(provision, text):

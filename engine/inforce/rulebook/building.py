@@ -21,10 +21,12 @@ from inforce.rulebook.model import (
     Issue,
     Provision,
     Rounding,
+    WrittenChoices,
 )
 
 PROVISION_FIELDS = ("section", "title", "text", "assumed", "defects", "sources", "defines", "checks", "examples")
 DECLARING_FIELDS = ("description", "per", "unit", "round", "output", "for_each", "stated_in")
+CHOICE_FIELDS = ("parameters_at", "keys", "repeats")
 _ALLOWED: dict[str, tuple[str, ...]] = {
     "insert": PROVISION_FIELDS,
     "amend": (*PROVISION_FIELDS[1:], "based_on", "remove"),
@@ -49,10 +51,7 @@ def build_provision(id: Scalar, fields: Block, history: Sequence[Change] = ()) -
         tuple(fields.get("defects", ())),
         {source: tuple(sections) for source, sections in fields.get("sources", {}).items()},
         tuple(_definition(name, own, origin(name), faults) for name, own in fields.get("defines", {}).items()),
-        tuple(
-            Check(name, own["guards"], own["for_each"], own["require"], own["message"], own.get("hint", ""))
-            for name, own in fields.get("checks", {}).items()
-        ),
+        tuple(_check(name, own) for name, own in fields.get("checks", {}).items()),
         build_examples(fields, faults),
         fields,
         tuple(history),
@@ -152,7 +151,19 @@ def _definition(name: Scalar, fields: Block, origin: str, faults: Faults) -> Def
         faults.add("schema", f"the declaration of {name} needs 'per' and 'unit'", name, hint)
     if "formula" not in fields and ("when" in fields or not fields):
         faults.add("schema", f"{name} has no formula here", name, "Add 'formula'.")
-    return Definition(name, declaration, fields.get("when"), fields.get("formula"), origin)
+    elif "formula" not in fields and (stray := [field for field in CHOICE_FIELDS if field in fields]):
+        faults.add("schema", f"{name} has '{stray[0]}' but no formula here", name, "Put it beside each formula.")
+    return Definition(name, declaration, fields.get("when"), fields.get("formula"), origin, _choices(fields))
+
+
+def _check(id: Scalar, fields: Block) -> Check:
+    guards, for_each, require, message = (fields[field] for field in ("guards", "for_each", "require", "message"))
+    return Check(id, guards, for_each, require, message, fields.get("hint", ""), _choices(fields))
+
+
+def _choices(fields: Block) -> WrittenChoices:
+    repeats = tuple(fields["repeats"]) if "repeats" in fields else None
+    return WrittenChoices(fields.get("parameters_at"), fields.get("keys"), repeats)
 
 
 def _rounding(fields: Block, faults: Faults) -> Rounding | None:

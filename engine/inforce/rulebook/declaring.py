@@ -85,6 +85,7 @@ class _Builder:
         columns = [self.column(heading, own, fields["columns"]) for heading, own in fields.get("columns", {}).items()]
         optional, description = fields.get("optional") == "true", fields.get("description", "")
         table = Table(str(name), tuple(keys), grain, tuple(columns), description, optional, fields.get("known_in"))
+        table = attrs.evolve(table, sparse=fields.get("sparse") == "true")
         if "series" in fields:
             timed = [key.name for key in keys if within_period(grain) and key.kind == "text"]
             self.faults.known(fields["series"], timed, "a key of ids in a table by interval, hour or date")

@@ -10,12 +10,12 @@ from pathlib import Path
 from inforce.calendar import Calendar
 from inforce.diagnostics import Diagnostic, InforceError, Place, refusal
 from inforce.encoding import decode, wide_encoding
-from inforce.formula.units import BUILT_IN, Unit
+from inforce.formula.units import BUILT_IN, Unit, parse_unit
 from inforce.rulebook.building import build_amendment, build_provision
 from inforce.rulebook.declaring import build_vocabulary
 from inforce.rulebook.fields import Faults
 from inforce.rulebook.located import Block, Scalar, Source
-from inforce.rulebook.model import ANY_WORDING, BASELINE, Amendment, Book, DemoStep, Provision
+from inforce.rulebook.model import ADDED, ANY_WORDING, BASELINE, Amendment, Book, DemoStep, Provision
 from inforce.rulebook.schema import FileKind, validate
 from inforce.rulebook.yaml_reader import heading, parse_yaml, tab_readings
 
@@ -55,7 +55,7 @@ def load_book(folder: Path | None = None, added: Sequence[Path] = ()) -> Book:
         for path in _yaml(extra) if extra.is_dir() else [extra]:
             if path.resolve() not in seen:
                 inside = path.relative_to(extra if extra.is_dir() else extra.parent).with_suffix(".yaml")
-                name = f"amendments/added-{index}/{inside.as_posix()}"
+                name = f"{ADDED}{index}/{inside.as_posix()}"
                 paths[name], shown[name] = path, str(path)
     location = "bundled" if bundled else "the current folder" if found == Path() else str(found)
     location += "".join(f", with the amendments in {extra}" for extra in added)
@@ -118,6 +118,10 @@ def build_book(files: Iterable[Source], location: str) -> Book:
     units = _units(manifest, faults)
     calendar = manifest["calendar"]
     spread = tuple(filter(None, (faults.unit(text, units) for text in calendar.get("spread", ()))))
+    holds = tuple(filter(None, (faults.unit(text, units) for text in calendar.get("holds", ()))))
+    for text in calendar.get("holds", ()):
+        if parse_unit(text, units) in spread:
+            faults.add("unit", f"{text} is under both 'spread' and 'holds'", text, "Keep one.")
     start = faults.day(manifest["start"])
     _stop_at_faults(faults, broken)
     assert start
@@ -151,6 +155,7 @@ def build_book(files: Iterable[Source], location: str) -> Book:
         {id: amendments[id] for id in sorted(amendments) if amendments[id].status == "approved" or id not in broken},
         broken,
         tuple(file for file in files if not file.fault),
+        holds,
     )
 
 

@@ -17,6 +17,8 @@ from inforce.formula.units import Unit
 from inforce.rulebook.located import Block, Scalar, Source
 
 BASELINE, ANY_WORDING, OTHERWISE, CONDITION = "baseline", "any", "otherwise", "condition"
+# How the name of a file given with --amendments starts.
+ADDED = "amendments/added-"
 CITATION = re.compile(r"\[\[([^\[\]]*)\]\]")
 Action = Literal["insert", "amend", "repeal", "renumber", "set"]
 
@@ -40,6 +42,15 @@ class Declaration:
 
 
 @attrs.frozen
+class WrittenChoices:
+    """The fields beside a formula that say how it is read. None where one is left out."""
+
+    parameters_at: Scalar | None = None
+    keys: Scalar | None = None
+    repeats: tuple[Scalar, ...] | None = None
+
+
+@attrs.frozen
 class Definition:
     """A variable's declaration, a case of it, or both."""
 
@@ -49,6 +60,7 @@ class Definition:
     formula: Scalar | None
     # The amendment that last changed it, or the baseline.
     origin: str
+    written: WrittenChoices = WrittenChoices()
 
 
 @attrs.frozen
@@ -59,6 +71,7 @@ class Check:
     require: Scalar
     message: str
     hint: str
+    written: WrittenChoices = WrittenChoices()
 
 
 @attrs.frozen(eq=False)
@@ -178,6 +191,18 @@ class Book:
     # Unapproved amendments that could not be read, by id. They stop only what asks for them.
     broken: Mapping[str, tuple[Diagnostic, ...]]
     files: tuple[Source, ...]
+    holds: tuple[Unit, ...] = ()
+
+    @property
+    def format(self) -> int:
+        return int(self.manifest["format"])
+
+    def format_of(self, file: Source) -> int:
+        """An added amendment that states no format may be older than the rulebook that it lies over."""
+        for amendment in self.amendments.values():
+            if amendment.fields["id"].source is file and "format" in amendment.fields:
+                return int(amendment.fields["format"])
+        return 1 if file.name.startswith(ADDED) else self.format
 
 
 def section_order(label: str) -> tuple[tuple[int, str], ...]:

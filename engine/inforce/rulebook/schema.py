@@ -14,7 +14,7 @@ from inforce.diagnostics import Diagnostic, InforceError, listing, suggestion
 from inforce.rulebook.located import Block, Scalar
 
 FileKind = Literal["manifest", "provisions", "amendment", "draft"]
-FORMAT = "1"
+FORMATS = ("1", "2")
 
 _TYPE_NAMES = {"object": "a block of 'key: value' lines", "array": "a list", "string": "a single value"}
 
@@ -35,8 +35,8 @@ def schema(kind: FileKind) -> dict[str, Any]:
 
 
 def validate(document: Any, kind: FileKind) -> None:
-    if isinstance(document, Block) and isinstance(stated := document.get("format"), Scalar) and stated != FORMAT:
-        message = f"the file is in format {stated}, and this version of inforce reads format {FORMAT}"
+    if isinstance(document, Block) and isinstance(stated := document.get("format"), Scalar) and stated not in FORMATS:
+        message = f"the file is in format {stated}, and this version of inforce reads formats {listing(FORMATS)}"
         raise InforceError(Diagnostic("format", message, stated.place, "Upgrade inforce, or correct the number."))
     errors = jsonschema.Draft202012Validator(schema(kind)).iter_errors(document)
     if faults := [fault for error in errors for fault in _worded(error)]:

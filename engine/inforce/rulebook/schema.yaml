@@ -27,7 +27,7 @@ $defs:
     type: [string, integer]
     pattern: '^([0-9]|1[0-2])$'
     patternErrorMessage: Write a whole number from 0 to 12.
-  format: {description: The version of the file format., enum: ["1", 1]}
+  format: {description: The version of the file format., enum: ["1", "2", 1, 2]}
   description: {description: What it is in a sentence., $ref: "#/$defs/text"}
   unit: {description: "Such as $, MWh or $/MWh; 1 for a plain number.", $ref: "#/$defs/text"}
   assumed:
@@ -59,7 +59,10 @@ $defs:
             description: The length of an interval.
             enum: ["1", "2", "3", "4", "5", "6", "10", "12", "15", "20", "30", "60", 1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60]
           spread:
-            description: Units whose hourly values are divided among the intervals. Other values hold for each interval.
+            description: Units whose hourly values are divided among the intervals. They add up over time.
+            $ref: "#/$defs/texts"
+          holds:
+            description: Units whose values hold throughout their time, as a price, a power and a plain number do.
             $ref: "#/$defs/texts"
       units:
         description: "Each unit: `base`, or a product of those above it, such as MW*h. The hour, h, is built in."
@@ -132,6 +135,7 @@ $defs:
         description: {$ref: "#/$defs/description"}
         keys: {description: The dimensions and the time that tell one row from another., $ref: "#/$defs/names", minItems: 1}
         optional: {description: Whether a missing file means that there are no rows., $ref: "#/$defs/flag"}
+        sparse: {description: Whether it is normal for a period to have no rows., $ref: "#/$defs/flag"}
         series: {description: A key whose every id should have a row at every time. Gaps are warned of., $ref: "#/$defs/name"}
         known_in: {description: A table without a time that must have a row for each row of this one., $ref: "#/$defs/name"}
         columns:
@@ -229,6 +233,16 @@ $defs:
           $ref: "#/$defs/text"
         when: {description: "The condition for this case, or `otherwise`.", $ref: "#/$defs/text"}
         formula: {description: The value., $ref: "#/$defs/text"}
+        parameters_at: &parameters_at
+          description: Whose parameters the formula takes. Those of each term's own time, or of one day of the period.
+          enum: [own-time, period-start, period-end]
+        keys: &keys
+          description: With `found`, the formula goes through only the ids and combinations that the data has.
+          enum: [found, all]
+        repeats: &repeats
+          description: Variables and columns that add up over time, but are taken whole at each shorter time.
+          $ref: "#/$defs/texts"
+          uniqueItems: true
 
   checks:
     description: Conditions that the data must meet, each under an id.
@@ -244,6 +258,9 @@ $defs:
         require: {description: The condition., $ref: "#/$defs/text"}
         message: {description: What is wrong when it fails., $ref: "#/$defs/text"}
         hint: {description: How to mend it., $ref: "#/$defs/text"}
+        parameters_at: *parameters_at
+        keys: *keys
+        repeats: *repeats
 
   examples:
     description: Worked examples, which `inforce check` runs.

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 import attrs
 
-from inforce.diagnostics import Place
+from inforce.diagnostics import Diagnostic, Place
 from inforce.formula.tree import Node, Reference
+from inforce.rulebook.choices import Choices as Choices
 from inforce.rulebook.model import CONDITION, Check, Declaration, Definition, Provision
 
 
@@ -18,6 +19,7 @@ class Case:
     # None where it is the only case, or the one for `otherwise`.
     when: Node | None
     formula: Node
+    choices: Choices
 
     @property
     def identity(self) -> tuple[Place | None, ...]:
@@ -35,6 +37,7 @@ class Guard:
     require: Node
     # The table's time. A table with none is checked in each period of a variable per period.
     grain: str | None
+    choices: Choices
 
 
 @attrs.frozen(eq=False)
@@ -46,6 +49,8 @@ class Variable:
     guards: tuple[Guard, ...]
     for_each: Reference | None
     stated_in: Reference | None
+    # What can be said against its formulas and checks without any data.
+    warnings: tuple[Diagnostic, ...] = ()
 
     @property
     def dimensions(self) -> tuple[str, ...]:

@@ -45,6 +45,8 @@ class Table:
     known_in: str | None = None
     # The key whose every id should have a row at every time.
     series: str | None = None
+    # Whether a period with no rows is normal, although the file is required.
+    sparse: bool = False
 
     @property
     def dimensions(self) -> tuple[str, ...]:
