@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: MR-00276
 title: Transmission rights in a day-ahead market
 subject: Day-ahead market

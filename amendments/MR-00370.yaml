@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: MR-00370
 title: Replacement bids for constrained-on withdrawals
 subject: Settlements

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: MR-00393
 title: Limiting payments to exports during negative prices
 subject: Settlements

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: MR-00443
 title: Clearing account disbursements by transmission charges
 subject: Transmission rights

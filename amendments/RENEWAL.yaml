@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: RENEWAL
 title: Market Renewal
 subject: Day-ahead market
@@ -327,7 +327,7 @@ changes:
       round-has-one-date:
         guards: TR_purchase
         for_each: tr_offers
-        require: tr_offers.date == min(tr_offers.date, over = [injection, withdrawal])
+        require: tr_offers.date == min(tr_offers.date, over = [injection, withdrawal], where = listed(tr_offers))
         message: the paths of one round have different dates
         hint: Give every row of a round the same date.
     examples:

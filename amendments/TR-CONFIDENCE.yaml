@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: TR-CONFIDENCE
 title: Offering rights so that rent balances payments on each path
 subject: Transmission rights

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 title: Ontario exports and transmission rights
 description: >-
   A reconstruction, with stated assumptions, of the rules of Ontario's electricity market for exports and
@@ -125,6 +125,7 @@ tables:
   disbursements:
     description: What the Board orders paid out of the clearing account, with the first and last periods of two windows.
     keys: [period]
+    sparse: true
     columns:
       amount: {unit: $, decimals: 2, absent: zero, min: 0}
       volumes_from: {type: period}
@@ -134,11 +135,13 @@ tables:
   recoveries:
     description: Borrowing, with its interest, that is recovered from participants.
     keys: [period]
+    sparse: true
     columns:
       amount: {unit: $, decimals: 2, absent: zero, min: 0}
   auction_results:
     description: The money from each auction held before Market Renewal.
     keys: [period, auction]
+    sparse: true
     columns:
       purchases: {unit: $, decimals: 2, absent: zero, min: 0, description: Received from buyers.}
       resales: {unit: $, decimals: 2, absent: zero, min: 0, description: Owed to holders who resold rights.}

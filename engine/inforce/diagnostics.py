@@ -13,7 +13,7 @@ import attrs
 Code = Literal[
     # Rule files.
     "yaml", "schema", "format", "limit", "duplicate", "unknown-name", "syntax", "type", "unit", "dimension",
-    "cycle", "citation", "conflict", "gap", "overlap", "undecided", "no-value", "example", "unreached",
+    "cycle", "citation", "conflict", "gap", "overlap", "undecided", "no-value", "example", "unreached", "spread",
     # Data.
     "file", "unused-file", "column", "data", "rounded", "repeated-row", "unknown-id", "missing-table", "missing-data",
     "no-rows", "no-opening", "division-by-zero", "check",

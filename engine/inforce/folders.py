@@ -8,7 +8,7 @@ import re
 import secrets
 import shutil
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import quote
@@ -61,6 +61,31 @@ def write_file(path: Path, content: bytes | str) -> None:
         finally:
             with suppress(OSError):
                 staging.unlink()
+
+
+def replace_files(contents: Mapping[Path, bytes]) -> None:
+    """Replaces all of the files or none. Each keeps its permissions."""
+    staged = {path: (_beside(path.resolve(), "partial"), _beside(path.resolve(), "old")) for path in contents}
+    replaced = []
+    try:
+        for path, (new, old) in staged.items():
+            with writing(path):
+                shutil.copy2(path, old)
+                new.write_bytes(contents[path])
+                shutil.copymode(path, new)
+        for path, (new, _) in staged.items():
+            with writing(path):
+                replaced.append(path)
+                new.replace(path.resolve())
+    except BaseException:
+        for path in replaced:
+            with suppress(OSError):
+                staged[path][1].replace(path.resolve())
+        raise
+    finally:
+        for leftover in (own for pair in staged.values() for own in pair):
+            with suppress(OSError):
+                leftover.unlink()
 
 
 @contextmanager

@@ -61,7 +61,7 @@ def test_run_folder_holds_results_statements_rules_and_record(data, tmp_path):
         "BAKERY,total,,,2027-06,,90.40,EUR",
     ]
     record = json.loads((run / "record.json").read_text())
-    assert record["format"] == 1
+    assert record["format"] == 2
     assert set(record["files"]) == {str(path.relative_to(run)) for path in run.rglob("*.*")} - {"record.json"}
     assert (run / "rulebook/rules/charges.yaml").read_text() == (TARIFF / "rules/charges.yaml").read_text()
 

@@ -66,7 +66,7 @@ def test_unreadable_files(tmp_path, case):
 
 MISTAKES = [
     (amendment("A", JUNE, efective=JUNE), "'efective' is not a field here"),
-    (amendment("A", JUNE, format="2"), "the file is in format 2, and this version of inforce reads format 1"),
+    (amendment("A", JUNE, format="3"), "the file is in format 3, and this version of inforce reads formats 1 and 2"),
     (amendment("A", "1 June"), "'1 June' cannot be used in 'effective'"),
     (amendment("A", "launch"), "'launch' is not an event"),
     (amendment("A", JUNE, ends=JUNE), "this ends on 2027-06-01, so it would not apply even on 2027-06-01"),

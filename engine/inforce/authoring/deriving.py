@@ -11,8 +11,10 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
 
+from inforce.authoring.formats import entries, formulas_in, spelled_out, with_choices, without_choices
 from inforce.diagnostics import Code, Diagnostic
-from inforce.rulebook.building import PROVISION_FIELDS, build_provision
+from inforce.rulebook.analysis import Analysis
+from inforce.rulebook.building import CHOICE_FIELDS, PROVISION_FIELDS, build_provision
 from inforce.rulebook.fields import Faults
 from inforce.rulebook.located import Block, Scalar
 from inforce.rulebook.model import BASELINE, Change, Provision
@@ -27,6 +29,16 @@ _OF_THE_EDIT = ("ends", "note")
 
 def provision_fields(fields: Mapping[str, Any]) -> dict[str, Any]:
     return {key: fields[key] for key in PROVISION_FIELDS if fields.get(key)}
+
+
+def written_out(analysis: Analysis, provision: Provision, format: int) -> dict[str, Any]:
+    """A provision for a draft of this format. A formula from a file of the other has its choices spelled out."""
+    fields, book = provision_fields(provision.fields), analysis.timeline.book
+    texts = (own[key] for _, own in entries(fields) for key in ("formula", "require") if key in own)
+    if all(book.format_of(text.source) == format for text in texts):
+        return fields
+    formulas = formulas_in(analysis, provision).items()
+    return with_choices(fields, {slot: spelled_out(analysis, own, format) for slot, own in formulas})
 
 
 def parameter_fields(parameter: Parameter) -> dict[str, Any]:
@@ -52,6 +64,16 @@ class Deriver:
     def __init__(self, draft: Block, timeline: Timeline, day: date) -> None:
         self.draft, self.timeline, self.day, self.version = draft, timeline, day, timeline.on(day)
         self.faults, self.warnings = Faults(), list[Diagnostic]()
+        self.analysis = Analysis(timeline, self.version)
+        self.format = int(draft.get("format", timeline.book.format))
+
+    def as_found(self, provision: Provision) -> dict[str, Any]:
+        """A provision in force, as the draft wrote it out. That may have been before the rules were upgraded."""
+        fields, started = provision_fields(provision.fields), self.draft["started"]["provisions"].get(provision.id)
+        forms = [written_out(self.analysis, provision, self.format), fields]
+        if self.format == 1 and all(_as_format_1(own) for _, own in entries(fields)):
+            forms.append(without_choices(fields))
+        return next((form for form in forms if mark(form) == started), forms[0])
 
     def changes(self) -> list[Block]:
         found = [*self._parameters(), *self._provisions()]
@@ -100,7 +122,7 @@ class Deriver:
                 build_provision(fields["id"], fields)
         for id in dict.fromkeys([*edited, *self.draft["started"]["provisions"]]):
             provision = self.version.provisions.get(id)
-            old = provision_fields(provision.fields) if provision else None
+            old = self.as_found(provision) if provision else None
             new = provision_fields(edited[id]) if id in edited else None
             if not self._is_edited("provisions", id, old, new):
                 continue
@@ -112,12 +134,21 @@ class Deriver:
                 yield self._change("insert", id, new, edited[id])
 
     def _rewording(self, provision: Provision, fields: Block) -> Iterator[Block]:
-        id, old, new = fields["id"], provision_fields(provision.fields), provision_fields(fields)
+        id, old, new = fields["id"], self.as_found(provision), provision_fields(fields)
         if old.pop("section") != new.pop("section"):
             label = {"section": fields["section"]} | self._after_same_day("renumber", id)
             yield self._change("renumber", id, label, fields)
         removed: list[str] = []
         differing = _difference(old, new, None, "", removed)
+        for name, own in new.get("defines", {}).items():
+            in_force, found = provision.fields.get("defines", {}).get(name, {}), old.get("defines", {}).get(name, {})
+            implied = [key for key in CHOICE_FIELDS if key in found and found[key] != in_force.get(key)]
+            if implied and own != found:
+                # Restated in the draft's format, the formula has just the choices that the draft shows.
+                restated = {key: own[key] for key in ("formula", *implied) if key in own}
+                differing.setdefault("defines", {}).setdefault(name, {}).update(restated)
+                unwritten = [f"defines.{name}.{key}" for key in implied if key not in in_force]
+                removed = [path for path in removed if path not in unwritten]
         if differing or removed:
             remove = {"remove": [_placed(path, id) for path in removed]} if removed else {}
             yield self._change("amend", id, {"based_on": _wording(provision), **remove, **differing}, fields)
@@ -167,6 +198,11 @@ class Deriver:
 
     def _warn(self, code: Code, message: str, at: Scalar, hint: str) -> None:
         self.warnings.append(Diagnostic(code, message, at.place, hint, severity="warning"))
+
+
+def _as_format_1(entry: Mapping[str, Any]) -> bool:
+    """Whether the choices beside a formula are only those that format 1 makes by itself."""
+    return entry.get("parameters_at") in (None, "period-end") and entry.get("keys") in (None, "found")
 
 
 def _placed(text: str, at: Scalar) -> Scalar:

@@ -9,7 +9,7 @@ from typing import Any
 
 import attrs
 
-from inforce.authoring.deriving import Deriver, mark, parameter_fields, provision_fields
+from inforce.authoring.deriving import Deriver, mark, parameter_fields, written_out
 from inforce.authoring.editors import schema_line, write_schemas
 from inforce.authoring.keeping import amendment_text, read_earlier, serial_line
 from inforce.authoring.workplace import Workplace
@@ -17,11 +17,12 @@ from inforce.authoring.writing import as_yaml, on_one_line
 from inforce.calendar import parse_day
 from inforce.diagnostics import Diagnostic, Place, misuse, refusal
 from inforce.folders import write_file, writing
+from inforce.rulebook.analysis import Analysis
 from inforce.rulebook.building import build_amendment
 from inforce.rulebook.fields import Faults
 from inforce.rulebook.finding import matching, unknown_provision
 from inforce.rulebook.loading import read_source
-from inforce.rulebook.located import Block
+from inforce.rulebook.located import Block, Source
 from inforce.rulebook.model import Amendment, Book
 from inforce.rulebook.scenario import Scenario
 from inforce.rulebook.schema import validate
@@ -59,7 +60,8 @@ def start(place: Workplace, day: date, title: str | None, wanted: Sequence[str])
                 raise misuse(f"'{name}' is not in force on {day}", f"See when it is with: inforce log {name}")
             raise unknown_provision(timeline, name)
         chosen.update(provision.id for provision in found)
-    provisions = {id: provision_fields(own.fields) for id, own in version.provisions.items() if id in chosen}
+    analysis, format = Analysis(timeline, version), timeline.book.format
+    provisions = {id: written_out(analysis, own, format) for id, own in version.provisions.items() if id in chosen}
     declared = timeline.book.manifest.get("parameters", ())
     parameters = {n: parameter_fields(own) for n, own in version.parameters.items() if own.value or n in declared}
     started = {
@@ -67,11 +69,12 @@ def start(place: Workplace, day: date, title: str | None, wanted: Sequence[str])
         "parameters": {name: mark(fields) for name, fields in parameters.items()},
         "provisions": {id: mark(fields) for id, fields in provisions.items()},
     }
+    heading = {"id": place.id, "title": (title or "").strip() or place.id, "effective": str(day)}
     parts = [
         schema_line(place.draft, place.root, "draft"),
         f"# The rules in force on {day}. Edit them, then run: inforce draft {place.id}\n",
         "# Add a provision to insert it, and delete one to repeal it. To end one edit early, give it 'ends: DATE'.\n",
-        as_yaml({"format": "1", "id": place.id, "title": (title or "").strip() or place.id, "effective": str(day)}),
+        as_yaml({"format": str(format), **heading}),
         "# explanation: Why the rules should change.\n",
         "\n# Which draft this is, and what was written out. Leave these two lines as they are.\n",
         f"{serial_line()}started: {on_one_line(started)}\n",
@@ -92,21 +95,13 @@ def derive(place: Workplace) -> Derived:
     from inforce.authoring.trying import try_out
 
     draft, earlier = _read_draft(place), read_earlier(place)
-    given = {"status": "draft"} | {key: value for key, value in draft.items() if key not in _RULES}
+    given = heading_of(draft)
     heading = earlier.heading(given)
     if heading["id"] != place.id:
         message = f"the id is {heading['id']}, and the file is named for {place.id}"
         raise refusal("schema", message, heading["id"].place, "Make the two the same.")
-    bare = build_amendment(Block(heading, changes=[]))
-    book = _other_rules(place)
-    own_day = _first_day(bare, book)
-    day = own_day or _started(draft)
-    before = Timeline(book, _surroundings(bare, book, day))
-    if day < book.start:
-        at = (bare.effective or draft["started"]["date"]).place
-        raise refusal("not-in-force", f"no rules are in force on {day}", at, f"Choose a date from {book.start} on.")
-    deriver = Deriver(draft, before, day)
-    changes = deriver.changes()
+    deriver = deriver_for(draft, heading, _other_rules(place))
+    before, day, changes = deriver.timeline, deriver.day, deriver.changes()
     amendment = build_amendment(Block(heading, changes=changes))
     warnings = [*deriver.warnings, *try_out(amendment, draft, before, day)]
     earlier.require_unedited(changes, place)
@@ -118,7 +113,23 @@ def derive(place: Workplace) -> Derived:
     if written:
         write_schemas(place.root)
         write_file(place.amendment, amendment_text(place, given, heading, changes))
-    return Derived(amendment, day, bool(own_day), written, tuple(warnings))
+    return Derived(amendment, day, bool(_first_day(amendment, before.book)), written, tuple(warnings))
+
+
+def heading_of(draft: Block) -> dict[str, Any]:
+    """The fields of a draft that are its amendment's own."""
+    return {"status": "draft"} | {key: value for key, value in draft.items() if key not in _RULES}
+
+
+def deriver_for(draft: Block, heading: Mapping[str, Any], book: Book) -> Deriver:
+    """Sets a draft against the rules of its first day. The book is without the draft's own amendment."""
+    bare = build_amendment(Block(heading, changes=[]))
+    day = _first_day(bare, book) or _started(draft)
+    before = Timeline(book, _surroundings(bare, book, day))
+    if day < book.start:
+        at = (bare.effective or draft["started"]["date"]).place
+        raise refusal("not-in-force", f"no rules are in force on {day}", at, f"Choose a date from {book.start} on.")
+    return Deriver(draft, before, day)
 
 
 def _read_draft(place: Workplace) -> Block:
@@ -126,7 +137,11 @@ def _read_draft(place: Workplace) -> Block:
         if not place.draft.exists():
             hint = f"Start it with: inforce draft {place.id} --on DATE"
             raise refusal("file", "there is no such draft", Place(str(place.draft)), hint)
-    draft = parse_yaml(read_source(place.draft, place.draft.name, str(place.draft)))
+    return parse_draft(read_source(place.draft, place.draft.name, str(place.draft)))
+
+
+def parse_draft(source: Source) -> Block:
+    draft = parse_yaml(source)
     # With its last entry deleted, a heading is left with nothing under it.
     for key in ("parameters", "provisions"):
         if isinstance(draft, Block) and draft.get(key) == "":

@@ -41,7 +41,10 @@ class Earlier:
             ours, theirs, last = given.get(key), self.fields.get(key), self.marks.get(key, mark(None))
             if key == "changes":
                 continue
-            if last in (mark(ours), mark(theirs)) or ours == theirs:
+            if key == "format":
+                # The formulas come from the draft, and so must the format that they are read in.
+                merged[key] = ours or theirs
+            elif last in (mark(ours), mark(theirs)) or ours == theirs:
                 merged[key] = ours if last == mark(theirs) else theirs
             else:
                 message = f"'{key}' has been edited both in the draft and in the amendment"
@@ -103,6 +106,15 @@ def amendment_text(place: Workplace, given: Mapping[str, Any], heading: Mapping[
         + f"# Derived from drafts/{place.draft.name}: edit the rules there. Status, history and decision may be "
         + f"edited here.\n{_MARKS} {marks}\n{as_yaml(heading)}\n{as_yaml({'changes': changes})}"
     )
+
+
+def with_marks_renewed(old: Source, new: Source, drafts: tuple[Block, Block] | None) -> str:
+    """A rewritten amendment's text. What was as derived, and a draft that was not edited since, stay so."""
+    marks, was, now = _marks(old), parse_yaml(old), parse_yaml(new)
+    pairs = {key: (was.get(key), now.get(key)) for key in ("format", "changes")} | ({"draft": drafts} if drafts else {})
+    renewed = marks | {key: mark(after) for key, (before, after) in pairs.items() if marks.get(key) == mark(before)}
+    line = f"{_MARKS} {' '.join(f'{key}={own}' for key, own in renewed.items())}"
+    return "\n".join(line if marks and own.startswith(_MARKS) else own for own in new.lines)
 
 
 def _source(path: Path) -> Source:

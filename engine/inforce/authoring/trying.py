@@ -8,6 +8,7 @@ from datetime import date
 import attrs
 
 from inforce.authoring.deriving import provision_fields
+from inforce.authoring.formats import without_choices
 from inforce.diagnostics import Diagnostic, InforceError, refusal
 from inforce.rulebook.analysis import Analyses
 from inforce.rulebook.dependencies import closure
@@ -33,7 +34,9 @@ def _require_as_edited(amendment: Amendment, draft: Block, version: Version) -> 
     changed = {change.target for change in amendment.changes if change.action != "set"}
     for fields in draft.get("provisions", ()):
         found = version.provisions.get(fields["id"])
-        if fields["id"] in changed and (not found or provision_fields(found.fields) != provision_fields(fields)):
+        # A draft may spell out choices that its rules imply, or be older than those that they spell out.
+        wordings = [without_choices(provision_fields(own)) for own in (fields, found.fields if found else {})]
+        if fields["id"] in changed and wordings[0] != wordings[1]:
             message = f"the edit of {fields['id']} would not hold on {version.span.first}"
             hint = f"Check its 'ends', and what else changes it: inforce log {fields['id']}"
             raise refusal("conflict", message, fields["id"].place, hint)

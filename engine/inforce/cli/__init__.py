@@ -12,7 +12,7 @@ from typing import Annotated
 
 import typer
 
-from inforce.cli import author, browse, demo, drafts, importing, review, settle, site, trace
+from inforce.cli import author, browse, demo, drafts, importing, review, settle, site, trace, upgrade
 from inforce.diagnostics import InforceError, UsageError, refusal
 from inforce.garbage import collect_rarely
 
@@ -26,7 +26,7 @@ app = typer.Typer(
 _COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
     "settling": (demo.demo, importing.import_, settle.settle, trace.explain, trace.verify, trace.compare),
     "reviewing": (browse.timeline, browse.show, review.log, review.diff, review.impact, site.docs),
-    "authoring": (drafts.init, drafts.draft, author.check, author.proposal),
+    "authoring": (drafts.init, drafts.draft, author.check, author.proposal, upgrade.upgrade),
 }
 for commands in _COMMANDS.values():
     for command in commands:

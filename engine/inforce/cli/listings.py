@@ -6,6 +6,7 @@ from typing import Any
 
 from inforce.cli.summaries import print_rulebook
 from inforce.cli.terminal import heading, line, table
+from inforce.rulebook.outlines import choices_text
 from inforce.rulebook.timeline import Timeline
 
 
@@ -44,7 +45,7 @@ def print_version(outline: dict[str, Any], timeline: Timeline, in_full: bool) ->
         for provision in outline["provisions"]:
             _print_provision(provision)
         for found in outline["tables"]:
-            heading(f"Table {found['name']}" + " (optional)" * found["optional"])
+            heading(f"Table {found['name']}" + " (optional)" * found["optional"] + " (sparse)" * found["sparse"])
             line(found["description"], indent=2)
             table([own["heading"], "key" * own["key"], own["holds"], own["description"]] for own in found["columns"])
     else:
@@ -93,7 +94,12 @@ def _print_provision(provision: dict[str, Any]) -> None:
             line(f"{own['name']} = {own['formula']}", "cyan", indent=4)
         if own["when"]:
             line(own["when"] if own["when"] == "otherwise" else f"when {own['when']}", "cyan", indent=6)
-    notes = [("Check", f"for each row of {own['for_each']}, {own['require']}") for own in provision["checks"]]
+        if choices := choices_text(own):
+            line(choices, indent=6)
+    notes = [
+        ("Check", "; ".join(filter(None, [f"for each row of {own['for_each']}, {own['require']}", choices_text(own)])))
+        for own in provision["checks"]
+    ]
     notes += [("Assumed", provision["assumed"])] * bool(provision["assumed"])
     notes += [("Source defect", text) for text in provision["defects"]] + [
         ("Example", text) for text in provision["examples"]

@@ -10,6 +10,7 @@ import attrs
 from inforce.calendar import ONE_DAY, Span
 from inforce.formula.tree import Call
 from inforce.review.diffing import diff_views
+from inforce.review.fingerprints import takes_other_days
 from inforce.review.redline import Redline, Stage
 from inforce.review.sides import Side
 from inforce.rulebook.dependencies import closure, reads
@@ -23,7 +24,7 @@ def causes(base: Timeline, timeline: Timeline, span: Span, names: Collection[str
     sides = [Side.of(own, own.on(day)) for own in (base, timeline) for day in _firsts(own, span)]
     months = Span(Span.of_period(span.periods[0]).first, Span.of_period(span.periods[-1]).last)
     past = Span(min(base.book.start, timeline.book.start), months.last)
-    monthly = [name for name in names if any(own.grain == "period" for _, own in _reached(sides, name))]
+    monthly = [name for name in names if any(takes_other_days(own) for _, own in _reached(sides, name))]
     looking = [name for name in names if any(_looks_back(side, own) for side, own in _reached(sides, name))]
     for days, outputs in ((months, monthly), (past, looking)):
         if outputs and (days := _without_conflicts(days, span, [base, timeline])) != span:

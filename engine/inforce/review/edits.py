@@ -12,9 +12,17 @@ from inforce.calendar import LAST_DAY
 from inforce.diagnostics import InforceError
 from inforce.formula.parser import parse
 from inforce.formula.text import to_text
-from inforce.formula.tree import FormulaError, Node
-from inforce.review.equivalence import judge
-from inforce.review.fields import GOVERNING, VOCABULARY_FIELDS, Field, parameter_fields, provision_fields
+from inforce.formula.tree import FormulaError, Node, references
+from inforce.review.equivalence import Verdict, judge
+from inforce.review.fields import (
+    GOVERNING,
+    READING,
+    VOCABULARY_FIELDS,
+    Field,
+    choice_fields,
+    parameter_fields,
+    provision_fields,
+)
 from inforce.review.pieces import mark_terms, mark_words
 from inforce.review.redline import Edit, FieldEdit
 from inforce.review.sides import Side
@@ -45,6 +53,8 @@ def _provision_edits(before: Side, after: Side, only: Collection[str] | None, on
         with_examples = before.timeline.book is not after.timeline.book and bool(old and new)
         was = provision_fields(old, before.version, with_examples)
         now = provision_fields(new, after.version, with_examples)
+        for own, choices in zip((was, now), choice_fields(old, new, before, after), strict=True):
+            own.update(choices)
         if not (old and new):
             was.pop("title", None)
             now.pop("title", None)
@@ -114,11 +124,26 @@ def _field_edits(
                 edit = FieldEdit(label, texts[0], texts[1], mark_terms(*trees), trees)
                 if trees[0] is not None and trees[1] is not None:
                     settings = [_setting(side, variable, label) for side in (before, after)]
-                    edit = attrs.evolve(edit, verdict=judge(trees[0], trees[1], *settings))
+                    verdict = judge(trees[0], trees[1], *settings)
+                    # A proof is about the text alone, and supposes that both sides take parameters and keys alike.
+                    reading = f"{READING} {label if label.startswith('check ') else variable}"
+                    reread = was.get(reading, Field("")).text != now.get(reading, Field("")).text
+                    if verdict.kind == "equivalent" and (reread or _moves_fixed_parameters(after, variable, trees)):
+                        verdict = Verdict("undecided")
+                    edit = attrs.evolve(edit, verdict=verdict)
         edits.append(edit)
         if variable and not (edit.verdict and edit.verdict.changes_nothing):
             reached.add(variable)
     return tuple(edits), reached
+
+
+def _moves_fixed_parameters(side: Side, variable: str, trees: Sequence[Node | None]) -> bool:
+    """A formula fixes only its own parameters, so writing a variable out in it can change their day."""
+    analysis = side.analysis
+    written = [own.written for _, own in (*analysis.definitions.get(variable, ()), *analysis.checks.get(variable, ()))]
+    old, new = ({own.label for own, _ in references(tree)} for tree in trees)
+    fixed = any(own.parameters_at not in (None, "own-time") for own in written)
+    return fixed and bool((old ^ new) & analysis.declarations.keys())
 
 
 def _setting(side: Side, variable: str, label: str) -> Setting:

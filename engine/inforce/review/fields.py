@@ -7,13 +7,18 @@ from typing import Any, Literal
 
 import attrs
 
+from inforce.authoring.formats import entries, formulas_in, spelled_out
+from inforce.review.sides import Side
+from inforce.rulebook.building import CHOICE_FIELDS
 from inforce.rulebook.model import Provision
-from inforce.rulebook.outlines import definition_outline, one_line, table_outline
+from inforce.rulebook.outlines import choices_text, definition_outline, one_line, table_outline
 from inforce.rulebook.timeline import Timeline, Version
 from inforce.rulebook.vocabulary import Parameter, Table
 
 _UNITS = {"condition": "true or false", "1": "a plain number"}
 _DECLARED = {"round": "rounded", "output": "settled as", "for_each": "listed for each row of", "stated_in": "stated in"}
+# How the label starts of the field that holds the choices beside a formula.
+READING = "reading of"
 # The parts of a manifest that bear on every output.
 GOVERNING = ("start", "calendar", "units", "party")
 
@@ -55,6 +60,30 @@ def provision_fields(provision: Provision | None, version: Version, with_example
     if with_examples:
         fields["sources"] = Field(_spelled(provision.sources))
         fields |= {f"example '{own['title']}'": Field(_spelled(own)) for own in provision.fields.get("examples", ())}
+    return fields
+
+
+def choice_fields(
+    old: Provision | None, new: Provision | None, before: Side, after: Side
+) -> tuple[dict[str, Field], dict[str, Field]]:
+    """How each side reads its formulas. What a format implies is given only where the other side differs."""
+    pairs = (old, before), (new, after)
+    formulas = [formulas_in(side.analysis, own) if own else {} for own, side in pairs]
+    fields: tuple[dict[str, Field], dict[str, Field]] = {}, {}
+    for (provision, side), ours, theirs, found in zip(pairs, formulas, formulas[::-1], fields, strict=True):
+        for slot, written in entries(provision.fields) if provision else ():
+            choices = {key: written[key] for key in CHOICE_FIELDS if key in written}
+            if slot in ours and slot in theirs:
+                choices = spelled_out(side.analysis, ours[slot], 2) | choices
+                own, other = ours[slot].choices, theirs[slot].choices
+                if (own.parameters_at, own.keys_found, own.repeats) == (
+                    other.parameters_at,
+                    other.keys_found,
+                    other.repeats,
+                ):
+                    continue
+            subject = f"check {slot[1]}" if slot[0] == "checks" else slot[1]
+            found[f"{READING} {subject}"] = Field(choices_text(choices), variable=written.get("guards", slot[1]))
     return fields
 
 

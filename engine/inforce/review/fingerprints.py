@@ -9,6 +9,7 @@ from inforce.calendar import Span
 from inforce.formula.tree import Node, references
 from inforce.rulebook.analysis import Analyses, Analysis
 from inforce.rulebook.dependencies import closure, reads
+from inforce.rulebook.variables import Case, Guard, Variable
 
 
 def fingerprint(analysis: Analysis, name: str, supplied: Collection[str] = (), values: bool = True) -> Hashable:
@@ -40,11 +41,22 @@ def _fingerprint(analysis: Analysis, names: Iterable[str], supplied: Collection[
     parts: list[Hashable] = [(own, analysis.version.parameters[own].value) for own in reached.parameters if values]
     for variable in (analysis.variable(own) for own in reached.variables if own not in supplied):
         declared = variable.declaration
-        cases = frozenset((case.when, case.formula) for case in variable.cases)
-        guards = frozenset((guard.for_each, guard.require) for guard in variable.guards)
+        cases = frozenset((case.when, case.formula, *_choices(case)) for case in variable.cases)
+        guards = frozenset((guard.for_each, guard.require, *_choices(guard)) for guard in variable.guards)
         keys = variable.dimensions, variable.grain, variable.for_each, variable.stated_in
         parts.append((variable.name, keys, declared.unit, declared.rounding, cases, guards))
     return frozenset(parts)
+
+
+def _choices(formula: Case | Guard) -> tuple[str, bool]:
+    """`repeats` only allows a formula, and changes no value."""
+    return formula.choices.parameters_at, formula.choices.keys_found
+
+
+def takes_other_days(variable: Variable) -> bool:
+    """Whether its value on one day can rest on the rules of another day of the period."""
+    formulas: list[Case | Guard] = [*variable.cases, *variable.guards]
+    return variable.grain == "period" or any(own.choices.parameters_at != "own-time" for own in formulas)
 
 
 def meaning_on(analyses: Analyses, name: str, span: Span, supplied: Collection[str]) -> Hashable:
@@ -52,7 +64,7 @@ def meaning_on(analyses: Analyses, name: str, span: Span, supplied: Collection[s
     own = analyses.on(span.last)
     reached = [own.variable(other) for other in closure(own, [name], supplied).variables if other not in supplied]
     looks_back = any(steps for variable in reached for _, steps in reads(own, variable.name))
-    if not looks_back and all(variable.grain != "period" for variable in reached):
+    if not looks_back and not any(map(takes_other_days, reached)):
         return fingerprint(own, name, supplied)
     # It can reach other days, and so whatever it rests on in any earlier version.
     last = Span.of_period(span.period).last

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import csv
 import hashlib
+import io
 from collections.abc import Iterator
 from fractions import Fraction
 from importlib.metadata import version
@@ -20,6 +22,11 @@ from inforce.settlement.settling import Progress, Settlement, settle
 from inforce.settlement.statements import STATEMENTS
 from inforce.tables.data import Data
 from inforce.tables.inputs import Input, find_inputs
+
+_CORRECTED = (
+    "The inputs and the run's files are unchanged. The cause is a correction of the engine since the release that "
+    'made this run: see "What a formula means" in the manual.'
+)
 
 
 @attrs.frozen
@@ -40,6 +47,7 @@ def verify(folder: Path, data: Path | None = None, progress: Progress | None = N
     run = Reopened(folder, data)
     record, rows = run.record, None
     findings = [*run.changed_inputs(), *run.changed_files(list(record["files"]))]
+    corrected = record["format"] == 1 and not findings
     if record["engine"] != version("inforce"):
         message = f"the run was made by inforce {record['engine']}, and this is {version('inforce')}"
         findings.append(
@@ -52,19 +60,22 @@ def verify(folder: Path, data: Path | None = None, progress: Progress | None = N
     ):
         try:
             again = settle(run.analyses, run.data(), run.request, progress)
-            findings += _results_differ(run, again)
+            findings += _results_differ(run, again, corrected)
             # Another engine may word these otherwise, and whatever changes the results changes them too.
             findings += _claims_differ(run, again) if not findings else []
             findings += [*_inputs_added(run), *_statements_added(run)]
             rows = sum(result.frame.height for result in again.results.values())
         except InforceError as error:
             findings += error.diagnostics
+            if corrected:
+                findings.append(Diagnostic("differs", "what this run settled is now refused", hint=_CORRECTED))
     inputs = sum(map(len, record["inputs"].values()))
     return Verification(tuple(dict.fromkeys(findings)), inputs, len(record["files"]), rows)
 
 
-def _results_differ(run: Reopened, again: Settlement) -> Iterator[Diagnostic]:
+def _results_differ(run: Reopened, again: Settlement, corrected: bool) -> Iterator[Diagnostic]:
     hint = "Look first at any input or engine named here." if run.changed_inputs() else "The inputs are the same."
+    hint = _CORRECTED if corrected else hint
     recorded, now = run.record["outputs"], summary(again)
     for name in {**recorded, **again.results}:
         if name not in recorded or name not in again.results:
@@ -73,7 +84,9 @@ def _results_differ(run: Reopened, again: Settlement) -> Iterator[Diagnostic]:
         place, result = Place(str(run.folder / recorded[name]["file"])), again.results[name]
         if run.changed_files([recorded[name]["file"]]):
             continue
-        found = match(name, result.unit, result.output == "amount", run.result(name), result.frame, Fraction())
+        # Which zeros are listed has changed since format 1.
+        absent_is_zero = result.output == "amount" or run.record["format"] == 1
+        found = match(name, result.unit, absent_is_zero, run.result(name), result.frame, Fraction())
         if found.differences:
             first = found.differences[0]
             was, comes = (found.text(value) or "no row" for value in (first.first, first.second))
@@ -90,20 +103,31 @@ def _claims_differ(run: Reopened, again: Settlement) -> Iterator[Diagnostic]:
     """What the record and the statements say, besides the results."""
     record, now, hint = run.record, summary(again), "Restore it from a copy of the run."
     outputs = {name: {key: record["outputs"][name].get(key) for key in own} for name, own in now["outputs"].items()}
+    earlier = record["format"] == 1
+    for name, own in now["outputs"].items() if earlier else ():
+        own["rows"] = run.result(name).height
     wrong = {
         "outputs": outputs != now["outputs"],
         "versions": record["versions"] != now["versions"],
-        # It may list more, from the run that it opened from.
-        "assumptions": any(own not in record["assumptions"] for own in now["assumptions"]),
+        # It may list more, from the run that it opened from. Format 1 chose them by other rules.
+        "assumptions": not earlier and any(own not in record["assumptions"] for own in now["assumptions"]),
     }
     for part in (part for part, differs in wrong.items() if differs):
         message = f"the record's {part} are not what its rules and inputs give"
         yield Diagnostic("differs", message, Place(str(run.folder / RECORD)), hint)
-    for name, text in statement_texts(again):
+    texts = dict(statement_texts(again))
+    for name in {**texts, **{name: "" for name in record["files"] if name.startswith(f"{STATEMENTS}/")}}:
+        text, path = texts.get(name, ""), run.folder / name
         if record["files"].get(name) != hashlib.sha256(text.encode()).hexdigest():
-            yield Diagnostic(
-                "differs", "this statement is not what the results give", Place(str(run.folder / name)), hint
-            )
+            kept = path.read_bytes().decode(errors="replace") if earlier and name in record["files"] else ""
+            if not earlier or _lines_with_amounts(kept) != _lines_with_amounts(text):
+                yield Diagnostic("differs", "this statement is not what the results give", Place(str(path)), hint)
+
+
+def _lines_with_amounts(statement: str) -> list[list[str]]:
+    """A line ends with its value and its unit."""
+    lines = list(csv.reader(io.StringIO(statement, newline="")))[1:]
+    return [line for line in lines if len(line) < 2 or line[-2].strip("-0.")]
 
 
 def _statements_added(run: Reopened) -> Iterator[Diagnostic]:

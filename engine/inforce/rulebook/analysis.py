@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import date
 
 import attrs
 
 from inforce.calendar import GRAINS, is_finer
 from inforce.diagnostics import Diagnostic, InforceError, listing, suggestion
+from inforce.formula.accumulation import repetitions
 from inforce.formula.inference import Inference
 from inforce.formula.parser import parse
 from inforce.formula.shapes import Role, Shape, Symbol
 from inforce.formula.tree import FormulaError, Node, Reference
 from inforce.formula.units import Unit, parse_unit, unit_text
-from inforce.rulebook.choices import settle_choices
+from inforce.rulebook.choices import Choices, settle_choices, unread_repeats, unspread
 from inforce.rulebook.declaring import RESERVED
 from inforce.rulebook.fields import Faults
 from inforce.rulebook.located import Scalar
-from inforce.rulebook.model import CONDITION, OTHERWISE, Check, Declaration, Definition, Provision
+from inforce.rulebook.model import CONDITION, OTHERWISE, Check, Declaration, Definition, Provision, WrittenChoices
 from inforce.rulebook.timeline import Timeline, Version
 from inforce.rulebook.variables import Case, Guard, Variable
 from inforce.rulebook.vocabulary import Column
@@ -85,21 +86,21 @@ class Analysis:
     def _build(self, name: str) -> Variable:
         faults, pairs = Faults(), self.definitions[name]
         provision, declaration = self._declaration(name, faults)
-        cases, guards = [], []
+        cases, guards, warnings = [], [], list[Diagnostic]()
         for owner, definition in pairs:
             with faults.gathering():
                 if definition.formula:
-                    cases.append(self._case(owner, definition, definition.formula))
+                    cases.append(self._case(owner, definition, definition.formula, warnings))
         for owner, check in self.checks.get(name, ()):
             with faults.gathering():
-                guards.append(self._guard(owner, check))
+                guards.append(self._guard(owner, check, warnings))
         self._check_cases([(owner, own) for owner, own in pairs if own.formula], pairs[0][1].name, faults)
         for_each = stated_in = None
         with faults.gathering():
             for_each = self._table(provision, declaration.for_each) if declaration.for_each else None
             stated_in = self._stated_in(name, provision, declaration.stated_in) if declaration.stated_in else None
         faults.raise_any()
-        return Variable(name, provision, declaration, tuple(cases), tuple(guards), for_each, stated_in)
+        return Variable(name, provision, declaration, tuple(cases), tuple(guards), for_each, stated_in, tuple(warnings))
 
     def _declaration(self, name: str, faults: Faults) -> tuple[Provision, Declaration]:
         declared = [(owner, own) for owner, own in self.definitions[name] if own.declaration]
@@ -130,7 +131,7 @@ class Analysis:
             raise InforceError(*(attrs.evolve(fault, section=provision.section) for fault in faults))
         return provision, declaration
 
-    def _case(self, provision: Provision, definition: Definition, formula: Scalar) -> Case:
+    def _case(self, provision: Provision, definition: Definition, formula: Scalar, warnings: list[Diagnostic]) -> Case:
         declared, faults = self.symbols[definition.name].shape, Faults()
         when = tree = None
         with faults.gathering():
@@ -140,10 +141,11 @@ class Analysis:
             tree = self._formula(provision, formula, definition.name, declared)
         faults.raise_any()
         assert tree is not None
-        choices = settle_choices(definition.written, self.timeline.book.format_of(formula.source), declared.grain)
+        parts = [(formula, tree), *([(definition.when, when)] if definition.when and when is not None else [])]
+        choices = self._choices(provision, definition.written, parts, declared.grain, warnings)
         return Case(provision, definition, when, tree, choices)
 
-    def _guard(self, provision: Provision, check: Check) -> Guard:
+    def _guard(self, provision: Provision, check: Check, warnings: list[Diagnostic]) -> Guard:
         rows = self._table(provision, check.for_each)
         shape = Shape(CONDITION).spanning([self.inference.shape(rows, None)])
         if is_finer(shape.grain, self.declarations[check.guards].grain) and not self.declarations[check.guards].grain:
@@ -152,8 +154,43 @@ class Analysis:
         if not shape.grain and self.declarations[check.guards].grain == "period":
             shape = attrs.evolve(shape, grain="period")
         require = self._formula(provision, check.require, f"the check {check.id}", shape)
-        choices = settle_choices(check.written, self.timeline.book.format_of(check.require.source), shape.grain)
+        choices = self._choices(provision, check.written, [(check.require, require)], shape.grain, warnings)
         return Guard(provision, check, rows, require, shape.grain, choices)
+
+    def _choices(
+        self,
+        provision: Provision,
+        written: WrittenChoices,
+        parts: Sequence[tuple[Scalar, Node]],
+        grain: str | None,
+        warnings: list[Diagnostic],
+    ) -> Choices:
+        """`parts` holds the formula, and then any condition. Adds to `warnings` what only format 1 allows."""
+        book, formula = self.timeline.book, parts[0][0]
+        format = book.format_of(formula.source)
+        repeated = [
+            (own, text)
+            for text, tree in parts
+            for own in repetitions(tree, grain, self.symbols, book.accumulates, self._formulas_of)
+            if own.name not in (written.repeats or ())
+        ]
+        found = [unspread(own, text, format) for own, text in repeated]
+        found += unread_repeats(written, [tree for _, tree in parts], formula, format)
+        found = [attrs.evolve(own, section=provision.section) for own in found]
+        Faults(own for own in found if own.severity == "error").raise_any()
+        warnings.extend(found)
+        return settle_choices(written, format, grain, tuple(dict.fromkeys(own.name for own, _ in repeated)))
+
+    def _formulas_of(self, name: str) -> list[Node]:
+        """Those with no fault. The others are reported when their own variable is built."""
+        trees = []
+        for _, definition in self.definitions.get(name, ()) if name in self.declarations else ():
+            with suppress(FormulaError):
+                if definition.formula:
+                    tree = parse(str(definition.formula))
+                    self.inference.expect("number", tree, self.declarations[name].grain)
+                    trees.append(tree)
+        return trees
 
     def _formula(self, provision: Provision, text: Scalar, subject: str, declared: Shape) -> Node:
         with self._locating(provision, text):

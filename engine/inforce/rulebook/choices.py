@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from typing import Literal, cast
 
 import attrs
 
+from inforce.diagnostics import Diagnostic, suggestion
+from inforce.formula.accumulation import Repetition
+from inforce.formula.tree import Node, references
+from inforce.rulebook.located import Scalar
 from inforce.rulebook.model import WrittenChoices
 
 ParametersAt = Literal["own-time", "period-start", "period-end"]
@@ -36,3 +41,27 @@ def settle_choices(written: WrittenChoices, format: int, grain: str | None, repe
         repeats,
         frozenset(implied),
     )
+
+
+def unspread(repetition: Repetition, text: Scalar, format: int) -> Diagnostic:
+    """An error, but in format 1 a warning."""
+    name, grain, used_at = repetition.name, repetition.grain, repetition.used_at
+    message = f"{name} is a total for each {grain}, and all of it is taken in every {used_at}"
+    hint = (
+        f"Spread it, as in {name} * duration({used_at}) / duration({grain}). "
+        f"If all of it is meant each time, write 'repeats: [{name}]' beside the formula."
+    )
+    place = text.place_at(repetition.offset)
+    return Diagnostic("spread", message, place, hint, severity="warning" if format == 1 else "error")
+
+
+def unread_repeats(written: WrittenChoices, trees: Sequence[Node], text: Scalar, format: int) -> Iterator[Diagnostic]:
+    read = {reference.label for tree in trees for reference, _ in references(tree)}
+    for name in (name for name in written.repeats or () if name not in read):
+        message = f"'repeats' names {name}, which the formula does not read"
+        if name.source is text.source:
+            yield Diagnostic("unknown-name", message, name.place, suggestion(name, read, "Take it out."))
+        # A format 1 amendment may be older than the field that its formula inherits.
+        elif format > 1:
+            hint = "Give the new formula a list of its own, such as 'repeats: []'."
+            yield Diagnostic("unknown-name", message, text.place, hint, related=(("listed", name.place),))

@@ -175,7 +175,9 @@ class Logic:
             variable = setting.analysis.variable(name)
         except InforceError:
             return
-        if variable.stated_in is not None:
+        # Parameters that are fixed on another day are not those that its reader sees.
+        fixed = any(case.definition.written.parameters_at not in (None, "own-time") for case in variable.cases)
+        if variable.stated_in is not None or fixed:
             return
         stated = {case: self.term(case.when, setting).value for case in variable.cases if case.when is not None}
         for case in variable.cases:

@@ -13,7 +13,7 @@ import attrs
 from inforce.calendar import Calendar, Span
 from inforce.decimals import RoundingMode
 from inforce.diagnostics import Diagnostic, Place
-from inforce.formula.units import Unit
+from inforce.formula.units import HOURS, PLAIN, Unit
 from inforce.rulebook.located import Block, Scalar, Source
 
 BASELINE, ANY_WORDING, OTHERWISE, CONDITION = "baseline", "any", "otherwise", "condition"
@@ -196,6 +196,13 @@ class Book:
     @property
     def format(self) -> int:
         return int(self.manifest["format"])
+
+    def accumulates(self, unit: Unit) -> bool:
+        """Whether values in a unit add up over time, as energy and money do. A price or a power holds instead."""
+        if unit in self.spread or unit in self.holds:
+            return unit in self.spread
+        is_ratio = any(power < 0 for _, power in unit.powers)
+        return not (unit == PLAIN or is_ratio or unit * HOURS in self.units.values())
 
     def format_of(self, file: Source) -> int:
         """An added amendment that states no format may be older than the rulebook that it lies over."""

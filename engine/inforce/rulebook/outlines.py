@@ -3,16 +3,25 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
 from inforce.calendar import LAST_DAY, Span, spans_text, time_columns
 from inforce.decimals import format_number
-from inforce.diagnostics import refusal
+from inforce.diagnostics import listing, refusal
 from inforce.rulebook.finding import matching, unknown_provision
-from inforce.rulebook.model import BASELINE, Amendment, Book, Definition, Provision, Rounding
+from inforce.rulebook.model import BASELINE, Amendment, Book, Definition, Provision, Rounding, WrittenChoices
 from inforce.rulebook.timeline import Timeline, Version
 from inforce.rulebook.vocabulary import Column, Parameter, Table
+
+_CHOICE_WORDS = {
+    "own-time": "takes the parameters of each term's own time",
+    "period-start": "takes the parameters of the period's first day",
+    "period-end": "takes the parameters of the period's last day",
+    "found": "goes through only the keys found in the data",
+    "all": "goes through all keys",
+}
 
 
 def timeline_outline(timeline: Timeline) -> dict[str, Any]:
@@ -78,6 +87,7 @@ def provision_outline(provision: Provision, version: Version) -> dict[str, Any]:
                 "for_each": c.for_each,
                 "require": one_line(c.require),
                 "message": one_line(c.message),
+                **choices_outline(c.written),
             }
             for c in provision.checks
         ],
@@ -99,7 +109,26 @@ def definition_outline(definition: Definition) -> dict[str, Any]:
             "stated_in": declared.stated_in,
         }
     when, formula = (text and one_line(text) for text in (definition.when, definition.formula))
-    return outline | {"when": when, "formula": formula, "origin": definition.origin}
+    return outline | {
+        "when": when,
+        "formula": formula,
+        **choices_outline(definition.written),
+        "origin": definition.origin,
+    }
+
+
+def choices_outline(written: WrittenChoices) -> dict[str, Any]:
+    """Only the fields that are written."""
+    fields = {"parameters_at": written.parameters_at, "keys": written.keys, "repeats": list(written.repeats or ())}
+    return {key: value for key, value in fields.items() if value}
+
+
+def choices_text(fields: Mapping[str, Any]) -> str:
+    """The choices among an outline's fields, in words."""
+    words = [_CHOICE_WORDS[fields[key]] for key in ("parameters_at", "keys") if key in fields]
+    if fields.get("repeats"):
+        words.append(f"repeats all of {listing(fields['repeats'], limit=100)} at each shorter time")
+    return "; ".join(words)
 
 
 def parameter_outline(parameter: Parameter) -> dict[str, Any]:
@@ -129,6 +158,7 @@ def table_outline(table: Table) -> dict[str, Any]:
         "name": table.name,
         "description": one_line(table.description),
         "optional": table.optional,
+        "sparse": table.sparse,
         "columns": times + columns,
     }
 

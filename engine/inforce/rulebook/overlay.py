@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 
 from inforce.diagnostics import Diagnostic, suggestion
-from inforce.rulebook.building import PROVISION_FIELDS, build_provision
+from inforce.rulebook.building import CHOICE_FIELDS, PROVISION_FIELDS, build_provision
 from inforce.rulebook.fields import Faults
 from inforce.rulebook.located import Block
 from inforce.rulebook.model import ANY_WORDING, BASELINE, Change, Provision
@@ -141,6 +141,11 @@ def _amended(provision: Provision, change: Change) -> Provision:
     for key in PROVISION_FIELDS:
         if key in change.fields:
             fields[key] = _merged(fields.get(key, {}), change.fields[key], MERGE_DEPTH.get(key, 0))
+    for name, own in fields.get("defines", {}).items():
+        # The choices beside a formula go when it does.
+        if "formula" not in own and f"defines.{name}.formula" in change.fields.get("remove", ()):
+            kept = Block({key: value for key, value in own.items() if key not in CHOICE_FIELDS})
+            fields["defines"] = Block({**fields["defines"], name: kept})
     return build_provision(provision.id, fields, [*provision.history, change])
 
 

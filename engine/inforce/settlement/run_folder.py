@@ -24,7 +24,8 @@ from inforce.settlement.settling import Settlement, require_unchanged
 from inforce.settlement.statements import statements
 from inforce.tables.inputs import Input, Inputs
 
-FORMAT = 1
+# The format that is written, and those that are read.
+FORMAT, FORMATS = 2, (1, 2)
 RECORD, RULES, INPUTS, CLOSING = "record.json", "rulebook", "inputs", "closing"
 # Inputs taken from an earlier run's close are named under this.
 OPENING = ".opening/"
@@ -96,8 +97,8 @@ def read_record(folder: Path) -> dict[str, Any]:
         raise refusal("run", f"this is not a run: it has no {RECORD}", Place(str(folder)), hint) from None
     except (ValueError, RecursionError):
         record = None
-    if isinstance(record, dict) and record.get("format", FORMAT) != FORMAT:
-        message = f"the run is in format {record['format']}, and this version of inforce reads format {FORMAT}"
+    if isinstance(record, dict) and record.get("format", FORMAT) not in FORMATS:
+        message = f"the run is in format {record['format']}, and this version of inforce reads formats 1 and {FORMAT}"
         raise refusal("format", message, place, "Upgrade inforce.")
     if not _is_whole(record):
         raise refusal("run", "the run's record is damaged", place, "Restore it from a copy, or settle again.")

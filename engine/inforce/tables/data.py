@@ -18,6 +18,7 @@ from inforce.tables import integrity
 from inforce.tables.findings import Findings
 from inforce.tables.gaps import gaps
 from inforce.tables.headings import NoHeadings
+from inforce.tables.hourly import unspread_columns
 from inforce.tables.inputs import Conventions, Input, Inputs
 from inforce.tables.parsing import Layout, SheetParser
 from inforce.tables.rows import TIME, Rows, stacked
@@ -141,6 +142,9 @@ class Data:
         self.read.update(dict.fromkeys(parser.sheet.input for parser in parsers))
         if not parsers:
             return _no_rows(layout)
+        for parser in parsers:
+            for finding in unspread_columns(table, parser.sheet, parser.columns, self.book, self.vocabulary):
+                (findings.errors if finding.severity == "error" else findings.warnings).append(finding)
         try:
             rows = stacked([parser.parse(period, findings) for parser in parsers])
         except OverflowError:

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: EVENING-PEAK
 title: Charge only for the evening peak
 status: approved

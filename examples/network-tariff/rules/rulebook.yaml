@@ -1,4 +1,4 @@
-format: 1
+format: 2
 title: An invented network tariff
 description: What customers pay to use an invented distribution network. A positive amount is a charge.
 start: 2027-01-01

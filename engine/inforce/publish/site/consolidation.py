@@ -13,8 +13,8 @@ from markupsafe import Markup, escape
 from inforce.formula.parser import parse
 from inforce.formula.tree import Node, references
 from inforce.rulebook.analysis import Analysis
-from inforce.rulebook.model import CITATION, OTHERWISE, Declaration, Definition, Provision
-from inforce.rulebook.outlines import chapter_of, one_line, rounding_text
+from inforce.rulebook.model import CITATION, OTHERWISE, Declaration, Definition, Provision, WrittenChoices
+from inforce.rulebook.outlines import chapter_of, choices_outline, choices_text, one_line, rounding_text
 
 # From a page's path and an anchor to the address that reaches it from the page being made.
 Link = Callable[..., str]
@@ -84,6 +84,10 @@ def symbols(provision: Provision, analysis: Analysis, link: Link) -> list[Legend
     declared = {own.name for own in provision.definitions if own.declaration}
     found = (_symbol(name, analysis, link) for name in dict.fromkeys(names) if name not in declared)
     return [symbol for symbol in found if symbol]
+
+
+def choices(written: WrittenChoices) -> str:
+    return choices_text(choices_outline(written))
 
 
 def csv_rows(text: str) -> list[list[str]]:

@@ -1,0 +1,69 @@
+"""Upgrades a draft in progress, so that it still shows the same edits against the upgraded rules."""
+
+from __future__ import annotations
+
+import attrs
+
+from inforce.authoring.deriving import Deriver, mark, provision_fields, written_out
+from inforce.authoring.drafting import deriver_for, heading_of, parse_draft
+from inforce.authoring.formats import entries, formulas_in
+from inforce.authoring.upgrade.meanings import differences, missing_spellings
+from inforce.authoring.upgrade.patches import Patches
+from inforce.diagnostics import Place, refusal
+from inforce.rulebook.analysis import Analysis
+from inforce.rulebook.building import CHOICE_FIELDS, build_amendment
+from inforce.rulebook.located import Block, Source
+from inforce.rulebook.model import Book
+from inforce.rulebook.timeline import Timeline
+from inforce.tables.hourly import unspread_units
+
+
+def upgraded_draft(file: Source, old: Book, new: Book) -> Source:
+    """Refuses a draft that has faults, or that would not mean the same."""
+    draft, patches = parse_draft(file), Patches()
+    deriver = _deriver(draft, old)
+    laid = _laid(deriver)
+    timeline = Timeline(_without(new, draft["id"]), deriver.timeline.scenario)
+    rules = Analysis(timeline, timeline.on(deriver.day))
+    started, upgraded = draft["started"]["provisions"], {}
+    for id, provision in deriver.version.provisions.items():
+        if started.get(id) == mark(deriver.as_found(provision)):
+            upgraded[id] = written_out(rules, rules.version.provisions[id], 2)
+            patches.set(started, id, mark(upgraded[id]))
+    for fields in draft.get("provisions", ()):
+        # The amendment leaves alone a provision that is unedited, and that the rules no longer have as it is here.
+        if fields["id"] not in upgraded and started.get(fields["id"]) == mark(provision_fields(fields)):
+            continue
+        formulas = formulas_in(laid, laid.version.provisions[fields["id"]])
+        in_force = dict(entries(upgraded.get(fields["id"], {})))
+        for slot, entry in entries(fields):
+            if not (key := next((key for key in ("formula", "require") if key in entry), None)):
+                continue
+            if slot not in formulas:
+                raise refusal("schema", f"{slot[1]} has a fault", entry[key].place)
+            same = in_force[slot] if in_force.get(slot, {}).get(key) == entry[key] else {}
+            choices = {field: same[field] for field in CHOICE_FIELDS if field in same and field not in entry}
+            for field, value in (choices | differences(laid, formulas[slot], Block(entry | choices), 2)).items():
+                patches.set(entry, field, value)
+    patches.set(draft, "format", "2")
+    result = patches.applied(file)
+    again = _laid(_deriver(parse_draft(result), new))
+    if any(missing_spellings(laid, again.timeline.book, again.version)) or unspread_units(draft, new):
+        raise refusal("format", "format 2 would read it differently", Place(file.shown))
+    return result
+
+
+def _without(book: Book, id: str) -> Book:
+    return attrs.evolve(book, amendments={other: own for other, own in book.amendments.items() if other != id})
+
+
+def _deriver(draft: Block, book: Book) -> Deriver:
+    return deriver_for(draft, heading_of(draft), _without(book, draft["id"]))
+
+
+def _laid(deriver: Deriver) -> Analysis:
+    """The rules of the draft's first day, with its edits."""
+    amendment, before = build_amendment(Block(heading_of(deriver.draft), changes=deriver.changes())), deriver.timeline
+    book = attrs.evolve(before.book, amendments={**before.book.amendments, amendment.id: amendment})
+    after = Timeline(book, attrs.evolve(before.scenario, with_={**before.scenario.with_, amendment.id: deriver.day}))
+    return Analysis(after, after.on(deriver.day))
