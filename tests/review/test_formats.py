@@ -3,6 +3,7 @@
 import hashlib
 import json
 import shutil
+from importlib.metadata import version
 
 import pytest
 from books import amendment, book_files, provision, variable
@@ -71,7 +72,7 @@ def as_if_saved(run, name, edit):
     record["files"][name] = hashlib.sha256(path.read_bytes()).hexdigest()
     for output in (own for own in record["outputs"].values() if own["file"] == name):
         output["rows"] = len(path.read_text().splitlines()) - 1
-    (run / "record.json").write_text(json.dumps(record))
+    (run / "record.json").write_text(json.dumps(record | {"engine": version("inforce")}))
 
 
 def errors(run):
