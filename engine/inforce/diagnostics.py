@@ -18,7 +18,7 @@ Code = Literal[
     "file", "unused-file", "column", "data", "rounded", "repeated-row", "unknown-id", "missing-table", "missing-data",
     "no-rows", "no-opening", "division-by-zero", "check",
     # Runs.
-    "usage", "not-in-force", "assumed", "exists", "run", "changed", "differs", "engine",
+    "usage", "not-in-force", "unsplit", "assumed", "exists", "run", "changed", "differs", "engine",
 ]  # fmt: skip
 
 # Terminal escapes and direction overrides in a user's text would act instead of being shown.

@@ -14,9 +14,9 @@ from evaluating import frame, per, rulebook, tables
 from helpers import DEMO_DATA, inforce, write_files
 
 from inforce import Rulebook
+from inforce.execute import executor
 from inforce.formula.text import to_text
 from inforce.settlement import cluster as clusters
-from inforce.settlement import evaluator
 from inforce.tables.parsing import SheetParser
 
 # The scheduler serves its health pages even with no dashboard, so those too are kept to loopback.
@@ -79,10 +79,12 @@ def test_the_fold_takes_rent_payouts_and_recovery_from_the_workers(spread, monke
     here = []
 
     def noting(function):
-        return lambda own, node, *rest: here.append(to_text(node)) or function(own, node, *rest)
+        return lambda own, step, *rest: (
+            here.append(to_text(step.source) if step.source else "") or function(own, step, *rest)
+        )
 
     for name in ("aggregate", "in_order"):
-        monkeypatch.setattr(evaluator, name, noting(getattr(evaluator, name)))
+        monkeypatch.setattr(executor, name, noting(getattr(executor, name)))
 
     sums = {"congestion_rent", "TRSC", "recovery_share", "AQEW"}
 

@@ -7,7 +7,7 @@ import pytest
 from helpers import ROOT
 
 from inforce import InforceError, Rulebook
-from inforce.settlement import aggregates, coarsening, compiler
+from inforce.execute import aggregates, classes, compiler
 from inforce.tables import positions, scanning, sheets
 
 RULES = Rulebook(ROOT)
@@ -81,13 +81,13 @@ def test_shortcuts_change_nothing(edit, says, suffix, tmp_path, monkeypatch):
     assert says in str(plain) if says else plain[1] == []
     taken = []
     for module, threshold in (
-        (coarsening, "MANY_ROWS"),
+        (classes, "MANY_ROWS"),
         (positions, "_FEW_ROWS"),
         (scanning, "_LARGE"),
         (sheets, "_SMALL"),
     ):
         monkeypatch.setattr(module, threshold, 1)
     monkeypatch.setattr(aggregates, "_SLICE", 6000)
-    monkeypatch.setattr(compiler, "by_class", lambda *given: taken.append(coarsening.by_class(*given)) or taken[-1])
+    monkeypatch.setattr(compiler, "by_class", lambda *given: taken.append(classes.by_class(*given)) or taken[-1])
     assert outcome(tmp_path) == plain
     assert any(taken) or isinstance(plain, str)

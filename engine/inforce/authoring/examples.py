@@ -14,6 +14,7 @@ from inforce.authoring.example_tables import example_rows
 from inforce.calendar import parse_day, period_text
 from inforce.decimals import format_number, parse_number
 from inforce.diagnostics import Diagnostic, InforceError, Place, UsageError, listing
+from inforce.plan.jobs import choose_jobs, variable_names
 from inforce.rulebook.analysis import Analyses
 from inforce.rulebook.building import build_examples
 from inforce.rulebook.fields import Faults
@@ -21,10 +22,8 @@ from inforce.rulebook.located import Scalar
 from inforce.rulebook.model import Book, Change, Example
 from inforce.rulebook.scenario import Scenario
 from inforce.rulebook.timeline import Timeline
-from inforce.settlement.evaluator import Evaluator
-from inforce.settlement.plan import make_plan, variable_names
+from inforce.settlement.calculation import Calculation
 from inforce.settlement.results import joined
-from inforce.settlement.settling import work_out
 from inforce.tables.data import Data
 from inforce.tables.inputs import Input, Inputs
 
@@ -53,13 +52,13 @@ class ExampleRunner:
     def run(self, worked: Worked) -> list[Diagnostic]:
         example, section, early = worked.example, "", ""
         try:
-            evaluator = self.evaluator(worked)
-            provision = evaluator.analyses.on(example.span.last).version.provisions.get(worked.provision)
+            calculation = self.calculation(worked)
+            provision = calculation.analyses.on(example.span.last).version.provisions.get(worked.provision)
             section = provision.section if provision else ""
-            early = _too_early(worked, evaluator.analyses.timeline)
-            faults = [fault for name in example.expect for fault in _compare(evaluator, example, name)]
+            early = _too_early(worked, calculation.analyses.timeline)
+            faults = [fault for name in example.expect for fault in _compare(calculation, example, name)]
             for name in example.refused:
-                faults += _expect_refusal(self.evaluator(worked), example, name)
+                faults += _expect_refusal(self.calculation(worked), example, name)
         except InforceError as error:
             faults = [
                 _failure(example, f"it cannot be settled: {fault.message}", example.title.place, fault)
@@ -67,7 +66,7 @@ class ExampleRunner:
             ]
         return [attrs.evolve(fault, section=section, hint=early or fault.hint) for fault in faults]
 
-    def evaluator(self, worked: Worked) -> Evaluator:
+    def calculation(self, worked: Worked) -> Calculation:
         scenario = self._scenario(worked)
         analyses = self._analyses.get(repr(scenario)) or Analyses(Timeline(self.book, scenario))
         self._analyses[repr(scenario)] = analyses
@@ -76,7 +75,7 @@ class ExampleRunner:
             faults.known(name, {*vocabulary.tables, *variable_names(analyses)}, "a table or a variable")
         faults.raise_any()
         inputs = Inputs({str(name): [_input(name, text)] for name, text in example.given.items()})
-        return Evaluator(analyses, Data(inputs, self.book, vocabulary, implied_time(example)), self.reached)
+        return Calculation(analyses, Data(inputs, self.book, vocabulary, implied_time(example)), None, self.reached)
 
     def _scenario(self, worked: Worked) -> Scenario:
         """Later amendments are left out: they bring examples of their own."""
@@ -124,14 +123,14 @@ def _input(name: Scalar, text: Scalar) -> Input:
     return Input(f"{name}.csv", content.getvalue(), Place(text.source.shown), tuple(lines))
 
 
-def _settled(evaluator: Evaluator, example: Example, name: str) -> tuple[list[str], list[tuple[Any, ...]]]:
-    plan = make_plan(evaluator.analyses, evaluator.data, example.span, [str(name)])
-    frame = joined([work_out(evaluator, job.name, job.span) for job in plan.jobs]).drop("version")
+def _settled(calculation: Calculation, example: Example, name: str) -> tuple[list[str], list[tuple[Any, ...]]]:
+    plan = choose_jobs(calculation.analyses, calculation.data, example.span, [str(name)])
+    frame = joined([calculation.frame(job.name, job.span) for job in plan.jobs]).drop("version")
     return frame.columns[:-1], frame.rows()
 
 
-def _compare(evaluator: Evaluator, example: Example, name: Scalar) -> Iterator[Diagnostic]:
-    keys, rows = _settled(evaluator, example, name)
+def _compare(calculation: Calculation, example: Example, name: Scalar) -> Iterator[Diagnostic]:
+    keys, rows = _settled(calculation, example, name)
     text = example.expect[name]
     headings, *wanted = list(zip(*reversed(example_rows(text)), strict=True)) or [(0, [])]
     given = [heading for heading in headings[1] if heading != "value"]
@@ -142,7 +141,7 @@ def _compare(evaluator: Evaluator, example: Example, name: Scalar) -> Iterator[D
     if len(found) < len(rows):
         yield _failure(example, f"{name} needs more of its keys: {listing(keys)}", name.place)
         return
-    declaration = evaluator.analyses.on(example.span.last).declarations.get(name)
+    declaration = calculation.analyses.on(example.span.last).declarations.get(name)
     for line, row in wanted:
         cells = dict(zip(headings[1], row, strict=True))
         absent = "false" if cells["value"].lower() in ("true", "false") else Fraction(0)
@@ -158,10 +157,10 @@ def _compare(evaluator: Evaluator, example: Example, name: Scalar) -> Iterator[D
             yield _failure(example, f"{name}{where} is {_shown(actual)}, which the example does not list", name.place)
 
 
-def _expect_refusal(evaluator: Evaluator, example: Example, name: Scalar) -> Iterator[Diagnostic]:
+def _expect_refusal(calculation: Calculation, example: Example, name: Scalar) -> Iterator[Diagnostic]:
     words = example.refused[name]
     try:
-        _settled(evaluator, example, name)
+        _settled(calculation, example, name)
     except UsageError:
         raise
     except InforceError as error:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from inforce.calendar import GRAINS
 from inforce.diagnostics import InforceError
-from inforce.formula.tree import Call, Node, Operation, Reference, references
-from inforce.rulebook.analysis import Analysis
+from inforce.formula.tree import Call, Node, references
+from inforce.plan.survey import Survey
+from inforce.rulebook.analysis import Analyses, Analysis
 from inforce.rulebook.building import CHOICE_FIELDS
 from inforce.rulebook.located import Scalar
 from inforce.rulebook.model import Provision
@@ -22,21 +24,12 @@ Slot = tuple[str, str]
 
 def needs_found_keys(analysis: Analysis, formula: Formula) -> bool:
     """Whether `keys: found` and `keys: all` could give different results. In doubt, they could."""
-    nodes = [node for tree in trees_of(formula) for node in tree.walk()]
-    if any(isinstance(node, Call) and set(node.over) - set(GRAINS) for node in nodes):
-        return True
-    if isinstance(formula, Guard) or not analysis.declarations[formula.definition.name].dimensions:
-        return False
+    return _survey(analysis).rests_on_found_keys(formula)
 
-    def may_be_missing(node: Node) -> bool:
-        symbol = analysis.symbols.get(node.label) if isinstance(node, Reference) else None
-        if isinstance(node, Reference) and symbol and symbol.role == "column":
-            return not analysis.vocabulary.tables[node.name].column(node.column).absent_is_zero
-        divides = isinstance(node, Operation) and node.label == "/"
-        narrows = isinstance(node, Call) and "where" in node.options
-        return divides or narrows or bool(symbol and symbol.role == "variable")
 
-    return bool(formula.definition.when) or any(map(may_be_missing, nodes))
+@lru_cache(maxsize=8)
+def _survey(analysis: Analysis) -> Survey:
+    return Survey(Analyses(analysis.timeline), analysis)
 
 
 def needs_period_end(analysis: Analysis, formula: Formula) -> bool:

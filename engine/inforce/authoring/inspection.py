@@ -11,6 +11,7 @@ from inforce.authoring.proofs import prove_cases
 from inforce.authoring.seams import closing_analysis
 from inforce.calendar import spans_text, within_period
 from inforce.diagnostics import Diagnostic, InforceError, suggestion
+from inforce.plan.survey import Survey
 from inforce.rulebook.analysis import Analyses, Analysis
 from inforce.rulebook.dependencies import closure, reads
 from inforce.rulebook.fields import Faults
@@ -24,6 +25,7 @@ class Inspector:
     def __init__(self) -> None:
         # Most variables are the same in many versions, and are proved once.
         self._proofs: dict[Hashable, list[Diagnostic]] = {}
+        self._unsure: dict[Hashable, list[Diagnostic]] = {}
 
     def findings(self, analyses: Analyses, version: Version) -> Iterator[Diagnostic]:
         """With a conflict there is no one wording to inspect."""
@@ -33,14 +35,27 @@ class Inspector:
         analysis = analyses.of(version)
         yield from (_with_dates(fault, analyses) for fault in closure(analysis, analysis.definitions).faults)
         yield from _dangling_names(analysis)
+        survey = Survey(analyses, analysis)
         for name in analysis.definitions:
             try:
                 variable = analysis.variable(name)
             except InforceError:
                 continue
+            yield from variable.warnings
             yield from _parameters_have_values(analysis, variable)
+            yield from self._planned(survey, variable)
             if any(case.when is not None for case in variable.cases):
                 yield from self._proved(analysis, variable, closing_analysis(analyses, version))
+
+    def _planned(self, survey: Survey, variable: Variable) -> Iterator[Diagnostic]:
+        analysis, name = survey.analysis, variable.name
+        if closure(analysis, [name]).faults:
+            return
+        key = _grounds(analysis, name), tuple(guard.check.require.place for guard in variable.guards)
+        if key not in self._unsure:
+            self._unsure[key] = list(survey.unsure_ids(variable))
+        yield from self._unsure[key]
+        yield from survey.look_backs(variable)
 
     def _proved(self, analysis: Analysis, variable: Variable, closing: Analysis | None) -> list[Diagnostic]:
         reached = closure(analysis, [variable.name])

@@ -13,15 +13,14 @@ import polars as pl
 from inforce.calendar import GRAINS, Calendar, Span, day_number, day_of, time_columns, within_period
 from inforce.decimals import parse_number
 from inforce.diagnostics import InforceError, Place, listing, misuse, refusal, suggestion
-from inforce.formula.tree import Reference
+from inforce.execute.scope import ONE_ROW, Domain
+from inforce.plan.jobs import variable_names
 from inforce.review.explanation import Step
 from inforce.review.reopening import Reopened
 from inforce.review.tracing import Tracer
 from inforce.rulebook.model import Declaration
 from inforce.rulebook.vocabulary import Column
-from inforce.settlement.evaluator import Evaluator
-from inforce.settlement.plan import variable_names
-from inforce.settlement.scope import ONE_ROW, VALUE, Domain
+from inforce.settlement.calculation import Calculation
 from inforce.tables.cells import cell_reader
 from inforce.tables.rows import TIME
 
@@ -52,13 +51,12 @@ def explain(folder: Path, name: str, keys: Mapping[str, str], data: Path | None 
     was_used = days.first <= span.last and (declaration.stated_in or name not in run.record["outputs"])
     if outside and not was_used:
         raise misuse(f"the run did not settle {days}", f"Choose a time within {span}.")
-    evaluator = Evaluator(analyses, run.data())
-    context = evaluator.context(declaration.grain, days)
-    if name not in context.analysis.declarations:
+    if name not in analyses.on(days.last).declarations:
         raise refusal("not-in-force", f"{name} is not in force on {days}", hint="Choose a time that the run settled.")
-    if evaluator.evaluate({VALUE: Reference.of(name)}, context, row)[0][VALUE].has_nulls():
-        raise InforceError(*evaluator.why_missing(Reference.of(name), context, row))
-    step = Tracer(evaluator, terms).variable(name, context, row)
+    calculation = Calculation(analyses, run.data(), None)
+    plan = calculation.planner.plan(name, days)
+    calculation.executor.require(plan, row)
+    step = Tracer(calculation.executor, terms).variable(plan.value, row)
     if recorded is not None and parse_number(recorded) != parse_number(step.value):
         message = f"the run has {recorded} for this row, but its rules and inputs now give {step.value}"
         raise refusal("differs", message, Place(str(folder)), "Run inforce verify to see what differs.")

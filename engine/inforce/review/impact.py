@@ -12,6 +12,7 @@ import attrs
 
 from inforce.calendar import Span, period_text
 from inforce.diagnostics import InforceError, misuse
+from inforce.plan.jobs import Job
 from inforce.review.causes import causes
 from inforce.review.gains import Impact, OutputImpact, Row, largest_first
 from inforce.review.planning import plan_steps, share_jobs
@@ -20,8 +21,7 @@ from inforce.review.totals import totals_of
 from inforce.rulebook.model import Book, Declaration
 from inforce.rulebook.outlines import one_line
 from inforce.rulebook.scenario import Scenario, scenario_flags
-from inforce.settlement.evaluator import Evaluator
-from inforce.settlement.plan import Job
+from inforce.settlement.calculation import Calculation
 from inforce.settlement.reliance import relied_on
 from inforce.settlement.results import places_of
 from inforce.settlement.settling import Progress
@@ -45,7 +45,7 @@ def measure_impact(
     data = open_data(steps[-1].analyses, given)
     stamps = stamps_of(data.inputs)
     plans, skipped = plan_steps(steps, data, span, only)
-    evaluators = [Evaluator(step.analyses, data) for step in steps]
+    calculations = [Calculation(step.analyses, data, span) for step in steps]
     values: dict[str, dict[tuple[str, str], list[Fraction]]] = defaultdict(
         lambda: defaultdict(lambda: [Fraction()] * len(steps))
     )
@@ -56,7 +56,7 @@ def measure_impact(
         if progress:
             progress(f"{period_text(period)}: {doing}", period - span.periods[0], len(span.periods))
 
-    with working(evaluators, shares, cluster) as work:
+    with working(calculations, shares, cluster) as work:
         for share in shares:
             work.begin(share, partial(report, share.period))
             for side, jobs in enumerate(share.sides):
@@ -74,7 +74,7 @@ def measure_impact(
             work.end(share)
     require_unchanged({input: stamps[input] for input in data.read})
     # A provision that one side renumbers is still one assumption.
-    relied = {(own.id, own.kind, own.reason): own for each in reversed(evaluators) for own in relied_on(each, ())}
+    relied = {(own.id, own.kind, own.reason): own for each in reversed(calculations) for own in relied_on(each)}
     outputs = [_output(name, own, values[name], book.party, plans) for name, own in declared.items()]
     changed = [own.name for own in outputs if own.changed]
     redline = causes(steps[0].analyses.timeline, steps[-1].analyses.timeline, span, changed)

@@ -10,10 +10,10 @@ import attrs
 
 from inforce.calendar import ONE_DAY, Span, spans_text, within_period
 from inforce.diagnostics import InforceError, refusal
+from inforce.plan.jobs import NOT_IN_FORCE, Job, choose_jobs
 from inforce.review.fingerprints import meaning_on
 from inforce.review.steps import ScenarioStep
 from inforce.rulebook.analysis import Analyses
-from inforce.settlement.plan import NOT_IN_FORCE, Job, make_plan
 from inforce.settlement.working import Share
 from inforce.tables.data import Data
 
@@ -34,7 +34,7 @@ def plan_steps(
         own, refused = list[list[Job]](), list[InforceError]()
         for analyses in every:
             try:
-                plan = make_plan(analyses, data, span, [name])
+                plan = choose_jobs(analyses, data, span, [name])
                 own.append([part for job in plan.jobs for part in _cut(analyses, job, cuts)])
                 skipped.update(
                     (name, f"{s.reason} ({spans_text(s.spans)})") for s in plan.skipped if s.reason != NOT_IN_FORCE

@@ -10,12 +10,12 @@ import polars as pl
 
 from inforce.calendar import GRAINS, finest, within_period
 from inforce.diagnostics import Diagnostic, InforceError, Place, counted, listing, misuse, refusal, suggestion
+from inforce.execute.scope import VALUE, Tabulated
+from inforce.execute.values import Scaled
+from inforce.plan.supplied import table_for
 from inforce.review.reopening import Reopened
 from inforce.rulebook.vocabulary import Table
 from inforce.settlement.results import joined, presented
-from inforce.settlement.scope import VALUE, Tabulated
-from inforce.settlement.supplied import table_for
-from inforce.settlement.values import Scaled
 from inforce.tables.data import Data
 from inforce.tables.inputs import Input, Inputs, file_input, find_inputs, folded, sheets_of
 from inforce.tables.rows import TIME, largest

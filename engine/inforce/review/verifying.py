@@ -13,9 +13,9 @@ from pathlib import Path
 import attrs
 
 from inforce.diagnostics import Diagnostic, InforceError, Place, counted
+from inforce.plan.jobs import variable_names
 from inforce.review.matching import match
 from inforce.review.reopening import Reopened
-from inforce.settlement.plan import variable_names
 from inforce.settlement.record import summary
 from inforce.settlement.run_folder import OPENING, RECORD, statement_texts
 from inforce.settlement.settling import Progress, Settlement, settle

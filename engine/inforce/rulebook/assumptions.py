@@ -8,7 +8,7 @@ from typing import Literal
 
 import attrs
 
-from inforce.rulebook.model import Amendment, Book, Change
+from inforce.rulebook.model import Amendment, Book, Change, Provision
 from inforce.rulebook.outlines import one_line
 from inforce.rulebook.parts import written_parts
 from inforce.rulebook.timeline import Timeline, Version
@@ -30,15 +30,14 @@ class Assumption:
 
 def assumptions(timeline: Timeline, version: Version, names: Collection[str], last_day: date) -> set[Assumption]:
     """What using these variables and parameters, on days up to `last_day` of a version, takes on trust."""
-    book, found, touched = timeline.book, set(), set(names)
+    book, found, touched = timeline.book, set[Assumption](), set(names)
     for provision in version.provisions.values():
         used = [*(own.name for own in provision.definitions), *(check.guards for check in provision.checks)]
         removed = (path.split(".") for change in provision.history for path in change.fields.get("remove", ()))
         used += [path[1] for path in removed if path[0] == "defines" and len(path) > 1]
         if any(name in names for name in used):
             touched.add(provision.id)
-            if provision.assumed:
-                found.add(_assumption(provision.id, "reading", provision.section, provision.assumed))
+            found |= reading_of(provision)
     for name, parameter in version.parameters.items():
         if name in names and parameter.assumed:
             found.add(_assumption(name, "value", f"{parameter.value} {parameter.unit}", parameter.assumed))
@@ -52,6 +51,24 @@ def assumptions(timeline: Timeline, version: Version, names: Collection[str], la
             if change.action != "renumber" and _reach(book, change) & touched:
                 found.update(assumed_dates(timeline, amendment, change, last_day))
     return found
+
+
+def behind_name(timeline: Timeline, version: Version, name: str, last_day: date) -> frozenset[Assumption]:
+    """What any use of a variable or parameter takes on trust. The reading of a case counts only where it applies."""
+    apart = {
+        provision.id
+        for provision in version.provisions.values()
+        if any(own.name == name and not own.declaration for own in provision.definitions)
+        or any(check.guards == name for check in provision.checks)
+        if not any(own.name == name and own.declaration for own in provision.definitions)
+    }
+    found = assumptions(timeline, version, [name], last_day)
+    return frozenset(own for own in found if own.kind != "reading" or own.id not in apart)
+
+
+def reading_of(provision: Provision) -> frozenset[Assumption]:
+    assumed = [_assumption(provision.id, "reading", provision.section, provision.assumed)] if provision.assumed else []
+    return frozenset(assumed)
 
 
 def _reach(book: Book, change: Change) -> set[str]:

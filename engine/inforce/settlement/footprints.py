@@ -2,56 +2,49 @@
 
 from __future__ import annotations
 
-from datetime import date
-
 import attrs
 
-from inforce.calendar import Span
 from inforce.diagnostics import Diagnostic
-from inforce.settlement.evaluator import Evaluator
-from inforce.settlement.scope import Context
+from inforce.rulebook.assumptions import Assumption
+from inforce.settlement.calculation import Calculation
 from inforce.tables.inputs import Input, Inputs
-
-# The first day of a version, the time that a formula is per, the days worked out, and a name.
-Use = tuple[date, str | None, Span, str]
 
 
 @attrs.frozen
 class Footprint:
-    used: frozenset[Use]
+    assumed: frozenset[Assumption]
+    used: frozenset[str]
     supplied: frozenset[str]
     warnings: tuple[Diagnostic, ...]
     # Positions in `every_input`.
     read: tuple[int, ...]
 
     @classmethod
-    def of(cls, evaluator: Evaluator) -> Footprint:
-        data = evaluator.data
+    def of(cls, calculation: Calculation) -> Footprint:
+        data = calculation.data
         return cls(
-            frozenset(
-                (context.analysis.version.span.first, context.grain, context.span, name)
-                for context, names in evaluator.used.items()
-                for name in names
-            ),
-            frozenset(evaluator.supplied),
+            frozenset(calculation.reliance.found),
+            frozenset(calculation.used),
+            frozenset(calculation.supplied),
             tuple(data.warnings),
             tuple(at for at, input in enumerate(every_input(data.inputs)) if input in data.read),
         )
 
     def beyond(self, before: Footprint) -> Footprint:
         return Footprint(
+            self.assumed - before.assumed,
             self.used - before.used,
             self.supplied - before.supplied,
             self.warnings[len(before.warnings) :],
             tuple(sorted({*self.read} - {*before.read})),
         )
 
-    def leave(self, evaluator: Evaluator) -> None:
-        """As if this evaluator had done the work."""
-        data, inputs = evaluator.data, every_input(evaluator.data.inputs)
-        for first, grain, span, name in self.used:
-            evaluator.use(name, Context(evaluator.analyses.on(first), grain, span))
-        evaluator.supplied |= self.supplied
+    def leave(self, calculation: Calculation) -> None:
+        """As if this calculation had done the work."""
+        data, inputs = calculation.data, every_input(calculation.data.inputs)
+        calculation.reliance.found |= self.assumed
+        calculation.used |= self.used
+        calculation.supplied |= self.supplied
         data.warnings.update(dict.fromkeys(self.warnings))
         data.read.update(dict.fromkeys(inputs[at] for at in self.read))
 

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import io
 import pickle
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import attrs
 import polars as pl
 
-from inforce.diagnostics import InforceError, Place
+from inforce.calendar import Span
+from inforce.diagnostics import Diagnostic, InforceError, Place
+from inforce.execute.scope import Tabulated
+from inforce.plan.jobs import Job
+from inforce.plan.steps import Read
+from inforce.rulebook.assumptions import Assumption
 from inforce.rulebook.located import Scalar, Source
 from inforce.rulebook.scenario import Scenario
 from inforce.settlement.footprints import Footprint
-from inforce.settlement.plan import Job
-from inforce.settlement.scope import Tabulated
 from inforce.settlement.stamps import Stamp
 from inforce.tables.inputs import Inputs
 
@@ -28,6 +31,7 @@ class Setup:
     location: str
     # One for each side.
     scenarios: tuple[Scenario, ...]
+    days: Span | None
     inputs: Inputs
     stamps: tuple[Stamp, ...]
     # Where messages place each table, which depends on the folder that the run started in.
@@ -49,8 +53,9 @@ class Outcome:
     doubted: dict[int, str | None]
     # By side and job. A side's check has no job.
     done: dict[tuple[int, Job | None], Done] = attrs.field(factory=dict)
-    # By side and position in `independent_calls`.
-    prepared: dict[tuple[int, int], tuple[Footprint, Tabulated]] = attrs.field(factory=dict)
+    # What carried jobs will need, by side: functions by address with what they assumed, and each table's gaps.
+    prepared: dict[tuple[int, Hashable], tuple[Tabulated, frozenset[Assumption]]] = attrs.field(factory=dict)
+    gaps: dict[tuple[int, Read], tuple[Diagnostic, ...]] = attrs.field(factory=dict)
     # The first spelling met of each id, by dimension.
     spellings: dict[str, dict[str, str]] = attrs.field(factory=dict)
 

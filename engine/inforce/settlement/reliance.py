@@ -5,27 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from inforce.diagnostics import Diagnostic, InforceError
+from inforce.plan.jobs import NOT_IN_FORCE, Skipped
 from inforce.rulebook.assumptions import Assumption, assumptions
-from inforce.settlement.evaluator import Evaluator
-from inforce.settlement.plan import NOT_IN_FORCE, Job, Skipped
+from inforce.settlement.calculation import Calculation
 
 
-def relied_on(evaluator: Evaluator, jobs: Iterable[Job], skipped: Iterable[Skipped] = ()) -> tuple[Assumption, ...]:
+def relied_on(calculation: Calculation, skipped: Iterable[Skipped] = ()) -> tuple[Assumption, ...]:
     """That an output is not in force may itself hang on an assumed date."""
-    for job in jobs:
-        if job.name not in evaluator.supplied:
-            evaluator.use(job.name, evaluator.context("date", job.span))
-    found: set[Assumption] = set()
-    for context, names in evaluator.used.items():
-        version = context.analysis.version
-        found |= assumptions(evaluator.timeline, version, names, min(context.span.last, version.span.last))
-    timeline = evaluator.timeline
+    found, timeline = set(calculation.reliance.found), calculation.timeline
     for skip in (skip for skip in skipped if skip.reason == NOT_IN_FORCE):
         for days in (part for span in skip.spans for part in timeline.split(span)):
             dated = assumptions(timeline, timeline.on(days.last), [skip.name], days.last)
             found |= {own for own in dated if own.kind in ("date", "event")}
     ids = {own.id for own in found}
-    return tuple(sorted({*found, *(own for own in evaluator.data.inputs.assumed if own.id not in ids)}))
+    return tuple(sorted({*found, *(own for own in calculation.data.inputs.assumed if own.id not in ids)}))
 
 
 def refuse_assumed(relied: Sequence[Assumption]) -> None:

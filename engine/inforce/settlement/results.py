@@ -11,10 +11,10 @@ import polars as pl
 
 from inforce.calendar import Calendar, period_text, within_period
 from inforce.decimals import decimal_places, format_number
+from inforce.execute import values as exact
+from inforce.execute.scope import VALUE, Tabulated
+from inforce.execute.values import Plain, Scaled, Value
 from inforce.rulebook.vocabulary import Column
-from inforce.settlement import values as exact
-from inforce.settlement.scope import VALUE, Tabulated
-from inforce.settlement.values import Plain, Scaled, Value
 from inforce.tables.cells import FORMULA_START
 from inforce.tables.rows import TIME
 

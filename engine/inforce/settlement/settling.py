@@ -12,22 +12,22 @@ import polars as pl
 
 from inforce.calendar import Span, merged, period_text
 from inforce.diagnostics import Diagnostic, InforceError, misuse, refusal, suggestion
+from inforce.plan.jobs import Job, Skipped, choose_jobs, require_one_kind
+from inforce.plan.openings import NoOpening
 from inforce.rulebook.analysis import Analyses
 from inforce.rulebook.assumptions import Assumption, assumption_ids
 from inforce.rulebook.outlines import one_line
 from inforce.rulebook.timeline import Timeline
-from inforce.settlement.carrying import NoOpening
+from inforce.settlement.calculation import Calculation
 from inforce.settlement.closing import closing_tables
-from inforce.settlement.evaluator import Evaluator
-from inforce.settlement.plan import Job, Skipped, make_plan, require_one_kind
 from inforce.settlement.reliance import refuse_assumed, relied_on
 from inforce.settlement.results import Result, joined
 from inforce.settlement.stamps import Stamp, require_unchanged, stamps_of
-from inforce.settlement.working import Share, Working, work_out, working
+from inforce.settlement.working import Share, Working, working
 from inforce.tables.data import Data
 from inforce.tables.inputs import Input, Inputs
 
-__all__ = ["Progress", "Request", "Settlement", "require_unchanged", "settle", "work_out"]
+__all__ = ["Progress", "Request", "Settlement", "require_unchanged", "settle"]
 
 # Told what is being worked on, how many jobs are done, and how many there are.
 Progress = Callable[[str, int, int], None]
@@ -64,24 +64,27 @@ def settle(
         if id not in known:
             raise misuse(f"nothing is assumed under the id '{id}'", suggestion(id, known))
     stamps = stamps_of(data.inputs)
-    plan, evaluator = make_plan(analyses, data, request.span, request.only), Evaluator(analyses, data)
+    plan, calculation = (
+        choose_jobs(analyses, data, request.span, request.only),
+        Calculation(analyses, data, request.span),
+    )
     require_one_kind(analyses, plan.jobs)
     shares = [Share(period, (tuple(jobs),)) for period, jobs in groupby(plan.jobs, lambda job: job.span.period)]
     gathered = _Gathered(len(plan.jobs), progress, may_skip=not request.only)
     try:
-        with working([evaluator], shares, cluster) as work:
+        with working([calculation], shares, cluster) as work:
             for share in shares:
                 gathered.add(work, share)
         settled = [job for job in plan.jobs if job not in gathered.unopened]
         if not settled:
             raise InforceError(*gathered.unopened.values())
         whole = [job.span.period for job in settled if job.span == Span.of_period(job.span.period)]
-        closing = closing_tables(evaluator, max(whole)) if whole else {}
+        closing = closing_tables(calculation, max(whole)) if whole else {}
     except RecursionError:
         raise refusal("limit", "the formulas nest too deeply to be worked out", hint="Flatten them.") from None
     finally:
         require_unchanged({input: stamps[input] for input in data.read})
-    relied = relied_on(evaluator, settled, plan.skipped)
+    relied = relied_on(calculation, plan.skipped)
     if request.strict:
         refuse_assumed([found for found in relied if found.id not in request.accept])
     return Settlement(
@@ -92,7 +95,7 @@ def settle(
         {name: _result(analyses, name, own) for name, own in gathered.parts.items()},
         closing,
         relied,
-        tuple(sorted(evaluator.supplied)),
+        tuple(sorted(calculation.supplied)),
         (*plan.skipped, *_skipped(gathered.unopened)),
         tuple(data.warnings),
     )

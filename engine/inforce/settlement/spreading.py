@@ -4,20 +4,17 @@ from __future__ import annotations
 
 import pickle
 from collections.abc import Callable, Sequence
-from functools import partial
 from pathlib import Path
 
 import attrs
 import polars as pl
 
 from inforce.diagnostics import Diagnostic, InforceError
+from inforce.plan.jobs import Job
+from inforce.settlement.calculation import Calculation
 from inforce.settlement.cluster import Workers
-from inforce.settlement.evaluator import Evaluator
-from inforce.settlement.folding import independent_calls
-from inforce.settlement.footprints import Footprint, every_input
+from inforce.settlement.footprints import every_input
 from inforce.settlement.parcels import Done, Outcome, Setup, packed
-from inforce.settlement.plan import Job
-from inforce.settlement.scope import Tabulated
 from inforce.settlement.stamps import require_unchanged, stamp, stamps_of
 from inforce.settlement.tasks import digest_at, work_on
 from inforce.settlement.working import Share, Working
@@ -27,9 +24,9 @@ from inforce.tables.inputs import Input
 class Spreading(Working):
     """Whatever a worker has not done, such as a carried job, is done here in its turn."""
 
-    def __init__(self, evaluators: Sequence[Evaluator], shares: Sequence[Share], workers: Workers) -> None:
-        super().__init__(evaluators)
-        self._data, self._workers = evaluators[0].data, workers
+    def __init__(self, calculations: Sequence[Calculation], shares: Sequence[Share], workers: Workers) -> None:
+        super().__init__(calculations)
+        self._data, self._workers = calculations[0].data, workers
         self._stamps = stamps_of(self._data.inputs)
         self._done: dict[tuple[int, Job | None], Done] = {}
         workers.submit(work_on, packed(self._setup()), {share.period: packed(share) for share in shares})
@@ -40,10 +37,11 @@ class Spreading(Working):
         self._done = {}
         if self._take_spellings(outcome):
             self._done = outcome.done
-            for side, (evaluator, jobs) in enumerate(zip(self.evaluators, share.sides, strict=True)):
-                for at, call in enumerate(independent_calls(evaluator, jobs) if outcome.prepared else ()):
-                    if (side, at) in outcome.prepared:
-                        evaluator.prepared[call] = partial(_taken, evaluator, *outcome.prepared[side, at])
+            for (side, address), (rows, assumed) in outcome.prepared.items():
+                self.calculations[side].executor.prepared[address] = rows
+                self.calculations[side].reliance.prepared[address] = assumed
+            for (side, read), warnings in outcome.gaps.items():
+                self.calculations[side].gaps[read] = warnings
 
     def check(self, side: int, jobs: Sequence[Job]) -> None:
         if (side, None) in self._done:
@@ -57,7 +55,7 @@ class Spreading(Working):
 
     def _replay(self, side: int, job: Job | None) -> pl.DataFrame | None:
         done = self._done[side, job]
-        done.footprint.leave(self.evaluators[side])
+        done.footprint.leave(self.calculations[side])
         if isinstance(done.result, Exception):
             raise done.result
         return done.result
@@ -68,7 +66,8 @@ class Spreading(Working):
         return Setup(
             book.files,
             book.location,
-            tuple(evaluator.timeline.scenario for evaluator in self.evaluators),
+            tuple(calculation.timeline.scenario for calculation in self.calculations),
+            self.calculations[0].days,
             attrs.evolve(inputs, by_name=by_name),
             tuple(self._stamps[input] for input in every_input(inputs)),
             {name: self._data.where(name) for name in by_name},
@@ -103,8 +102,3 @@ class Spreading(Working):
 def _anchored(input: Input) -> Input:
     """A worker has another current folder."""
     return attrs.evolve(input, content=input.content.absolute()) if isinstance(input.content, Path) else input
-
-
-def _taken(evaluator: Evaluator, footprint: Footprint, rows: Tabulated) -> Tabulated:
-    footprint.leave(evaluator)
-    return rows

@@ -8,8 +8,8 @@ from typing import Any
 
 import attrs
 
+from inforce.plan.jobs import variable_names
 from inforce.rulebook.analysis import Analyses
-from inforce.settlement.plan import variable_names
 from inforce.settlement.run_folder import with_opening
 from inforce.tables.data import Data
 from inforce.tables.inputs import Conventions, find_inputs, frame_inputs

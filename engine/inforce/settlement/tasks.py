@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pickle
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from functools import lru_cache, partial
@@ -13,15 +13,18 @@ from pathlib import Path
 import polars as pl
 
 from inforce.diagnostics import InforceError, Place
+from inforce.execute.reliance import is_whole_period_work
 from inforce.folders import digest
+from inforce.plan.jobs import Job
+from inforce.plan.planner import Planner
+from inforce.plan.steps import Function, walk
 from inforce.rulebook.analysis import Analyses
+from inforce.rulebook.dependencies import closure
 from inforce.rulebook.loading import build_book
 from inforce.rulebook.timeline import Timeline
-from inforce.settlement.evaluator import Evaluator
-from inforce.settlement.folding import independent_calls, is_carried
+from inforce.settlement.calculation import Calculation
 from inforce.settlement.footprints import Footprint, every_input
 from inforce.settlement.parcels import Done, Outcome, Setup, packed
-from inforce.settlement.plan import Job
 from inforce.settlement.stamps import Stamp, stamp
 from inforce.settlement.working import Share, Working
 from inforce.tables.data import Data
@@ -44,7 +47,7 @@ def work_on(sent: bytes, share: bytes) -> bytes:
     if None not in outcome.doubted.values():
         # Nothing read or worked out outlives a task, so its outcome is the same whichever worker takes it.
         data = _SentData(setup, sides[-1].timeline)
-        _fill(outcome, Working([Evaluator(analyses, data) for analyses in sides]), pickle.loads(share))
+        _fill(outcome, Working([Calculation(analyses, data, setup.days) for analyses in sides]), pickle.loads(share))
         outcome.doubted |= _doubted(setup)
     return packed(outcome)
 
@@ -79,40 +82,53 @@ def _doubted(setup: Setup) -> dict[int, str | None]:
 
 def _fill(outcome: Outcome, work: Working, share: Share) -> None:
     def attempt(side: int, job: Job | None, piece: Callable[[], pl.DataFrame | None]) -> bool:
-        before = Footprint.of(work.evaluators[side])
+        before = Footprint.of(work.calculations[side])
         result: pl.DataFrame | InforceError | RecursionError | None
         try:
             result = piece()
         except (InforceError, RecursionError) as error:
             result = error
-        outcome.done[side, job] = Done(Footprint.of(work.evaluators[side]).beyond(before), result)
+        outcome.done[side, job] = Done(Footprint.of(work.calculations[side]).beyond(before), result)
         return not isinstance(result, Exception)
 
     sides = list(enumerate(share.sides))
     sound = all(attempt(side, None, partial(work.check, side, jobs)) for side, jobs in sides)
     for side, jobs in sides if sound else ():
         for job in jobs:
-            if not is_carried(work.evaluators[side], job):
+            if not _is_carried(work.calculations[side], job):
                 sound &= attempt(side, job, partial(work.frame, side, job))
-    outcome.spellings = deepcopy(work.evaluators[0].data.spellings)
-    if sound:
-        _prepare(outcome, work, share)
+    outcome.spellings = deepcopy(work.calculations[0].data.spellings)
+    for side, jobs in sides if sound else ():
+        _prepare(outcome, side, work.calculations[side], jobs, share.period)
 
 
-def _prepare(outcome: Outcome, work: Working, share: Share) -> None:
-    """Does ahead what carried jobs may need. Each piece has its own footprint, which counts only if it is needed."""
-    for side, (evaluator, jobs) in enumerate(zip(work.evaluators, share.sides, strict=True)):
-        before = Footprint.of(evaluator)
-        for at, (call, context) in enumerate(independent_calls(evaluator, jobs)):
-            undo, rows = evaluator.checkpoint(), None
-            # A fault is left for the fold to meet, if it gets there.
-            with suppress(InforceError, RecursionError):
-                if evaluator.lists_itself(call, context):
-                    rows = evaluator.gathered(call, context)
-            footprint = Footprint.of(evaluator).beyond(before)
-            undo()
-            if footprint.read or footprint.warnings:
-                # Reading cannot be undone, so a later piece could rest on it and not say so.
+def _is_carried(calculation: Calculation, job: Job) -> bool:
+    """From the formulas, since planning a carried job would go through all of its history."""
+    analysis, supplied = calculation.analyses.on(job.span.last), calculation.data.names
+    reached = closure(analysis, [job.name], supplied).variables
+    return any(analysis.declarations[name].stated_in for name in reached if name not in supplied)
+
+
+def _prepare(outcome: Outcome, side: int, calculation: Calculation, jobs: Sequence[Job], period: int) -> None:
+    """Plans this period of the carried jobs alone, and does the parts of it that wait for no other period."""
+    executor = calculation.executor
+    planner = Planner(calculation.analyses, calculation.data, executor.single, stated_before=period)
+    for job in (job for job in jobs if _is_carried(calculation, job)):
+        # A fault is left for the fold to meet, if it gets there.
+        with suppress(InforceError, RecursionError):
+            plan = planner.plan(job.name, job.span)
+            before = Footprint.of(calculation)
+            reads = [read for read in calculation.to_check(plan) if read.span and read.span.period == period]
+            calculation.find_gaps(reads)
+            waiting = walk([plan.value, *(check.require for check in plan.checks)], is_whole_period_work)
+            parts = dict.fromkeys(own for step in waiting for own in step.inputs if is_whole_period_work(own))
+            done = {
+                (side, step.address): (executor.tabulate(step), calculation.reliance.behind(step))
+                for step in parts
+                if isinstance(step, Function)
+            }
+            if (after := Footprint.of(calculation).beyond(before)).read or after.warnings:
+                # The run's record must not depend on whether this was needed, so it is left to the fold.
                 return
-            if rows:
-                outcome.prepared[side, at] = footprint, rows
+            outcome.prepared |= done
+            outcome.gaps |= {(side, read): calculation.gaps[read] for read in reads}

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache, partial
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -16,7 +17,7 @@ from inforce.rulebook.model import Book
 from inforce.rulebook.vocabulary import Table, Vocabulary
 from inforce.tables import integrity
 from inforce.tables.findings import Findings
-from inforce.tables.gaps import gaps
+from inforce.tables.gaps import can_have_gaps, gaps
 from inforce.tables.headings import NoHeadings
 from inforce.tables.hourly import unspread_columns
 from inforce.tables.inputs import Conventions, Input, Inputs
@@ -42,6 +43,14 @@ class Data:
         # The inputs that the results rest on. A file with only other periods' rows is not among them.
         self.read: dict[Input, None] = {}
 
+    @property
+    def names(self) -> Collection[str]:
+        return self.inputs.by_name
+
+    @property
+    def folder(self) -> Path | None:
+        return self.inputs.folder
+
     def has(self, name: str) -> bool:
         return name in self.inputs.by_name
 
@@ -64,19 +73,26 @@ class Data:
         self.read.update(dict.fromkeys(holding))
         return bool(holding)
 
-    def check(self, tables: Iterable[Table], span: Span) -> None:
-        """Reads several tables for some days of one period, so that the faults of all are reported together."""
+    def check(self, tables: Iterable[Table], period: int) -> None:
+        """Reads several tables for one period, so that the faults of all are reported together."""
         faults: list[Diagnostic] = []
         read: dict[Layout, Rows] = {}
         for table in tables:
             try:
-                rows = read[self._layout(table)] = self.rows(table, span.period)
-                self.warnings.update(dict.fromkeys(gaps(table, rows, span, self.book.calendar, self.where(table.name))))
+                read[self._layout(table)] = self.rows(table, period)
             except InforceError as error:
                 faults.extend(error.diagnostics)
         if faults:
             raise InforceError(*faults)
         self.warnings.update(dict.fromkeys(integrity.lists_name_known_ids(read, self.place)))
+
+    def gaps(self, table: Table, span: Span, rows: Rows | None = None) -> tuple[Diagnostic, ...]:
+        """The warnings of some days of one period. `rows` spares reading that period again."""
+        if not can_have_gaps(table):
+            return ()
+        return tuple(
+            gaps(table, rows or self.rows(table, span.period), span, self.book.calendar, self.where(table.name))
+        )
 
     def place(self, table: Table, file: int, row: int, heading: str = "") -> Place:
         return self._open(table)[file].sheet.place(row, heading)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from inforce.calendar import Calendar, Span, day_number, day_of, spans_text, within_period
+from inforce.calendar import Calendar, Span, day_number, day_of, period_text, spans_text, within_period
 from inforce.diagnostics import Diagnostic, Place, counted
 from inforce.rulebook.vocabulary import Table
 from inforce.tables.rows import TIME, Rows, collected, time_text
@@ -14,9 +14,14 @@ from inforce.tables.rows import TIME, Rows, collected, time_text
 _SHOWN = 5
 
 
-def gaps(table: Table, rows: Rows, span: Span, calendar: Calendar, place: Place | None) -> Iterator[Diagnostic]:
+def can_have_gaps(table: Table) -> bool:
     quantities = any(column.absent_is_zero for column in table.columns)
-    if not table.grain or not within_period(table.grain) or table.optional or not quantities:
+    return bool(table.grain) and quantities and not table.optional and not table.sparse
+
+
+def gaps(table: Table, rows: Rows, span: Span, calendar: Calendar, place: Place | None) -> Iterator[Diagnostic]:
+    if not table.grain or not within_period(table.grain):
+        yield from [_no_rows(table, period_text(span.period), place)] if rows.frame.is_empty() else []
         return
     frame, slots, per_day = rows.frame, calendar.slots(span, table.grain), calendar.per_day(table.grain)
     room = len(calendar.slots(Span.of_period(span.period), table.grain))
@@ -26,12 +31,15 @@ def gaps(table: Table, rows: Rows, span: Span, calendar: Calendar, place: Place 
     days = {day for day in listed if day * per_day in slots}
     empty = [day_of(day) for day in range(day_number(span.first), day_number(span.last) + 1) if day not in days]
     if not days or (table.series and empty):
-        when = spans_text(Span(day, day) for day in empty)
-        message = f"{table.name} has no rows for {when}, which counts as zero"
-        yield Diagnostic("no-rows", message, place, "Check that no file is missing.", severity="warning")
+        yield _no_rows(table, spans_text(Span(day, day) for day in empty), place)
     if table.series and days:
         inside = frame.lazy().filter(pl.col(TIME).is_between(slots.start, slots.stop - 1))
         yield from _broken_series(table, inside, frame.height, days, calendar, place)
+
+
+def _no_rows(table: Table, when: str, place: Place | None) -> Diagnostic:
+    message = f"{table.name} has no rows for {when}, which counts as zero"
+    return Diagnostic("no-rows", message, place, "Check that no file is missing.", severity="warning")
 
 
 def _broken_series(

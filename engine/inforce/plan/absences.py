@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from inforce.calendar import Span, spans_text
+from collections.abc import Iterable
+
+from inforce.calendar import Span, period_text, spans_text
 from inforce.diagnostics import Diagnostic, Place, listing
+from inforce.plan.facts import Facts
 from inforce.rulebook.analysis import Analyses
 from inforce.rulebook.outlines import one_line
 from inforce.rulebook.timeline import Timeline
 from inforce.rulebook.vocabulary import Table
-from inforce.tables.data import Data
 
 
 def days_in_force(analyses: Analyses, name: str) -> list[Span]:
@@ -43,10 +45,19 @@ def no_value(timeline: Timeline, name: str, span: Span) -> Diagnostic:
     return Diagnostic("no-value", message, place, f"Give it a value for those days, or run with --set {name}=VALUE.")
 
 
-def no_table(table: Table, data: Data) -> Diagnostic:
-    place = Place(str(data.inputs.folder)) if data.inputs.folder else None
+def no_table(table: Table, facts: Facts) -> Diagnostic:
+    place = Place(str(facts.folder)) if facts.folder else None
     hint = f"Add {table.name}.csv with the columns {listing(table.headings, limit=20)}."
     return Diagnostic("missing-table", f"the data has no table {table.name}", place, hint)
+
+
+def empty_window(table: str, periods: Iterable[int], window: range, facts: Facts) -> Diagnostic:
+    message = (
+        f"{table} has no rows in {listing([period_text(period) for period in sorted(periods)])}, "
+        f"within the window {period_text(window[0])} to {period_text(window[-1])}"
+    )
+    hint = "Add those rows, or correct the window. If the table may have none, mark it 'sparse: true'."
+    return Diagnostic("missing-data", message, facts.where(table), hint)
 
 
 def _during(spans: list[Span]) -> str:

@@ -3,46 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import attrs
 import polars as pl
 
-from inforce.calendar import Calendar, Span, within_period
-from inforce.diagnostics import InforceError
-from inforce.formula.shapes import Shape
-from inforce.formula.tree import Node
-from inforce.rulebook.analysis import Analysis
-from inforce.rulebook.vocabulary import Table
-from inforce.settlement.values import V, Value, measured, moved
-from inforce.tables.rows import TIME, collected
+from inforce.calendar import Calendar, period_text, within_period
+from inforce.execute.values import V, Value, measured, moved
+from inforce.plan.constants import Cell
+from inforce.plan.steps import Fixed, Read, Rows, Site, Step
+from inforce.rulebook.vocabulary import Vocabulary
+from inforce.tables.data import Data
+from inforce.tables.rows import TIME, collected, keys_text
 
 VALUE = "#value"
 # A frame needs a column to have a row.
 ONE_ROW = pl.DataFrame({"#one": [True]})
-
-
-class Unavailable(InforceError):
-    """Something that cannot be had. It is an error only if an amount turns out to need it."""
-
-
-@attrs.frozen
-class Context:
-    """A formula's setting: whose rules wrote it, the time it is per, and the days being worked out."""
-
-    analysis: Analysis
-    grain: str | None
-    span: Span
-
-    def shape(self, node: Node) -> Shape:
-        return self.analysis.inference.shape(node, self.grain)
-
-
-@attrs.frozen
-class Fixed:
-    """A key that is the same in every row."""
-
-    value: str
 
 
 # For each dimension, the column that holds it.
@@ -79,6 +55,37 @@ class Domain:
     @property
     def keys(self) -> list[str]:
         return key_columns(self.dimensions, self.grain)
+
+
+class Source(Protocol):
+    """Where the values that a step reads come from. The executor is one, and remembers what it has worked out."""
+
+    calendar: Calendar
+    vocabulary: Vocabulary
+    data: Data
+    # If wanted, gathers the identity of each case that applies to some row.
+    reached: set[object] | None
+
+    def read(self, read: Read) -> Tabulated: ...
+
+    def single(self, step: Step) -> Cell: ...
+
+    def tabulate(self, step: Step, members: pl.DataFrame | None = None) -> Tabulated:
+        """`members` holds the ids that are wanted, for a step that does not list itself."""
+
+    def ids(self, dimension: str, rows: Rows) -> pl.DataFrame: ...
+
+    def release(self, period: int) -> None: ...
+
+
+class Lacking(Exception):
+    """Work cannot go on, because a step is missing at these rows."""
+
+    def __init__(self, step: Step, rows: Domain, site: Site) -> None:
+        self.step, self.rows, self.site = step, rows, site
+
+
+NO_KEYS = Domain(ONE_ROW, (), None)
 
 
 @attrs.frozen
@@ -125,9 +132,8 @@ class Scope:
 
     def members(self, dimensions: Sequence[str], keys: Keys) -> pl.DataFrame:
         """The distinct keys that this scope asks for."""
-        return (
-            self.frame.select(key_expr(keys[name]).alias(name) for name in dimensions).drop_nulls().unique().collect()
-        )
+        asked = self.frame.with_columns(key_expr(keys[name]).alias(f"#asked:{name}") for name in dimensions)
+        return self.run(asked.select(pl.col(f"#asked:{name}").alias(name) for name in dimensions).drop_nulls().unique())
 
     def collect(self, values: Mapping[str, Value]) -> tuple[pl.DataFrame, dict[str, Value]]:
         """The keys with these values beside them."""
@@ -181,8 +187,8 @@ def coarsened(grain: str | None, coarser: str, calendar: Calendar) -> pl.Expr:
     return pl.col(TIME) if parts == 1 else pl.col(TIME) // parts
 
 
-def single_column(rows: Tabulated, table: Table, column: str) -> Tabulated:
-    """A column of a table, standing in for a variable."""
-    stored = f"{table.name}.{column}"
-    frame, value = rows.frame.with_columns(pl.col(stored).alias(VALUE)), moved(rows.values[stored], pl.col(VALUE))
-    return Tabulated(frame, rows.dimensions, rows.grain, {VALUE: value}, table.column(column).absent_is_zero)
+def describe(source: Source, row: Mapping[str, Any], dimensions: Sequence[str], grain: str | None, period: int) -> str:
+    """A row's keys as a user would write them."""
+    keys = [source.vocabulary.dimensions[name] for name in dimensions if row[name] is not None]
+    text = keys_text(row, keys, grain if within_period(grain) else None, source.calendar)
+    return ", ".join(filter(None, [text, period_text(period) if grain == "period" or not text else ""]))

@@ -1,53 +1,48 @@
-"""sum, count, mean, min, max and percentile over dimensions."""
+"""sum, mean, min, max and percentile over dimensions."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import polars as pl
 
 from inforce.calendar import within_period
-from inforce.diagnostics import InforceError, refusal
-from inforce.formula.tree import Call
-from inforce.settlement import values as exact
-from inforce.settlement.compiler import Compiler
-from inforce.settlement.scope import VALUE, Context, Domain, Scope, Tabulated, key_columns
-from inforce.settlement.terms import parts_of, require_rows, rows_of, term_of
-from inforce.settlement.values import Ratio, Scaled, Value
+from inforce.diagnostics import refusal
+from inforce.execute import values as exact
+from inforce.execute.compiler import Compiler
+from inforce.execute.rows import list_rows
+from inforce.execute.scope import VALUE, Domain, Lacking, Scope, Source, Tabulated, key_columns
+from inforce.execute.values import Ratio, Scaled, Value
+from inforce.plan.steps import Aggregate, Terms
 from inforce.tables.rows import TIME, collected
-
-if TYPE_CHECKING:
-    from inforce.settlement.evaluator import Evaluator
 
 COUNT = "#count"
 # Rows are taken this many at a time, which bounds the memory that their terms need.
 _SLICE = 10_000_000
 
 
-def aggregate(evaluator: Evaluator, node: Call, context: Context, members: pl.DataFrame | None) -> Tabulated:
-    shape, parts = context.shape(node), parts_of(evaluator, node, context)
-    if "from" in node.options:
-        require_rows(evaluator, node, parts)
+def aggregate(source: Source, step: Aggregate, members: pl.DataFrame | None) -> Tabulated:
     partials = []
-    for part in parts:
-        partials += _partials(evaluator, node, context, part, members)
-        if part.span.period != context.span.period:
-            evaluator.release(part.span.period)
+    for terms in step.terms:
+        rows = list_rows(source, terms.rows, members)
+        for start in range(0, max(rows.frame.height, 1), _SLICE):
+            partials.append(_partial(source, step, terms, attrs.evolve(rows, frame=rows.frame.slice(start, _SLICE))))
+        del rows
+        if terms.rows.span.period != step.site.span.period:
+            source.release(terms.rows.span.period)
     whole = stacked(partials)
-    keys, form = whole.keys, whole.values[VALUE]
-    frame = whole.frame
-    if node.label == "percentile":
-        frame, form = _percentile(frame, keys, form, evaluator.single(node.arguments[1], context), node)
+    keys, form, frame = whole.keys, whole.values[VALUE], whole.frame
+    if step.name == "percentile":
+        frame, form = _percentile(frame, keys, form, source.single(step.arguments[0]), step)
     elif len(partials) > 1:
-        frame, form = _reduced(frame.lazy(), keys, form, node.label, frame.height, pl.col(COUNT).sum())
-    if node.label == "mean":
+        frame, form = _reduced(frame.lazy(), keys, form, step.name, frame.height, pl.col(COUNT).sum())
+    if step.name == "mean":
         frame, form = _mean(frame, form)
-    summing = node.label in ("sum", "count")
-    return Tabulated(frame, whole.dimensions, shape.grain, {VALUE: form}, absent_is_zero=summing)
+    return Tabulated(frame, step.groups, step.grain, {VALUE: form}, step.absent_is_zero)
 
 
 def stacked(parts: Sequence[Tabulated]) -> Tabulated:
@@ -65,43 +60,32 @@ def stacked(parts: Sequence[Tabulated]) -> Tabulated:
     )
 
 
-def _partials(
-    evaluator: Evaluator, node: Call, context: Context, part: Context, members: pl.DataFrame | None
-) -> list[Tabulated]:
-    rows = rows_of(evaluator, node, context, part, members)
-    slices = [rows.frame.slice(start, _SLICE) for start in range(0, max(rows.frame.height, 1), _SLICE)]
-    return [_partial(evaluator, node, context, part, attrs.evolve(rows, frame=frame)) for frame in slices]
-
-
-def _partial(evaluator: Evaluator, node: Call, context: Context, part: Context, rows: Domain) -> Tabulated:
-    shape = context.shape(node)
-    dimensions = tuple(sorted(shape.dimensions))
-    scope = Scope(rows, evaluator.calendar)
-    term, where = term_of(node), node.options.get("where")
-    value: Value = exact.constant(None, part.shape(term).kind)
+def _partial(source: Source, step: Aggregate, terms: Terms, rows: Domain) -> Tabulated:
+    scope = Scope(rows, source.calendar)
+    value: Value = exact.constant(None, terms.value.kind)
     if not rows.frame.is_empty():
-        compiler = Compiler(evaluator, scope)
-        value = compiler.value(term, part)
-        if where is not None:
-            taken = compiler.value(where, part).expr
-            if node.label not in ("sum", "count"):
-                value = exact.moved(value, pl.when(taken).then(value.expr))
-            scope.frame = scope.frame.filter(taken.fill_null(True))
+        compiler = Compiler(source, scope)
+        value = compiler.value(terms.value)
+        if terms.where:
+            taken = compiler.value(terms.where).expr
+            value = exact.moved(value, pl.when(taken).then(value.expr))
+            scope.frame = scope.frame.with_columns(taken.alias("#taken")).filter(pl.col("#taken").fill_null(True))
     frame = scope.frame.with_columns(value.expr.alias(VALUE))
-    if shape.grain and within_period(shape.grain):
-        frame = frame.with_columns(scope.time(shape.grain).alias(TIME))
-    keys, form = key_columns(dimensions, shape.grain), exact.moved(value, pl.col(VALUE))
-    if node.label == "percentile":
+    if step.grain and within_period(step.grain):
+        frame = frame.with_columns(scope.time(step.grain).alias(TIME))
+    keys, form = key_columns(step.groups, step.grain), exact.moved(value, pl.col(VALUE))
+    if step.name == "percentile":
         result = frame.select(*keys, VALUE).collect()
     else:
-        result, form = _reduced(frame, keys, form, node.label, rows.frame.height, pl.len())
-    if any(result[name].has_nulls() for name in dimensions):
-        keyless = pl.any_horizontal(pl.col(name).is_null() for name in dimensions)
+        result, form = _reduced(frame, keys, form, step.name, rows.frame.height, pl.len())
+    if any(result[name].has_nulls() for name in step.groups):
+        # A term that belongs to no known group could belong to any.
+        keyless = pl.any_horizontal(pl.col(name).is_null() for name in step.groups)
         if result.filter(keyless)[VALUE].has_nulls():
             lacking = Domain(rows.frame.filter(keyless), rows.dimensions, rows.grain)
-            raise InforceError(*evaluator.why_missing(term if where is None else where, part, lacking))
+            raise Lacking(terms.where or terms.value, lacking, terms.rows.site)
         result = result.filter(~keyless)
-    return Tabulated(result, dimensions, shape.grain, {VALUE: form})
+    return Tabulated(result, step.groups, step.grain, {VALUE: form})
 
 
 def _reduced(
@@ -138,11 +122,12 @@ def _mean(frame: pl.DataFrame, total: Value) -> tuple[pl.DataFrame, Value]:
 
 
 def _percentile(
-    frame: pl.DataFrame, keys: list[str], form: Value, share: Any, node: Call
+    frame: pl.DataFrame, keys: list[str], form: Value, share: Any, step: Aggregate
 ) -> tuple[pl.DataFrame, Value]:
     if share is None or not 0 <= share <= 1:
-        raise refusal("data", "the share of a percentile must be known, and from 0 to 100%", hint="Correct the share.")
-    descending = node.arguments[0].label == "descending"
+        message = "the share of a percentile must be known, and from 0 to 100%"
+        raise refusal("data", message, step.site.place, "Correct the share.")
+    descending = step.source is not None and step.source.arguments[0].label == "descending"
 
     def position(count: int) -> int:
         return max(math.ceil(share * count), 1) - 1

@@ -9,12 +9,12 @@ import attrs
 
 from inforce.calendar import Span, merged, within_period
 from inforce.diagnostics import Diagnostic, InforceError, listing, misuse, refusal, suggestion
+from inforce.plan.absences import no_table, not_in_force
+from inforce.plan.facts import Facts
 from inforce.rulebook.analysis import Analyses
 from inforce.rulebook.dependencies import closure
 from inforce.rulebook.model import Declaration
 from inforce.rulebook.vocabulary import Vocabulary
-from inforce.settlement.absences import no_table, not_in_force
-from inforce.tables.data import Data
 
 NOT_IN_FORCE, PART_OF_A_PERIOD = "not in force", "it is per period, and these days are only part of one"
 
@@ -34,7 +34,7 @@ class Skipped:
 
 
 @attrs.frozen
-class Plan:
+class Jobs:
     jobs: tuple[Job, ...]
     skipped: tuple[Skipped, ...]
 
@@ -44,7 +44,7 @@ def variable_names(analyses: Analyses) -> list[str]:
     return list(dict.fromkeys(name for version in versions for name in analyses.of(version).declarations))
 
 
-def make_plan(analyses: Analyses, data: Data, span: Span, only: Sequence[str]) -> Plan:
+def choose_jobs(analyses: Analyses, facts: Facts, span: Span, only: Sequence[str]) -> Jobs:
     timeline = analyses.timeline
     parts = timeline.split(span)
     for part in parts:
@@ -63,12 +63,12 @@ def make_plan(analyses: Analyses, data: Data, span: Span, only: Sequence[str]) -
         if only and not own:
             faults.append(_nothing_for(analyses, name, span, [reason for reason, _ in passed]))
         for days in own:
-            tables = _tables(analyses, data, name, days, faults)
-            lacking = [t for t in tables if not data.has(t) and not timeline.vocabulary.tables[t].optional]
+            tables = _tables(analyses, facts, name, days, faults)
+            lacking = [t for t in tables if t not in facts.names and not timeline.vocabulary.tables[t].optional]
             if not lacking:
                 jobs.append(Job(name, days, tables))
             elif only:
-                faults.extend(_needed(timeline.vocabulary, table, data, name) for table in lacking)
+                faults.extend(_needed(timeline.vocabulary, table, facts, name) for table in lacking)
             else:
                 skipped[name, f"the data has no {listing(sorted(lacking), 'or')}"].append(days)
     if faults:
@@ -80,7 +80,7 @@ def make_plan(analyses: Analyses, data: Data, span: Span, only: Sequence[str]) -
             "Name each file after its table. " + reasons if reasons else "Mark a variable with 'output', or use --only."
         )
         raise refusal("missing-table", f"no output can be settled for {span} from this data", hint=hint)
-    return Plan(tuple(sorted(jobs, key=lambda job: job.span.period)), left)
+    return Jobs(tuple(sorted(jobs, key=lambda job: job.span.period)), left)
 
 
 def require_one_kind(analyses: Analyses, jobs: Sequence[Job]) -> None:
@@ -126,9 +126,9 @@ def _spans(analyses: Analyses, name: str, span: Span, parts: list[Span]) -> tupl
     return own, passed
 
 
-def _tables(analyses: Analyses, data: Data, name: str, span: Span, faults: list[Diagnostic]) -> tuple[str, ...]:
+def _tables(analyses: Analyses, facts: Facts, name: str, span: Span, faults: list[Diagnostic]) -> tuple[str, ...]:
     """An amount per period adds up shorter ones under their own days' rules, which may read other tables."""
-    supplied, closing = data.inputs.by_name, analyses.on(span.last)
+    supplied, closing = facts.names, analyses.on(span.last)
     closures = [closure(closing, [name], supplied)]
     dated = [other for other in closures[0].variables if within_period(closing.declarations[other].grain)]
     for part in analyses.timeline.split(span)[:-1]:
@@ -144,9 +144,9 @@ def _nothing_for(analyses: Analyses, name: str, span: Span, reasons: list[str]) 
     return not_in_force(analyses, name, span)
 
 
-def _needed(vocabulary: Vocabulary, table: str, data: Data, name: str) -> Diagnostic:
-    fault = no_table(vocabulary.tables[table], data)
+def _needed(vocabulary: Vocabulary, table: str, facts: Facts, name: str) -> Diagnostic:
+    fault = no_table(vocabulary.tables[table], facts)
     hint = fault.hint
-    if supplied := sorted(own for own in data.inputs.by_name if own not in vocabulary.tables):
+    if supplied := sorted(own for own in facts.names if own not in vocabulary.tables):
         hint += f" If the supplied {listing(supplied)} will do in its place, give it those headings and no rows."
     return attrs.evolve(fault, message=f"{fault.message}, which {name} needs", hint=hint)

@@ -18,18 +18,10 @@ import attrs
 import polars as pl
 
 from inforce.decimals import RoundingMode, round_to
+from inforce.plan.constants import COMPARISONS, MAX_BITS, Cell
 from inforce.tables.rows import integer_type, largest
 
 WIDEST = 2**125
-MAX_BITS = 10_000
-COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
 
 
 @attrs.frozen(eq=False)
@@ -61,7 +53,6 @@ class Ratio:
 
 
 Value = Plain | Scaled | Ratio
-Cell = Fraction | str | bool | int | None
 V = TypeVar("V", bound=Value)
 _ZERO = pl.lit(0)
 NO_NUMBER = Scaled(pl.lit(None, pl.Int64), 1, 0)
@@ -144,6 +135,13 @@ def choose(condition: pl.Expr, then: Value, otherwise: Value) -> Value:
     return moved(a, pl.when(condition).then(a.expr).when(~condition).then(b.expr))
 
 
+def choose_or_zero(condition: pl.Expr, then: Value, otherwise: Value) -> Value:
+    """A condition that is missing does not matter where both branches are zero."""
+    a, b = aligned([then, otherwise])
+    anyway = is_zero(then) & is_zero(otherwise)
+    return moved(a, pl.when(condition).then(a.expr).when(~condition | anyway).then(b.expr))
+
+
 def rounded(value: Value, step: Fraction, mode: RoundingMode) -> Value:
     if isinstance(value, Scaled):
         per_step = Fraction(1, value.denominator) / step
@@ -157,6 +155,9 @@ def rounded(value: Value, step: Fraction, mode: RoundingMode) -> Value:
 
 
 def is_zero(value: Value) -> pl.Expr:
+    """Zero, or false."""
+    if isinstance(value, Plain):
+        return ~value.expr
     return value.expr.str.contains("^0(/|$)") if isinstance(value, Ratio) else value.expr == _ZERO
 
 

@@ -1,0 +1,1 @@
+"""From a plan to exact columns, with Polars."""

@@ -1,0 +1,219 @@
+"""Runs a plan: lists the rows of its result, and works its value out on them.
+
+Most steps become Polars expressions over those rows, with each table joined in once. A step that needs other rows,
+which is a function over dimensions, an earlier value or a carried one, is tabulated by itself, remembered, and joined
+like a table. If its support does not say which ids it has, it is tabulated at just those that its reader asks for. A
+missing value is null, and becomes an error only if it reaches the result. The executor decides nothing about versions,
+periods or meaning: all of that is in the plan.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from functools import partial
+
+import attrs
+import polars as pl
+
+from inforce.calendar import Span, within_period
+from inforce.diagnostics import InforceError
+from inforce.execute import values as exact
+from inforce.execute.aggregates import aggregate, stacked
+from inforce.execute.blame import why_missing
+from inforce.execute.checks import enforce
+from inforce.execute.compiler import evaluate
+from inforce.execute.ids import Ids
+from inforce.execute.ordered import in_order
+from inforce.execute.rows import list_rows
+from inforce.execute.scope import NO_KEYS, VALUE, Domain, Lacking, Tabulated
+from inforce.execute.values import Plain, Scaled, Value
+from inforce.plan.backlog import Backlog
+from inforce.plan.constants import VARIES, Cell
+from inforce.plan.plans import Plan
+from inforce.plan.sparsity import nonzero
+from inforce.plan.steps import Aggregate, Among, Cases, Defined, Earlier, Function, Ordered, Read, Rows, Step
+from inforce.rulebook.timeline import Timeline
+from inforce.rulebook.vocabulary import Table
+from inforce.tables import rows as stored
+from inforce.tables.data import Data
+from inforce.tables.rows import TIME, during, largest
+
+
+@attrs.define
+class _Held:
+    """What is remembered of one period's intervals, hours and dates, or of everything else."""
+
+    rows: dict[Table, stored.Rows] = attrs.field(factory=dict)
+    reads: dict[Read, Tabulated] = attrs.field(factory=dict)
+    # With the ids at which each was tabulated, or None if it lists itself.
+    steps: dict[Step, tuple[pl.DataFrame | None, Tabulated]] = attrs.field(factory=dict)
+
+
+class Executor:
+    def __init__(self, timeline: Timeline, data: Data, reached: set[object] | None = None) -> None:
+        self.calendar, self.vocabulary, self.data = timeline.book.calendar, timeline.vocabulary, data
+        self.reached = reached
+        # Functions that were worked out in another process, by address.
+        self.prepared: dict[Hashable, Tabulated] = {}
+        # Told of a table's rows for a period while they are in memory.
+        self.on_read: Callable[[Table, int], None] = lambda table, period: None
+        # The period being settled, whose rows stay in memory.
+        self.period: int | None = None
+        self._held: dict[int | None, _Held] = defaultdict(_Held)
+        self._singles: dict[Step, Cell] = {}
+        self._ids, self._backlog = Ids(self), Backlog()
+
+    def run(self, plan: Plan) -> Tabulated:
+        """The result, or an error that says what it lacks."""
+        with self._explained():
+            for check in plan.checks:
+                enforce(self, check)
+            rows = list_rows(self, plan.rows)
+            frame, forms = evaluate(self, {VALUE: plan.value, **({"#only": plan.only} if plan.only else {})}, rows)
+            frame = frame.filter(pl.col("#only").fill_null(True)).drop("#only") if plan.only else frame
+            if frame[VALUE].has_nulls():
+                missing = Domain(frame.filter(pl.col(VALUE).is_null()), rows.dimensions, rows.grain)
+                raise Lacking(plan.value, missing, plan.rows.site)
+            self._note_reached(plan)
+        frame = frame.drop_nulls(rows.dimensions) if rows.dimensions else frame
+        return Tabulated(frame, rows.dimensions, rows.grain, {VALUE: forms[VALUE]})
+
+    def require(self, plan: Plan, rows: Domain) -> None:
+        """Says what the result lacks, if it is missing at any of these rows."""
+        with self._explained():
+            self.period = plan.rows.span.period
+            if evaluate(self, {VALUE: plan.value}, rows)[0][VALUE].has_nulls():
+                raise Lacking(plan.value, rows, plan.rows.site)
+
+    def single(self, step: Step) -> Cell:
+        if step.known is not VARIES:
+            return step.known
+        if step not in self._singles:
+            frame, forms = evaluate(self, {VALUE: step}, NO_KEYS)
+            self._singles[step] = exact.cells(frame[VALUE], forms[VALUE])[0]
+        return self._singles[step]
+
+    def read(self, read: Read) -> Tabulated:
+        table, span = read.table, read.span
+        held = self._held[span.period if span and within_period(table.grain) else None]
+        if read not in held.reads:
+            rows = self.hold(table, span.period if span else None)
+            frame = rows.frame
+            if span and table.grain and span != Span.of_period(span.period):
+                frame = during(frame, self.calendar.slots(span, table.grain))
+            values: dict[str, Value] = {}
+            for name in (f"{table.name}.{column.name}" for column in table.columns):
+                denominator = rows.denominators.get(name)
+                values[name] = (
+                    Scaled(pl.col(name), denominator, largest(frame[name])) if denominator else Plain(pl.col(name))
+                )
+            held.reads[read] = Tabulated(frame, table.dimensions, table.grain, values, ids=rows.ids)
+        return held.reads[read]
+
+    def hold(self, table: Table, period: int | None) -> stored.Rows:
+        """Keeps a period's rows until it is released, though a window may push them out of the data's own memory."""
+        if period is None or not within_period(table.grain):
+            return self.data.rows(table, period)
+        held = self._held[period].rows
+        if table not in held:
+            held[table] = self.data.rows(table, period)
+            self.on_read(table, period)
+        return held[table]
+
+    def held(self, table: Table, period: int) -> stored.Rows | None:
+        return self._held[period].rows.get(table) if period in self._held else None
+
+    def release(self, period: int) -> None:
+        """Forgets a period's intervals, hours and dates. Its amounts per period are small, and later ones need them."""
+        if period != self.period:
+            self._held.pop(period, None)
+
+    def release_all(self) -> None:
+        self._held = defaultdict(_Held, {None: self._held[None]})
+
+    def ids(self, dimension: str, rows: Rows) -> pl.DataFrame:
+        return self._ids.of(dimension, rows)
+
+    def tabulate(self, step: Step, members: pl.DataFrame | None = None) -> Tabulated:
+        done, table = self._steps(step).get(step, (None, None))
+        if table and done is not None and members is not None:
+            if members.join(done, on=done.columns, how="anti").is_empty():
+                return table
+            members = pl.concat([done, members]).unique()
+        elif table:
+            return table
+        if isinstance(step, Defined) and step.is_carried:
+            self._backlog.do(partial(self._carry, step, members))
+        else:
+            with self._explained():
+                table = self._tabulate(step, members)
+            self._steps(step)[step] = members, table
+        return self._steps(step)[step][1]
+
+    def _steps(self, step: Step) -> dict[Step, tuple[pl.DataFrame | None, Tabulated]]:
+        return self._held[_span_of(step).period if within_period(step.grain) else None].steps
+
+    def _carry(self, step: Defined, members: pl.DataFrame | None) -> None:
+        try:
+            with self._explained():
+                self._steps(step)[step] = members, self._tabulate(step, members)
+        finally:
+            self.release(step.span.period)
+
+    def _tabulate(self, step: Step, members: pl.DataFrame | None) -> Tabulated:
+        if isinstance(step, Function) and step.address in self.prepared and not step.carried:
+            return self.prepared[step.address]
+        keys = tuple(sorted(step.dimensions))
+        match step:
+            case Aggregate():
+                return aggregate(self, step, members)
+            case Ordered():
+                return in_order(self, step, members)
+            case Among():
+                rows = list_rows(self, step.rows)
+                return Tabulated(rows.frame, keys, step.grain, {})
+            case Earlier():
+                parts = (
+                    self._at(own, Rows(nonzero(own), keys, step.time, span, step.site), members)
+                    for span, own in step.parts
+                )
+                whole = stacked(list(parts))
+                frame = whole.frame.with_columns(pl.col(TIME) + step.back)
+                return attrs.evolve(whole, frame=during(frame, self.calendar.slots(step.span, step.time)))
+        assert isinstance(step, Defined)
+        site = step.cases.branches[0].site
+        return self._at(step.value, Rows(nonzero(step.value), keys, step.grain, step.span, site), members)
+
+    def _at(self, step: Step, wanted: Rows, members: pl.DataFrame | None) -> Tabulated:
+        rows = list_rows(self, wanted, members)
+        if isinstance(step, Among):
+            return Tabulated(rows.frame.select(rows.keys), rows.dimensions, rows.grain, {})
+        frame, forms = evaluate(self, {VALUE: step}, rows)
+        if any(frame[name].has_nulls() for name in rows.dimensions):
+            keyless = frame.filter(pl.any_horizontal(pl.col(name).is_null() for name in rows.dimensions))
+            if keyless[VALUE].has_nulls():
+                raise Lacking(step, Domain(keyless, rows.dimensions, rows.grain), wanted.site)
+            frame = frame.drop_nulls(rows.dimensions)
+        return Tabulated(frame, rows.dimensions, rows.grain, forms, step.kind in ("number", "condition"))
+
+    def _note_reached(self, plan: Plan) -> None:
+        """The compiler notes the cases that vary by something. The others may be decided without it."""
+        for step in plan.steps if self.reached is not None else ():
+            if self.reached is not None and isinstance(step, Cases) and step.is_single:
+                self.reached.update(own.case.identity for own in step.branches if own.formula)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except Lacking as lacking:
+            raise InforceError(*why_missing(self, lacking.step, lacking.rows, lacking.site)) from None
+
+
+def _span_of(step: Step) -> Span:
+    if isinstance(step, Function):
+        return step.site.span
+    assert isinstance(step, Among | Defined | Earlier)
+    return step.rows.span if isinstance(step, Among) else step.span

@@ -1,0 +1,86 @@
+"""A dimension's ids: its choices, its register's, or those found in what a formula reads."""
+
+from __future__ import annotations
+
+import attrs
+import polars as pl
+
+from inforce.calendar import Span
+from inforce.diagnostics import Diagnostic, InforceError
+from inforce.execute.compiler import NO_SUCH_KEY, Compiler
+from inforce.execute.rows import list_rows
+from inforce.execute.scope import NO_KEYS, Lacking, Scope, Source
+from inforce.plan.sparsity import EVERYWHERE, equation_in
+from inforce.plan.steps import Apply, Column, Missing, Read, Rows, Step, walk
+from inforce.rulebook import vocabulary
+from inforce.tables.positions import distinct_ids
+
+
+class Ids:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._found: dict[tuple[str, tuple[Step, ...]], pl.Series] = {}
+        self._in_tables: dict[tuple[Read, str], pl.Series] = {}
+
+    def of(self, name: str, rows: Rows) -> pl.DataFrame:
+        dimension, data = self._source.vocabulary.dimensions[name], self._source.data
+        if dimension.choices:
+            return pl.DataFrame({name: list(map(str, dimension.choices))}, {name: pl.Categorical})
+        if dimension.listed_in and data.has(dimension.listed_in):
+            register = self._source.read(Read(self._source.vocabulary.tables[dimension.listed_in], None))
+            return register.frame.select(pl.col(register.dimensions[0]).alias(name))
+        if dimension.listed_in:
+            message = f"the data has no {dimension.listed_in}, so any {name} with no other rows is left out"
+            hint = f"Add {dimension.listed_in}."
+            data.warnings[Diagnostic("missing-table", message, hint=hint, severity="warning")] = None
+        if (name, rows.readers) not in self._found:
+            self._found[name, rows.readers] = self._find(dimension, rows)
+        return self._found[name, rows.readers].alias(name).to_frame()
+
+    def _find(self, dimension: vocabulary.Column, rows: Rows) -> pl.Series:
+        steps, found = list(walk(rows.readers, unread=True)), list[pl.Series]()
+        for read in dict.fromkeys(step.read for step in steps if isinstance(step, Column)):
+            table = read.table
+            names = [key.name for key in table.keys if _family(key) == _family(dimension)]
+            names += [f"{table.name}.{own.name}" for own in table.columns if own.family == _family(dimension)]
+            found += [self._in_table(Read(table, read.span and Span.of_period(read.span.period)), own) for own in names]
+        for equation in filter(None, (equation_in(step) for step in steps if isinstance(step, Apply))):
+            other = self._source.vocabulary.dimensions.get(equation.name)
+            if other and _family(other) == _family(dimension):
+                found += self._equated(dimension, equation.value, rows)
+        ids = pl.concat(own.alias("") for own in found).unique().drop_nulls() if found else None
+        # With no ids there would be no row to report the fault at.
+        missing = next((step for step in walk(rows.readers) if isinstance(step, Missing)), None)
+        if missing and (ids is None or ids.is_empty()):
+            raise Lacking(missing, NO_KEYS, rows.site)
+        if ids is None:
+            site, name = rows.site, dimension.name
+            message = f"no table that {site.name} reads says which values {name} takes"
+            hint = f"Give {name} a register with 'listed_in', or give the variable a for_each table keyed by {name}."
+            raise InforceError(Diagnostic("dimension", message, site.place, hint, site.section))
+        return ids
+
+    def _in_table(self, read: Read, column: str) -> pl.Series:
+        if (read, column) not in self._in_tables:
+            self._in_tables[read, column] = distinct_ids(self._source.read(read).frame[column])
+            if read.span:
+                self._source.release(read.span.period)
+        return self._in_tables[read, column]
+
+    def _equated(self, dimension: vocabulary.Column, value: Step, rows: Rows) -> list[pl.Series]:
+        """Text can only come from a table, where it has been found, or be quoted. A number can be worked out."""
+        if dimension.kind != "number":
+            return [pl.Series([value.known], dtype=pl.Categorical)] if isinstance(value.known, str) else []
+        known = self._source.vocabulary.dimensions
+        if any(_family(known[name]) == _family(dimension) for name in value.dimensions):
+            return []
+        keys = tuple(sorted(value.dimensions))
+        everywhere = attrs.evolve(rows, support=EVERYWHERE, dimensions=keys, grain=value.grain, note=None)
+        compiler = Compiler(self._source, Scope(list_rows(self._source, everywhere), self._source.calendar))
+        key = compiler.as_key(dimension.name, compiler.value(value))
+        ids = compiler.scope.run(compiler.scope.frame.with_columns(key.alias("#id")).select("#id")).to_series()
+        return [ids.filter(ids != NO_SUCH_KEY)]
+
+
+def _family(column: vocabulary.Column) -> str:
+    return column.family or column.name

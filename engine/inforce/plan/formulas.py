@@ -1,0 +1,300 @@
+"""Turns the parts of one formula into steps. Conveniences are rewritten here, so that little is left to execute."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import timedelta
+from fractions import Fraction
+from functools import reduce
+from typing import Protocol
+
+import attrs
+
+from inforce.calendar import Span, day_number, parse_span, period_text, within_period
+from inforce.diagnostics import Diagnostic, InforceError
+from inforce.formula.functions import REMAINDER, is_ordered
+from inforce.formula.text import to_text
+from inforce.formula.tree import Call, Moment, Node, Number, Operation, Reference, Text, looked_up
+from inforce.plan.absences import empty_window
+from inforce.plan.constants import VARIES, Known, is_zero
+from inforce.plan.emptiness import any_of, filled, zero_where_empty
+from inforce.plan.facts import Facts
+from inforce.plan.keys import unsure_ids, with_found_keys
+from inforce.plan.settings import Setting
+from inforce.plan.sparsity import EVERYWHERE, both, nonzero
+from inforce.plan.steps import (
+    ONE,
+    ZERO,
+    Aggregate,
+    Apply,
+    Column,
+    Constant,
+    Decided,
+    Defined,
+    Earlier,
+    Function,
+    Given,
+    Key,
+    LookUp,
+    Missing,
+    Ordered,
+    Parameter,
+    Rows,
+    Step,
+    Terms,
+    Time,
+    walk,
+)
+from inforce.rulebook.timeline import Timeline
+
+_MAX_WINDOW = 1200
+
+
+class Names(Protocol):
+    """What a formula needs from outside itself."""
+
+    @property
+    def facts(self) -> Facts: ...
+
+    def named(self, reference: Reference, setting: Setting, earlier: bool = False) -> Step:
+        """A parameter, a variable, a column or whether a table has a row, on the setting's days."""
+
+    def decide(self, step: Step) -> Known:
+        """The value of a step that varies by nothing."""
+
+
+def plan_formula(node: Node, setting: Setting, names: Names) -> Step:
+    if node not in setting.parts:
+        setting.parts[node] = _plan(node, setting, names)
+    return setting.parts[node]
+
+
+def _plan(node: Node, setting: Setting, names: Names) -> Step:
+    if isinstance(node, Number):
+        return Constant("number", node.value)
+    if isinstance(node, Text):
+        return Constant("text", node.label)
+    if isinstance(node, Moment):
+        kind, span = setting.shape(node).kind, parse_span(node.label)
+        return Constant(kind, day_number(span.first) if kind == "date" else span.period)
+    if found := looked_up(node):
+        return _reference(*found, setting, names)
+    if isinstance(node, Operation):
+        return _operation(node, setting, names)
+    assert isinstance(node, Call)
+    return (_over_dimensions if "over" in node.options else CALLS[node.label])(node, setting, names)
+
+
+def _reference(node: Reference, back: int, setting: Setting, names: Names) -> Step:
+    symbol, dimensions = setting.analysis.symbols[node.label], setting.analysis.vocabulary.dimensions
+    if symbol.role == "time":
+        return Time(node.label, setting.span.period)
+    if symbol.role == "dimension":
+        return Key(symbol.shape.kind, node.label)
+    value = _earlier(node, back, setting, names) if back else names.named(node, setting)
+    keys = {name: plan_formula(key, setting, names) for name, key in node.bindings.items()}
+    for name, key in keys.items():
+        # Number keys are held in their own dimension's decimals, so between two of them it takes arithmetic.
+        if isinstance(key, Key) and dimensions[key.name].decimals != dimensions[name].decimals:
+            keys[name] = Apply("number", "+", (key, ZERO))
+    return LookUp(value.kind, value, keys) if keys else value
+
+
+def _earlier(node: Reference, back: int, setting: Setting, names: Names) -> Step:
+    grain, span, timeline = setting.shape(node).grain, setting.span, setting.analysis.timeline
+    own = setting.analysis.symbols[node.label].shape.grain
+    assert grain and own
+
+    def on(days: Span) -> Step:
+        return names.named(node, setting.for_terms(days, own), earlier=True)
+
+    if own == "period":
+        return on(Span.of_period(span.period - back))
+    per_day = timeline.book.calendar.per_day(own)
+    furthest, nearest = timedelta(-(-back // per_day)), timedelta(back // per_day)
+    before = timeline.split(Span(span.first - furthest, min(span.last - nearest, span.first - timedelta(1))))
+    parts = tuple((days, on(days)) for days in [*before, *([span] if span.last - nearest >= span.first else [])])
+    unread = []
+    for days in timeline.split(Span(Span.of_period(span.period).first - furthest, span.last)):
+        with suppress(InforceError):
+            unread.append(on(days))
+    return Earlier(parts[0][1].kind, parts, back, own, span, setting.site, tuple(unread))
+
+
+def _operation(node: Operation, setting: Setting, names: Names) -> Step:
+    label, kind = node.label, setting.shape(node).kind
+    if label == "*":
+        return _product(node, setting, names)
+    first = plan_formula(node.children[0], setting, names)
+    if label in ("in", "not in"):
+        items = (plan_formula(item, setting, names) for item in node.children[1].children)
+        among = any_of(Apply(kind, "==", (first, item), node) for item in items)
+        return among if label == "in" else Apply(kind, "not", (among,), node)
+    if label == "^":
+        return reduce(
+            lambda power, _: Apply(kind, "*", (power, first), node), range(1, int(node.children[1].label)), first
+        )
+    if kind in ("date", "period"):
+        steps = int(node.children[1].label) * (1 if label == "+" else -1)
+        return Apply(kind, "later", (first, Constant(kind, steps)), node)
+    step = Apply(kind, label, (first, *(plan_formula(other, setting, names) for other in node.children[1:])), node)
+    if label == "/" and not _is_single(node, setting) and step.operands[1].known in (0, None, VARIES):
+        return zero_where_empty(step, [first])
+    return step
+
+
+def _product(node: Operation, setting: Setting, names: Names) -> Step:
+    for factor in node.children:
+        if _is_single(factor, setting) and _is_nil(step := plan_formula(factor, setting, names), names):
+            return Decided("number", ZERO, step)
+    return Apply("number", "*", tuple(plan_formula(factor, setting, names) for factor in node.children), node)
+
+
+def _is_nil(step: Step, names: Names) -> bool:
+    """Whether a table by period says at once that there is none of it, so that what it multiplies is not read."""
+    steps = list(walk([step])) if step.is_single and not step.carried else []
+    if not any(isinstance(own, Column) for own in steps) or any(isinstance(own, Function | Parameter) for own in steps):
+        return False
+    return is_zero(names.decide(step))
+
+
+def _is_single(node: Node, setting: Setting) -> bool:
+    shape = setting.shape(node)
+    return not shape.dimensions and not within_period(shape.grain)
+
+
+def _choice(node: Call, setting: Setting, names: Names) -> Step:
+    kind, condition = setting.shape(node).kind, plan_formula(node.arguments[0], setting, names)
+    decided = names.decide(condition) if _is_single(node.arguments[0], setting) else VARIES
+    if isinstance(decided, bool):
+        return Decided(kind, plan_formula(node.arguments[1 if decided else 2], setting, names), condition)
+    return _plainly(node, setting, names)
+
+
+def _plainly(node: Call, setting: Setting, names: Names) -> Step:
+    operands = tuple(plan_formula(argument, setting, names) for argument in node.arguments)
+    if node.label in ("min", "max") and len(operands) == 1:
+        return operands[0]
+    return Apply(setting.shape(node).kind, node.label, operands, node)
+
+
+def _duration(node: Call, setting: Setting, names: Names) -> Step:
+    grain, calendar = node.arguments[0].label, setting.analysis.timeline.book.calendar
+    days = Span.of_period(setting.span.period).days
+    return Constant("number", Fraction(24 * days) if grain == "period" else Fraction(24, calendar.per_day(grain)))
+
+
+# The functions of one row. `previous` is a reference, and a function with `over` runs over dimensions.
+CALLS: dict[str, Callable[[Call, Setting, Names], Step]] = {
+    "if": _choice,
+    "listed": lambda node, setting, names: plan_formula(node.arguments[0], setting, names),
+    "duration": _duration,
+    **dict.fromkeys(("min", "max", "abs", "floor", "hour_of_day", "day_of_week", "month_of_year"), _plainly),
+}
+
+
+def _over_dimensions(node: Call, setting: Setting, names: Names) -> Step:
+    vocabulary = setting.analysis.vocabulary
+    time = next((name for name in node.over if name not in vocabulary.dimensions), None)
+    over, kind = frozenset(node.over) - {time}, setting.shape(node).kind
+    if node.label == "apportion" and _is_single(node.arguments[0], setting):
+        total = plan_formula(node.arguments[0], setting, names)
+        if _is_nil(total, names):
+            return Decided(kind, ZERO, total)
+    ends = tuple(plan_formula(node.options[end], setting, names) for end in ("from", "to") if end in node.options)
+    window = _window(ends, setting, names)
+    if isinstance(window, Missing):
+        return attrs.evolve(window, kind=kind)
+    spans = _spans(time, window, setting.span, setting.site.grain, setting.analysis.timeline)
+    terms = [_terms(node, setting.for_terms(span, time or setting.site.grain), names) for span in spans]
+    if ends and (faults := _empty_periods(terms, window, names.facts)):
+        return Missing(kind, faults, unread=tuple(step for own in terms for step in own.steps))
+    arguments = (*(plan_formula(share, setting, names) for share in node.arguments[1:]), *ends)
+    name, per = "sum" if node.label == "count" else node.label, setting.site.grain if time else None
+    address = setting.site.name, setting.span, setting.day, setting.choices.parameters_at, to_text(node)
+    build = Ordered if is_ordered(node) else Aggregate
+    step = with_rows(build(kind, name, tuple(terms), over, per, setting.site, node, arguments, address), setting)
+    if not setting.choices.keys_found:
+        setting.notes.extend(unsure_ids(step, vocabulary))
+    elif "keys" in setting.choices.implied:
+        setting.notes.extend(attrs.evolve(fault, severity="warning") for fault in unsure_ids(step, vocabulary))
+    return step
+
+
+def with_rows(step: Function, setting: Setting) -> Function:
+    """Says on which rows each of its spans is worked out, which depends on what all of them vary by."""
+    readers, terms = tuple(inner for own in step.terms for inner in own.steps), []
+    for own in step.terms:
+        if own.weight:
+            support = both(nonzero(own.value), nonzero(own.weight))
+        elif step.name == "sum":
+            support = nonzero(own.value)
+        else:
+            support = nonzero(own.where) if own.where else EVERYWHERE
+        grain = own.rows.grain if step.per else step.grain
+        rows = Rows(support, tuple(sorted(step.over.union(step.groups))), grain, own.rows.span, own.rows.site, readers)
+        if step.over:
+            value = own.weight or own.value
+            rows = with_found_keys(rows, value, step.grain, setting.choices, setting.analysis.vocabulary)
+        terms.append(attrs.evolve(own, rows=rows))
+    return attrs.evolve(step, terms=tuple(terms))
+
+
+def _terms(node: Call, setting: Setting, names: Names) -> Terms:
+    def planned(part: Node) -> Step:
+        return plan_formula(part, setting, names)
+
+    value = planned(node.arguments[0].children[0] if node.label == "percentile" else node.arguments[0])
+    where, weight = (planned(node.options[name]) if name in node.options else None for name in ("where", "by"))
+    if node.label == "count":
+        value = Apply("number", "if", (value, ONE, ZERO))
+    if node.label in ("sum", "count") and where:
+        value, where = Apply("number", "if", (where, value, ZERO)), None
+    if node.label in ("running_total", "increment"):
+        where = filled(value)
+    order = []
+    for item in node.listed("order"):
+        is_remainder = node.label == "apportion" and item.children[0] == Reference.of(REMAINDER)
+        order.append((None if is_remainder else planned(item.children[0]), item.label == "descending"))
+    rows = Rows((), (), setting.site.grain, setting.span, setting.site)
+    return Terms(rows, value, where, weight, tuple(order), setting.parts)
+
+
+def _window(ends: tuple[Step, ...], setting: Setting, names: Names) -> range | Missing:
+    periods = [names.decide(end) for end in ends]
+    if None in periods:
+        return Missing("number", causes=tuple(end for end, own in zip(ends, periods, strict=True) if own is None))
+    # Without data, a window that the data sets is taken to be the period itself.
+    first, last = (setting.span.period,) * 2 if not ends or VARIES in periods else periods
+    assert isinstance(first, int) and isinstance(last, int)
+    if not 1900 * 12 <= first <= last < min(first + _MAX_WINDOW, 3000 * 12):
+        message = f"the window {period_text(first)} to {period_text(last)} runs backward or for over 100 years"
+        return Missing("number", (Diagnostic("data", message, hint="Correct its first or last period."),))
+    return range(first, last + 1)
+
+
+def _spans(time: str | None, window: range, span: Span, grain: str | None, timeline: Timeline) -> list[Span]:
+    """Each period of a window, split where the version changes."""
+    if not time or grain != "period":
+        return [span]
+    months = [Span.of_period(period) for period in window]
+    return months if time == "period" else [part for month in months for part in timeline.split(month)]
+
+
+def _empty_periods(terms: list[Terms], window: range, facts: Facts) -> tuple[Diagnostic, ...]:
+    """Absent rows are zero, but a period of a window with none at all is far more likely a forgotten file."""
+    empty: dict[str, set[int]] = {}
+    for own in terms:
+        period = own.rows.span.period
+        for step in walk(own.steps, _is_checked_apart):
+            if isinstance(step, Column) and (span := step.read.span) and span.period == period:
+                table = step.read.table
+                if not (table.optional or table.sparse or facts.lists(table, period)):
+                    empty.setdefault(table.name, set()).add(period)
+    return tuple(empty_window(name, periods, window, facts) for name, periods in empty.items())
+
+
+def _is_checked_apart(step: Step) -> bool:
+    """The periods of a carried or a supplied value are checked as if they were settled."""
+    return isinstance(step, Given) or (isinstance(step, Defined) and step.is_carried)

@@ -1,0 +1,106 @@
+"""Where a value that is carried from period to period starts from: a position that the data states."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+
+from inforce.calendar import period_of, period_text, within_period
+from inforce.diagnostics import Diagnostic, InforceError, listing
+from inforce.formula.tree import Call, Node, looked_up
+from inforce.plan.facts import Facts
+from inforce.rulebook.analysis import Analyses, Analysis
+from inforce.rulebook.dependencies import carried_with
+from inforce.rulebook.vocabulary import Table
+
+
+class NoOpening(InforceError):
+    """A carried value has no stated position to start from."""
+
+
+class Openings:
+    def __init__(self, analyses: Analyses, facts: Facts, stated_before: int | None = None) -> None:
+        """With `stated_before`, all earlier periods and no others count as stated, so that one can be planned alone."""
+        self.analyses, self.facts, self.stated_before = analyses, facts, stated_before
+        self._tables: dict[tuple[Analysis, str], list[Table]] = {}
+
+    def tables(self, name: str, analysis: Analysis) -> list[Table]:
+        """Its own table, then those of the values that it depends on and that depend on it."""
+        if (analysis, name) not in self._tables:
+            columns = [analysis.variable(other).stated_in for other in (name, *carried_with(analysis, name))]
+            names = dict.fromkeys(column.name for column in columns if column is not None)
+            self._tables[analysis, name] = [analysis.vocabulary.tables[own] for own in names]
+        return self._tables[analysis, name]
+
+    def is_stated(self, name: str, analysis: Analysis, period: int) -> bool:
+        """Values that depend on one another are stated together: a row for one states the period for all."""
+        if analysis.declarations[name].stated_in is None:
+            return False
+        if self.stated_before is not None:
+            return period < self.stated_before
+        return any(self.facts.lists(table, period) for table in self.tables(name, analysis))
+
+    def require(self, name: str, analysis: Analysis, period: int, wanted: int) -> None:
+        """Refuses at once where walking back through every period could only end at the rule's first."""
+        timeline, tables = self.analyses.timeline, self.tables(name, analysis)
+        usable = range(period_of(timeline.book.start) - 1, period + 1)
+        if self.stated_before is not None or any(own in usable for t in tables for own in self.facts.periods(t)):
+            return
+        earlier = (self.analyses.of(own) for own in timeline.versions if period_of(own.span.first) <= period)
+        if all(
+            always_looks_back(own, name, self.facts.names) and self.tables(name, own) == tables
+            for own in earlier
+            if name in own.declarations
+        ):
+            raise self.refusal(name, analysis, wanted)
+
+    def refusal(self, name: str, analysis: Analysis, period: int) -> NoOpening:
+        tables, before = self.tables(name, analysis), period_text(period)
+        message = f"{name} is carried from period to period, and no opening position is stated for {before} or earlier"
+        hint = (
+            f"Add the position at the close of {before} to {listing([table.name for table in tables])}, "
+            "or name the run that closed it with --opening."
+        )
+        section = analysis.variable(name).provision.section
+        return NoOpening(Diagnostic("no-opening", message, self.facts.where(tables[0].name), hint, section))
+
+    def misdated(self, name: str, analysis: Analysis, period: int) -> Iterator[Diagnostic]:
+        """Rows for an earlier period that is only partly stated were probably meant for this one."""
+        facts, together = self.facts, self.tables(name, analysis)
+        table = together[0]
+        earlier = [] if facts.lists(table, period) else [own for own in facts.periods(table) if own < period]
+        if earlier and not all(facts.lists(other, max(earlier)) for other in together):
+            then, now = period_text(max(earlier)), period_text(period)
+            message = f"the rows of {table.name} for {then} are not carried on: the position stated for {now} has none"
+            hint = f"If they still stood at the close of {now}, give them that period."
+            yield Diagnostic("no-rows", message, facts.where(table.name), hint, severity="warning")
+
+
+def always_looks_back(analysis: Analysis, name: str, supplied: Collection[str]) -> bool:
+    """Whether it reads its own past in every period. A condition on a whole period, such as a reset, may end that."""
+    seen: set[str] = set()
+
+    def in_variable(other: str) -> bool:
+        if other in seen or other in supplied or other not in analysis.declarations:
+            return False
+        seen.add(other)
+        variable = analysis.variable(other)
+        return any(
+            in_formula(case.formula, variable.grain)
+            for case in variable.cases
+            if all(own.when is None or varies(own.when, variable.grain) for own in variable.cases)
+        )
+
+    def in_formula(node: Node, grain: str | None) -> bool:
+        if found := looked_up(node):
+            return found[0].label == name if found[1] else in_variable(found[0].label)
+        if isinstance(node, Call) and "over" in node.options:
+            return False
+        if isinstance(node, Call) and node.label == "if" and not varies(node.arguments[0], grain):
+            return in_formula(node.arguments[0], grain)
+        return any(in_formula(child, grain) for child in node.children)
+
+    def varies(condition: Node, grain: str | None) -> bool:
+        shape = analysis.inference.shape(condition, grain)
+        return bool(shape.dimensions) or within_period(shape.grain)
+
+    return in_variable(name)

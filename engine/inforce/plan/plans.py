@@ -1,0 +1,56 @@
+"""What the planner returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import attrs
+
+from inforce.diagnostics import Diagnostic
+from inforce.plan.steps import Column, Defined, Given, Read, Rows, Site, Step
+from inforce.rulebook.analysis import Analysis
+from inforce.rulebook.variables import Guard
+
+
+@attrs.frozen(eq=False)
+class Check:
+    """A condition that each row of a table must meet."""
+
+    guard: Guard
+    site: Site
+    listed: Column
+    # Only the rows with these ids are checked.
+    fixed: Mapping[str, str]
+    require: Step
+    notes: tuple[Diagnostic, ...]
+
+
+@attrs.frozen(eq=False)
+class Plan:
+    """One variable on days that lie in one period and one version."""
+
+    name: str
+    analysis: Analysis
+    value: Step
+    rows: Rows
+    # Rows at which this is false are not listed.
+    only: Step | None
+    checks: tuple[Check, ...]
+    # All that the value and the checks rest on, each after its inputs.
+    steps: tuple[Step, ...]
+
+    @property
+    def reads(self) -> list[Read]:
+        """The rows that must be complete. A stated position is complete by definition."""
+        stated = {step.value for step in self.steps if isinstance(step, Given) and step.stated}
+        columns = (step for step in self.steps if isinstance(step, Column) and step not in stated)
+        return list(dict.fromkeys(step.read for step in columns))
+
+    @property
+    def notes(self) -> Iterator[Diagnostic]:
+        for part in (*self.steps, *self.checks):
+            yield from part.notes if isinstance(part, Defined | Given | Check) else ()
+
+    @property
+    def supplied(self) -> set[str]:
+        return {step.name for step in self.steps if isinstance(step, Given) and not step.stated}

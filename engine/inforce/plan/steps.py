@@ -1,0 +1,530 @@
+"""The steps that a plan is made of.
+
+A step has one value at each combination of its `dimensions` and at each time of its `grain`. It was planned for days
+that lie in one period, and every name in it is already tied to one version. Steps are equal only to themselves, and are
+shared, so a plan is a graph without loops.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from fractions import Fraction
+from functools import cached_property, wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+import attrs
+
+from inforce.calendar import Span, finest, within_period
+from inforce.diagnostics import Diagnostic, Place
+from inforce.formula.tree import Call, Node
+from inforce.plan.constants import VARIES, Cell, Known, fold
+from inforce.rulebook.analysis import Analysis
+from inforce.rulebook.model import Rounding
+from inforce.rulebook.variables import Case, Variable
+from inforce.rulebook.vocabulary import Table
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+@attrs.frozen(cache_hash=True)
+class Read:
+    """A table's rows on some days of one period. A table with no time has no span."""
+
+    table: Table
+    span: Span | None
+
+
+@attrs.frozen
+class Site:
+    """The formula that a step was planned from, for messages."""
+
+    name: str
+    place: Place | None
+    section: str
+    span: Span
+    grain: str | None
+
+
+@attrs.frozen(eq=False, slots=False)
+class Step:
+    # number, condition, text, timestamp, or a grain of time.
+    kind: str
+
+    @property
+    def inputs(self) -> tuple[Step, ...]:
+        return ()
+
+    @cached_property
+    def dimensions(self) -> frozenset[str]:
+        return frozenset(name for step in self.inputs for name in step.dimensions)
+
+    @cached_property
+    def grain(self) -> str | None:
+        return finest(step.grain for step in self.inputs)
+
+    @cached_property
+    def known(self) -> Known:
+        """Its one value at every key, if that can be told without data."""
+        return VARIES
+
+    @cached_property
+    def carried(self) -> bool:
+        """Whether it rests on a value that is carried from period to period."""
+        return any(step.carried for step in self.inputs)
+
+    @property
+    def is_single(self) -> bool:
+        return not self.dimensions and not within_period(self.grain)
+
+
+@attrs.frozen(eq=False, slots=False)
+class Constant(Step):
+    value: Cell
+
+    @cached_property
+    def known(self) -> Known:
+        return self.value
+
+
+@attrs.frozen(eq=False, slots=False)
+class Parameter(Constant):
+    name: str
+    analysis: Analysis
+    span: Span
+
+
+@attrs.frozen(eq=False, slots=False)
+class Missing(Step):
+    """Something that cannot be had. It is an error only if a result needs it."""
+
+    faults: tuple[Diagnostic, ...] = ()
+    # Single values whose being missing is the fault.
+    causes: tuple[Step, ...] = ()
+    # What it would have read. The ids found there must not drop out unnoticed.
+    unread: tuple[Step, ...] = ()
+    # A variable or parameter that is not in force, and on which days.
+    name: str = ""
+    span: Span | None = None
+
+    @property
+    def inputs(self) -> tuple[Step, ...]:
+        return self.causes
+
+    @cached_property
+    def known(self) -> Known:
+        return None
+
+
+@attrs.frozen(eq=False, slots=False)
+class Key(Step):
+    """The id of one dimension in the row being worked out."""
+
+    name: str
+
+    @cached_property
+    def dimensions(self) -> frozenset[str]:
+        return frozenset([self.name])
+
+
+@attrs.frozen(eq=False, slots=False)
+class Time(Step):
+    """The interval, hour, date or period being worked out. Its kind is its grain."""
+
+    period: int
+
+    @cached_property
+    def grain(self) -> str | None:
+        return self.kind
+
+    @cached_property
+    def known(self) -> Known:
+        return self.period if self.kind == "period" else VARIES
+
+
+@attrs.frozen(eq=False, slots=False)
+class Column(Step):
+    """A table's column or, with no name, whether the table has a row."""
+
+    read: Read
+    name: str = ""
+
+    @cached_property
+    def dimensions(self) -> frozenset[str]:
+        return frozenset(self.read.table.dimensions)
+
+    @cached_property
+    def grain(self) -> str | None:
+        return self.read.table.grain
+
+    @property
+    def absent_is_zero(self) -> bool:
+        return not self.name or self.read.table.column(self.name).absent_is_zero
+
+
+@attrs.frozen(eq=False, slots=False)
+class Apply(Step):
+    """An operation on the values of one row. `constants.OPERATIONS` lists them."""
+
+    operation: str
+    operands: tuple[Step, ...]
+    source: Node | None = None
+
+    @property
+    def inputs(self) -> tuple[Step, ...]:
+        return self.operands
+
+    @cached_property
+    def known(self) -> Known:
+        return fold(self.operation, [step.known for step in self.operands])
+
+
+@attrs.frozen(eq=False, slots=False)
+class Wrapper(Step):
+    """A step whose value comes from one other."""
+
+    value: Step
+
+    @property
+    def inputs(self) -> tuple[Step, ...]:
+        return (self.value,)
+
+    @cached_property
+    def known(self) -> Known:
+        return self.value.known
+
+
+@attrs.frozen(eq=False, slots=False)
+class Rounded(Wrapper):
+    rule: Rounding
+
+    @cached_property
+    def known(self) -> Known:
+        return fold(self.rule.mode, [self.value.known, self.rule.step])
+
+
+@attrs.frozen(eq=False, slots=False)
+class Decided(Wrapper):
+    """What is left of a formula once a single value, the `reason`, has ruled out the rest."""
+
+    reason: Step
+
+    @property
+    def inputs(self) -> tuple[Step, ...]:
+        return self.reason, self.value
+
+
+@attrs.frozen(eq=False, slots=False)
+class LookUp(Wrapper):
+    """A value at other ids of some of its dimensions."""
+
+    keys: Mapping[str, Step]
+
+    @property
+    def inputs(self) -> tuple[Step, ...]:
+        return *self.keys.values(), self.value
+
+    @cached_property
+    def dimensions(self) -> frozenset[str]:
+        return (self.value.dimensions - self.keys.keys()).union(*(key.dimensions for key in self.keys.values()))
+
+    @cached_property
+    def known(self) -> Known:
+        if any(key.known is None for key in self.keys.values()) or self.value.known is None:
+            return None
+        certain = all(isinstance(key, Key) or key.known is not VARIES for key in self.keys.values())
+        return self.value.known if certain else VARIES
+
+
+@attrs.frozen(eq=False, slots=False)
+class Given(Wrapper):
+    """A variable that the data supplies, or a carried value that it states."""
+
+    name: str
+    analysis: Analysis
+    span: Span
+    stated: bool
+    notes: tuple[Diagnostic, ...] = ()
+
+    @cached_property
+    def carried(self) -> bool:
+        return self.stated
+
+
+@attrs.frozen(eq=False)
+class Branch:
+    case: Case
+    site: Site
+    when: Step | None
+    # None where a single value rules the case out.
+    formula: Step | None
+    # The step for each part of the condition and of the formula, as written.
+    parts: Mapping[Node, Step]
+
+
+@attrs.frozen(eq=False, slots=False)
+class Cases(Step):
+    """The formula of the one case that applies. Missing where none does, or several."""
+
+    branches: tuple[Branch, ...]
+
+    @property
+    def inputs(self) -> tuple[Step, ...]:
+        return tuple(step for own in self.branches for step in (own.when, own.formula) if step)
+
+    @cached_property
+    def known(self) -> Known:
+        whens = [own.when.known for own in self.branches if own.when]
+        applying = [own for own in self.branches if own.when and own.when.known is True]
+        if VARIES in whens:
+            return VARIES
+        if not applying and None not in whens:
+            applying = [own for own in self.branches if not own.when]
+        return applying[0].formula.known if len(applying) == 1 and applying[0].formula else None
+
+
+@attrs.frozen(eq=False, slots=False)
+class Defined(Wrapper):
+    """A variable under one version, on some days."""
+
+    variable: Variable
+    analysis: Analysis
+    span: Span
+    cases: Cases
+    unrounded: Step
+    # Whether its for_each table has a row.
+    member: Step | None
+    notes: tuple[Diagnostic, ...]
+
+    @property
+    def is_carried(self) -> bool:
+        return self.variable.stated_in is not None
+
+    # A carried value answers for itself, so that no question runs down all of its history.
+    @cached_property
+    def dimensions(self) -> frozenset[str]:
+        return frozenset(self.variable.dimensions) if self.is_carried else self.value.dimensions
+
+    @cached_property
+    def grain(self) -> str | None:
+        return "period" if self.is_carried else self.value.grain
+
+    @cached_property
+    def known(self) -> Known:
+        return VARIES if self.is_carried else self.value.known
+
+    @cached_property
+    def carried(self) -> bool:
+        return self.is_carried or self.value.carried
+
+
+@attrs.frozen(eq=False, slots=False)
+class Earlier(Step):
+    """A value `back` intervals, hours or dates earlier. Each part is its step on some of the days that this reaches."""
+
+    parts: tuple[tuple[Span, Step], ...]
+    back: int
+    time: str
+    span: Span
+    site: Site
+    # What other days of the period would read. Ids are found there too, so that they do not hang on a run's length.
+    unread: tuple[Step, ...] = ()
+
+    @property
+    def inputs(self) -> tuple[Step, ...]:
+        return tuple(step for _, step in self.parts)
+
+    @cached_property
+    def grain(self) -> str | None:
+        return self.time
+
+    @cached_property
+    def known(self) -> Known:
+        values = {step.known for step in self.inputs}
+        return values.pop() if len(values) == 1 else VARIES
+
+
+@attrs.frozen
+class Fixed:
+    """A key that is the same in every row."""
+
+    value: str
+
+
+@attrs.frozen
+class Listing:
+    """The rows of a table, or of a step that knows its own."""
+
+    source: Read | Step
+    # For each of the source's dimensions that is kept, the dimension that it stands for here, or a fixed id.
+    keys: tuple[tuple[str, str | Fixed], ...]
+    # A row stands for the whole of its time of this grain.
+    grain: str | None
+
+    @property
+    def dimensions(self) -> set[str]:
+        return {key for _, key in self.keys if isinstance(key, str)}
+
+
+@attrs.frozen
+class Equation:
+    """A dimension, the date or the period equals a value."""
+
+    name: str
+    value: Step
+    test: Step
+
+
+@attrs.frozen
+class Clause:
+    """The keys that all its listings have, that meet its equations, and at which no filter is zero or false."""
+
+    listings: tuple[Listing, ...] = ()
+    equations: tuple[Equation, ...] = ()
+    filters: tuple[Step, ...] = ()
+
+
+# A union of clauses. An empty clause holds everywhere, and no clause at all means nowhere.
+Support = tuple[Clause, ...]
+
+
+@attrs.frozen(eq=False)
+class Rows:
+    """The keys at which something is worked out."""
+
+    support: Support
+    dimensions: tuple[str, ...]
+    grain: str | None
+    span: Span
+    site: Site
+    # A dimension with no register finds its ids in what these read.
+    readers: tuple[Step, ...] = ()
+    # Whether `keys: found` left out combinations that have no value, and the warning for that in format 1.
+    narrowed: bool = False
+    note: Diagnostic | None = None
+
+
+@attrs.frozen(eq=False, slots=False)
+class Among(Step):
+    """True at some rows. It serves only to list them."""
+
+    rows: Rows
+
+    @cached_property
+    def dimensions(self) -> frozenset[str]:
+        return frozenset(self.rows.dimensions)
+
+    @cached_property
+    def grain(self) -> str | None:
+        return self.rows.grain
+
+
+@attrs.frozen(eq=False)
+class Terms:
+    """What a function over dimensions works on, for days that lie in one period and one version."""
+
+    rows: Rows
+    value: Step
+    # Which rows count. A sum has none: its terms are zero elsewhere.
+    where: Step | None = None
+    weight: Step | None = None
+    # Each key of an order, and whether it descends. None stands for the remainder.
+    order: tuple[tuple[Step | None, bool], ...] = ()
+    parts: Mapping[Node, Step] = attrs.field(factory=dict)
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        return tuple(step for step in (self.where, self.value, self.weight, *(key for key, _ in self.order)) if step)
+
+
+@attrs.frozen(eq=False, slots=False)
+class Function(Step):
+    """A function over dimensions."""
+
+    name: str
+    terms: tuple[Terms, ...]
+    over: frozenset[str]
+    # The time that it has one value for, if it runs over a shorter one.
+    per: str | None
+    site: Site
+    source: Call | None = None
+    # The single values that it takes: a percentile's share, then a window's ends.
+    arguments: tuple[Step, ...] = ()
+    # Names the same work in another process's plan.
+    address: Hashable = None
+
+    @property
+    def inputs(self) -> tuple[Step, ...]:
+        return *self.arguments, *(step for own in self.terms for step in own.steps)
+
+    @cached_property
+    def grain(self) -> str | None:
+        return self.per or finest(step.grain for step in self.inputs)
+
+    @cached_property
+    def groups(self) -> tuple[str, ...]:
+        """The dimensions that it does not run over."""
+        return tuple(sorted({name for step in self.inputs for name in step.dimensions} - self.over))
+
+    @property
+    def absent_is_zero(self) -> bool:
+        return self.name in ("sum", "increment", "apportion")
+
+
+@attrs.frozen(eq=False, slots=False)
+class Aggregate(Function):
+    """sum, mean, min, max or percentile. A count is planned as a sum."""
+
+    @cached_property
+    def dimensions(self) -> frozenset[str]:
+        return frozenset(self.groups)
+
+
+@attrs.frozen(eq=False, slots=False)
+class Ordered(Function):
+    """running_total, increment or apportion."""
+
+    @cached_property
+    def dimensions(self) -> frozenset[str]:
+        return self.over.union(self.groups)
+
+
+ZERO, ONE = Constant("number", Fraction(0)), Constant("number", Fraction(1))
+TRUE, FALSE = Constant("condition", True), Constant("condition", False)
+
+
+def zero_of(step: Step) -> Constant:
+    return FALSE if step.kind == "condition" else ZERO
+
+
+def walk(roots: Iterable[Step], skip: Callable[[Step], bool] = lambda _: False, unread: bool = False) -> Iterator[Step]:
+    """Each step once, after its inputs, leaving out those to `skip` and all that only they lead to."""
+
+    def below(step: Step) -> Iterator[Step]:
+        return iter((*step.inputs, *step.unread) if unread and isinstance(step, Missing | Earlier) else step.inputs)
+
+    seen, path, pending = set[Step](), list[Step](), [iter(roots)]
+    while pending:
+        step = next(pending[-1], None)
+        if step is None:
+            pending.pop()
+            if path:
+                yield path.pop()
+        elif step not in seen and not skip(step):
+            seen.add(step)
+            path.append(step)
+            pending.append(below(step))
+
+
+def remembered(function: Callable[Concatenate[Step, P], R]) -> Callable[Concatenate[Step, P], R]:
+    """Keeps each answer with the step that it is about, so that it lasts just as long."""
+
+    @wraps(function)
+    def answer(step: Step, /, *arguments: P.args, **options: P.kwargs) -> R:
+        answers: dict[Any, R] = step.__dict__.setdefault("answers", {})
+        key = function, arguments
+        if key not in answers:
+            answers[key] = function(step, *arguments, **options)
+        return answers[key]
+
+    return answer

@@ -1,0 +1,101 @@
+"""What planning shows about a version's formulas without any data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import timedelta
+
+import attrs
+
+from inforce.calendar import GRAINS, Span, period_text, within_period
+from inforce.diagnostics import Diagnostic, InforceError
+from inforce.formula.tree import Call, Node
+from inforce.plan.facts import AnyData
+from inforce.plan.planner import Planner
+from inforce.plan.steps import Defined, Function, Missing, walk
+from inforce.rulebook.analysis import Analyses, Analysis
+from inforce.rulebook.choices import Choices
+from inforce.rulebook.variables import Case, Guard, Variable
+
+# Far enough into a version that its formulas look back only at itself.
+_SETTLED_IN = timedelta(days=3650)
+
+
+class Survey:
+    def __init__(self, analyses: Analyses, analysis: Analysis) -> None:
+        self.analyses, self.analysis, span = analyses, analysis, analysis.version.span
+        self._first, self._late = span.first, min(span.last, span.first + _SETTLED_IN)
+        facts = AnyData(analysis.vocabulary.tables)
+        self._at_start = Planner(analyses, facts, stated_before=Span(span.first, span.first).period)
+        self._any_time = Planner(analyses, facts, stated_before=self._span(None).period, every_branch=True)
+
+    def unsure_ids(self, variable: Variable) -> Iterator[Diagnostic]:
+        """The functions over found ids, in its formulas and checks, that would count an id with no rows."""
+        with suppress(InforceError):
+            notes = list(self._define(variable).notes) if any(map(_has_function, variable.formulas())) else []
+            for guard in (own for own in variable.guards if _has_function(own.require)):
+                notes += self._any_time.check(guard, self.analysis, self._span(guard.grain)).notes
+            yield from (note for note in notes if note.code == "dimension")
+
+    def look_backs(self, variable: Variable) -> Iterator[Diagnostic]:
+        """Where its first period in this version reads a variable or parameter from before that one began."""
+        period = Span.of_period(Span(self._first, self._first).period)
+        is_ours = within_period(variable.grain) or (variable.grain and period.last in self.analysis.version.span)
+        if not is_ours or not any(_reaches_other_days(tree) for tree in variable.formulas()):
+            return
+        span = period if variable.grain == "period" else Span(self._first, self._first)
+        with suppress(InforceError):
+            for branch in self._at_start.define(variable, self.analysis, span, span.last).cases.branches:
+                steps = walk(filter(None, (branch.when, branch.formula)), lambda step: isinstance(step, Defined))
+                for step in (step for step in steps if isinstance(step, Missing) and step.name):
+                    yield from self._too_early(step, span, variable, branch.case)
+
+    def rests_on_found_keys(self, formula: Case | Guard) -> bool:
+        """Whether `keys: found` changes what a formula does."""
+        found = Choices(formula.choices.parameters_at, True, formula.choices.repeats, frozenset(["keys"]))
+        try:
+            if isinstance(formula, Guard):
+                check = self._any_time.check(
+                    attrs.evolve(formula, choices=found), self.analysis, self._span(formula.grain)
+                )
+                step, notes, is_narrowed = check.require, check.notes, False
+            else:
+                variable = self.analysis.variable(formula.definition.name)
+                alone = attrs.evolve(variable, cases=(attrs.evolve(formula, choices=found),), warnings=())
+                whole = attrs.evolve(variable, cases=tuple(attrs.evolve(own, choices=found) for own in variable.cases))
+                defined = self._define(alone)
+                rows, _ = self._any_time.listing(self._define(whole), variable.name, self.analysis, defined.span)
+                step, notes, is_narrowed = defined.cases, defined.notes, rows.narrowed
+        except InforceError:
+            return True
+        functions = (own for own in walk([step], lambda own: isinstance(own, Defined)) if isinstance(own, Function))
+        is_narrowed = is_narrowed or any(terms.rows.narrowed for own in functions for terms in own.terms)
+        return is_narrowed or any(note.code == "dimension" for note in notes)
+
+    def _too_early(self, step: Missing, span: Span, variable: Variable, case: Case) -> Iterator[Diagnostic]:
+        has_time = self.analysis.symbols[step.name].shape.grain
+        # A change inside the period itself is reported as an error, where the two versions meet.
+        if step.span is None or step.span.last >= self._first or (has_time and step.span.first >= span.first):
+            return
+        when = period_text(span.period) if variable.grain == "period" else str(span.first)
+        message = f"{variable.name} cannot be worked out for {when}, as it looks back too far: {step.faults[0].message}"
+        hint = f"Start {step.name} earlier, or have the formula say what holds at first with if(period < ...)."
+        place = (case.definition.formula or case.definition.name).place_at(0)
+        yield Diagnostic(step.faults[0].code, message, place, hint, case.provision.section, severity="warning")
+
+    def _define(self, variable: Variable) -> Defined:
+        return self._any_time.define(variable, self.analysis, self._span(variable.grain), self._late)
+
+    def _span(self, grain: str | None) -> Span:
+        day = Span(self._late, self._late)
+        return day if within_period(grain) else Span.of_period(day.period)
+
+
+def _has_function(tree: Node) -> bool:
+    return any(isinstance(node, Call) and set(node.over) - set(GRAINS) for node in tree.walk())
+
+
+def _reaches_other_days(tree: Node) -> bool:
+    calls = (node for node in tree.walk() if isinstance(node, Call))
+    return any(node.label == "previous" or set(node.over) & set(GRAINS) for node in calls)
