@@ -1,0 +1,177 @@
+"""Each function of the language. An implementation takes the reference, the call, and where it is worked out."""
+
+import math
+from fractions import Fraction
+from functools import cmp_to_key
+from itertools import groupby
+
+from laws.values import EMPTY, MISSING, NOTHING, ZERO, choose, missing, strict
+
+
+def plain(function):
+    return lambda reference, node, at: function(*(reference.value(part, at) for part in node.arguments))
+
+
+def calendar_part(name):
+    return lambda reference, node, at: plain(strict(getattr(reference.book.calendar, name)))(reference, node, at)
+
+
+def duration(reference, node, at):
+    return reference.book.calendar.duration(node.arguments[0].label, at.time)
+
+
+def listed(reference, node, at):
+    return reference.read(node.arguments[0], at, at.time)
+
+
+def previous(reference, node, at):
+    target = node.arguments[0]
+    time = reference.book.calendar.containing(at.time, reference.book.source(target).grain)
+    return reference.read(target, at, time.shifted(-reference.steps(node)))
+
+
+def terms(reference, node, at, combine):
+    """`combine(where, term)` at each place that a function runs over. None drops a term."""
+    places, found = reference.places(node, at), []
+    if places is None:
+        return [MISSING]
+    for place in places:
+        where = reference.value(node.options["where"], place) if "where" in node.options else True
+        term = reference.value(node.arguments[0], place)
+        if missing(where) and term != 0:
+            reference.note_grouping(node.options["where"], place)
+        term = combine(where, term)
+        if term is not None and not (missing(term) and reference.may_skip(node.children, place)):
+            found.append(term)
+    return found
+
+
+add = strict(lambda *values: sum(values))
+
+
+def total(reference, node, at):
+    return add(*terms(reference, node, at, lambda where, term: choose(where, term, EMPTY)))
+
+
+def count(reference, node, at):
+    return add(*terms(reference, node, at, lambda where, term: choose(where, choose(term, Fraction(1), EMPTY), EMPTY)))
+
+
+def statistic(function):
+    def apply(reference, node, at):
+        values = terms(reference, node, at, lambda where, term: choose(where, term, None))
+        if not values:
+            return NOTHING
+        result = strict(function)(*values) if function else _percentile(reference, node, at, values)
+        return ZERO if result is EMPTY and "where" in node.options else result
+
+    return apply
+
+
+def _percentile(reference, node, at, values):
+    share = reference.value(node.arguments[1], at)
+    if missing(share):
+        return MISSING
+    place, reverse = max(math.ceil(share * len(values)), 1) - 1, node.arguments[0].label == "descending"
+    return strict(lambda *own: sorted(own, reverse=reverse)[place])(*values)
+
+
+def extreme(function):
+    among, over = plain(strict(lambda *own: function(own))), statistic(lambda *own: function(own))
+    return lambda reference, node, at: (over if "over" in node.options else among)(reference, node, at)
+
+
+def takers(reference, node, quantity, at):
+    """The quantity at each place where it is not empty."""
+    values = {place: reference.value(quantity, place) for place in reference.places(node, at)}
+    skipped = {place for place, value in values.items() if missing(value) and reference.may_skip(node.children, place)}
+    return {place: value for place, value in values.items() if value is not EMPTY and place not in skipped}
+
+
+def ranked(reference, node, places, remainders=None):
+    """The places in the stated order, as groups that tie. None if the order is missing anywhere."""
+    order = node.listed("order")
+    keys = {
+        place: [
+            remainders[place] if item.arguments[0].label == "remainder" else reference.value(item, place)
+            for item in order
+        ]
+        for place in places
+    }
+    if any(missing(*own) for own in keys.values()):
+        return None
+
+    def compare(one, other):
+        for item, left, right in zip(order, keys[one], keys[other], strict=True):
+            if left != right:
+                return 1 if (left > right) == (item.label == "ascending") else -1
+        return 0
+
+    return [list(group) for _, group in groupby(sorted(places, key=cmp_to_key(compare)), keys.get)]
+
+
+def running(step, elsewhere):
+    def apply(reference, node, at):
+        values = takers(reference, node, node.arguments[0], at)
+        groups = ranked(reference, node, values)
+        unordered = groups is None or any(len(group) > 1 for group in groups)
+        if unordered:
+            reference.faults.add(f"{node.label} has no single order")
+        if at not in values:
+            return elsewhere
+        if unordered:
+            return MISSING
+        return step([values[place] for (place,) in groups[: groups.index([at]) + 1]])
+
+    return apply
+
+
+def apportion(reference, node, at):
+    amount, step = reference.value(node.arguments[0], at), node.options["step"].label
+    weights = takers(reference, node, node.options["by"], at)
+    known = [weight for weight in weights.values() if not missing(weight)]
+    unshareable = not any(known) or min(known) < 0 or (not missing(amount) and amount % step != 0)
+    if amount is not EMPTY and (unshareable or missing(*weights.values())):
+        reference.faults.add("apportion cannot share")
+    if amount == 0:
+        return EMPTY if amount is EMPTY or at not in weights else ZERO
+    if weights and at not in weights:
+        return EMPTY
+    if unshareable or missing(amount, *weights.values()):
+        return MISSING
+    exact = {place: abs(amount) / step * weight / sum(known) for place, weight in weights.items()}
+    steps = {place: math.floor(share) for place, share in exact.items()}
+    groups = ranked(reference, node, weights, {place: share % 1 for place, share in exact.items()})
+    if groups is None:
+        return MISSING
+    spare = abs(amount) / step - sum(steps.values())
+    for group in groups:
+        spare -= len(group)
+        if spare >= 0 and at in group:
+            steps[at] += 1
+    return steps[at] * step * (1 if amount > 0 else -1)
+
+
+FUNCTIONS = {
+    "if": plain(choose),
+    "min": extreme(min),
+    "max": extreme(max),
+    "abs": plain(strict(abs)),
+    "floor": plain(strict(math.floor)),
+    "sum": total,
+    "mean": statistic(lambda *values: sum(values) / len(values)),
+    "count": count,
+    "percentile": statistic(None),
+    "listed": listed,
+    "previous": previous,
+    "running_total": running(lambda values: add(*values), NOTHING),
+    "increment": running(lambda values: strict(lambda before, own: own - before)(*[ZERO, *values][-2:]), EMPTY),
+    "apportion": apportion,
+    # The function that takes an order reads its direction.
+    "ascending": plain(lambda value: value),
+    "descending": plain(lambda value: value),
+    "duration": duration,
+    "hour_of_day": calendar_part("hour_of_day"),
+    "day_of_week": calendar_part("day_of_week"),
+    "month_of_year": calendar_part("month_of_year"),
+}
