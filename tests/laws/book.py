@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
+from laws.times import GRAINS, Calendar, finest
+
 from inforce.formula import tree
 from inforce.formula.parser import parse
-from laws.times import GRAINS, Calendar, finest
 
 ORDERED = ("running_total", "increment", "apportion")
 
@@ -73,8 +74,11 @@ class Variable:
         ]
         self.has_cases = any("when" in own for own in definitions)
         old_pin = "period-end" if format == 1 and self.grain == "period" else "own-time"
-        self.pin = self.fields.get("parameters_at", old_pin)
-        self.keys_found = format == 1 or self.fields.get("keys") == "found"
+        # The reference takes only variables whose cases all make the same choices.
+        ((self.pin, keys),) = {
+            (own.get("parameters_at", old_pin), own.get("keys")) for own in definitions if "formula" in own
+        }
+        self.keys_found = format == 1 or keys == "found"
         self.is_amount = self.fields.get("output") == "amount"
         unit = str(self.fields["unit"])
         self.is_quantity = self.is_amount or (unit not in ("1", "condition") and "/" not in unit.removesuffix("/h"))

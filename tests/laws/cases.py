@@ -12,11 +12,11 @@ from pathlib import Path
 import polars as pl
 import pytest
 import yaml
-
-from inforce import InforceError, Rulebook
 from laws.book import split
 from laws.reference import Reference
 from laws.values import missing
+
+from inforce import InforceError, Rulebook
 
 TIME_COLUMNS = {"period": ["period"], "date": ["date"], "hour": ["date", "hour"], None: []}
 TIME_COLUMNS["interval"] = ["date", "hour", "interval"]
@@ -101,14 +101,14 @@ class Case:
         run = self.settle(names, span)
         return {name: nonzero(self.rows(run, name)) for name in names}
 
-    def sound(self, span=None):
+    def sound(self, among=None, span=None):
         """The variables that the engine has no ground to refuse."""
         span, reference, names = span or self.span, self.reference(), []
-        for name in self.names:
-            reference.faults.clear()
+        for name in self.names if among is None else among:
             if not missing(*reference.result(name, span).values()) and not reference.faults_near(name, span):
                 names.append(name)
             elif reference.faults:
+                # A reference keeps its faults, and the next variable may not read them.
                 reference = self.reference()
         return names
 

@@ -227,7 +227,7 @@ class Writer:
             return None
         name = self.pick(["running_total", "increment", "apportion"])
         self.features.add(name)
-        order = [f"{self.pick(['ascending', 'descending'])}({key})" for key in over]
+        order, among = [f"{self.pick(['ascending', 'descending'])}({key})" for key in over], ", ".join(over)
         quantity = self.pick([anchor, f"({anchor} * {self.number(scope, depth)})"])
         if (self.keys_found or not set(over) & self.found) and self.chance(0.25):
             quantity = f"({anchor} + 1)"
@@ -235,11 +235,12 @@ class Writer:
             rest = scope._replace(dimensions=tuple(key for key in scope.dimensions if key not in over))
             total = f"floor({self.number(rest, depth)})"
             if self.chance(0.7):
-                total = f"({total} * min(1, count({anchor} != 0, over = [{', '.join(over)}], where = listed({anchor[:-2]}))))"
+                takers = f"count({quantity} != 0, over = [{among}], where = listed({anchor.partition('.')[0]}))"
+                total = f"({total} * min(1, {takers}))"
             order = ", ".join(["descending(remainder)", *(order if self.chance(0.8) else [])])
             step = self.pick(["0.01", "1"])
-            return f"apportion({total}, by = abs({quantity}), over = [{', '.join(over)}], step = {step}, order = [{order}])"
+            return f"apportion({total}, by = abs({quantity}), over = [{among}], step = {step}, order = [{order}])"
         if self.chance(0.5):
             order = [f"descending({anchor})", *(order if self.chance(0.8) else [])]
-        text = f"{name}({quantity}, over = [{', '.join(over)}], order = [{', '.join(order)}])"
+        text = f"{name}({quantity}, over = [{among}], order = [{', '.join(order)}])"
         return f"({anchor} * {text})" if name == "running_total" and not whole else text

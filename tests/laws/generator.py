@@ -20,6 +20,15 @@ def generate(seed, format=None, pins=True):
     return Generator(seed, format, pins).case
 
 
+def suitable(seed, choose, **options):
+    """The first generator from this seed in which `choose` finds something to test, and what it found."""
+    for attempt in range(200):
+        generator = Generator(seed + attempt * 1_000_003, **options)
+        if found := choose(generator):
+            return generator, found
+    raise AssertionError("no generated rulebook suits this test")
+
+
 def provision(id, defines):
     return {"id": id, "section": f"s.{id}", "title": "An invented rule", "defines": defines}
 
@@ -78,7 +87,8 @@ class Generator:
         self.tables |= {"shops": {"keys": ["shop"], "columns": columns}, "towns": {"keys": ["town"]}}
         shops = self.ids["shop"][: -1 if "shop" in self.found and self.chance(0.25) else None]
         self.data["shops"] = [
-            {"shop": id} | {name: self.pick(self.ids[own["dimension"]]) for name, own in columns.items()} for id in shops
+            {"shop": id} | {name: self.pick(self.ids[own["dimension"]]) for name, own in columns.items()}
+            for id in shops
         ]
         self.data["towns"] = [{"town": id} for id in self.ids["town"]]
         return dimensions
@@ -87,7 +97,7 @@ class Generator:
         shapes = [(["shop"], "period"), (["shop"], "period"), (["shop"], "date"), (["shop"], None), ([], "period")]
         shapes += [(["shop"], grain) for grain in self.grains[2:]]
         for name in self.dimensions[1:]:
-            shapes += [([name], self.pick(["period", "date", None])), (["shop", name], self.pick(["period", "date"]))]
+            shapes += [([name], self.pick(["period", "period", None])), (["shop", name], self.pick(["period", "date"]))]
         shapes += [(self.dimensions, "period")] * (len(self.dimensions) == 3)
         for index, (dimensions, grain) in enumerate(shapes):
             fields = self.pick([{}] * 6 + [{"optional": True}, {"sparse": True}]) if grain else {}
@@ -101,7 +111,8 @@ class Generator:
             self.columns.append(Source(f"prices{index}.p", tuple(dimensions), grain, risky=bool(dimensions)))
 
     def add_table(self, name, dimensions, grain, columns, rows, **fields):
-        self.tables[name] = {"keys": [*filter(None, [grain]), *dimensions], **fields} | ({"columns": columns} if columns else {})
+        fields |= {"columns": columns} if columns else {}
+        self.tables[name] = {"keys": [*filter(None, [grain]), *dimensions], **fields}
         self.data[name] = rows
 
     def rows(self, dimensions, grain, column, share=None, periods=PERIODS):
@@ -171,8 +182,16 @@ class Generator:
             return writer.condition(scope, depth)
         text = None
         if fields["unit"] == "1" and "stated_in" not in fields and self.chance(0.3):
-            text = writer.ordered(scope, depth - 1, whole=True) if self.chance(0.4) else writer.aggregate(scope, depth - 1)
+            text = (
+                writer.ordered(scope, depth - 1, whole=True) if self.chance(0.4) else writer.aggregate(scope, depth - 1)
+            )
         text = text or writer.number(scope, depth)
+        # A result over a dimension for which no table gives ids would test nothing.
+        for dimension in scope.dimensions if scope.grain and "for_each" not in fields else ():
+            if dimension in self.found and not any(
+                own.name in text for own in self.columns if dimension in own.dimensions
+            ):
+                text = f"({text} + {writer.anchor(scope, [dimension])})"
         return f"{text} * megawatt" if fields["unit"] == "MW" else text
 
     def carry(self, name, scope, fields):
@@ -187,17 +206,28 @@ class Generator:
     def add_cases(self, name, scope):
         first, second = self.formula(name, 1), self.formula(name, 1)
         one, other = self.writer.condition(scope, 1), self.writer.condition(scope, 0)
-        ways = [[one, "otherwise"]] * 4 + [[one, f"not {one}"], [one, f"not {one} and {other}"], [one, other, "otherwise"]]
+        ways = [[one, "otherwise"]] * 4 + [
+            [one, f"not {one}"],
+            [one, f"not {one} and {other}"],
+            [one, other, "otherwise"],
+        ]
         whens = self.pick(ways)
         self.features.add("otherwise" if "otherwise" in whens else "cases with no otherwise")
-        for index, (when, formula) in enumerate(zip(whens, [first, second, self.formula(name, 0)], strict=False)):
-            self.provisions.append(provision(f"{name}-{index}", {name: {"when": when, "formula": formula}}))
+        formulas, fields = [first, second, self.formula(name, 0)], self.scopes[name][1]
+        choices = {key: fields[key] for key in ("keys", "parameters_at") if key in fields}
+        self.provisions[-1]["defines"][name] = {key: own for key, own in fields.items() if key not in choices}
+        for index, (when, formula) in enumerate(zip(whens, formulas, strict=False)):
+            self.provisions.append(provision(f"{name}-{index}", {name: {"when": when, "formula": formula, **choices}}))
 
     def add_amendment(self, id, day):
         changes, variables = [], self.writer.variables
         if self.chance(0.7):
             changes.append({"set": self.pick(["rate", "rate", "fee"]), "value": self.pick(["1", "3", "0.75", "-2"])})
-        plain = [own for own in self.provisions if "formula" in (fields := next(iter(own["defines"].values()))) and "stated_in" not in fields]
+        plain = [
+            own
+            for own in self.provisions
+            if all("formula" in fields and "stated_in" not in fields for fields in own["defines"].values())
+        ]
         if plain and (not changes or self.chance(0.6)):
             target = self.pick(plain)
             (name,) = target["defines"]

@@ -2,6 +2,7 @@
 
 from datetime import date
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 GRAINS = ("interval", "hour", "date", "period")
@@ -25,6 +26,7 @@ class Calendar:
     def __init__(self, fields):
         self.per_hour = 60 // int(fields["interval_minutes"])
         self.per_day = {"interval": 24 * self.per_hour, "hour": 24, "date": 1}
+        self.containing, self.last_day = cache(self.containing), cache(self.last_day)
 
     def parse(self, text):
         if len(text) == len("2024-01"):

@@ -1,0 +1,43 @@
+"""The engine gives what the reference interpreter gives, on generated rulebooks."""
+
+from collections import Counter
+
+from laws.book import parsed
+from laws.cases import assert_agrees, nonzero, seeds
+from laws.functions import FUNCTIONS
+from laws.generator import generate
+
+SAMPLE = 80
+FEATURES = {
+    *("format 1", "format 2", "register", "no register", "kind", "owner", "tier"),
+    *("0 dimensions", "2 dimensions", "3 dimensions", "per None", "per date", "per hour", "per interval"),
+    *("look-up by column", "look-up by id", "grouping", "division", "window", "otherwise", "cases with no otherwise"),
+    *("previous period", "previous date", "previous hour", "previous interval"),
+    *("for_each", "stated_in", "supplied", "round", "parameters_at", "keys"),
+    *("amended inside a month", "amended on the first", "amended formula", "insert"),
+}
+
+
+@seeds(SAMPLE)
+def test_the_engine_equals_the_reference(seed):
+    assert_agrees(generate(seed))
+
+
+def test_the_sample_has_every_feature_and_function():
+    cases = [generate(seed) for seed in range(SAMPLE)]
+    assert FEATURES - {feature for case in cases for feature in case.features} == set()
+    definitions = [fields for case in cases for own in case.provisions for fields in own["defines"].values()]
+    nodes = [node for fields in definitions for node in parsed(fields.get("formula", "0")).walk()]
+    assert FUNCTIONS.keys() - {node.label for node in nodes if node.kind == "Call"} == set()
+
+
+def test_most_of_the_sample_settles_to_something_and_some_is_refused():
+    tally = Counter()
+    for seed in range(SAMPLE // 2):
+        case = generate(seed)
+        sound, reference = case.sound(), case.reference()
+        tally["variables"] += len(case.names)
+        tally["settled"] += len(sound)
+        tally["not zero"] += sum(bool(nonzero(reference.result(name, case.span))) for name in sound)
+    assert 2 / 3 < tally["settled"] / tally["variables"] < 0.95
+    assert tally["not zero"] / tally["settled"] > 0.75
