@@ -91,14 +91,14 @@ class Writer:
             return None
         weights = [
             (0.15 if own.risky else 1)
-            * (3 if own.grain == scope.grain else 1)
+            * ({"interval": 20, "hour": 10}.get(own.grain, 3) if own.grain == scope.grain else 1)
             * 0.15 ** len(set(own.dimensions) - set(scope.dimensions))
             * 2 ** len(set(own.dimensions) & set(scope.dimensions))
             for own in sources
         ]
         source = self.random.choices(sources, weights)[0]
         text, back = self.looked_up(source, scope), source.reach + scope.back
-        if source.grain and back < REACH and self.chance(0.15):
+        if source.grain and back < REACH and self.chance(0.15 if rank(source.grain) >= rank("date") else 0.4):
             steps = self.pick({"period": [1, 1, 2], "date": [1, 2, 9]}.get(source.grain, [1, 3, 30]))
             steps = min(steps, REACH - back) if source.grain == "period" else steps
             text, back = f"previous({text}, {steps})", back + (steps if source.grain == "period" else 1)

@@ -24,7 +24,8 @@ def suitable(seed, choose, **options):
     """The first generator from this seed in which `choose` finds something to test, and what it found."""
     for attempt in range(200):
         generator = Generator(seed + attempt * 1_000_003, **options)
-        if found := choose(generator):
+        # The search is slow on intervals, which the comparison with the reference covers.
+        if "interval" not in generator.grains and (found := choose(generator)):
             return generator, found
     raise AssertionError("no generated rulebook suits this test")
 
@@ -52,7 +53,7 @@ class Generator:
         drawn = self.pick([1, 2, 2])
         self.format, self.pins, self.calendar = format or drawn, pins, Calendar(CALENDAR)
         self.features = {f"format {self.format}"}
-        self.grains = ["period", "date", *random.choices([[], ["hour"], ["hour", "interval"]], [86, 10, 4])[0]]
+        self.grains = ["period", "date", *random.choices([[], ["hour"], ["hour", "interval"]], [84, 10, 6])[0]]
         others = random.sample(["town", "town", "owner", "kind", "tier"], self.pick([0, 1, 1, 2, 3]))
         self.dimensions = list(dict.fromkeys(["shop", *others]))[: 3 if len(self.grains) == 2 else 1]
         self.ids = {name: ids[: random.randint(2, len(ids))] for name, ids in IDS.items()}

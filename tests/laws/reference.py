@@ -64,6 +64,7 @@ class Reference:
 
     def faults_near(self, name, span):
         """The faults at any id, in any period of any variable that a result reads."""
+        self.result(name, span)
         ends = [self.calendar.parse(end) for end in span.split("..")]
         times = self.calendar.between(ends[0], ends[-1], self.book.declared[name].grain)
         reads = frozenset().union(*(self.reading.variable(name, At((), time)) for time in times))

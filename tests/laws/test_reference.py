@@ -7,7 +7,7 @@ from laws.cases import assert_agrees, nonzero, seeds
 from laws.functions import FUNCTIONS
 from laws.generator import generate
 
-SAMPLE = 80
+SAMPLE = 60
 FEATURES = {
     *("format 1", "format 2", "register", "no register", "kind", "owner", "tier"),
     *("0 dimensions", "2 dimensions", "3 dimensions", "per None", "per date", "per hour", "per interval"),

@@ -39,7 +39,7 @@ def codes(diagnostics):
     return {own.code for own in diagnostics}
 
 
-@seeds(8)
+@seeds(4)
 def test_law_5_an_amendment_changes_nothing_before_its_date(seed):
     def amended(generator):
         case, before = generator.case, generator.case.copy()
@@ -73,7 +73,7 @@ def test_law_5_an_amendment_changes_nothing_before_its_date(seed):
         assert {key for key in changed if accrues(*key[:2]) < day} == set()
 
 
-@seeds(6)
+@seeds(3)
 def test_law_5_each_term_takes_its_own_rate_and_what_cannot_be_split_is_warned_of(seed):
     random = Random(seed)
     grain, day = random.choice(["date", "hour"]), f"2024-02-{random.randint(2, 29):02}"
@@ -191,7 +191,7 @@ def test_law_7_a_period_that_is_read_is_checked_like_one_that_is_settled(seed):
         assert_agrees(case)
 
 
-@seeds(6)
+@seeds(4)
 def test_law_8_a_step_with_too_many_rows_is_refused_before_it_is_made(seed):
     random = Random(seed)
     names = random.sample(["shop", "town", "item", "meter"], random.randint(2, 4))

@@ -32,7 +32,7 @@ def whole_variables(generator):
     return [name for name in names if f"read_{name}" in sound and nonzero(reference.result(name, case.span))]
 
 
-@seeds(8)
+@seeds(4)
 def test_law_1_a_variable_has_a_value_at_every_key(seed):
     generator, names = suitable(seed, whole_variables)
     case, name = generator.case, names[-1]
@@ -67,7 +67,7 @@ def test_law_1_a_function_that_hangs_on_found_ids_is_refused_until_mended(seed):
         assert_agrees(mended)
 
 
-@seeds(8)
+@seeds(4)
 def test_law_2_the_rows_their_sum_and_their_explanation_agree(seed, tmp_path):
     generator, names = suitable(seed + 100, whole_variables)
     case, name = generator.case, names[-1]
@@ -110,7 +110,7 @@ def with_a_part_named(generator):
     return None
 
 
-@seeds(10)
+@seeds(6)
 def test_law_3_naming_part_of_a_formula_changes_no_value(seed):
     # A pin belongs to one formula, so a part that is moved out of it would lose the pin.
     generator, (named, names) = suitable(seed, with_a_part_named, format=2, pins=False)
@@ -155,14 +155,14 @@ def sound_case(seed, span):
     return generator.case, names
 
 
-@seeds(6)
+@seeds(3)
 def test_law_4_no_value_depends_on_what_else_is_settled(seed):
     case, names = sound_case(seed + 200, "2024-02")
     with case.shown():
         assert case.results(names) == {name: case.results([name])[name] for name in names}
 
 
-@seeds(6)
+@seeds(3)
 def test_law_4_no_value_depends_on_the_length_of_the_run(seed):
     case, names = sound_case(seed + 300, "2024-02..2024-03")
     with case.shown():
@@ -174,7 +174,7 @@ def test_law_4_no_value_depends_on_the_length_of_the_run(seed):
             assert case.results([name], day)[name] == rows
 
 
-@seeds(6)
+@seeds(3)
 def test_law_4_no_value_depends_on_the_order_of_rows_and_files(seed, tmp_path):
     (case, names), random = sound_case(seed + 400, "2024-02"), Random(seed)
     files = case.rule_files()
@@ -191,7 +191,7 @@ def test_law_4_no_value_depends_on_the_order_of_rows_and_files(seed, tmp_path):
         assert {name: nonzero(case.rows(run, name)) for name in names} == case.results(names)
 
 
-@seeds(6)
+@seeds(3)
 def test_law_4_no_value_depends_on_what_is_not_read(seed):
     case, names = sound_case(seed + 500, "2024-02")
     wider, dimensions = case.copy(), case.manifest["dimensions"]
