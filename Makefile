@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+CASES := $(addprefix ../shared/,cases/* faults/meaning-*)
 
 .PHONY: bench demo site test lint cases
 
@@ -26,7 +27,7 @@ lint: .venv/installed
 
 # The acceptance cases are kept outside the repository.
 cases: .venv/installed
-	@if [ -f ../shared/run-cases ]; then INFORCE=$(BIN)/inforce $(BIN)/python ../shared/run-cases; \
+	@if [ -f ../shared/run-cases ]; then INFORCE=$(BIN)/inforce $(BIN)/python ../shared/run-cases $(CASES); \
 	else echo "Acceptance cases skipped: ../shared is not here."; fi
 
 .venv/installed: pyproject.toml

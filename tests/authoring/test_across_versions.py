@@ -60,13 +60,13 @@ LEVY = {"levy": variable("rate * meter.energy", DAILY)}
     ("change", "code"),
     [
         (amend("bill", bill={"formula": "sum(charge + levy, over = date)"}, **LEVY), "not-in-force"),
-        (amend("energy", charge={"per": ["site", "hour"]}), "dimension"),
+        (amend("energy", charge={"per": ["site", "hour"], "repeats": ["meter.energy"]}), "dimension"),
     ],
 )
 def test_a_change_that_makes_its_first_month_impossible(tmp_path, change, code):
     provisions = [ENERGY, BILL]
     if code == "dimension":
-        provisions[1] = provision("bill", {"bill": variable("max(charge, over = [site, hour])")}, "s.2")
+        provisions[1] = provision("bill", {"bill": variable("max(charge, over = [site, hour])", keys="found")}, "s.2")
     middle = book(tmp_path / "middle", amendment("X", "2027-02-15", change), provisions=provisions)
     assert found(middle) == [(code, "error", "2027-02-01 to 2027-02-28")]
     assert found(book(tmp_path / "first", amendment("X", "2027-02-01", change), provisions=provisions)) == []
@@ -77,3 +77,31 @@ def test_a_formula_may_keep_a_new_variable_to_its_own_dates(tmp_path):
     rules = book(tmp_path, amendment("X", "2027-02-15", change), provisions=[ENERGY, BILL])
     assert found(rules) == []
     assert settle(rules, "2027-02", "bill").totals == {"bill": 14}
+
+
+@pytest.mark.parametrize(
+    ("formula", "warned"),
+    [
+        ("levy - previous(levy)", True),
+        ("mean(levy, over = period, from = period - 2, to = period)", True),
+        ("if(period == 2027-06, 0, previous(levy))", False),
+        ("previous(bill)", False),
+    ],
+)
+def test_a_look_back_to_before_a_variable_began(tmp_path, formula, warned):
+    levy, growth = variable("2 * bill", MONTHLY), variable(formula, MONTHLY)
+    later = amendment("X", "2027-06-01", amend("bill", levy=levy, growth=growth))
+    faults = [own for own in book(tmp_path, later, provisions=[ENERGY, BILL]).check() if own.code != "unreached"]
+    assert bool(faults) == warned
+    for fault in faults:
+        assert fault.message.startswith(
+            "growth cannot be worked out for 2027-06, as it looks back too far: levy is not"
+        )
+        assert fault.message.endswith("its dates are from 2027-06-01")
+
+
+@pytest.mark.parametrize(("format", "severity"), [("1", "warning"), ("2", "error")])
+def test_a_constant_summed_over_ids_with_no_register(tmp_path, format, severity):
+    total = variable("if(month_of_year(period) == 7, sum(1 + bill, over = site), 0)")
+    rules = book(tmp_path, provisions=[ENERGY, BILL, provision("total", {"total": total}, "s.3")], format=format)
+    assert found(rules) == [("dimension", severity, "from 2027-01-01")]

@@ -1,7 +1,7 @@
 """An assumption that decides an amount is listed, also where it decides that a rule does not apply."""
 
 import pytest
-from books import ENERGY, amendment, book, daily_meter, insert, provision, rate, variable
+from books import ENERGY, MANIFEST, amendment, book, daily_meter, insert, provision, rate, variable
 from helpers import write_files
 
 from inforce import explain
@@ -73,9 +73,30 @@ def test_an_opening_position_brings_its_assumptions(tmp_path):
         run.save(tmp_path / period)
 
 
-def test_explain_marks_an_assumed_date_and_a_condition_that_was_passed_over(tmp_path):
+@pytest.mark.parametrize(("energy", "assumed"), [(1, ["S"]), (6, ["S", "large"])])
+def test_an_assumed_case_counts_only_if_a_row_meets_it(tmp_path, energy, assumed):
     provisions = [PRICED[0], PRICED[1] | GUESS]
     rules = book(tmp_path / "book", amendment("S", "2027-02-01", rate(3), **GUESS), provisions=provisions)
-    rules.settle(daily_meter(tmp_path), "2027-02-05").save(tmp_path / "run")
+    data = write_files(tmp_path / "data", {"meter.csv": f"date,site,energy\n2027-02-05,A,1\n2027-02-05,B,{energy}\n"})
+    run = rules.settle(data, "2027-02-05")
+    assert [own.id for own in run.assumptions] == assumed
+    run.save(tmp_path / "run")
     step = explain(tmp_path / "run", "charge", {"site": "A"}).as_json()
-    assert (step["assumed"], step["children"][0]["assumed"]) == ("large", "S")
+    assert (step.get("assumed"), step["children"][0]["assumed"]) == (None, "S")
+
+
+@pytest.mark.parametrize(
+    ("formula", "assumed"),
+    [
+        ("if(meter.energy > 5, guess, rate) * meter.energy", []),
+        ("if(meter.energy < 5, guess, rate) * meter.energy", ["guess"]),
+        ("guess * previous(meter.energy, 900)", []),
+        ("if(guess > rate, 0, rate * meter.energy)", ["guess"]),
+        ("sum(rate * meter.energy, over = hour, where = guess < rate)", ["guess"]),
+    ],
+)
+def test_an_assumed_value_counts_only_if_it_is_needed(tmp_path, formula, assumed):
+    parameters = MANIFEST["parameters"] | {"guess": {"unit": "$/MWh", "value": "7", **GUESS}}
+    charge = provision("energy", {"charge": variable(formula, DAILY, output="amount")})
+    rules = book(tmp_path / "book", provisions=[charge], parameters=parameters)
+    assert [own.id for own in rules.settle(daily_meter(tmp_path), "2027-02").assumptions] == assumed

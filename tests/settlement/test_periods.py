@@ -59,12 +59,10 @@ def test_the_latest_stated_position_wins():
     assert nonzero(values(book.settle(data, MONTH, only="x"), "x")) == {"A": 55}
 
 
-def test_a_newcomer_to_a_carried_value_is_never_dropped_in_silence():
-    book = rulebook({"x": carried("previous(x) + sales.n + 1"), "y": per("shop period", "sales.n")})
+def test_a_newcomer_to_a_carried_value_has_had_a_value_all_along():
+    book = rulebook({"x": carried("previous(x) + sales.n + 1")})
     data = tables(position="2020-12 A 5", sales="2021-01 A 1, B 1")
-    assert refusals(book, data, only=["x", "y"]) == [
-        ("missing-data", "x is carried, and has no value, for shop B, 2021-01")
-    ]
+    assert values(book.settle(data, MONTH, only="x"), "x") == {"A": 8, "B": 3}
 
 
 def test_an_output_with_no_opening_position_is_skipped_unless_asked_for():

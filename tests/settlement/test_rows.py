@@ -20,7 +20,7 @@ REACHED = {
         ("period", "mean(by_town, over = town)", {"": 5}),
         ("period", "max(placed + stock.n, over = [shop, town])", {"": 7}),
         ("period", "max(if(shops.town == town, sales.n, 0) + stock.n, over = [shop, town])", {"": 7}),
-        ("period", "sum(if(shops.town == town, sales.n, 0) + stock.n + 1, over = [shop, town])", {"": 18}),
+        ("period", "sum(if(shops.town == town, sales.n, 0) + stock.n + 1, over = [shop, town])", {"": 21}),
         ("town period", 'if(town == "W", 4, 0) + stocked + 1', {"N": 6, "W": 5}),
     ],
 )

@@ -66,9 +66,9 @@ def _partial(source: Source, step: Aggregate, terms: Terms, rows: Domain) -> Tab
     if not rows.frame.is_empty():
         compiler = Compiler(source, scope)
         value = compiler.value(terms.value)
-        if terms.where:
-            taken = compiler.value(terms.where).expr
-            value = exact.moved(value, pl.when(taken).then(value.expr))
+        if condition := terms.where or terms.keeps:
+            taken = compiler.value(condition).expr
+            value = exact.moved(value, pl.when(taken).then(value.expr)) if terms.where else value
             scope.frame = scope.frame.with_columns(taken.alias("#taken")).filter(pl.col("#taken").fill_null(True))
     frame = scope.frame.with_columns(value.expr.alias(VALUE))
     if step.grain and within_period(step.grain):

@@ -23,6 +23,7 @@ from inforce.plan.steps import (
     Defined,
     Fixed,
     Function,
+    HasTerms,
     Key,
     LookUp,
     Rounded,
@@ -99,6 +100,8 @@ class Compiler:
                 return self._apply(step, keys)
             case Cases():
                 return self._cases(step, keys)
+            case HasTerms():
+                return Plain(self.scope.look_up(self.source.tabulate(step.total), keys).listed)
             case Rounded():
                 return exact.rounded(self.value(step.value, keys), step.rule.step, step.rule.mode)
             case LookUp():

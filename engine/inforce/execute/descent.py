@@ -17,7 +17,7 @@ from inforce.execute.rows import list_rows
 from inforce.execute.scope import NO_KEYS, ONE_ROW, Domain, Scope, Source, coarsened, key_columns, key_expr
 from inforce.plan.constants import DECIDING
 from inforce.plan.sparsity import lists_itself
-from inforce.plan.steps import Apply, Branch, Cases, Earlier, Function, LookUp, Site, Step, Terms
+from inforce.plan.steps import Apply, Branch, Cases, Earlier, Function, HasTerms, LookUp, Site, Step, Terms
 from inforce.tables.rows import TIME, collected, during
 
 # An input, the rows at which it was needed, and its formula if that is another one.
@@ -47,6 +47,8 @@ def needs(
             yield from ((key, rows, None) for key in step.keys.values())
             if wanted(step.value):
                 yield step.value, looked_up_rows(source, step, rows), None
+        case HasTerms():
+            return
         case Earlier():
             yield from ((part, own, None) for _, part, own in earlier_rows(source, step, rows))
         case Function():

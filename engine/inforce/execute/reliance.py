@@ -46,6 +46,8 @@ class Reliance:
                 self._search(step, list_rows(self.source, rows) if rows else NO_KEYS)
                 continue
             self.found |= self._possible[step]
+        for step in (step for step in self._new_steps(plan) if isinstance(step, Defined)):
+            self._trace_filters(step)
 
     def behind(self, step: Function) -> Assumed:
         """All that a function rests on, at any of its keys."""
@@ -56,10 +58,26 @@ class Reliance:
             return frozenset(inner.found)
         return self.prepared[step.address]
 
+    @staticmethod
+    def _new_steps(plan: Plan) -> list[Step]:
+        """Without those that only checks read: no amount rests on them."""
+        steps = set(plan.steps)
+        return list(walk([plan.value], lambda step: step not in steps))
+
+    def _trace_filters(self, step: Defined) -> None:
+        """Rows that a sum's `where` turns away leave no result to search from, yet their absence rests on its rule."""
+        for branch in (own for own in step.cases.branches if own.formula and not own.when):
+            own = self._assumed(step) | reading_of(branch.case.provision)
+            sums = (part for part in branch.parts.values() if isinstance(part, Function) and lists_itself(part))
+            for terms in (terms for part in sums for terms in part.terms):
+                if terms.keeps and (not own <= self.found or self._is_open(terms.keeps)):
+                    rows = list_rows(self.source, terms.rows)
+                    self.found |= frozenset() if rows.frame.is_empty() else own
+                    self._search(terms.keeps, rows)
+
     def _gates(self, plan: Plan) -> Iterator[tuple[Step, Rows | None]]:
         """What ruled out rows or branches before they were worked out, and so cannot be found from the result."""
-        steps = set(plan.steps)
-        own = list(walk([plan.value], lambda step: step not in steps))
+        own = self._new_steps(plan)
         yield from ((step.reason, None) for step in own if isinstance(step, Decided) and self._is_open(step.reason))
         for cases in (step for step in own if isinstance(step, Cases)):
             ruled_out = (branch.when for branch in cases.branches if branch.when and not branch.formula)

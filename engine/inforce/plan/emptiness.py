@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import attrs
 
-from inforce.plan.sparsity import nonzero
+from inforce.plan.sparsity import lists_itself, nonzero
 from inforce.plan.steps import (
     FALSE,
     ONE,
@@ -20,6 +20,7 @@ from inforce.plan.steps import (
     Defined,
     Earlier,
     Given,
+    HasTerms,
     LookUp,
     Ordered,
     Parameter,
@@ -55,6 +56,8 @@ def filled(step: Step) -> Step:
         case Earlier():
             parts = tuple((span, filled(part)) for span, part in step.parts)
             return TRUE if all(own is TRUE for _, own in parts) else attrs.evolve(step, kind="condition", parts=parts)
+        case Aggregate(name="sum") if lists_itself(step) and all(map(_has_only_filled_rows, step.terms)):
+            return HasTerms("condition", step)
         case Aggregate() if not any(own.where for own in step.terms):
             return anywhere(step, [filled(own.value) for own in step.terms])
         case Ordered(name="increment" | "apportion"):
@@ -101,6 +104,12 @@ def _joined(operation: str, conditions: Iterable[Step], deciding: Step, neutral:
         if condition is not neutral and condition is not result:
             result = condition if result is neutral else Apply("condition", operation, (result, condition))
     return result
+
+
+def _has_only_filled_rows(terms: Terms) -> bool:
+    """Then the sum itself shows where it is filled, and its tables need not be read a second time."""
+    condition = filled(terms.value)
+    return isinstance(condition, Column | HasTerms) and nonzero(condition) == terms.rows.support
 
 
 def _of_operation(step: Apply) -> Step:

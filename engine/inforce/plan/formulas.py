@@ -249,8 +249,9 @@ def _terms(node: Call, setting: Setting, names: Names) -> Terms:
     where, weight = (planned(node.options[name]) if name in node.options else None for name in ("where", "by"))
     if node.label == "count":
         value = Apply("number", "if", (value, ONE, ZERO))
+    keeps = None
     if node.label in ("sum", "count") and where:
-        value, where = Apply("number", "if", (where, value, ZERO)), None
+        value, where, keeps = Apply("number", "if", (where, value, ZERO)), None, where
     if node.label in ("running_total", "increment"):
         where = filled(value)
     order = []
@@ -258,7 +259,7 @@ def _terms(node: Call, setting: Setting, names: Names) -> Terms:
         is_remainder = node.label == "apportion" and item.children[0] == Reference.of(REMAINDER)
         order.append((None if is_remainder else planned(item.children[0]), item.label == "descending"))
     rows = Rows((), (), setting.site.grain, setting.span, setting.site)
-    return Terms(rows, value, where, weight, tuple(order), setting.parts)
+    return Terms(rows, value, where, weight, tuple(order), setting.parts, keeps)
 
 
 def _window(ends: tuple[Step, ...], setting: Setting, names: Names) -> range | Missing:

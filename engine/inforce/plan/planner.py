@@ -272,7 +272,12 @@ class Planner:
         site = (
             value.cases.branches[0].site if isinstance(value, Defined) else Site(name, None, "", span, declared.grain)
         )
-        support = nonzero(value) if dimensions or within_period(declared.grain) else EVERYWHERE
+        # A total, or one line for each registered id, is listed even where it is zero.
+        registers = [analysis.vocabulary.dimensions[name].listed_in for name in dimensions]
+        is_short = not within_period(declared.grain) and (
+            not registers or (len(registers) == 1 and registers[0] in self.facts.names)
+        )
+        support = EVERYWHERE if is_short else nonzero(value)
         if isinstance(value, Given) and isinstance(value.value, Column):
             support = rows_of(value.value.read)
         elif isinstance(value, Defined) and (only := value.member or _anything_taken(value)):

@@ -30,6 +30,7 @@ from inforce.plan.steps import (
     Equation,
     Fixed,
     Function,
+    HasTerms,
     Key,
     Listing,
     LookUp,
@@ -137,6 +138,8 @@ def _nonzero(step: Step) -> Support:
             return rows_of(step.read) if step.absent_is_zero else tested(step)
         case Among():
             return rows_of(step)
+        case HasTerms():
+            return rows_of(step.total)
         case LookUp():
             lost = (tested(Apply("condition", "is_missing", (key,))) for key in _computed(step.keys))
             return either(seen_through(nonzero(step.value), step.keys), *lost)
@@ -304,7 +307,7 @@ def _aggregate_opened(step: Aggregate, wide: Wide) -> tuple[Support, Step]:
             supports.append(
                 rows_of(Among("condition", attrs.evolve(own.rows, support=support)), step.groups, step.grain)
             )
-        terms.append(attrs.evolve(own, value=value, where=where))
+        terms.append(attrs.evolve(own, value=value, where=where, keeps=None))
     values = {own.value.known for own in terms}
     every_time = not step.over and not any(own.where for own in terms)
     if len(values) == 1 and (each := values.pop()) is not VARIES:

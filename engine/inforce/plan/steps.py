@@ -431,6 +431,8 @@ class Terms:
     # Each key of an order, and whether it descends. None stands for the remainder.
     order: tuple[tuple[Step | None, bool], ...] = ()
     parts: Mapping[Node, Step] = attrs.field(factory=dict)
+    # A sum's own `where`. Rows that fail it would only add zeros, and groups with nothing in them.
+    keeps: Step | None = None
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -487,6 +489,17 @@ class Ordered(Function):
     @cached_property
     def dimensions(self) -> frozenset[str]:
         return self.over.union(self.groups)
+
+
+@attrs.frozen(eq=False, slots=False)
+class HasTerms(Step):
+    """Whether a sum that lists itself has any rows to add."""
+
+    total: Aggregate
+
+    @property
+    def inputs(self) -> tuple[Step, ...]:
+        return (self.total,)
 
 
 ZERO, ONE = Constant("number", Fraction(0)), Constant("number", Fraction(1))
