@@ -96,12 +96,13 @@ def _reduced(
     (form,) = exact.aligned([form], max(rows, 1) if summing else 1)
     grouped = frame.with_columns(form.expr.alias(VALUE)).group_by(keys or pl.lit(True).alias("#one"))
     if isinstance(form, Ratio):
-        lists = grouped.agg(VALUE, count.alias(COUNT)).collect()
+        lists = grouped.agg(VALUE, count.alias(COUNT)).filter(pl.col(COUNT) > 0).collect()
         return _per_group(lists, sum if summing else min if function == "min" else max)
     column = pl.col(VALUE)
     total = column.sum() if summing else column.min() if function == "min" else column.max()
     totals = grouped.agg(total, count.alias(COUNT), column.null_count().alias("#missing"))
-    result = collected(totals, rows)
+    # With no keys, Polars makes a group even of no rows.
+    result = collected(totals.filter(pl.col(COUNT) > 0), rows)
     result = result.with_columns(pl.when(pl.col("#missing") == 0).then(column)).drop("#missing")
     values, form = exact.measured(result[VALUE], form)
     return result.with_columns(values), form
@@ -132,7 +133,7 @@ def _percentile(
     def position(count: int) -> int:
         return max(math.ceil(share * count), 1) - 1
 
-    lists = frame.group_by(keys or pl.lit(True).alias("#one")).agg(VALUE)
+    lists = frame.group_by(keys or pl.lit(True).alias("#one")).agg(VALUE).filter(pl.col(VALUE).list.len() > 0)
     if isinstance(form, Ratio):
         return _per_group(lists, lambda group: sorted(group, reverse=descending)[position(len(group))])
     picked = [

@@ -62,7 +62,7 @@ def filled(step: Step) -> Step:
             return anywhere(step, [filled(own.value) for own in step.terms])
         case Ordered(name="increment" | "apportion"):
             (terms,) = step.terms
-            return _all([filled(terms.value), filled(terms.weight or ONE)])
+            return all_of([filled(terms.value), filled(terms.weight or ONE)])
     return TRUE
 
 
@@ -92,7 +92,7 @@ def any_of(conditions: Iterable[Step]) -> Step:
     return _joined("or", conditions, TRUE, FALSE)
 
 
-def _all(conditions: Iterable[Step]) -> Step:
+def all_of(conditions: Iterable[Step]) -> Step:
     return _joined("and", conditions, FALSE, TRUE)
 
 
@@ -116,7 +116,7 @@ def _of_operation(step: Apply) -> Step:
     first, *rest = step.operands
     match step.operation:
         case "*":
-            return _all(map(filled, step.operands))
+            return all_of(map(filled, step.operands))
         case "/":
             return TRUE if step.is_single else filled(first)
         case "if" | "only":

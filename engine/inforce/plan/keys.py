@@ -32,7 +32,7 @@ def is_quantity(unit: Unit | None, output: str | None) -> bool:
 def with_found_keys(rows: Rows, value: Step, per: str | None, choices: Choices, vocabulary: Vocabulary) -> Rows:
     """Under `keys: found`, leaves out the keys that no table lists, if the value is missing at all of them."""
     dimensions = rows.dimensions
-    is_registered = len(dimensions) == 1 and vocabulary.dimensions[dimensions[0]].listed_in
+    is_registered = len(dimensions) == 1 and not is_found(dimensions[0], vocabulary)
     if not choices.keys_found or is_registered or covers(rows.support, dimensions):
         return rows
     found, rest = without_rows(value, Wide(frozenset(dimensions)))

@@ -9,6 +9,7 @@ warnings, the list of assumptions and the cluster's tasks all read the result.
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Container, Hashable, Iterator
 from datetime import date
 
@@ -19,7 +20,7 @@ from inforce.formula.tree import Call, Reference, Text
 from inforce.plan.absences import no_table, no_value, not_in_force
 from inforce.plan.backlog import Backlog
 from inforce.plan.constants import VARIES, Cell, Known
-from inforce.plan.emptiness import anywhere, zero_where_empty
+from inforce.plan.emptiness import all_of, anywhere, zero_where_empty
 from inforce.plan.facts import Facts
 from inforce.plan.formulas import plan_formula
 from inforce.plan.keys import is_quantity, with_found_keys
@@ -53,6 +54,9 @@ from inforce.rulebook.dependencies import closure
 from inforce.rulebook.variables import Case, Guard, Variable
 from inforce.rulebook.vocabulary import Table
 
+# Enough for the longest chain of variables that a rulebook may have, each with a formula some levels deep.
+_STACK = 10_000
+
 
 class Planner:
     def __init__(
@@ -69,6 +73,7 @@ class Planner:
         """
         self.analyses, self.timeline, self.facts, self._work_out = analyses, analyses.timeline, facts, work_out
         self.openings = Openings(analyses, facts, stated_before)
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), _STACK))
         self._every_branch = every_branch
         self._steps: dict[Hashable, Step] = {}
         self._sound: set[tuple[str, Analysis]] = set()
@@ -280,7 +285,10 @@ class Planner:
         support = EVERYWHERE if is_short else nonzero(value)
         if isinstance(value, Given) and isinstance(value.value, Column):
             support = rows_of(value.value.read)
-        elif isinstance(value, Defined) and (only := value.member or _anything_taken(value)):
+        elif isinstance(value, Defined) and (
+            conditions := [own for own in (value.member, _anything_taken(value)) if own]
+        ):
+            only = all_of(conditions)
             support = nonzero(only)
         rows = Rows(support, dimensions, declared.grain, span, site, (value,))
         if isinstance(value, Defined) and not only:

@@ -273,7 +273,9 @@ def opened(step: Step, wide: Wide) -> tuple[Support, Step]:
             return rows_of(step), ZERO if step.absent_is_zero else Constant(step.kind, None)
         case Aggregate():
             return _aggregate_opened(step, wide)
-    return either(*supports), rest if rest.known is VARIES else Constant(step.kind, rest.known)
+    return () if wide.for_stranger else either(*supports), rest if rest.known is VARIES else Constant(
+        step.kind, rest.known
+    )
 
 
 def _settled(step: Apply) -> Step:
