@@ -82,8 +82,9 @@ def test_a_formula_may_keep_a_new_variable_to_its_own_dates(tmp_path):
 @pytest.mark.parametrize(
     ("formula", "warned"),
     [
-        ("levy - previous(levy)", True),
-        ("mean(levy, over = period, from = period - 2, to = period)", True),
+        ("levy - previous(levy)", "2027-06-01 to 2027-06-30"),
+        ("mean(levy, over = period, from = period - 2, to = period)", "2027-06-01 to 2027-07-31"),
+        ("if(period == 2027-06, 0, previous(levy, 2))", "2027-07-01 to 2027-07-31"),
         ("if(period == 2027-06, 0, previous(levy))", False),
         ("previous(bill)", False),
     ],
@@ -92,10 +93,10 @@ def test_a_look_back_to_before_a_variable_began(tmp_path, formula, warned):
     levy, growth = variable("2 * bill", MONTHLY), variable(formula, MONTHLY)
     later = amendment("X", "2027-06-01", amend("bill", levy=levy, growth=growth))
     faults = [own for own in book(tmp_path, later, provisions=[ENERGY, BILL]).check() if own.code != "unreached"]
-    assert bool(faults) == warned
+    assert bool(faults) == bool(warned)
     for fault in faults:
         assert fault.message.startswith(
-            "growth cannot be worked out for 2027-06, as it looks back too far: levy is not"
+            f"growth cannot be worked out for {warned}, as it looks back too far: levy is not"
         )
         assert fault.message.endswith("its dates are from 2027-06-01")
 

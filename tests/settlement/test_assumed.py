@@ -100,3 +100,19 @@ def test_an_assumed_value_counts_only_if_it_is_needed(tmp_path, formula, assumed
     charge = provision("energy", {"charge": variable(formula, DAILY, output="amount")})
     rules = book(tmp_path / "book", provisions=[charge], parameters=parameters)
     assert [own.id for own in rules.settle(daily_meter(tmp_path), "2027-02").assumptions] == assumed
+
+
+@pytest.mark.parametrize(
+    ("factor", "formula"),
+    [
+        ("0", "switch * rate * meter.energy"),
+        ("0", "switch * rate * meter.energy + rate * meter.energy"),
+        ('if(site == "B", 1, 0)', "switch * rate * meter.energy"),
+        ("if(listed(previous(meter, 900)), 1, 0)", "switch * rate * meter.energy"),
+    ],
+)
+def test_an_assumed_rule_that_leaves_no_rows_is_listed(tmp_path, factor, formula):
+    charge = provision("energy", {"charge": variable(formula, DAILY, output="amount")})
+    switch = provision("switch", {"switch": variable(factor, DAILY, "1")}, "s.2", **GUESS)
+    rules = book(tmp_path / "book", provisions=[charge, switch])
+    assert [own.id for own in rules.settle(daily_meter(tmp_path), "2027-02").assumptions] == ["switch"]

@@ -27,7 +27,7 @@ def seam_faults(analyses: Analyses, version: Version) -> Iterator[Diagnostic]:
         return
     early, month = analyses.of(version), period_text(version.span.period)
     for reader, other, is_early in ((closing, early, False), (early, closing, True)):
-        days = f"{'from' if is_early else 'before'} {closing.version.span.first}"
+        days = f"on {other.version.span.overlap(Span.of_period(version.span.period))}"
         for name, declaration in reader.declarations.items():
             if declaration.grain and within_period(declaration.grain) == is_early:
                 for code, problem, mend in _mismatches(name, reader, other, is_early):

@@ -5,7 +5,7 @@ The search goes only where an assumption is still to be found, and tries a sampl
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 
 import attrs
@@ -14,10 +14,11 @@ from inforce.calendar import within_period
 from inforce.diagnostics import InforceError
 from inforce.execute.descent import applying_cases, merged, narrowed, needs
 from inforce.execute.rows import list_rows
-from inforce.execute.scope import NO_KEYS, Domain, Lacking, Source
+from inforce.execute.scope import Domain, Lacking, Source
+from inforce.plan.gates import Gate, gates
 from inforce.plan.plans import Plan
-from inforce.plan.sparsity import EVERYWHERE, lists_itself, useful_filters
-from inforce.plan.steps import Cases, Decided, Defined, Function, Parameter, Rows, Step, walk
+from inforce.plan.sparsity import lists_itself
+from inforce.plan.steps import Cases, Defined, Function, Parameter, Step, walk
 from inforce.rulebook.assumptions import Assumption, behind_name, reading_of
 
 _SAMPLE = 5_000
@@ -40,14 +41,8 @@ class Reliance:
         if isinstance(plan.value, Defined) and len(plan.value.cases.branches) == 1:
             self.found |= reading_of(plan.value.cases.branches[0].case.provision)
         self._search(plan.value, result)
-        for step, rows in self._gates(plan):
-            # It may vary by ids that only its readers know. Then all that it could rest on is listed.
-            with suppress(InforceError, Lacking):
-                self._search(step, list_rows(self.source, rows) if rows else NO_KEYS)
-                continue
-            self.found |= self._possible[step]
-        for step in (step for step in self._new_steps(plan) if isinstance(step, Defined)):
-            self._trace_filters(step)
+        for gate in gates(plan):
+            self._pass(gate)
 
     def behind(self, step: Function) -> Assumed:
         """All that a function rests on, at any of its keys."""
@@ -58,35 +53,18 @@ class Reliance:
             return frozenset(inner.found)
         return self.prepared[step.address]
 
-    @staticmethod
-    def _new_steps(plan: Plan) -> list[Step]:
-        """Without those that only checks read: no amount rests on them."""
-        steps = set(plan.steps)
-        return list(walk([plan.value], lambda step: step not in steps))
-
-    def _trace_filters(self, step: Defined) -> None:
-        """Rows that a sum's `where` turns away leave no result to search from, yet their absence rests on its rule."""
-        for branch in (own for own in step.cases.branches if own.formula and not own.when):
-            own = self._assumed(step) | reading_of(branch.case.provision)
-            sums = (part for part in branch.parts.values() if isinstance(part, Function) and lists_itself(part))
-            for terms in (terms for part in sums for terms in part.terms):
-                if terms.keeps and (not own <= self.found or self._is_open(terms.keeps)):
-                    rows = list_rows(self.source, terms.rows)
-                    self.found |= frozenset() if rows.frame.is_empty() else own
-                    self._search(terms.keeps, rows)
-
-    def _gates(self, plan: Plan) -> Iterator[tuple[Step, Rows | None]]:
-        """What ruled out rows or branches before they were worked out, and so cannot be found from the result."""
-        own = self._new_steps(plan)
-        yield from ((step.reason, None) for step in own if isinstance(step, Decided) and self._is_open(step.reason))
-        for cases in (step for step in own if isinstance(step, Cases)):
-            ruled_out = (branch.when for branch in cases.branches if branch.when and not branch.formula)
-            yield from ((when, None) for when in ruled_out if self._is_open(when))
-        for rows in [plan.rows, *(terms.rows for step in own if isinstance(step, Function) for terms in step.terms)]:
-            for step in (step for clause in rows.support for step in useful_filters(clause, rows)):
-                if self._is_open(step):
-                    keys = tuple(sorted(step.dimensions))
-                    yield step, attrs.evolve(rows, support=EVERYWHERE, dimensions=keys, grain=step.grain, note=None)
+    def _pass(self, gate: Gate) -> None:
+        own = self._assumed(gate.rule[0]) | reading_of(gate.rule[1].case.provision) if gate.rule else frozenset()
+        if not self._is_open(gate.cause) and own <= self.found:
+            return None
+        # Its rows may need ids that only its readers know. Then all that it could rest on is listed.
+        with suppress(InforceError, Lacking):
+            if gate.rows:
+                rows = list_rows(self.source, gate.rows)
+                self.found |= frozenset() if rows.frame.is_empty() else own
+                self._search(gate.step, rows)
+                return
+        self.found |= own | self._possible[gate.cause]
 
     def _search(self, root: Step, rows: Domain) -> None:
         thinned: list[Domain] = []

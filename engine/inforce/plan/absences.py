@@ -19,7 +19,10 @@ def days_in_force(analyses: Analyses, name: str) -> list[Span]:
 
 def not_in_force(analyses: Analyses, name: str, span: Span) -> Diagnostic:
     timeline, spans = analyses.timeline, days_in_force(analyses, name)
-    message, hint = f"{name} is not in force on {span}", "Settle days on which it is."
+    message, hint = (
+        f"{name} is not in force on {span}",
+        "Settle days on which it is, and that look back only at such days.",
+    )
     if spans:
         message += f": its dates are {spans_text(spans)}"
     declaring = {

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import timedelta
 
 import attrs
 
-from inforce.calendar import GRAINS, Span, period_text, within_period
+from inforce.calendar import GRAINS, Span, period_text, spans_text, within_period
 from inforce.diagnostics import Diagnostic, InforceError
-from inforce.formula.tree import Call, Node
+from inforce.formula.tree import Call, Node, Number, Operation, Reference
 from inforce.plan.facts import AnyData
 from inforce.plan.planner import Planner
 from inforce.plan.steps import Defined, Function, Missing, walk
@@ -20,6 +21,7 @@ from inforce.rulebook.variables import Case, Guard, Variable
 
 # Far enough into a version that its formulas look back only at itself.
 _SETTLED_IN = timedelta(days=3650)
+_MOST_PERIODS = 60
 
 
 class Survey:
@@ -39,17 +41,28 @@ class Survey:
             yield from (note for note in notes if note.code == "dimension")
 
     def look_backs(self, variable: Variable) -> Iterator[Diagnostic]:
-        """Where its first period in this version reads a variable or parameter from before that one began."""
-        period = Span.of_period(Span(self._first, self._first).period)
-        is_ours = within_period(variable.grain) or (variable.grain and period.last in self.analysis.version.span)
-        if not is_ours or not any(_reaches_other_days(tree) for tree in variable.formulas()):
+        """Where its first periods in this version read a variable or parameter from before that one began."""
+        nodes = [node for tree in variable.formulas() for node in tree.walk()]
+        # A formula that tests the date may keep to the right days.
+        if not variable.grain or any(
+            isinstance(node, Operation) and Reference.of("date") in node.children for node in nodes
+        ):
             return
-        span = period if variable.grain == "period" else Span(self._first, self._first)
-        with suppress(InforceError):
-            for branch in self._at_start.define(variable, self.analysis, span, span.last).cases.branches:
-                steps = walk(filter(None, (branch.when, branch.formula)), lambda step: isinstance(step, Defined))
-                for step in (step for step in steps if isinstance(step, Missing) and step.name):
-                    yield from self._too_early(step, span, variable, branch.case)
+        found: dict[tuple[Case, str], list[tuple[Span, Diagnostic]]] = defaultdict(list)
+        for span in self._first_spans(variable.grain, _reach(nodes)):
+            with suppress(InforceError):
+                for branch in self._at_start.define(variable, self.analysis, span, span.last).cases.branches:
+                    steps = walk(filter(None, (branch.when, branch.formula)), lambda step: isinstance(step, Defined))
+                    for step in (step for step in steps if isinstance(step, Missing) and self._is_early(step, span)):
+                        found[branch.case, step.name].append((span, step.faults[0]))
+        for (case, name), early in found.items():
+            days, fault = spans_text(span for span, _ in early), early[0][1]
+            message = f"{variable.name} cannot be worked out for {days}, as it looks back too far: {fault.message}"
+            after = period_text(early[-1][0].period + 1)
+            guard = f"if(period < {after}, ...)" if variable.grain == "period" else "if(date < ...)"
+            hint = f"Start {name} earlier, or have the formula say what holds until then, with {guard}."
+            place = (case.definition.formula or case.definition.name).place_at(0)
+            yield Diagnostic(fault.code, message, place, hint, case.provision.section, severity="warning")
 
     def rests_on_found_keys(self, formula: Case | Guard) -> bool:
         """Whether `keys: found` changes what a formula does."""
@@ -73,16 +86,18 @@ class Survey:
         is_narrowed = is_narrowed or any(terms.rows.narrowed for own in functions for terms in own.terms)
         return is_narrowed or any(note.code == "dimension" for note in notes)
 
-    def _too_early(self, step: Missing, span: Span, variable: Variable, case: Case) -> Iterator[Diagnostic]:
-        has_time = self.analysis.symbols[step.name].shape.grain
-        # A change inside the period itself is reported as an error, where the two versions meet.
-        if step.span is None or step.span.last >= self._first or (has_time and step.span.first >= span.first):
-            return
-        when = period_text(span.period) if variable.grain == "period" else str(span.first)
-        message = f"{variable.name} cannot be worked out for {when}, as it looks back too far: {step.faults[0].message}"
-        hint = f"Start {step.name} earlier, or have the formula say what holds at first with if(period < ...)."
-        place = (case.definition.formula or case.definition.name).place_at(0)
-        yield Diagnostic(step.faults[0].code, message, place, hint, case.provision.section, severity="warning")
+    def _first_spans(self, grain: str, reach: int | None) -> list[Span]:
+        first = Span(self._first, self._first)
+        if reach is None or grain != "period":
+            return [] if reach is None else [first]
+        periods = (Span.of_period(first.period + ahead) for ahead in range(min(max(reach, 1), _MOST_PERIODS)))
+        return [period for period in periods if period.last in self.analysis.version.span]
+
+    def _is_early(self, step: Missing, span: Span) -> bool:
+        """A variable that begins inside the period itself is reported as an error, where the two versions meet."""
+        if step.span is None or step.span.last >= self._first:
+            return False
+        return not self.analysis.symbols[step.name].shape.grain or step.span.first < span.first
 
     def _define(self, variable: Variable) -> Defined:
         return self._any_time.define(variable, self.analysis, self._span(variable.grain), self._late)
@@ -96,6 +111,13 @@ def _has_function(tree: Node) -> bool:
     return any(isinstance(node, Call) and set(node.over) - set(GRAINS) for node in tree.walk())
 
 
-def _reaches_other_days(tree: Node) -> bool:
-    calls = (node for node in tree.walk() if isinstance(node, Call))
-    return any(node.label == "previous" or set(node.over) & set(GRAINS) for node in calls)
+def _reach(nodes: list[Node]) -> int | None:
+    """About how many steps back formulas can go, from the numbers in them. None if they keep to their own time."""
+    calls = [
+        node for node in nodes if isinstance(node, Call) and (node.label == "previous" or set(node.over) & set(GRAINS))
+    ]
+    steps = (
+        part for call in calls for part in (call.arguments[1:] if call.label == "previous" else call.listed("from"))
+    )
+    numbers = (int(node.value) for part in steps for node in part.walk() if isinstance(node, Number))
+    return max(numbers, default=1) if calls else None

@@ -155,7 +155,7 @@ class _Matcher:
                 notes.append(
                     f"{name} has other keys in the two runs, so it is compared by {listing(shared) or 'its total'}."
                 )
-            outputs.append(self._match(name, first, second, recorded))
+            outputs.append(self._match(name, first, second, recorded, both_settled=True))
         names = {output.name for output in outputs}
         edits = causes(self.run.analyses.timeline, other.analyses.timeline, span, names).edits
         unlisted = any(own["kind"] is None for own in self.run.record["outputs"].values())
@@ -229,8 +229,11 @@ class _Matcher:
             return frame.clear()
         return frame.filter(pl.col(self._party).cast(pl.String).is_in(self.parties))
 
-    def _match(self, name: str, first: pl.DataFrame, second: pl.DataFrame, recorded: dict[str, Any]) -> Matched:
-        return match(name, recorded["unit"], recorded.get("kind") == "amount", first, second, self.tolerance)
+    def _match(
+        self, name: str, first: pl.DataFrame, second: pl.DataFrame, recorded: dict[str, Any], both_settled: bool = False
+    ) -> Matched:
+        is_amount = recorded.get("kind") == "amount"
+        return match(name, recorded["unit"], is_amount, first, second, self.tolerance, both_settled)
 
 
 def _within(frame: pl.DataFrame, span: Span) -> pl.DataFrame:

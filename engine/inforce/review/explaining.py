@@ -18,6 +18,7 @@ from inforce.plan.jobs import variable_names
 from inforce.review.explanation import Step
 from inforce.review.reopening import Reopened
 from inforce.review.tracing import Tracer
+from inforce.review.verifying import CORRECTED
 from inforce.rulebook.model import Declaration
 from inforce.rulebook.vocabulary import Column
 from inforce.settlement.calculation import Calculation
@@ -44,7 +45,7 @@ def explain(folder: Path, name: str, keys: Mapping[str, str], data: Path | None 
     declaration = (in_span or declared)[-1]
     dimensions = [analyses.timeline.vocabulary.dimensions[own] for own in declaration.dimensions]
     columns = [*dimensions, *(Column(own, own, own) for own in time_columns(declaration.grain))]
-    given, recorded = _completed(run, name, columns, keys)
+    given, recorded, unlisted = _completed(run, name, columns, keys)
     row, days = _row(given, columns, declaration, run)
     outside = recorded is None and declaration.grain is not None and days.overlap(span) != days
     # The run kept only the files that it read, so an earlier result is safe only where a balance was carried from it.
@@ -55,11 +56,20 @@ def explain(folder: Path, name: str, keys: Mapping[str, str], data: Path | None 
         raise refusal("not-in-force", f"{name} is not in force on {days}", hint="Choose a time that the run settled.")
     calculation = Calculation(analyses, run.data(), None)
     plan = calculation.planner.plan(name, days)
+    for dimension, error in unlisted.items():
+        # A zero need not be listed, but an id that is nowhere in the data is a slip.
+        if given[dimension] not in calculation.executor.ids(dimension, plan.rows)[dimension].to_list():
+            raise error
     calculation.executor.require(plan, row)
     step = Tracer(calculation.executor, terms).variable(plan.value, row)
     if recorded is not None and parse_number(recorded) != parse_number(step.value):
         message = f"the run has {recorded} for this row, but its rules and inputs now give {step.value}"
-        raise refusal("differs", message, Place(str(folder)), "Run inforce verify to see what differs.")
+        raise refusal(
+            "differs",
+            message,
+            Place(str(folder)),
+            CORRECTED if run.record["format"] == 1 else "Run inforce verify to see what differs.",
+        )
     # A carried balance or a window leads back to such days, but the run has no result there to check against.
     if outside:
         return attrs.evolve(step, note="; ".join(filter(None, [step.note, f"the run settled only {span}"])))
@@ -76,8 +86,8 @@ def step_json(step: Step) -> dict[str, Any]:
 
 def _completed(
     run: Reopened, name: str, columns: list[Column], keys: Mapping[str, str]
-) -> tuple[dict[str, Any], str | None]:
-    """Each key's value as the engine holds it, and what the run wrote for that row."""
+) -> tuple[dict[str, Any], str | None, dict[str, InforceError]]:
+    """Each key's value as the engine holds it, what the run wrote for that row, and the ids that it has no row for."""
     calendar, span = run.analyses.timeline.book.calendar, run.request.span
     by_name = {own: column for column in columns for own in (column.heading, column.name)}
     given: dict[str, Any] = {}
@@ -85,7 +95,7 @@ def _completed(
         if key not in by_name:
             raise misuse(f"{name} has no key '{key}'", suggestion(key, [column.heading for column in columns]))
         given[by_name[key].name] = _read(by_name[key], text, calendar)
-    recorded, example = None, {}
+    recorded, example, unlisted = None, {}, dict[str, InforceError]()
     if name in run.record["outputs"]:
         rows = whole = run.result(name)
         headings = dict(zip((column.name for column in columns), whole.columns, strict=False))
@@ -94,7 +104,9 @@ def _completed(
             alike = [text for text in texts if _read(column, text, calendar) == given[column.name]]
             if not alike and column.name not in GRAINS:
                 text = str(keys.get(column.heading, keys.get(column.name)))
-                raise misuse(f"{name} has no row for {column.heading} {text} in this run", suggestion(text, texts))
+                unlisted[column.name] = misuse(
+                    f"{name} has no row for {column.heading} {text} in this run", suggestion(text, texts)
+                )
             rows = rows.filter(pl.col(headings[column.name]).is_in(pl.Series(alike, dtype=pl.String).implode()))
         for column in columns:
             if column.name not in given and rows[headings[column.name]].n_unique() == 1:
@@ -106,13 +118,15 @@ def _completed(
     if "period" in by_name and len(span.periods) == 1:
         given.setdefault("period", span.period)
     if lacking := [column for column in columns if column.name not in given]:
+        if unlisted:
+            raise next(iter(unlisted.values()))
         headings_lacking = listing([column.heading for column in lacking])
         sample = " ".join(f"{column.heading}={example.get(column.name, 'VALUE')}" for column in lacking)
         if name in run.record["outputs"] and not example:
             hint = f"See {run.folder / run.record['outputs'][name]['file']} for its rows, or add {sample}"
             raise misuse(f"the run has no such row of {name}", hint)
         raise misuse(f"one value of {name} needs its {headings_lacking} too", f"Add, for example, {sample}")
-    return given, recorded
+    return given, recorded, unlisted
 
 
 def _read(column: Column, text: str, calendar: Calendar) -> Any:

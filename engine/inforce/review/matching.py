@@ -52,9 +52,19 @@ class Matched:
 
 
 def match(
-    name: str, unit: str, is_amount: bool, first: pl.DataFrame, second: pl.DataFrame, tolerance: Fraction
+    name: str,
+    unit: str,
+    is_amount: bool,
+    first: pl.DataFrame,
+    second: pl.DataFrame,
+    tolerance: Fraction,
+    both_settled: bool = False,
 ) -> Matched:
-    """Both have the same keys and `value`. For an amount, a row that is absent agrees with one that is zero."""
+    """Both have the same keys and `value`.
+
+    For an amount, a row that is absent agrees with one that is zero. So it does between two runs, since
+    neither need list its zeros.
+    """
     keys = [column for column in first.columns if column not in ("value", "version")]
     first, second = (_as_text(frame, keys) for frame in (first, second))
     places = max(
@@ -66,7 +76,9 @@ def match(
     found = [Difference(tuple(zip(keys, row[:-2], strict=True)), *map(_number, row[-2:])) for row in unlike.iter_rows()]
     differences, tolerated = [], []
     for own in found:
-        if abs(own.change) > tolerance or (None in (own.first, own.second) and (own.change or not is_amount)):
+        if abs(own.change) > tolerance or (
+            None in (own.first, own.second) and (own.change or not (is_amount or both_settled))
+        ):
             differences.append(own)
         elif own.change:
             tolerated.append(own.change)

@@ -17,7 +17,7 @@ from inforce.execute.descent import earlier_rows, looked_up_rows
 from inforce.execute.scope import Domain, Source, coarsened, describe
 from inforce.formula.functions import is_aggregate
 from inforce.formula.text import to_text
-from inforce.formula.tree import Call, Node, Reference, looked_up
+from inforce.formula.tree import Call, Node, Operation, Reference, looked_up
 from inforce.formula.units import parse_unit
 from inforce.plan import steps
 from inforce.plan.steps import Column, Decided, Defined, Earlier, Function, Given, LookUp, Parameter
@@ -95,9 +95,15 @@ class Tracer:
             section=str(case.provision.section),
             origin=str(case.definition.origin),
             rounding=rounding,
+            note="a quotient is zero where no row stands behind its numerator" if self._is_excused(parts, row) else "",
             assumed=_assumed(variable.name, planned, readings),
             children=tuple(children),
         )
+
+    def _is_excused(self, parts: Parts, row: Domain) -> bool:
+        quotients = (node for node in parts if isinstance(node, Operation) and node.label == "/")
+        pairs = ([parts[node], parts[node.children[1]]] for node in quotients)
+        return any(quotient == 0 and not divisor for quotient, divisor in (self.values(pair, row) for pair in pairs))
 
     def formula(self, tree: Node, parts: Parts, row: Domain) -> tuple[str, list[Step]]:
         """The formula with its values, and a step for each that it needed. What was ruled out unread keeps its name."""

@@ -53,8 +53,8 @@ class Unfolder:
         step = Step("function", to_text(node), "", text)
         if function.name == "apportion":
             return self._apportioned(step, function, node, value, row)
-        found = (self._earlier if isinstance(function, Ordered) else self._terms)(function, node, row)
-        return attrs.evolve(step, children=tuple(found))
+        found = tuple((self._earlier if isinstance(function, Ordered) else self._terms)(function, node, row))
+        return attrs.evolve(step, children=found, note="" if found else "it has no rows")
 
     def _terms(self, function: Function, node: Call, row: Domain) -> Iterator[Step]:
         """The largest terms of a sum, or the terms that decide any other aggregate, and the rest folded."""

@@ -23,7 +23,7 @@ from inforce.settlement.statements import STATEMENTS
 from inforce.tables.data import Data
 from inforce.tables.inputs import Input, find_inputs
 
-_CORRECTED = (
+CORRECTED = (
     "The inputs and the run's files are unchanged. The cause is a correction of the engine since the release that "
     'made this run: see "What a formula means" in the manual.'
 )
@@ -68,14 +68,14 @@ def verify(folder: Path, data: Path | None = None, progress: Progress | None = N
         except InforceError as error:
             findings += error.diagnostics
             if corrected:
-                findings.append(Diagnostic("differs", "what this run settled is now refused", hint=_CORRECTED))
+                findings.append(Diagnostic("differs", "what this run settled is now refused", hint=CORRECTED))
     inputs = sum(map(len, record["inputs"].values()))
     return Verification(tuple(dict.fromkeys(findings)), inputs, len(record["files"]), rows)
 
 
 def _results_differ(run: Reopened, again: Settlement, corrected: bool) -> Iterator[Diagnostic]:
     hint = "Look first at any input or engine named here." if run.changed_inputs() else "The inputs are the same."
-    hint = _CORRECTED if corrected else hint
+    hint = CORRECTED if corrected else hint
     recorded, now = run.record["outputs"], summary(again)
     for name in {**recorded, **again.results}:
         if name not in recorded or name not in again.results:
@@ -84,9 +84,7 @@ def _results_differ(run: Reopened, again: Settlement, corrected: bool) -> Iterat
         place, result = Place(str(run.folder / recorded[name]["file"])), again.results[name]
         if run.changed_files([recorded[name]["file"]]):
             continue
-        # Which zeros are listed has changed since format 1.
-        absent_is_zero = result.output == "amount" or run.record["format"] == 1
-        found = match(name, result.unit, absent_is_zero, run.result(name), result.frame, Fraction())
+        found = match(name, result.unit, result.output == "amount", run.result(name), result.frame, Fraction(), True)
         if found.differences:
             first = found.differences[0]
             was, comes = (found.text(value) or "no row" for value in (first.first, first.second))

@@ -40,7 +40,9 @@ def assumptions(timeline: Timeline, version: Version, names: Collection[str], la
             found |= reading_of(provision)
     for name, parameter in version.parameters.items():
         if name in names and parameter.assumed:
-            found.add(_assumption(name, "value", f"{parameter.value} {parameter.unit}", parameter.assumed))
+            found.add(
+                _assumption(name, "value", f"{parameter.value} {parameter.unit}".removesuffix(" 1"), parameter.assumed)
+            )
     for id, start in timeline.schedule.starts.items():
         amendment = book.amendments[id]
         if timeline.schedule.has_lapsed(id) and start > last_day and not amendment.assumed:
