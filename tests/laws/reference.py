@@ -236,7 +236,12 @@ class Reference:
         ]
         if len(applying) == 1:
             return applying[0]
-        return EMPTY if all(value is EMPTY for value in values) else MISSING
+        ruled_out = [
+            own is False and not self.book.varies(when, at.time.grain)
+            for (when, _), own in zip(cases, conditions, strict=True)
+        ]
+        left = [value for value, out in zip(values, ruled_out, strict=True) if not out]
+        return EMPTY if left and all(value is EMPTY for value in left) else MISSING
 
     def _left_out(self, value, at):
         """Whether a result does without a key at which it is missing."""

@@ -56,7 +56,7 @@ class Reliance:
     def _pass(self, gate: Gate) -> None:
         own = self._assumed(gate.rule[0]) | reading_of(gate.rule[1].case.provision) if gate.rule else frozenset()
         if not self._is_open(gate.cause) and own <= self.found:
-            return None
+            return
         # Its rows may need ids that only its readers know. Then all that it could rest on is listed.
         with suppress(InforceError, Lacking):
             if gate.rows:

@@ -139,14 +139,14 @@ def _operation(node: Operation, setting: Setting, names: Names) -> Step:
         steps = int(node.children[1].label) * (1 if label == "+" else -1)
         return Apply(kind, "later", (first, Constant(kind, steps)), node)
     step = Apply(kind, label, (first, *(plan_formula(other, setting, names) for other in node.children[1:])), node)
-    if label == "/" and not _is_single(node, setting) and step.operands[1].known in (0, None, VARIES):
+    if label == "/" and not is_single(node, setting) and step.operands[1].known in (0, None, VARIES):
         return zero_where_empty(step, [first])
     return step
 
 
 def _product(node: Operation, setting: Setting, names: Names) -> Step:
     for factor in node.children:
-        if _is_single(factor, setting) and _is_nil(step := plan_formula(factor, setting, names), names):
+        if is_single(factor, setting) and _is_nil(step := plan_formula(factor, setting, names), names):
             return Decided("number", ZERO, step)
     return Apply("number", "*", tuple(plan_formula(factor, setting, names) for factor in node.children), node)
 
@@ -159,14 +159,14 @@ def _is_nil(step: Step, names: Names) -> bool:
     return is_zero(names.decide(step))
 
 
-def _is_single(node: Node, setting: Setting) -> bool:
+def is_single(node: Node, setting: Setting) -> bool:
     shape = setting.shape(node)
     return not shape.dimensions and not within_period(shape.grain)
 
 
 def _choice(node: Call, setting: Setting, names: Names) -> Step:
     kind, condition = setting.shape(node).kind, plan_formula(node.arguments[0], setting, names)
-    decided = names.decide(condition) if _is_single(node.arguments[0], setting) else VARIES
+    decided = names.decide(condition) if is_single(node.arguments[0], setting) else VARIES
     if isinstance(decided, bool):
         return Decided(kind, plan_formula(node.arguments[1 if decided else 2], setting, names), condition)
     return _plainly(node, setting, names)
@@ -198,7 +198,7 @@ def _over_dimensions(node: Call, setting: Setting, names: Names) -> Step:
     vocabulary = setting.analysis.vocabulary
     time = next((name for name in node.over if name not in vocabulary.dimensions), None)
     over, kind = frozenset(node.over) - {time}, setting.shape(node).kind
-    if node.label == "apportion" and _is_single(node.arguments[0], setting):
+    if node.label == "apportion" and is_single(node.arguments[0], setting):
         total = plan_formula(node.arguments[0], setting, names)
         if _is_nil(total, names):
             return Decided(kind, ZERO, total)
@@ -235,8 +235,8 @@ def with_rows(step: Function, setting: Setting) -> Function:
         grain = own.rows.grain if step.per else step.grain
         rows = Rows(support, tuple(sorted(step.over.union(step.groups))), grain, own.rows.span, own.rows.site, readers)
         if step.over:
-            value = own.weight or own.value
-            rows = with_found_keys(rows, value, step.grain, setting.choices, setting.analysis.vocabulary)
+            value, zeros_count = own.weight or own.value, step.name not in ("sum", "apportion")
+            rows = with_found_keys(rows, value, step.grain, setting.choices, setting.analysis.vocabulary, zeros_count)
         terms.append(attrs.evolve(own, rows=rows))
     return attrs.evolve(step, terms=tuple(terms))
 

@@ -10,9 +10,8 @@ from inforce.calendar import within_period
 from inforce.diagnostics import Diagnostic, listing
 from inforce.formula.text import to_text
 from inforce.formula.units import Unit
-from inforce.plan.constants import is_zero
 from inforce.plan.emptiness import filled
-from inforce.plan.sparsity import Wide, both, covers, rows_of, without_rows
+from inforce.plan.sparsity import Wide, both, covers, is_missing_or_zero, rows_of, without_rows
 from inforce.plan.steps import Among, Function, Missing, Ordered, Rows, Step, Terms, walk
 from inforce.rulebook.choices import Choices
 from inforce.rulebook.vocabulary import Vocabulary
@@ -29,14 +28,16 @@ def is_quantity(unit: Unit | None, output: str | None) -> bool:
     return output == "amount" or (bool(powers) and all(power > 0 or name == "h" for name, power in powers))
 
 
-def with_found_keys(rows: Rows, value: Step, per: str | None, choices: Choices, vocabulary: Vocabulary) -> Rows:
+def with_found_keys(
+    rows: Rows, value: Step, per: str | None, choices: Choices, vocabulary: Vocabulary, zeros_count: bool = False
+) -> Rows:
     """Under `keys: found`, leaves out the keys that no table lists, if the value is missing at all of them."""
     dimensions = rows.dimensions
     is_registered = len(dimensions) == 1 and not is_found(dimensions[0], vocabulary)
     if not choices.keys_found or is_registered or covers(rows.support, dimensions):
         return rows
     found, rest = without_rows(value, Wide(frozenset(dimensions)))
-    if not found or rest.known is not None:
+    if not found or not (rest.known is None or (is_missing_or_zero(rest) and not zeros_count)):
         return rows
     if per != rows.grain:
         found = rows_of(Among("condition", attrs.evolve(rows, support=found)), dimensions, per)
@@ -69,7 +70,7 @@ def _would_count(step: Function, terms: Terms, dimension: str) -> bool:
 
     # A missing value is refused when it is met, so it cannot change a result unnoticed.
     rest = for_stranger(terms.weight or terms.value)
-    if rest.known is None or (is_zero(rest.known) and (step.name == "sum" or terms.weight)):
+    if rest.known is None or (is_missing_or_zero(rest) and (step.name == "sum" or terms.weight)):
         return False
     if any(isinstance(own, Missing) for own in walk([rest], lambda own: own.carried)):
         return False

@@ -22,7 +22,7 @@ from inforce.plan.backlog import Backlog
 from inforce.plan.constants import VARIES, Cell, Known
 from inforce.plan.emptiness import all_of, anywhere, zero_where_empty
 from inforce.plan.facts import Facts
-from inforce.plan.formulas import plan_formula
+from inforce.plan.formulas import is_single, plan_formula
 from inforce.plan.keys import is_quantity, with_found_keys
 from inforce.plan.openings import Openings
 from inforce.plan.plans import Check, Plan
@@ -179,10 +179,10 @@ class Planner:
             case: Setting.of(analysis, _site(variable, case, span), case.choices, day, notes) for case in variable.cases
         }
         whens = {case: plan_formula(case.when, own, self) for case, own in settings.items() if case.when is not None}
-        decided = {case: self.decide(when) if when.is_single else VARIES for case, when in whens.items()}
+        decided = {case: self.decide(when) for case, when in whens.items() if is_single(case.when, settings[case])}
         branches = []
         for case, setting in settings.items():
-            ruled_out = decided[case] is False if case in decided else True in decided.values()
+            ruled_out = decided.get(case) is False if case in whens else True in decided.values()
             formula = None if ruled_out else plan_formula(case.formula, setting, self)
             branches.append(Branch(case, setting.site, whens.get(case), formula, setting.parts))
         cases = Cases(shape.kind, tuple(branches))

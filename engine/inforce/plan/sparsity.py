@@ -214,10 +214,7 @@ class Wide:
 
 @remembered
 def without_rows(step: Step, wide: Wide) -> tuple[Support, Step]:
-    """The rows of the wide tables in a step, and what it comes to at every other key.
-
-    A rest that is known to be missing may in truth be zero, as a missing price times some quantity is.
-    """
+    """The rows of the wide tables in a step, and what it comes to at every other key."""
     if not step.dimensions >= wide.dimensions or step.is_single or (wide.timed and not within_period(step.grain)):
         return (), step
     support = nonzero(step)
@@ -247,6 +244,9 @@ def opened(step: Step, wide: Wide) -> tuple[Support, Step]:
             return (), step
         case Defined(is_carried=True):
             rest = rest_of(step.value)
+            # Only the verdict is kept, so that it does not grow with the history.
+            if rest.known is VARIES:
+                rest = Constant(step.kind, None) if is_missing_or_zero(rest) else step
         case LookUp():
             keys = {name: key if isinstance(key, Key) else rest_of(key) for name, key in step.keys.items()}
             plain = _plain(step.keys)
@@ -260,7 +260,7 @@ def opened(step: Step, wide: Wide) -> tuple[Support, Step]:
         case Wrapper():
             rest = attrs.evolve(step, value=rest_of(step.value))
         case Apply():
-            rest = _settled(attrs.evolve(step, operands=tuple(map(rest_of, step.operands))))
+            rest = attrs.evolve(step, operands=tuple(map(rest_of, step.operands)))
         case Cases():
             branches = (
                 attrs.evolve(own, when=own.when and rest_of(own.when), formula=own.formula and rest_of(own.formula))
@@ -278,14 +278,26 @@ def opened(step: Step, wide: Wide) -> tuple[Support, Step]:
     )
 
 
-def _settled(step: Apply) -> Step:
-    """Missing, where it can only be that or zero."""
-    values = [own.known for own in step.operands]
-    if step.known is not VARIES or None not in values:
-        return step
-    if step.operation == "if" and values[0] is VARIES and not any(map(is_zero, values[1:])):
-        return step
-    return step if step.operation == "or" else Constant(step.kind, None)
+def is_missing_or_zero(step: Step) -> bool:
+    """As a missing price times some quantity is, whatever the quantity."""
+    if step.known is not VARIES:
+        return step.known is None or is_zero(step.known)
+    match step:
+        case Apply(operation="*" | "and"):
+            return any(map(is_missing_or_zero, step.operands))
+        case Apply(operation="+" | "-" | "or" | "negate" | "abs" | "floor" | "min" | "max"):
+            return all(map(is_missing_or_zero, step.operands))
+        case Apply(operation="/"):
+            return is_missing_or_zero(step.operands[0])
+        case Apply(operation="if" | "only"):
+            return step.operands[0].known is None or all(map(is_missing_or_zero, step.operands[1:]))
+        case Cases():
+            return all(is_missing_or_zero(own.formula) for own in step.branches if own.formula)
+        case Aggregate():
+            return all(is_missing_or_zero(own.value) for own in step.terms)
+        case Wrapper() if not (isinstance(step, Defined) and step.is_carried):
+            return is_missing_or_zero(step.value)
+    return False
 
 
 def _earlier_opened(step: Earlier, wide: Wide) -> tuple[Support, Step]:
