@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import timedelta
 from fractions import Fraction
@@ -17,7 +17,7 @@ from inforce.formula.functions import REMAINDER, is_ordered
 from inforce.formula.text import to_text
 from inforce.formula.tree import Call, Moment, Node, Number, Operation, Reference, Text, looked_up
 from inforce.plan.absences import empty_window
-from inforce.plan.constants import VARIES, Known, is_zero
+from inforce.plan.constants import VARIES, Known
 from inforce.plan.emptiness import any_of, filled, zero_where_empty
 from inforce.plan.facts import Facts
 from inforce.plan.keys import unsure_ids, with_found_keys
@@ -147,16 +147,23 @@ def _operation(node: Operation, setting: Setting, names: Names) -> Step:
 def _product(node: Operation, setting: Setting, names: Names) -> Step:
     for factor in node.children:
         if is_single(factor, setting) and _is_nil(step := plan_formula(factor, setting, names), names):
-            return Decided("number", ZERO, step)
+            return Decided("number", ZERO, step, _unread(node.children, setting, names))
     return Apply("number", "*", tuple(plan_formula(factor, setting, names) for factor in node.children), node)
 
 
+def _unread(nodes: Sequence[Node], setting: Setting, names: Names) -> tuple[Step, ...]:
+    """Planned only so that the ids in their tables are still found."""
+    with suppress(InforceError):
+        return tuple(plan_formula(node, attrs.evolve(setting, notes=[], parts={}), names) for node in nodes)
+    return ()
+
+
 def _is_nil(step: Step, names: Names) -> bool:
-    """Whether a table by period says at once that there is none of it, so that what it multiplies is not read."""
+    """Whether a table by period has no row for it, so that what it multiplies is not read."""
     steps = list(walk([step])) if step.is_single and not step.carried else []
     if not any(isinstance(own, Column) for own in steps) or any(isinstance(own, Function | Parameter) for own in steps):
         return False
-    return is_zero(names.decide(step))
+    return names.decide(filled(step)) is False
 
 
 def is_single(node: Node, setting: Setting) -> bool:
@@ -201,7 +208,7 @@ def _over_dimensions(node: Call, setting: Setting, names: Names) -> Step:
     if node.label == "apportion" and is_single(node.arguments[0], setting):
         total = plan_formula(node.arguments[0], setting, names)
         if _is_nil(total, names):
-            return Decided(kind, ZERO, total)
+            return Decided(kind, ZERO, total, _unread([node.options["by"]], setting, names))
     ends = tuple(plan_formula(node.options[end], setting, names) for end in ("from", "to") if end in node.options)
     window = _window(ends, setting, names)
     if isinstance(window, Missing):

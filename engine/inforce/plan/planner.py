@@ -179,7 +179,11 @@ class Planner:
             case: Setting.of(analysis, _site(variable, case, span), case.choices, day, notes) for case in variable.cases
         }
         whens = {case: plan_formula(case.when, own, self) for case, own in settings.items() if case.when is not None}
-        decided = {case: self.decide(when) for case, when in whens.items() if is_single(case.when, settings[case])}
+        decided = {
+            case: self.decide(when)
+            for case, when in whens.items()
+            if case.when is not None and is_single(case.when, settings[case])
+        }
         branches = []
         for case, setting in settings.items():
             ruled_out = decided.get(case) is False if case in whens else True in decided.values()

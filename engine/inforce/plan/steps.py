@@ -208,6 +208,8 @@ class Decided(Wrapper):
     """What is left of a formula once a single value, the `reason`, has ruled out the rest."""
 
     reason: Step
+    # The other factors of a zero. Ids are found there too.
+    unread: tuple[Step, ...] = ()
 
     @property
     def inputs(self) -> tuple[Step, ...]:
@@ -514,7 +516,9 @@ def walk(roots: Iterable[Step], skip: Callable[[Step], bool] = lambda _: False, 
     """Each step once, after its inputs, leaving out those to `skip` and all that only they lead to."""
 
     def below(step: Step) -> Iterator[Step]:
-        return iter((*step.inputs, *step.unread) if unread and isinstance(step, Missing | Earlier) else step.inputs)
+        return iter(
+            (*step.inputs, *step.unread) if unread and isinstance(step, Missing | Earlier | Decided) else step.inputs
+        )
 
     seen, path, pending = set[Step](), list[Step](), [iter(roots)]
     while pending:
