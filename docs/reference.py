@@ -13,8 +13,8 @@ from mkdocs.structure.files import File, Files
 
 from inforce.cli import app
 from inforce.formula.functions import FUNCTIONS
-from inforce.publish.markdown import plain
-from inforce.rulebook.schema import FileKind, schema
+from inforce.publish.reports.markdown import plain
+from inforce.rulebook.load.schema import FileKind, schema
 
 BAD = Path(__file__).parents[1] / "tests" / "bad"
 

@@ -11,8 +11,8 @@ from books import as_yaml, book, book_files, charge, daily_meter, faults, provis
 from helpers import inforce, write_files
 from tables.reading import workbook
 
-from inforce.folders import require_spared
-from inforce.settlement import run_folder
+from inforce.files.atomic import require_spared
+from inforce.runs import folder as run_folder
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs signals and resource limits")
 

@@ -15,27 +15,29 @@ from typing import Any, Literal
 import attrs
 import polars as pl
 
-from inforce.authoring.checking import check
+from inforce.authoring.check.check import check
 from inforce.calendar import LAST_DAY, as_day, parse_span
 from inforce.diagnostics import Diagnostic, InforceError
-from inforce.folders import require_spared, write_file
-from inforce.publish.reports import require_format, save_comparison, save_impact, save_redline
-from inforce.review import comparing, explaining, verifying
-from inforce.review.asking import ask_diff
-from inforce.review.diffing import history
-from inforce.review.gains import impact_json
-from inforce.review.impact import measure_impact
-from inforce.review.redline import Redline, redline_json
-from inforce.rulebook.analysis import Analyses
+from inforce.files.atomic import require_spared, write_file
+from inforce.publish.reports.save import require_format, save_comparison, save_impact, save_redline
+from inforce.review.compare import compare as comparing
+from inforce.review.diff.arguments import ask_diff
+from inforce.review.diff.diff import history
+from inforce.review.diff.redline import Redline, redline_json
+from inforce.review.explain import explain as explaining
+from inforce.review.impact.impact import measure_impact
+from inforce.review.impact.report import impact_json
 from inforce.rulebook.assumptions import Assumption
-from inforce.rulebook.loading import load_book
-from inforce.rulebook.scenario import Scenario
-from inforce.rulebook.timeline import Timeline
-from inforce.settlement.record import summary
-from inforce.settlement.run_folder import write_run
-from inforce.settlement.settling import Request, Settlement, settle
-from inforce.settlement.starting import Given, open_data
-from inforce.tables.inputs import Conventions
+from inforce.rulebook.load.book import load_book
+from inforce.rulebook.timeline.scenario import Scenario
+from inforce.rulebook.timeline.versions import Timeline
+from inforce.rulebook.variables.analysis import Analyses
+from inforce.runs import verify as verifying
+from inforce.runs.folder import write_run
+from inforce.runs.inputs import Given, open_data
+from inforce.runs.record import summary
+from inforce.runs.settle import Request, Settlement, settle
+from inforce.tables.input import Conventions
 
 __all__ = [
     "Assumption",

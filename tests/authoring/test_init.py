@@ -9,8 +9,8 @@ import pytest
 import yaml
 from helpers import inforce
 
-from inforce.rulebook.loading import load_book
-from inforce.rulebook.schema import FileKind, schema
+from inforce.rulebook.load.book import load_book
+from inforce.rulebook.load.schema import FileKind, schema
 
 
 class EditorLoader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 from inforce.calendar import GRAINS
 from inforce.formula.functions import FUNCTIONS
-from inforce.formula.inference import Inference
 from inforce.formula.parser import parse
+from inforce.formula.printer import to_text
 from inforce.formula.shapes import Shape, Symbol
-from inforce.formula.text import to_text
 from inforce.formula.tree import FormulaError
+from inforce.formula.type_check import Inference
 from inforce.formula.units import BUILT_IN, HOURS, Unit, parse_unit, unit_text
 
 MONEY, POWER = Unit((("$", 1),)), Unit((("MW", 1),))

@@ -11,7 +11,7 @@ from books import amendment, book, insert, rate, variable
 from helpers import inforce, write_files
 
 from inforce import InforceError, Scenario, compare
-from inforce.publish.spreadsheets import save_rows
+from inforce.publish.reports.spreadsheets import save_rows
 
 SCRIPT = "<script>alert(1)</script>"
 TITLE = f"{SCRIPT} [bold]x[/bold] [a](b) *c*"

@@ -8,10 +8,11 @@ import xlsxwriter
 from helpers import write_files
 
 from inforce.calendar import parse_span
-from inforce.rulebook.loading import load_book
-from inforce.rulebook.timeline import Timeline
+from inforce.rulebook.load.book import load_book
+from inforce.rulebook.timeline.versions import Timeline
 from inforce.tables.data import Data
-from inforce.tables.inputs import Conventions, Inputs, find_inputs, frame_inputs
+from inforce.tables.data_folder import Inputs, find_inputs, frame_inputs
+from inforce.tables.input import Conventions
 from inforce.tables.rows import TIME, key_text, time_text
 
 

@@ -12,9 +12,16 @@ from typing import Annotated
 
 import typer
 
-from inforce.cli import author, browse, demo, drafts, importing, review, settle, site, trace, upgrade
+from inforce.cli import check as author
+from inforce.cli import demo, settle, upgrade
+from inforce.cli import diff as review
+from inforce.cli import docs as site
+from inforce.cli import draft as drafts
+from inforce.cli import explain as trace
+from inforce.cli import import_reports as importing
+from inforce.cli import show as browse
 from inforce.diagnostics import InforceError, UsageError, refusal
-from inforce.garbage import collect_rarely
+from inforce.garbage_collection import collect_rarely
 
 app = typer.Typer(
     add_completion=False,

@@ -16,6 +16,6 @@ def demo(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put the data.")] = Path("inforce-demo"),
 ) -> None:
     """Settle invented sample data across the amendments."""
-    from inforce.cli.tour import run_tour
+    from inforce.cli.demo_output import run_tour
 
     run_tour(rules, folder)

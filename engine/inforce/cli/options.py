@@ -13,8 +13,8 @@ import typer
 
 if TYPE_CHECKING:
     from inforce.rulebook.model import Book
-    from inforce.rulebook.scenario import Scenario
-    from inforce.rulebook.timeline import Timeline
+    from inforce.rulebook.timeline.scenario import Scenario
+    from inforce.rulebook.timeline.versions import Timeline
 
 Format = Annotated[Literal["text", "json"], typer.Option("--format", help="How to print the report.")]
 DataFolder = Annotated[
@@ -60,18 +60,18 @@ class Rules:
     flags: dict[str, Any]
 
     def book(self) -> Book:
-        from inforce.rulebook.loading import load_book
+        from inforce.rulebook.load.book import load_book
 
         return load_book(self.flags["rulebook"], self.flags["amendments"] or ())
 
     def scenario(self) -> Scenario:
-        from inforce.rulebook.scenario import scenario_from_flags
+        from inforce.rulebook.timeline.scenario import scenario_from_flags
 
         with_, without, assume, values = (self.flags.get(name) or () for name in ("with_", "without", "assume", "set"))
         return scenario_from_flags(with_, without, assume, values, self.flags.get("known_at"))
 
     def timeline(self) -> Timeline:
-        from inforce.rulebook.timeline import Timeline
+        from inforce.rulebook.timeline.versions import Timeline
 
         scenario = self.scenario()
         return Timeline(self.book(), scenario)

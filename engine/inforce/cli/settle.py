@@ -33,14 +33,15 @@ def settle(
 ) -> None:
     """Settle a period under the rules in force on each of its days."""
     from inforce.calendar import parse_span
-    from inforce.cli import summaries, terminal
+    from inforce.cli import settle_output as summaries
+    from inforce.cli import terminal
     from inforce.diagnostics import misuse
-    from inforce.rulebook.analysis import Analyses
-    from inforce.settlement import settling
-    from inforce.settlement.record import summary
-    from inforce.settlement.run_folder import require_writable, write_run
-    from inforce.settlement.starting import Given, open_data
-    from inforce.tables.inputs import Conventions
+    from inforce.rulebook.variables.analysis import Analyses
+    from inforce.runs import settle as settling
+    from inforce.runs.folder import require_writable, write_run
+    from inforce.runs.inputs import Given, open_data
+    from inforce.runs.record import summary
+    from inforce.tables.input import Conventions
 
     request = settling.Request(parse_span(period), names(only), strict, names(accept))
     if out:

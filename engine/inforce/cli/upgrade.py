@@ -20,7 +20,7 @@ _ADVICE = {
 def upgrade(rules: Rules) -> None:
     """Rewrite a format 1 rulebook, its amendments and its drafts as format 2. No result changes."""
     from inforce.authoring.upgrade import rulebook
-    from inforce.authoring.writing import on_one_line
+    from inforce.authoring.yaml_writer import on_one_line
     from inforce.cli import terminal
     from inforce.diagnostics import counted
 

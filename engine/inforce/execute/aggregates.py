@@ -12,12 +12,12 @@ import polars as pl
 
 from inforce.calendar import within_period
 from inforce.diagnostics import refusal
-from inforce.execute import values as exact
+from inforce.execute import arithmetic as exact
+from inforce.execute.arithmetic import Ratio, Scaled, Value
 from inforce.execute.compiler import Compiler
 from inforce.execute.rows import list_rows
 from inforce.execute.scope import VALUE, Domain, Lacking, Scope, Source, Tabulated, key_columns
-from inforce.execute.values import Ratio, Scaled, Value
-from inforce.plan.steps import Aggregate, Terms
+from inforce.plan.functions import Aggregate, Terms
 from inforce.tables.rows import TIME, collected
 
 COUNT = "#count"

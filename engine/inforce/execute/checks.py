@@ -9,8 +9,8 @@ import attrs
 import polars as pl
 
 from inforce.diagnostics import InforceError
-from inforce.execute.blame import why_missing
 from inforce.execute.compiler import evaluate
+from inforce.execute.missing_inputs import why_missing
 from inforce.execute.scope import VALUE, Domain, Source, describe
 from inforce.plan.plans import Check
 from inforce.rulebook.outlines import one_line

@@ -10,27 +10,15 @@ from functools import partial, reduce
 import polars as pl
 
 from inforce.calendar import within_period
-from inforce.execute import values as exact
-from inforce.execute.classes import by_class
+from inforce.execute import arithmetic as exact
+from inforce.execute.arithmetic import Plain, Scaled, Value, constant
+from inforce.execute.id_classes import by_class
 from inforce.execute.scope import VALUE, Domain, Found, Keys, Scope, Source, key_expr
-from inforce.execute.values import Plain, Scaled, Value, constant
 from inforce.plan.constants import COMPARISONS, VARIES
+from inforce.plan.functions import Function, HasTerms
+from inforce.plan.rows import Fixed
 from inforce.plan.sparsity import lists_itself
-from inforce.plan.steps import (
-    Apply,
-    Cases,
-    Column,
-    Defined,
-    Fixed,
-    Function,
-    HasTerms,
-    Key,
-    LookUp,
-    Rounded,
-    Step,
-    Time,
-    Wrapper,
-)
+from inforce.plan.steps import Apply, Cases, Column, Defined, Key, LookUp, Rounded, Step, Time, Wrapper
 
 
 def evaluate(source: Source, steps: Mapping[str, Step], rows: Domain) -> tuple[pl.DataFrame, dict[str, Value]]:

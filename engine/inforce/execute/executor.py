@@ -19,22 +19,24 @@ import polars as pl
 
 from inforce.calendar import Span, within_period
 from inforce.diagnostics import InforceError
-from inforce.execute import values as exact
+from inforce.execute import arithmetic as exact
 from inforce.execute.aggregates import aggregate, stacked
-from inforce.execute.blame import why_missing
+from inforce.execute.arithmetic import Plain, Scaled, Value
 from inforce.execute.checks import enforce
 from inforce.execute.compiler import evaluate
 from inforce.execute.ids import Ids
+from inforce.execute.missing_inputs import why_missing
 from inforce.execute.ordered import in_order
 from inforce.execute.rows import list_rows
 from inforce.execute.scope import NO_KEYS, VALUE, Domain, Lacking, Tabulated
-from inforce.execute.values import Plain, Scaled, Value
 from inforce.plan.backlog import Backlog
 from inforce.plan.constants import VARIES, Cell
+from inforce.plan.functions import Aggregate, Function, Ordered
 from inforce.plan.plans import Plan
+from inforce.plan.rows import Among, Rows
 from inforce.plan.sparsity import nonzero
-from inforce.plan.steps import Aggregate, Among, Cases, Defined, Earlier, Function, Ordered, Read, Rows, Step
-from inforce.rulebook.timeline import Timeline
+from inforce.plan.steps import Cases, Defined, Earlier, Read, Step
+from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.vocabulary import Table
 from inforce.tables import rows as stored
 from inforce.tables.data import Data

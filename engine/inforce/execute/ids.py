@@ -10,10 +10,11 @@ from inforce.diagnostics import Diagnostic, InforceError
 from inforce.execute.compiler import NO_SUCH_KEY, Compiler
 from inforce.execute.rows import list_rows
 from inforce.execute.scope import NO_KEYS, Lacking, Scope, Source
-from inforce.plan.sparsity import EVERYWHERE, equation_in
-from inforce.plan.steps import Apply, Column, Missing, Read, Rows, Step, walk
+from inforce.plan.rows import EVERYWHERE, Rows
+from inforce.plan.sparsity import equation_in
+from inforce.plan.steps import Apply, Column, Missing, Read, Step, walk
 from inforce.rulebook import vocabulary
-from inforce.tables.positions import distinct_ids
+from inforce.tables.distinct import distinct_ids
 
 
 class Ids:

@@ -10,12 +10,12 @@ import polars as pl
 
 from inforce.calendar import GRAINS, is_finer, within_period
 from inforce.diagnostics import Diagnostic, InforceError, listing
-from inforce.execute import values as exact
+from inforce.execute import arithmetic as exact
 from inforce.execute.compiler import NO_SUCH_KEY, Compiler
 from inforce.execute.scope import NO_KEYS, ONE_ROW, Domain, Scope, Source, coarsened, key_columns
 from inforce.plan.keys import is_found
-from inforce.plan.sparsity import either, useful_filters
-from inforce.plan.steps import Clause, Equation, Fixed, Listing, Read, Rows, Step
+from inforce.plan.rows import Clause, Equation, Fixed, Listing, Rows, either, useful_filters
+from inforce.plan.steps import Read, Step
 from inforce.tables.rows import TIME, collected, subdivided
 
 MAX_ROWS = 100_000_000

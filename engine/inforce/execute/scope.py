@@ -9,9 +9,10 @@ import attrs
 import polars as pl
 
 from inforce.calendar import Calendar, period_text, within_period
-from inforce.execute.values import V, Value, measured, moved
+from inforce.execute.arithmetic import V, Value, measured, moved
 from inforce.plan.constants import Cell
-from inforce.plan.steps import Fixed, Read, Rows, Site, Step
+from inforce.plan.rows import Fixed, Rows
+from inforce.plan.steps import Read, Site, Step
 from inforce.rulebook.vocabulary import Vocabulary
 from inforce.tables.data import Data
 from inforce.tables.rows import TIME, collected, keys_text

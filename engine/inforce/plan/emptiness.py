@@ -6,13 +6,13 @@ from collections.abc import Iterable, Sequence
 
 import attrs
 
+from inforce.plan.functions import Aggregate, HasTerms, Ordered, Terms
 from inforce.plan.sparsity import lists_itself, nonzero
 from inforce.plan.steps import (
     FALSE,
     ONE,
     TRUE,
     ZERO,
-    Aggregate,
     Apply,
     Cases,
     Column,
@@ -20,12 +20,9 @@ from inforce.plan.steps import (
     Defined,
     Earlier,
     Given,
-    HasTerms,
     LookUp,
-    Ordered,
     Parameter,
     Step,
-    Terms,
     Wrapper,
     remembered,
     zero_of,

@@ -14,39 +14,36 @@ import attrs
 from inforce.calendar import Span, day_number, parse_span, period_text, within_period
 from inforce.diagnostics import Diagnostic, InforceError
 from inforce.formula.functions import REMAINDER, is_ordered
-from inforce.formula.text import to_text
+from inforce.formula.printer import to_text
 from inforce.formula.tree import Call, Moment, Node, Number, Operation, Reference, Text, looked_up
-from inforce.plan.absences import empty_window
 from inforce.plan.constants import VARIES, Known
 from inforce.plan.emptiness import any_of, filled, zero_where_empty
 from inforce.plan.facts import Facts
+from inforce.plan.functions import Aggregate, Function, Ordered, Terms
 from inforce.plan.keys import unsure_ids, with_found_keys
-from inforce.plan.settings import Setting
-from inforce.plan.sparsity import EVERYWHERE, both, nonzero
+from inforce.plan.messages import empty_window
+from inforce.plan.rows import EVERYWHERE, Rows, both
+from inforce.plan.sparsity import nonzero
 from inforce.plan.steps import (
     ONE,
     ZERO,
-    Aggregate,
     Apply,
     Column,
     Constant,
     Decided,
     Defined,
     Earlier,
-    Function,
     Given,
     Key,
     LookUp,
     Missing,
-    Ordered,
     Parameter,
-    Rows,
     Step,
-    Terms,
     Time,
     walk,
 )
-from inforce.rulebook.timeline import Timeline
+from inforce.plan.versions import Setting
+from inforce.rulebook.timeline.versions import Timeline
 
 _MAX_WINDOW = 1200
 

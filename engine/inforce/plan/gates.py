@@ -9,9 +9,11 @@ from collections.abc import Iterator
 
 import attrs
 
+from inforce.plan.functions import Function
 from inforce.plan.plans import Plan
-from inforce.plan.sparsity import EVERYWHERE, covers, lists_itself, nonzero, useful_filters
-from inforce.plan.steps import Apply, Branch, Decided, Defined, Function, Rows, Site, Step, walk
+from inforce.plan.rows import EVERYWHERE, Rows, covers, useful_filters
+from inforce.plan.sparsity import lists_itself, nonzero
+from inforce.plan.steps import Apply, Branch, Decided, Defined, Site, Step, walk
 
 
 @attrs.frozen

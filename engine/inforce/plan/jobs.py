@@ -9,11 +9,11 @@ import attrs
 
 from inforce.calendar import Span, merged, within_period
 from inforce.diagnostics import Diagnostic, InforceError, listing, misuse, refusal, suggestion
-from inforce.plan.absences import no_table, not_in_force
 from inforce.plan.facts import Facts
-from inforce.rulebook.analysis import Analyses
-from inforce.rulebook.dependencies import closure
+from inforce.plan.messages import no_table, not_in_force
 from inforce.rulebook.model import Declaration
+from inforce.rulebook.variables.analysis import Analyses
+from inforce.rulebook.variables.dependencies import closure
 from inforce.rulebook.vocabulary import Vocabulary
 
 NOT_IN_FORCE, PART_OF_A_PERIOD = "not in force", "it is per period, and these days are only part of one"

@@ -8,12 +8,14 @@ import attrs
 
 from inforce.calendar import within_period
 from inforce.diagnostics import Diagnostic, listing
-from inforce.formula.text import to_text
+from inforce.formula.printer import to_text
 from inforce.formula.units import Unit
 from inforce.plan.emptiness import filled
-from inforce.plan.sparsity import Wide, both, covers, is_missing_or_zero, rows_of, without_rows
-from inforce.plan.steps import Among, Function, Missing, Ordered, Rows, Step, Terms, walk
-from inforce.rulebook.choices import Choices
+from inforce.plan.functions import Function, Ordered, Terms
+from inforce.plan.rows import Among, Rows, both, covers, rows_of
+from inforce.plan.sparsity import Wide, is_missing_or_zero, without_rows
+from inforce.plan.steps import Missing, Step, walk
+from inforce.rulebook.variables.choices import Choices
 from inforce.rulebook.vocabulary import Vocabulary
 
 

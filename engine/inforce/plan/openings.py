@@ -8,8 +8,8 @@ from inforce.calendar import period_of, period_text, within_period
 from inforce.diagnostics import Diagnostic, InforceError, listing
 from inforce.formula.tree import Call, Node, looked_up
 from inforce.plan.facts import Facts
-from inforce.rulebook.analysis import Analyses, Analysis
-from inforce.rulebook.dependencies import carried_with
+from inforce.rulebook.variables.analysis import Analyses, Analysis
+from inforce.rulebook.variables.dependencies import carried_with
 from inforce.rulebook.vocabulary import Table
 
 

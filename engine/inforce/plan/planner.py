@@ -17,41 +17,39 @@ from inforce.calendar import Span, is_finer, within_period
 from inforce.decimals import parse_number
 from inforce.diagnostics import Diagnostic, InforceError
 from inforce.formula.tree import Call, Reference, Text
-from inforce.plan.absences import no_table, no_value, not_in_force
 from inforce.plan.backlog import Backlog
 from inforce.plan.constants import VARIES, Cell, Known
 from inforce.plan.emptiness import all_of, anywhere, zero_where_empty
 from inforce.plan.facts import Facts
 from inforce.plan.formulas import is_single, plan_formula
+from inforce.plan.functions import Aggregate, Function, Terms
 from inforce.plan.keys import is_quantity, with_found_keys
+from inforce.plan.messages import no_table, no_value, not_in_force
 from inforce.plan.openings import Openings
 from inforce.plan.plans import Check, Plan
-from inforce.plan.settings import Setting, meaning, note_other_values, other_wordings
-from inforce.plan.sparsity import EVERYWHERE, Wide, nonzero, rows_of, without_rows
+from inforce.plan.rows import EVERYWHERE, Rows, rows_of
+from inforce.plan.sparsity import Wide, nonzero, without_rows
 from inforce.plan.steps import (
     ZERO,
-    Aggregate,
     Apply,
     Branch,
     Cases,
     Column,
     Defined,
-    Function,
     Given,
     Missing,
     Parameter,
     Read,
     Rounded,
-    Rows,
     Site,
     Step,
-    Terms,
     walk,
 )
 from inforce.plan.supplied import table_for
-from inforce.rulebook.analysis import Analyses, Analysis
-from inforce.rulebook.dependencies import closure
-from inforce.rulebook.variables import Case, Guard, Variable
+from inforce.plan.versions import Setting, meaning, note_other_values, other_wordings
+from inforce.rulebook.variables.analysis import Analyses, Analysis
+from inforce.rulebook.variables.dependencies import closure
+from inforce.rulebook.variables.variable import Case, Guard, Variable
 from inforce.rulebook.vocabulary import Table
 
 # Enough for the longest chain of variables that a rulebook may have, each with a formula some levels deep.

@@ -7,9 +7,10 @@ from collections.abc import Iterator, Mapping
 import attrs
 
 from inforce.diagnostics import Diagnostic
-from inforce.plan.steps import Column, Defined, Given, Read, Rows, Site, Step
-from inforce.rulebook.analysis import Analysis
-from inforce.rulebook.variables import Guard
+from inforce.plan.rows import Rows
+from inforce.plan.steps import Column, Defined, Given, Read, Site, Step
+from inforce.rulebook.variables.analysis import Analysis
+from inforce.rulebook.variables.variable import Guard
 
 
 @attrs.frozen(eq=False)

@@ -8,94 +8,46 @@ out: the step is worked out at their rows, and elsewhere it equals what is left 
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
-from itertools import product
+from collections.abc import Mapping
 
 import attrs
 
-from inforce.calendar import finest, is_finer, within_period
+from inforce.calendar import finest, within_period
 from inforce.plan.constants import VARIES, is_zero
+from inforce.plan.functions import Aggregate, Function, HasTerms
+from inforce.plan.rows import (
+    EVERYWHERE,
+    Among,
+    Clause,
+    Equation,
+    Fixed,
+    Listing,
+    Rows,
+    Support,
+    both,
+    covers,
+    either,
+    is_narrower,
+    rows_of,
+)
 from inforce.plan.steps import (
     TRUE,
     ZERO,
-    Aggregate,
-    Among,
     Apply,
     Cases,
-    Clause,
     Column,
     Constant,
     Defined,
     Earlier,
-    Equation,
-    Fixed,
-    Function,
-    HasTerms,
     Key,
-    Listing,
     LookUp,
     Parameter,
-    Read,
-    Rows,
     Step,
-    Support,
     Time,
     Wrapper,
     remembered,
     zero_of,
 )
-
-EVERYWHERE: Support = (Clause(),)
-_MAX_CLAUSES = 64
-
-
-def either(*supports: Support) -> Support:
-    clauses = list(dict.fromkeys(clause for support in supports for clause in support))
-    if len(clauses) < 2:
-        return tuple(clauses)
-    parts = [{*clause.listings, *clause.equations, *clause.filters} for clause in clauses]
-    return tuple(
-        clause
-        for at, (clause, own) in enumerate(zip(clauses, parts, strict=True))
-        if own not in parts[:at] and not any(other < own for other in parts)
-    )
-
-
-def both(first: Support, second: Support) -> Support:
-    if len(first) * len(second) > _MAX_CLAUSES:
-        return min(first, second, key=len)
-    joined = (
-        Clause(
-            tuple(dict.fromkeys(a.listings + b.listings)),
-            tuple(dict.fromkeys(a.equations + b.equations)),
-            tuple(dict.fromkeys(a.filters + b.filters)),
-        )
-        for a, b in product(first, second)
-    )
-    return either(tuple(joined))
-
-
-def bound_by(clause: Clause) -> set[str]:
-    """The dimensions whose ids a clause gives by itself."""
-    bound = {name for listing in clause.listings for name in listing.dimensions}
-    for _ in clause.equations:
-        bound |= {own.name for own in clause.equations if own.value.dimensions <= bound}
-    return bound
-
-
-def covers(support: Support, dimensions: Collection[str]) -> bool:
-    return all(bound_by(clause).issuperset(dimensions) for clause in support)
-
-
-def useful_filters(clause: Clause, rows: Rows) -> tuple[Step, ...]:
-    """A filter pays only where it spares pairing every id with every other id, or with every time."""
-    if bound_by(clause).issuperset(rows.dimensions):
-        return ()
-    return tuple(step for step in clause.filters if is_narrower(step, rows.dimensions, rows.grain))
-
-
-def is_narrower(step: Step, dimensions: Collection[str], grain: str | None) -> bool:
-    return len(step.dimensions) < len(dimensions) or (within_period(grain) and is_finer(grain, step.grain))
 
 
 @remembered
@@ -106,14 +58,6 @@ def lists_itself(step: Step) -> bool:
     if isinstance(step, Defined | Earlier):
         return all(covers(nonzero(own), step.dimensions) for own in step.inputs)
     return isinstance(step, Among)
-
-
-def rows_of(source: Read | Step, kept: Iterable[str] | None = None, grain: str | None = None) -> Support:
-    """A source's own rows. With `kept`, only by those dimensions and that grain."""
-    if kept is None:
-        own = source.table if isinstance(source, Read) else source
-        kept, grain = own.dimensions, own.grain
-    return (Clause((Listing(source, tuple((name, name) for name in sorted(kept)), grain),)),)
 
 
 def tested(step: Step) -> Support:

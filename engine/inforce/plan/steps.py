@@ -7,7 +7,7 @@ shared, so a plan is a graph without loops.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property, wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
@@ -16,11 +16,11 @@ import attrs
 
 from inforce.calendar import Span, finest, within_period
 from inforce.diagnostics import Diagnostic, Place
-from inforce.formula.tree import Call, Node
+from inforce.formula.tree import Node
 from inforce.plan.constants import VARIES, Cell, Known, fold
-from inforce.rulebook.analysis import Analysis
 from inforce.rulebook.model import Rounding
-from inforce.rulebook.variables import Case, Variable
+from inforce.rulebook.variables.analysis import Analysis
+from inforce.rulebook.variables.variable import Case, Variable
 from inforce.rulebook.vocabulary import Table
 
 P = ParamSpec("P")
@@ -344,164 +344,6 @@ class Earlier(Step):
     def known(self) -> Known:
         values = {step.known for step in self.inputs}
         return values.pop() if len(values) == 1 else VARIES
-
-
-@attrs.frozen
-class Fixed:
-    """A key that is the same in every row."""
-
-    value: str
-
-
-@attrs.frozen
-class Listing:
-    """The rows of a table, or of a step that knows its own."""
-
-    source: Read | Step
-    # For each of the source's dimensions that is kept, the dimension that it stands for here, or a fixed id.
-    keys: tuple[tuple[str, str | Fixed], ...]
-    # A row stands for the whole of its time of this grain.
-    grain: str | None
-
-    @property
-    def dimensions(self) -> set[str]:
-        return {key for _, key in self.keys if isinstance(key, str)}
-
-
-@attrs.frozen
-class Equation:
-    """A dimension, the date or the period equals a value."""
-
-    name: str
-    value: Step
-    test: Step
-
-
-@attrs.frozen
-class Clause:
-    """The keys that all its listings have, that meet its equations, and at which no filter is zero or false."""
-
-    listings: tuple[Listing, ...] = ()
-    equations: tuple[Equation, ...] = ()
-    filters: tuple[Step, ...] = ()
-
-
-# A union of clauses. An empty clause holds everywhere, and no clause at all means nowhere.
-Support = tuple[Clause, ...]
-
-
-@attrs.frozen(eq=False)
-class Rows:
-    """The keys at which something is worked out."""
-
-    support: Support
-    dimensions: tuple[str, ...]
-    grain: str | None
-    span: Span
-    site: Site
-    # A dimension with no register finds its ids in what these read.
-    readers: tuple[Step, ...] = ()
-    # Whether `keys: found` left out combinations that have no value, and the warning for that in format 1.
-    narrowed: bool = False
-    note: Diagnostic | None = None
-
-
-@attrs.frozen(eq=False, slots=False)
-class Among(Step):
-    """True at some rows. It serves only to list them."""
-
-    rows: Rows
-
-    @cached_property
-    def dimensions(self) -> frozenset[str]:
-        return frozenset(self.rows.dimensions)
-
-    @cached_property
-    def grain(self) -> str | None:
-        return self.rows.grain
-
-
-@attrs.frozen(eq=False)
-class Terms:
-    """What a function over dimensions works on, for days that lie in one period and one version."""
-
-    rows: Rows
-    value: Step
-    # Which rows count. A sum has none: its terms are zero elsewhere.
-    where: Step | None = None
-    weight: Step | None = None
-    # Each key of an order, and whether it descends. None stands for the remainder.
-    order: tuple[tuple[Step | None, bool], ...] = ()
-    parts: Mapping[Node, Step] = attrs.field(factory=dict)
-    # A sum's own `where`. Rows that fail it would only add zeros, and groups with nothing in them.
-    keeps: Step | None = None
-
-    @property
-    def steps(self) -> tuple[Step, ...]:
-        return tuple(step for step in (self.where, self.value, self.weight, *(key for key, _ in self.order)) if step)
-
-
-@attrs.frozen(eq=False, slots=False)
-class Function(Step):
-    """A function over dimensions."""
-
-    name: str
-    terms: tuple[Terms, ...]
-    over: frozenset[str]
-    # The time that it has one value for, if it runs over a shorter one.
-    per: str | None
-    site: Site
-    source: Call | None = None
-    # The single values that it takes: a percentile's share, then a window's ends.
-    arguments: tuple[Step, ...] = ()
-    # Names the same work in another process's plan.
-    address: Hashable = None
-
-    @property
-    def inputs(self) -> tuple[Step, ...]:
-        return *self.arguments, *(step for own in self.terms for step in own.steps)
-
-    @cached_property
-    def grain(self) -> str | None:
-        return self.per or finest(step.grain for step in self.inputs)
-
-    @cached_property
-    def groups(self) -> tuple[str, ...]:
-        """The dimensions that it does not run over."""
-        return tuple(sorted({name for step in self.inputs for name in step.dimensions} - self.over))
-
-    @property
-    def absent_is_zero(self) -> bool:
-        return self.name in ("sum", "increment", "apportion")
-
-
-@attrs.frozen(eq=False, slots=False)
-class Aggregate(Function):
-    """sum, mean, min, max or percentile. A count is planned as a sum."""
-
-    @cached_property
-    def dimensions(self) -> frozenset[str]:
-        return frozenset(self.groups)
-
-
-@attrs.frozen(eq=False, slots=False)
-class Ordered(Function):
-    """running_total, increment or apportion."""
-
-    @cached_property
-    def dimensions(self) -> frozenset[str]:
-        return self.over.union(self.groups)
-
-
-@attrs.frozen(eq=False, slots=False)
-class HasTerms(Step):
-    """Whether a sum that lists itself has any rows to add."""
-
-    total: Aggregate
-
-    @property
-    def inputs(self) -> tuple[Step, ...]:
-        return (self.total,)
 
 
 ZERO, ONE = Constant("number", Fraction(0)), Constant("number", Fraction(1))

@@ -13,11 +13,12 @@ from inforce.calendar import GRAINS, Span, period_text, spans_text, within_perio
 from inforce.diagnostics import Diagnostic, InforceError
 from inforce.formula.tree import Call, Node, Number, Operation, Reference
 from inforce.plan.facts import AnyData
+from inforce.plan.functions import Function
 from inforce.plan.planner import Planner
-from inforce.plan.steps import Defined, Function, Missing, walk
-from inforce.rulebook.analysis import Analyses, Analysis
-from inforce.rulebook.choices import Choices
-from inforce.rulebook.variables import Case, Guard, Variable
+from inforce.plan.steps import Defined, Missing, walk
+from inforce.rulebook.variables.analysis import Analyses, Analysis
+from inforce.rulebook.variables.choices import Choices
+from inforce.rulebook.variables.variable import Case, Guard, Variable
 
 # Far enough into a version that its formulas look back only at itself.
 _SETTLED_IN = timedelta(days=3650)

@@ -10,19 +10,19 @@ import attrs
 
 from inforce.calendar import Span
 from inforce.diagnostics import InforceError, listing, misuse
-from inforce.review.diffing import diff_amendment
-from inforce.review.redline import Redline
-from inforce.rulebook.analysis import Analysis
-from inforce.rulebook.dependencies import closure
+from inforce.review.diff.diff import diff_amendment
+from inforce.review.diff.redline import Redline
 from inforce.rulebook.model import Amendment, Book, section_order
 from inforce.rulebook.outlines import chapter_of, one_line
-from inforce.rulebook.placing import Placed, place
-from inforce.rulebook.scenario import Scenario
-from inforce.rulebook.timeline import Timeline
+from inforce.rulebook.timeline.pending import Placed, place
+from inforce.rulebook.timeline.scenario import Scenario
+from inforce.rulebook.timeline.versions import Timeline
+from inforce.rulebook.variables.analysis import Analysis
+from inforce.rulebook.variables.dependencies import closure
 
 if TYPE_CHECKING:
-    from inforce.review.gains import Impact, OutputImpact, Row
-    from inforce.settlement.starting import Given
+    from inforce.review.impact.report import Impact, OutputImpact, Row
+    from inforce.runs.inputs import Given
 
 PARTS = ("Information", "History", "Explanation", "The amendment", "Decision")
 _MOST_ROWS = 20
@@ -85,7 +85,7 @@ def build_proposal(book: Book, id: str, scenario: Scenario) -> Proposal:
 def with_impact(
     proposal: Proposal, book: Book, scenario: Scenario, data: Given, span: Span, only: Sequence[str]
 ) -> Proposal:
-    from inforce.review.impact import measure_impact
+    from inforce.review.impact.impact import measure_impact
 
     id = proposal.amendment.id
     if attrs.evolve(scenario, with_=[other for other in scenario.with_ if other != id]) != Scenario():

@@ -10,8 +10,8 @@ import attrs
 
 from inforce.rulebook.model import Amendment, Book, Change, Provision
 from inforce.rulebook.outlines import one_line
-from inforce.rulebook.parts import written_parts
-from inforce.rulebook.timeline import Timeline, Version
+from inforce.rulebook.timeline.versions import Timeline, Version
+from inforce.rulebook.written_parts import written_parts
 
 # A provision's reading, a parameter's value, an amendment's date, or an event's date.
 Kind = Literal["reading", "value", "date", "event"]

@@ -14,7 +14,7 @@ from inforce.calendar import Calendar, Span
 from inforce.decimals import RoundingMode
 from inforce.diagnostics import Diagnostic, Place
 from inforce.formula.units import HOURS, PLAIN, Unit
-from inforce.rulebook.located import Block, Scalar, Source
+from inforce.rulebook.source import Block, Scalar, Source
 
 BASELINE, ANY_WORDING, OTHERWISE, CONDITION = "baseline", "any", "otherwise", "condition"
 # How the name of a file given with --amendments starts.

@@ -10,9 +10,9 @@ from typing import Any
 from inforce.calendar import LAST_DAY, Span, spans_text, time_columns
 from inforce.decimals import format_number
 from inforce.diagnostics import listing, refusal
-from inforce.rulebook.finding import matching, unknown_provision
 from inforce.rulebook.model import BASELINE, Amendment, Book, Definition, Provision, Rounding, WrittenChoices
-from inforce.rulebook.timeline import Timeline, Version
+from inforce.rulebook.search import matching, unknown_provision
+from inforce.rulebook.timeline.versions import Timeline, Version
 from inforce.rulebook.vocabulary import Column, Parameter, Table
 
 _CHOICE_WORDS = {

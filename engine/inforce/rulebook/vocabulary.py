@@ -9,7 +9,7 @@ from fractions import Fraction
 import attrs
 
 from inforce.calendar import time_columns
-from inforce.rulebook.located import Scalar
+from inforce.rulebook.source import Scalar
 
 
 @attrs.frozen

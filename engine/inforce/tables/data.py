@@ -15,15 +15,17 @@ from inforce.diagnostics import Diagnostic, InforceError, Place, refusal
 from inforce.formula.units import parse_unit
 from inforce.rulebook.model import Book
 from inforce.rulebook.vocabulary import Table, Vocabulary
-from inforce.tables import integrity
+from inforce.tables.checks import integrity
+from inforce.tables.checks.gaps import can_have_gaps, gaps
+from inforce.tables.checks.hourly_files import unspread_columns
+from inforce.tables.data_folder import Inputs
 from inforce.tables.findings import Findings
-from inforce.tables.gaps import can_have_gaps, gaps
-from inforce.tables.headings import NoHeadings
-from inforce.tables.hourly import unspread_columns
-from inforce.tables.inputs import Conventions, Input, Inputs
-from inforce.tables.parsing import Layout, SheetParser
+from inforce.tables.formats.headings import NoHeadings
+from inforce.tables.formats.sheets import open_sheet
+from inforce.tables.input import Conventions, Input
+from inforce.tables.layout import Layout
+from inforce.tables.parse import SheetParser
 from inforce.tables.rows import TIME, Rows, stacked
-from inforce.tables.sheets import open_sheet
 
 # Of the periods with more rows than this, a table keeps only the latest in memory.
 _SMALL = 100_000

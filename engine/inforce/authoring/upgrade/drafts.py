@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import attrs
 
-from inforce.authoring.deriving import Deriver, mark, provision_fields, written_out
-from inforce.authoring.drafting import deriver_for, heading_of, parse_draft
-from inforce.authoring.formats import entries, formulas_in
+from inforce.authoring.draft.changes import Deriver, mark, provision_fields, written_out
+from inforce.authoring.draft.draft import deriver_for, heading_of, parse_draft
+from inforce.authoring.format_differences import entries, formulas_in
 from inforce.authoring.upgrade.meanings import differences, missing_spellings
 from inforce.authoring.upgrade.patches import Patches
 from inforce.diagnostics import Place, refusal
-from inforce.rulebook.analysis import Analysis
-from inforce.rulebook.building import CHOICE_FIELDS, build_amendment
-from inforce.rulebook.located import Block, Source
+from inforce.rulebook.load.provisions import CHOICE_FIELDS, build_amendment
 from inforce.rulebook.model import Book
-from inforce.rulebook.timeline import Timeline
-from inforce.tables.hourly import unspread_units
+from inforce.rulebook.source import Block, Source
+from inforce.rulebook.timeline.versions import Timeline
+from inforce.rulebook.variables.analysis import Analysis
+from inforce.tables.checks.hourly_files import unspread_units
 
 
 def upgraded_draft(file: Source, old: Book, new: Book) -> Source:

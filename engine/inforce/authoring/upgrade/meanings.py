@@ -7,14 +7,22 @@ from typing import Any
 
 import attrs
 
-from inforce.authoring.formats import Formula, Slot, formulas_in, needs_found_keys, needs_period_end, text_of, trees_of
+from inforce.authoring.format_differences import (
+    Formula,
+    Slot,
+    formulas_in,
+    needs_found_keys,
+    needs_period_end,
+    text_of,
+    trees_of,
+)
 from inforce.formula.tree import references
-from inforce.rulebook.analysis import Analysis
-from inforce.rulebook.choices import settle_choices
-from inforce.rulebook.located import Block
 from inforce.rulebook.model import Book, Provision, WrittenChoices
-from inforce.rulebook.timeline import Version
-from inforce.rulebook.variables import Case
+from inforce.rulebook.source import Block
+from inforce.rulebook.timeline.versions import Version
+from inforce.rulebook.variables.analysis import Analysis
+from inforce.rulebook.variables.choices import settle_choices
+from inforce.rulebook.variables.variable import Case
 
 
 @attrs.frozen

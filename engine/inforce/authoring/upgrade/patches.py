@@ -8,8 +8,8 @@ from typing import Any
 import attrs
 import yaml
 
-from inforce.authoring.writing import on_one_line
-from inforce.rulebook.located import Block, Source
+from inforce.authoring.yaml_writer import on_one_line
+from inforce.rulebook.source import Block, Source
 
 # A new field goes in front of the first of these that its block has, or else in front of the block's first field.
 _NEIGHBOURS = ("formula", "require", "interval_minutes")

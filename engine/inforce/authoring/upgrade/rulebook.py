@@ -14,27 +14,27 @@ from pathlib import Path
 
 import attrs
 
-from inforce.authoring.drafting import parse_draft
-from inforce.authoring.editors import SCHEMAS, write_schemas
-from inforce.authoring.formats import entries, formulas_in
-from inforce.authoring.keeping import with_marks_renewed
-from inforce.authoring.reminders import find_drafts
+from inforce.authoring.draft.amendment_file import with_marks_renewed
+from inforce.authoring.draft.draft import parse_draft
+from inforce.authoring.draft.locations import find_root
+from inforce.authoring.draft.reminders import find_drafts
+from inforce.authoring.editor_schemas import SCHEMAS, write_schemas
+from inforce.authoring.format_differences import entries, formulas_in
 from inforce.authoring.upgrade.drafts import upgraded_draft
 from inforce.authoring.upgrade.meanings import Spelling, missing_spellings, positions
 from inforce.authoring.upgrade.patches import Patches
-from inforce.authoring.workplace import find_root
 from inforce.diagnostics import Diagnostic, InforceError, Place, misuse, refusal
-from inforce.folders import replace_files, writing
-from inforce.rulebook.analysis import Analysis
-from inforce.rulebook.dependencies import closure
-from inforce.rulebook.loading import build_book, load_book, read_source
-from inforce.rulebook.located import Block, Source
+from inforce.files.atomic import replace_files, writing
+from inforce.rulebook.load.book import build_book, load_book, read_source
+from inforce.rulebook.load.yaml_reader import heading, parse_yaml
 from inforce.rulebook.model import ADDED, Amendment, Book
-from inforce.rulebook.placing import place
-from inforce.rulebook.scenario import Scenario
-from inforce.rulebook.timeline import Timeline
-from inforce.rulebook.yaml_reader import heading, parse_yaml
-from inforce.tables.hourly import is_unspread, unspread_units
+from inforce.rulebook.source import Block, Source
+from inforce.rulebook.timeline.pending import place
+from inforce.rulebook.timeline.scenario import Scenario
+from inforce.rulebook.timeline.versions import Timeline
+from inforce.rulebook.variables.analysis import Analysis
+from inforce.rulebook.variables.dependencies import closure
+from inforce.tables.checks.hourly_files import is_unspread, unspread_units
 
 
 @attrs.frozen

@@ -5,10 +5,10 @@ from __future__ import annotations
 from itertools import permutations
 from typing import Any
 
-from inforce.publish.html import render
+from inforce.publish.reports.html import render
 from inforce.publish.site.editions import Library
-from inforce.review.edits import edits_between
-from inforce.review.redline import Edit
+from inforce.review.diff.edits import edits_between
+from inforce.review.diff.redline import Edit
 
 
 def comparisons(library: Library) -> dict[str, Any]:

@@ -12,9 +12,9 @@ from markupsafe import Markup, escape
 
 from inforce.formula.parser import parse
 from inforce.formula.tree import Node, references
-from inforce.rulebook.analysis import Analysis
 from inforce.rulebook.model import CITATION, OTHERWISE, Declaration, Definition, Provision, WrittenChoices
 from inforce.rulebook.outlines import chapter_of, choices_outline, choices_text, one_line, rounding_text
+from inforce.rulebook.variables.analysis import Analysis
 
 # From a page's path and an anchor to the address that reaches it from the page being made.
 Link = Callable[..., str]

@@ -11,9 +11,9 @@ import attrs
 
 from inforce.calendar import LAST_DAY
 from inforce.publish.site.editions import Library
-from inforce.rulebook.analysis import Analysis
-from inforce.rulebook.dependencies import reads
-from inforce.rulebook.located import Block
+from inforce.rulebook.source import Block
+from inforce.rulebook.variables.analysis import Analysis
+from inforce.rulebook.variables.dependencies import reads
 
 _CHARACTER, _ROW, _GAP = 7.3, 58, 14
 

@@ -10,11 +10,11 @@ import attrs
 
 from inforce.calendar import LAST_DAY
 from inforce.diagnostics import InforceError
-from inforce.review.sides import Side
-from inforce.rulebook.dependencies import closure
+from inforce.review.diff.sides import Side
 from inforce.rulebook.model import Amendment, Book, Provision
-from inforce.rulebook.placing import Placed, place
-from inforce.rulebook.timeline import Timeline
+from inforce.rulebook.timeline.pending import Placed, place
+from inforce.rulebook.timeline.versions import Timeline
+from inforce.rulebook.variables.dependencies import closure
 
 
 @attrs.frozen(eq=False)

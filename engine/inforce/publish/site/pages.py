@@ -13,17 +13,17 @@ import attrs
 from inforce.calendar import spans_text
 from inforce.diagnostics import InforceError
 from inforce.formula.parser import parse
-from inforce.publish.html import TEMPLATES, render
 from inforce.publish.proposal import build_proposal
+from inforce.publish.reports.html import TEMPLATES, render
 from inforce.publish.site import consolidation, provenance
 from inforce.publish.site.comparisons import comparisons
 from inforce.publish.site.diagrams import Graph, dependency_graph, timeline_tracks
 from inforce.publish.site.editions import Edition, Library
-from inforce.review.diffing import history_stages
-from inforce.review.redline import Redline
+from inforce.review.diff.diff import history_stages
+from inforce.review.diff.redline import Redline
 from inforce.rulebook.model import Amendment
 from inforce.rulebook.outlines import one_line, origin_of, parameter_outline, table_outline
-from inforce.rulebook.scenario import Scenario
+from inforce.rulebook.timeline.scenario import Scenario
 
 STYLES, SCRIPTS = ("assets/rules.css", "assets/site.css"), ("assets/versions.js", "assets/site.js")
 WORKER = "assets/iframe-worker.js"

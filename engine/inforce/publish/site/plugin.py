@@ -17,10 +17,10 @@ from mkdocs.structure.files import File, Files, InclusionLevel
 from mkdocs.structure.pages import Page as MkDocsPage
 
 from inforce.diagnostics import InforceError, printable
-from inforce.publish.markdown import plain
+from inforce.publish.reports.markdown import plain
 from inforce.publish.site.editions import Library
 from inforce.publish.site.pages import SCRIPTS, STYLES, WORKER, Page, navigation, site_files, site_pages
-from inforce.rulebook.loading import find_folder, load_book
+from inforce.rulebook.load.book import find_folder, load_book
 
 # Where "Skip to content" leads. No provision's id has a colon.
 _TOP = "page:top"

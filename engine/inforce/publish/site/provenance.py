@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from inforce.rulebook.model import Book, section_order
 from inforce.rulebook.outlines import one_line
-from inforce.rulebook.parts import Part, written_parts
+from inforce.rulebook.written_parts import Part, written_parts
 
 
 class Remark(NamedTuple):

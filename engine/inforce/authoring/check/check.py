@@ -1,0 +1,151 @@
+"""Finds the mistakes in every version that a rulebook has, and in those that its pending amendments would make."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from datetime import date
+from itertools import combinations, pairwise
+
+import attrs
+
+from inforce.authoring.check.examples import worked_examples
+from inforce.authoring.check.mid_period import seam_faults
+from inforce.authoring.check.one_version import Inspector
+from inforce.authoring.check.parallel_examples import running_examples
+from inforce.calendar import Span, spans_text
+from inforce.diagnostics import Diagnostic, InforceError, listing
+from inforce.rulebook.model import Amendment, Book
+from inforce.rulebook.source import Scalar
+from inforce.rulebook.timeline.pending import place
+from inforce.rulebook.timeline.scenario import Scenario
+from inforce.rulebook.timeline.versions import Timeline, Version
+from inforce.rulebook.variables.analysis import Analyses
+from inforce.rulebook.variables.variable import Case
+
+
+@attrs.frozen
+class Checked:
+    findings: tuple[Diagnostic, ...]
+    versions: int
+    pending: int
+    examples: int
+
+
+def check(book: Book, scenario: Scenario | None = None, second_process: bool = False) -> Checked:
+    """A second process imports the program's main module, so only the command line asks for one."""
+    standing, checker = Timeline(book, scenario), _Checker()
+    pending = [own for own in book.amendments.values() if _is_pending(own, standing)]
+    with running_examples(book, second_process) as finish_examples:
+        checker.findings += [fault for faults in book.broken.values() for fault in faults]
+        checker.inspect(standing)
+        sound = [own for own in pending if checker.inspect(standing, [own])]
+        for pair in combinations(sound, 2):
+            if not any(one.id in other.supersedes for one, other in (pair, pair[::-1])):
+                checker.inspect(standing, pair)
+        failed, reached = finish_examples()
+    # An example that only trips over a mistake already found adds nothing.
+    known = {finding.place for finding in checker.findings if finding.severity == "error"}
+    findings = [*checker.findings, *(fault for fault in failed if not known & {own for _, own in fault.related})]
+    if not failed and not known:
+        findings += [_unreached(case) for key, case in checker.cases.items() if key not in reached]
+    examples = len(list(worked_examples(book)))
+    return Checked(tuple(dict.fromkeys(findings)), len(standing.versions), len(pending), examples)
+
+
+class _Checker:
+    def __init__(self) -> None:
+        self.findings: list[Diagnostic] = []
+        self.cases: dict[object, Case] = {}
+        self._inspector, self._seen = Inspector(), set[Diagnostic]()
+        self._first: dict[Hashable, Diagnostic] = {}
+
+    def inspect(self, standing: Timeline, pending: Sequence[Amendment] = ()) -> bool:
+        """Whether the pending amendments could be put on the timeline. Only what they add is reported."""
+        try:
+            # An event with no date could come at once, or after everything else on the timeline.
+            soon = _placed(standing, pending, date.min)
+            late = _placed(standing, pending, soon[0].versions[-1].span.first) if soon[1] else soon
+        except InforceError as error:
+            at = pending[-1].id.place
+            self._add({attrs.evolve(fault, place=fault.place or at): "" for fault in error.diagnostics})
+            return False
+        for timeline, stand_ins in [soon] if soon[1] == late[1] else [soon, late]:
+            self._inspect(timeline, pending, stand_ins)
+        return True
+
+    def _inspect(self, timeline: Timeline, pending: Sequence[Amendment], stand_ins: Collection[date]) -> None:
+        undated = bool(stand_ins)
+        analyses, spans = Analyses(timeline), timeline.schedule.amendments
+        start = max((spans[own.id].first for own in pending if own.id in spans), default=timeline.book.start)
+        holds: dict[Diagnostic, list[Span]] = defaultdict(list)
+        for version in (version for version in timeline.versions if version.span.first >= start):
+            # Once superseded, an amendment leaves the rules as they stand, which have been inspected.
+            if all(own.id in version.amendments for own in pending) or not undated:
+                for finding in self._inspector.findings(analyses, version):
+                    holds[self._first.setdefault(_essence(finding), finding)].append(version.span)
+                self.cases |= {case.identity: case for case in _cases(analyses, version)}
+        for version, following in pairwise(timeline.versions):
+            # A made-up date says nothing of where in a period the change will fall.
+            if following.span.first >= start and not undated:
+                for finding in seam_faults(analyses, version):
+                    holds[finding].append(Span.of_period(version.span.period))
+        ids = listing([own.id for own in pending])
+        supposing = f"if {ids} {'both apply' if len(pending) > 1 else 'applies'}" if pending else ""
+        dates = {
+            own: ", ".join(filter(None, ["" if undated else spans_text(on), supposing])) for own, on in holds.items()
+        }
+        # Two amendments of which one has no date may never meet.
+        self._add(dates, only_warns=undated and len(pending) > 1)
+
+    def _add(self, dates: dict[Diagnostic, str], only_warns: bool = False) -> None:
+        for finding in (finding for finding in dates if finding not in self._seen):
+            self._seen.add(finding)
+            severity = "warning" if only_warns else finding.severity
+            self.findings.append(attrs.evolve(finding, dates=dates[finding], severity=severity))
+
+
+def _placed(timeline: Timeline, pending: Sequence[Amendment], events_after: date) -> tuple[Timeline, set[date]]:
+    """With the days that were made up for it."""
+    stand_ins = set[date]()
+    for amendment in pending:
+        placed = place(timeline.book, amendment.id, timeline.scenario, events_after)
+        timeline, stand_ins = placed.timeline, {*stand_ins, *placed.stand_ins}
+    return timeline, stand_ins
+
+
+def _essence(finding: Diagnostic) -> Hashable:
+    """What makes it the same mistake in another version, where the hint or the counter-example may differ."""
+    places = tuple(own for _, own in finding.related)
+    return finding.code, finding.place, places if finding.code in ("gap", "overlap") else finding.message
+
+
+def _is_pending(amendment: Amendment, standing: Timeline) -> bool:
+    """A draft, or one of which some part waits for a date."""
+    scenario, events = standing.scenario, standing.vocabulary.events
+    if amendment.status == "withdrawn" or amendment.id in scenario.without:
+        return False
+    if amendment.status != "approved" and amendment.id not in scenario.with_:
+        return True
+    undated = (own for own in amendment.moments() if own in events and own not in standing.schedule.events)
+    return not scenario.known_at and (any(undated) or not (amendment.effective or amendment.id in scenario.with_))
+
+
+def _cases(analyses: Analyses, version: Version) -> Iterator[Case]:
+    for name in analyses.of(version).definitions if not version.conflicts else ():
+        try:
+            yield from analyses.of(version).variable(name).cases
+        except InforceError:
+            continue
+
+
+def _unreached(case: Case) -> Diagnostic:
+    definition = case.definition
+    what = f"this case of {definition.name}" if definition.when else f"the formula of {definition.name}"
+    written: Iterable[Scalar] = filter(None, (definition.when, definition.formula))
+    # Where an amendment gave only one of the two, point at that one.
+    newest = min(written, key=lambda text: not text.source.name.startswith("amendments/"))
+    hint = "Add a worked example that uses it."
+    return Diagnostic(
+        "unreached", f"no example reaches {what}", newest.place_at(0), hint, case.provision.section, severity="warning"
+    )

@@ -1,0 +1,190 @@
+"""Runs the worked examples in a rulebook, each under the rules that its author knew."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+import attrs
+
+from inforce.authoring.check.example_tables import example_rows
+from inforce.calendar import parse_day, period_text
+from inforce.decimals import format_number, parse_number
+from inforce.diagnostics import Diagnostic, InforceError, Place, UsageError, listing
+from inforce.plan.jobs import choose_jobs, variable_names
+from inforce.rulebook.load.faults import Faults
+from inforce.rulebook.load.provisions import build_examples
+from inforce.rulebook.model import Book, Change, Example
+from inforce.rulebook.source import Scalar
+from inforce.rulebook.timeline.scenario import Scenario
+from inforce.rulebook.timeline.versions import Timeline
+from inforce.rulebook.variables.analysis import Analyses
+from inforce.runs.calculation import Calculation
+from inforce.runs.results import joined
+from inforce.tables.data import Data
+from inforce.tables.data_folder import Inputs
+from inforce.tables.input import Input
+
+
+@attrs.frozen(eq=False)
+class Worked:
+    provision: str
+    example: Example
+    # The change that it is written in. None in the baseline.
+    change: Change | None
+
+
+def worked_examples(book: Book) -> Iterator[Worked]:
+    for provision in book.baseline.values():
+        yield from (Worked(provision.id, example, None) for example in provision.examples)
+    for change in (change for amendment in book.amendments.values() for change in amendment.changes):
+        yield from (Worked(change.target, example, change) for example in build_examples(change.fields, Faults()))
+
+
+class ExampleRunner:
+    def __init__(self, book: Book) -> None:
+        self.book, self.standing = book, Timeline(book)
+        self._analyses: dict[str, Analyses] = {}
+        self.reached: set[object] = set()
+
+    def run(self, worked: Worked) -> list[Diagnostic]:
+        example, section, early = worked.example, "", ""
+        try:
+            calculation = self.calculation(worked)
+            provision = calculation.analyses.on(example.span.last).version.provisions.get(worked.provision)
+            section = provision.section if provision else ""
+            early = _too_early(worked, calculation.analyses.timeline)
+            faults = [fault for name in example.expect for fault in _compare(calculation, example, name)]
+            for name in example.refused:
+                faults += _expect_refusal(self.calculation(worked), example, name)
+        except InforceError as error:
+            faults = [
+                _failure(example, f"it cannot be settled: {fault.message}", example.title.place, fault)
+                for fault in error.diagnostics
+            ]
+        return [attrs.evolve(fault, section=section, hint=early or fault.hint) for fault in faults]
+
+    def calculation(self, worked: Worked) -> Calculation:
+        scenario = self._scenario(worked)
+        analyses = self._analyses.get(repr(scenario)) or Analyses(Timeline(self.book, scenario))
+        self._analyses[repr(scenario)] = analyses
+        example, vocabulary, faults = worked.example, analyses.timeline.vocabulary, Faults()
+        for name in example.given:
+            faults.known(name, {*vocabulary.tables, *variable_names(analyses)}, "a table or a variable")
+        faults.raise_any()
+        inputs = Inputs({str(name): [_input(name, text)] for name, text in example.given.items()})
+        return Calculation(analyses, Data(inputs, self.book, vocabulary, implied_time(example)), None, self.reached)
+
+    def _scenario(self, worked: Worked) -> Scenario:
+        """Later amendments are left out: they bring examples of their own."""
+        amendments, starts = self.book.amendments, self.standing.schedule.amendments
+        if not worked.change:
+            return Scenario(without=amendments, set=worked.example.set)
+        own, day = amendments[worked.change.amendment], worked.example.span.first
+        added = {}
+        for id in (*own.requires, own.id):
+            if id not in starts and id in amendments:
+                added[id] = None if parse_day(amendments[id].effective or "") else day
+        schedule = Timeline(self.book, Scenario(with_=added)).schedule if added else self.standing.schedule
+        bases = {basis.partition("@")[0] for change in own.changes for basis in change.based_on}
+        start = schedule.amendments[own.id].first if own.id in schedule.amendments else day
+        later = [
+            id for id, span in schedule.amendments.items() if span.first > start and id not in {*bases, *own.requires}
+        ]
+        undated = [
+            m for m in (worked.change.effective,) if m in schedule.vocabulary.events and m not in schedule.events
+        ]
+        return Scenario(
+            with_=added, without=later, assume=dict.fromkeys(map(str, undated), day), set=worked.example.set
+        )
+
+
+def _too_early(worked: Worked, timeline: Timeline) -> str:
+    """A hint for an example that was copied into an amendment with its old period."""
+    id = worked.change.amendment if worked.change else ""
+    applies = timeline.schedule.amendments.get(id)
+    if applies and worked.example.span.last < applies.first:
+        return f"{id} starts on {applies.first}, so this example runs without it. Correct its period or its values."
+    return ""
+
+
+def implied_time(example: Example) -> dict[str, str]:
+    span = example.span
+    implied = {"period": period_text(span.period)} if len(span.periods) == 1 else {}
+    return implied | ({"date": str(span.first)} if span.days == 1 else {})
+
+
+def _input(name: Scalar, text: Scalar) -> Input:
+    rows, lines = example_rows(text)
+    content = io.StringIO()
+    csv.writer(content, lineterminator="\n").writerows(rows)
+    return Input(f"{name}.csv", content.getvalue(), Place(text.source.shown), tuple(lines))
+
+
+def _settled(calculation: Calculation, example: Example, name: str) -> tuple[list[str], list[tuple[Any, ...]]]:
+    plan = choose_jobs(calculation.analyses, calculation.data, example.span, [str(name)])
+    frame = joined([calculation.frame(job.name, job.span) for job in plan.jobs]).drop("version")
+    return frame.columns[:-1], frame.rows()
+
+
+def _compare(calculation: Calculation, example: Example, name: Scalar) -> Iterator[Diagnostic]:
+    keys, rows = _settled(calculation, example, name)
+    text = example.expect[name]
+    headings, *wanted = list(zip(*reversed(example_rows(text)), strict=True)) or [(0, [])]
+    given = [heading for heading in headings[1] if heading != "value"]
+    if "value" not in headings[1] or set(given) - set(keys) or any(len(row) != len(headings[1]) for _, row in wanted):
+        yield _failure(example, f"{name} must be a table of {listing([*keys, 'value'])}", name.place)
+        return
+    found = {tuple(_cell(row[keys.index(key)]) for key in given): _cell(row[-1]) for row in rows}
+    if len(found) < len(rows):
+        yield _failure(example, f"{name} needs more of its keys: {listing(keys)}", name.place)
+        return
+    declaration = calculation.analyses.on(example.span.last).declarations.get(name)
+    for line, row in wanted:
+        cells = dict(zip(headings[1], row, strict=True))
+        absent = "false" if cells["value"].lower() in ("true", "false") else Fraction(0)
+        actual = found.pop(tuple(_cell(cells[key]) for key in given), absent)
+        if actual != _cell(cells["value"]):
+            where = "".join(f", {key} {cells[key]}" for key in given)
+            place = text.source.place(line - 1, 0)
+            problem = f"{name}{where} is {_shown(actual, like=cells['value'])}, not {cells['value']}"
+            yield _failure(example, problem, attrs.evolve(place, column=0))
+    for key, actual in found.items() if declaration and declaration.output == "amount" else ():
+        if actual:
+            where = "".join(f", {heading} {_shown(cell)}" for heading, cell in zip(given, key, strict=True))
+            yield _failure(example, f"{name}{where} is {_shown(actual)}, which the example does not list", name.place)
+
+
+def _expect_refusal(calculation: Calculation, example: Example, name: Scalar) -> Iterator[Diagnostic]:
+    words = example.refused[name]
+    try:
+        _settled(calculation, example, name)
+    except UsageError:
+        raise
+    except InforceError as error:
+        if not any(words.strip() in fault.message for fault in error.diagnostics):
+            yield _failure(
+                example, f"{name} is refused for another reason: {error.diagnostics[0].message}", words.place
+            )
+    else:
+        yield _failure(example, f"{name} is settled, not refused", words.place)
+
+
+def _cell(cell: Any) -> Fraction | str:
+    text = str(cell).lower() if isinstance(cell, bool) else format(cell, "f") if hasattr(cell, "scaleb") else str(cell)
+    number = parse_number(text)
+    return text if number is None else number
+
+
+def _shown(cell: Fraction | str, like: str = "") -> str:
+    """A number has at least as many decimals as the one that it is set against."""
+    return cell if isinstance(cell, str) else format_number(cell, len(like.partition(".")[2]))
+
+
+def _failure(example: Example, problem: str, place: Place, cause: Diagnostic | None = None) -> Diagnostic:
+    related = (("the cause", cause.place),) if cause and cause.place else ()
+    hint = cause.hint if cause else "Correct the formula or the example."
+    return Diagnostic("example", f"the example '{example.title}' fails: {problem}", place, hint, related=related)

@@ -1,0 +1,122 @@
+"""The mistakes that one version of the rules shows without any data."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable, Iterator
+
+import attrs
+
+from inforce.authoring.check.mid_period import closing_analysis
+from inforce.calendar import spans_text, within_period
+from inforce.diagnostics import Diagnostic, InforceError, suggestion
+from inforce.plan.survey import Survey
+from inforce.proofs.cases import prove_cases
+from inforce.proofs.solver import Z3_LOCK
+from inforce.rulebook.load.faults import Faults
+from inforce.rulebook.model import CITATION
+from inforce.rulebook.timeline.versions import Version
+from inforce.rulebook.variables.analysis import Analyses, Analysis
+from inforce.rulebook.variables.dependencies import closure, reads
+from inforce.rulebook.variables.variable import Variable
+
+
+class Inspector:
+    def __init__(self) -> None:
+        # Most variables are the same in many versions, and are proved once.
+        self._proofs: dict[Hashable, list[Diagnostic]] = {}
+        self._unsure: dict[Hashable, list[Diagnostic]] = {}
+
+    def findings(self, analyses: Analyses, version: Version) -> Iterator[Diagnostic]:
+        """With a conflict there is no one wording to inspect."""
+        if version.conflicts:
+            yield from version.conflicts
+            return
+        analysis = analyses.of(version)
+        yield from (_with_dates(fault, analyses) for fault in closure(analysis, analysis.definitions).faults)
+        yield from _dangling_names(analysis)
+        survey = Survey(analyses, analysis)
+        for name in analysis.definitions:
+            try:
+                variable = analysis.variable(name)
+            except InforceError:
+                continue
+            yield from variable.warnings
+            yield from _parameters_have_values(analysis, variable)
+            yield from self._planned(survey, variable)
+            if any(case.when is not None for case in variable.cases):
+                yield from self._proved(analysis, variable, closing_analysis(analyses, version))
+
+    def _planned(self, survey: Survey, variable: Variable) -> Iterator[Diagnostic]:
+        analysis, name = survey.analysis, variable.name
+        if closure(analysis, [name]).faults:
+            return
+        key = _grounds(analysis, name), tuple(guard.check.require.place for guard in variable.guards)
+        if key not in self._unsure:
+            self._unsure[key] = list(survey.unsure_ids(variable))
+        yield from self._unsure[key]
+        yield from survey.look_backs(variable)
+
+    def _proved(self, analysis: Analysis, variable: Variable, closing: Analysis | None) -> list[Diagnostic]:
+        reached = closure(analysis, [variable.name])
+        if reached.faults:
+            return []
+        # A value per period takes the rules of the period's last day, so a proof cannot rest on what they change.
+        monthly = (name for name in reached.variables if analysis.declarations[name].grain == "period")
+        unsteady = frozenset(
+            name
+            for name in monthly
+            if closing and within_period(variable.grain) and _grounds(analysis, name) != _grounds(closing, name)
+        )
+        key = _grounds(analysis, variable.name), unsteady
+        if key not in self._proofs:
+            with Z3_LOCK:
+                self._proofs[key] = list(prove_cases(analysis, variable, unsteady))
+        return self._proofs[key]
+
+
+def _grounds(analysis: Analysis, name: str) -> Hashable:
+    """All that a proof about a variable can rest on."""
+    reached = closure(analysis, [name])
+    variables = [] if reached.faults else [analysis.variable(own) for own in reached.variables]
+    declared = ((analysis.symbols[own.name], own.declaration.rounding, own.stated_in) for own in variables)
+    cases = ((case.provision.section, *case.identity) for own in variables for case in own.cases)
+    return *declared, *cases, *(analysis.version.parameters[own].value for own in reached.parameters)
+
+
+def _with_dates(fault: Diagnostic, analyses: Analyses) -> Diagnostic:
+    """A name that other versions have was not misspelt: it is gone, or has yet to come."""
+    name = re.fullmatch(r"'(\w+)' is not defined", fault.message)
+    spans = [own.span for own in analyses.timeline.versions if name and name[1] in analyses.of(own).declarations]
+    if not name or not spans:
+        return fault
+    hint = f"Its dates are {spans_text(spans)}. Amend or repeal this rule to match, or keep {name[1]}."
+    return attrs.evolve(fault, hint=hint)
+
+
+def _dangling_names(analysis: Analysis) -> Iterator[Diagnostic]:
+    provisions = analysis.version.provisions
+    for provision in provisions.values():
+        faults = Faults()
+        for check in provision.checks:
+            faults.known(check.guards, analysis.declarations, "a variable in force")
+        for source in provision.fields.get("sources", ()):
+            faults.known(source, analysis.timeline.book.source_titles, "a source", "List it in the manifest's sources.")
+        for cited in CITATION.finditer(provision.text or ""):
+            if provision.text and cited[1] not in provisions:
+                hint = suggestion(cited[1], provisions, "Cite a provision that is in force, or reword the text.")
+                message = f"the text cites {cited[1]}, which is not in force"
+                faults.append(Diagnostic("citation", message, provision.text.place_at(cited.start(1)), hint))
+        yield from (attrs.evolve(fault, section=provision.section) for fault in faults)
+
+
+def _parameters_have_values(analysis: Analysis, variable: Variable) -> Iterator[Diagnostic]:
+    parameters = analysis.version.parameters
+    for name, _ in reads(analysis, variable.name):
+        if name in parameters and parameters[name].value is None:
+            message = f"{variable.name} reads the parameter {name}, which has no value"
+            hint, declared = "Set it for these days, or runs will need --set.", parameters[name].name.place
+            place, section = variable.cases[0].definition.name.place, variable.cases[0].provision.section
+            yield Diagnostic(
+                "no-value", message, place, hint, section, related=(("declared", declared),), severity="warning"
+            )

@@ -1,0 +1,77 @@
+"""Lays a derived amendment over the rules before it is written, while its faults still point into the draft."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date
+
+import attrs
+
+from inforce.authoring.draft.changes import provision_fields
+from inforce.authoring.format_differences import without_choices
+from inforce.diagnostics import Diagnostic, InforceError, refusal
+from inforce.rulebook.model import Amendment
+from inforce.rulebook.source import Block
+from inforce.rulebook.timeline.versions import Timeline, Version
+from inforce.rulebook.variables.analysis import Analyses
+from inforce.rulebook.variables.dependencies import closure
+
+
+def try_out(amendment: Amendment, draft: Block, before: Timeline, day: date) -> list[Diagnostic]:
+    """Raises what is wrong on its first day, and returns warnings about later days."""
+    book = attrs.evolve(before.book, amendments={**before.book.amendments, amendment.id: amendment})
+    after = Timeline(book, attrs.evolve(before.scenario, with_={**before.scenario.with_, amendment.id: day}))
+    version = after.on(day)
+    analysis = Analyses(after).of(version)
+    faults = closure(analysis, analysis.definitions).faults
+    if own := [fault for fault in faults if fault.place and fault.place.file == draft.place.file]:
+        raise InforceError(*own)
+    _require_as_edited(amendment, draft, version)
+    return [*_later_conflicts(amendment, before, after), *_later_values(amendment, after, day)]
+
+
+def _require_as_edited(amendment: Amendment, draft: Block, version: Version) -> None:
+    changed = {change.target for change in amendment.changes if change.action != "set"}
+    for fields in draft.get("provisions", ()):
+        found = version.provisions.get(fields["id"])
+        # A draft may spell out choices that its rules imply, or be older than those that they spell out.
+        wordings = [without_choices(provision_fields(own)) for own in (fields, found.fields if found else {})]
+        if fields["id"] in changed and wordings[0] != wordings[1]:
+            message = f"the edit of {fields['id']} would not hold on {version.span.first}"
+            hint = f"Check its 'ends', and what else changes it: inforce log {fields['id']}"
+            raise refusal("conflict", message, fields["id"].place, hint)
+
+
+def _later_conflicts(amendment: Amendment, before: Timeline, after: Timeline) -> Iterator[Diagnostic]:
+    seen = {conflict for version in before.versions for conflict in version.conflicts}
+    mended = set()
+    for version in after.versions:
+        for conflict in (conflict for conflict in version.conflicts if conflict not in seen):
+            seen.add(conflict)
+            places = [conflict.place, *(place for _, place in conflict.related)]
+            targets = {c.target for c in after.schedule.changes if c.place in places}
+            own = next((change for change in amendment.changes if change.target in targets), None)
+            if own and own.target in mended:
+                continue
+            end = next((cause for cause in version.causes if cause in after.schedule.events), version.span.first)
+            where = f"to {own.target} in the draft" if own and own.action != "repeal" else "at the top of the draft"
+            hint = f"Add 'ends: {end}' {where}, so that it gives way then."
+            if own and own.place != conflict.place:
+                hint += f" Or redraft the later change with 'based_on: {amendment.id}'."
+            mended.add(own.target if own else "")
+            yield attrs.evolve(after.dated(conflict), hint=hint, severity="warning")
+
+
+def _later_values(amendment: Amendment, after: Timeline, day: date) -> Iterator[Diagnostic]:
+    for own in (change for change in amendment.changes if change.action == "set" and change in after.schedule.changes):
+        later = {
+            span.first: change
+            for change, span in after.schedule.changes.items()
+            if (change.action, change.target) == ("set", own.target)
+            and day < span.first <= after.schedule.changes[own].last
+        }
+        if later:
+            first = min(later)
+            message = f"{later[first].amendment} sets {own.target} to {later[first].fields['value']} from {first}"
+            hint = f"Your value holds until then. To keep it longer, start another draft on {first}."
+            yield Diagnostic("conflict", message, own.place, hint, severity="warning")

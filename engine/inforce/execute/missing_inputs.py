@@ -1,0 +1,178 @@
+"""Finds out why a result is missing, by following only the parts of its plan that were needed."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import attrs
+import polars as pl
+
+from inforce.calendar import period_text, within_period
+from inforce.diagnostics import Code, Diagnostic, counted, listing
+from inforce.execute.compiler import rows_where
+from inforce.execute.needed_rows import merged, narrowed, needs, with_conditions
+from inforce.execute.scope import Domain, Source, describe
+from inforce.formula.printer import to_text
+from inforce.plan.constants import MAX_BITS
+from inforce.plan.functions import Function, Ordered
+from inforce.plan.steps import ZERO, Apply, Cases, Column, Missing, Site, Step, walk
+from inforce.rulebook.vocabulary import Table
+from inforce.tables.findings import SHOWN
+from inforce.tables.rows import TIME, keys_text, time_text
+
+
+def why_missing(source: Source, step: Step, rows: Domain, site: Site) -> list[Diagnostic]:
+    return _Blame(source).diagnose(step, rows, site)
+
+
+class _Blame:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.faults: list[Diagnostic] = []
+        self.lacking: dict[Table, list[pl.DataFrame]] = defaultdict(list)
+        # The columns that may have been left blank in a row that is there.
+        self.blank: dict[Table, set[str]] = defaultdict(set)
+        self.first_needed: dict[Table, Site] = {}
+        self._pending: dict[Step, Domain] = {}
+        self._sites: dict[Step, Site] = {}
+
+    def diagnose(self, root: Step, rows: Domain, site: Site) -> list[Diagnostic]:
+        self._follow(root, rows, site)
+        # Readers come before what they read, so each step is visited once, with all the rows that lack it.
+        for step in reversed(list(walk([root]))):
+            if step in self._pending:
+                self._visit(step, self._pending.pop(step), self._sites[step])
+        for table, frames in self.lacking.items():
+            self._report_lacking(table, pl.concat(frames).unique())
+        if not self.faults:
+            # An error with no diagnostics would let a run end as if nothing had gone wrong.
+            self._fault(
+                "missing-data", f"{site.name} has no value", "Check that the data has every row it reads.", rows, site
+            )
+        return list(dict.fromkeys(self.faults))
+
+    def _follow(self, step: Step, rows: Domain, site: Site) -> bool:
+        """Whether the step is missing at any of these rows."""
+        missing = rows_where(self.source, step, narrowed(self.source, rows, step), None)
+        if not missing.frame.is_empty():
+            self._pending[step] = merged(self._pending.get(step), missing)
+            self._sites.setdefault(step, site)
+        return not missing.frame.is_empty()
+
+    def _visit(self, step: Step, rows: Domain, site: Site) -> None:
+        below = [self._follow(inner, own, other or site) for inner, own, other in needs(self.source, step, rows)]
+        match step:
+            case Missing():
+                self.faults.extend(_cited(fault, site) for fault in step.faults)
+            case Column():
+                self._lack(step, rows, site)
+            case Cases():
+                self._cases(step, rows)
+            case Apply(operation="only"):
+                self._outside(step, rows_where(self.source, step.operands[0], rows, False), site)
+            case Apply(operation="/") if step.source is not None:
+                zero = rows_where(self.source, Apply("condition", "==", (step.operands[1], ZERO)), rows, True)
+                hint = "Check the data, or have the rule say what happens then with if(...)."
+                self._fault(
+                    "division-by-zero",
+                    f"{to_text(step.source.children[1])} is zero and is divided by",
+                    hint,
+                    zero,
+                    site,
+                )
+                if zero.frame.is_empty() and not any(below):
+                    self._too_long(step, rows, site)
+            case Function() if not any(below) and not step.absent_is_zero and step.source is not None:
+                term = step.source.arguments[0].children[0] if step.name == "percentile" else step.source.arguments[0]
+                message = f"there are no rows to take the {step.name} of {to_text(term)} over"
+                message = (
+                    f"{to_text(term)} has no row to take a {step.name} at" if isinstance(step, Ordered) else message
+                )
+                self._fault("missing-data", message, "Add the rows, or test for them with count(...).", rows, site)
+            case Apply() | Function() if not any(below):
+                self._too_long(step, rows, site)
+
+    def _too_long(self, step: Apply | Function, rows: Domain, site: Site) -> None:
+        what = site.name if step.source is None else to_text(step.source)[:80]
+        message = f"{what} needs more than {MAX_BITS * 3 // 10:,} digits to be held exactly"
+        self._fault("limit", message, "Round an intermediate variable.", rows, site)
+
+    def _outside(self, step: Apply, rows: Domain, site: Site) -> None:
+        """Outside its for_each rows. Most often its formula reads that same table, and the row is what is lacking."""
+        member, value = step.operands
+        inner = next((own.branches[0].site for own in reversed(list(walk([value]))) if isinstance(own, Cases)), site)
+        if not self._follow(value, rows, site):
+            table = next(own.read.table.name for own in reversed(list(walk([member]))) if isinstance(own, Column))
+            hint = f"Add that row to {table}, or read {inner.name} only where listed({table})."
+            self._fault(
+                "missing-data", f"{inner.name} has a value only where {table} has a row, and none", hint, rows, site
+            )
+
+    def _cases(self, step: Cases, rows: Domain) -> None:
+        frame, whens = with_conditions(self.source, step, rows)
+        if not whens:
+            return
+        first = next(iter(whens)).site
+        if all(own.when for own in step.branches):
+            uncovered = Domain(frame.filter(~pl.any_horizontal(whens.values())), rows.dimensions, rows.grain)
+            hint = "Widen a case's 'when', or add one with 'when: otherwise'."
+            self._fault("gap", f"no case of {first.name} applies", hint, uncovered, first)
+        twice = Domain(frame.filter(pl.sum_horizontal(whens.values()) > 1), rows.dimensions, rows.grain)
+        if not twice.frame.is_empty():
+            row = twice.frame.sort(twice.keys or pl.first()).row(0, named=True)
+            one, other, *_ = (own.site for own, name in whens.items() if row[name])
+            message = f"{one.section} and {other.section} both define {one.name}"
+            self._fault("overlap", message, "Narrow one of the two conditions.", twice, one)
+
+    def _fault(self, code: Code, message: str, hint: str, rows: Domain, site: Site) -> None:
+        if rows.frame.is_empty():
+            return
+        first = rows.frame.sort(rows.keys or pl.first()).row(0, named=True)
+        where = describe(self.source, first, rows.dimensions, rows.grain, site.span.period)
+        more = f" and {counted(rows.frame.height - 1, 'other row')}" if rows.frame.height > 1 else ""
+        self.faults.append(_cited(Diagnostic(code, f"{message}, for {where}{more}", hint=hint), site))
+
+    def _lack(self, step: Column, rows: Domain, site: Site) -> None:
+        table, span = step.read.table, step.read.span
+        # A row whose own key is missing is reported where that key was needed.
+        frame = rows.frame.drop_nulls(table.dimensions) if table.dimensions else rows.frame
+        time = pl.col(TIME) if within_period(table.grain) else pl.lit(span.period if span else 0, pl.Int32)
+        self.blank[table].update(own.heading for own in table.columns if own.optional and own.name == step.name)
+        self.lacking[table].append(frame.with_columns(time.alias(TIME)).select(*table.dimensions, TIME))
+        self.first_needed.setdefault(table, site)
+
+    def _report_lacking(self, table: Table, rows: pl.DataFrame) -> None:
+        calendar, keys = self.source.calendar, list(table.dimensions)
+        rows = rows.with_columns(pl.col(pl.Categorical).cast(pl.String)).sort(*keys, TIME)
+        runs = (
+            rows.group_by(*keys, (pl.col(TIME) - pl.int_range(pl.len())).alias("#run"))
+            .agg(pl.col(TIME).min().alias("#first"), pl.col(TIME).max().alias("#last"))
+            .sort("#first", *keys)
+        )
+        place, site = self.source.data.where(table.name), self.first_needed[table]
+        for run in runs.head(SHOWN).iter_rows(named=True):
+            parts = [keys_text(run, table.keys, None, calendar)]
+            if table.grain:
+                ends = dict.fromkeys(run[end] for end in ("#first", "#last"))
+                texts = [
+                    period_text(end) if table.grain == "period" else time_text(end, table.grain, calendar)
+                    for end in ends
+                ]
+                parts.append(" to ".join(texts))
+            what = listing(sorted(self.blank[table]), "or") or "value"
+            message = f"{table.name} has no {what} for {', '.join(filter(None, parts))}"
+            self.faults.append(_cited(Diagnostic("missing-data", message, place, "Add it: nothing is assumed."), site))
+        if runs.height > SHOWN:
+            message = (
+                f"{table.name} has {counted(runs.height - SHOWN, 'more gap')}, {counted(rows.height, 'row')} in all"
+            )
+            self.faults.append(Diagnostic("missing-data", message, place, "Add those rows too."))
+
+
+def _cited(fault: Diagnostic, site: Site) -> Diagnostic:
+    """With the rule that needed the value."""
+    if not site.place:
+        return fault
+    if not fault.place:
+        return attrs.evolve(fault, place=site.place, section=site.section)
+    return attrs.evolve(fault, related=(*fault.related, (f"needed by {site.name}, {site.section}", site.place)))

@@ -1,0 +1,263 @@
+"""Works out the shape of a formula, refusing mixed kinds, units and dimensions."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import attrs
+
+from inforce.calendar import GRAINS, is_finer
+from inforce.diagnostics import Code, suggestion
+from inforce.formula.functions import CALENDAR_PARTS, DIRECTIONS, FUNCTIONS, REMAINDER, is_aggregate, is_ordered
+from inforce.formula.printer import to_text
+from inforce.formula.shapes import CONDITION, Shape, Symbol
+from inforce.formula.tree import (
+    COMPARISONS,
+    Call,
+    FormulaError,
+    Items,
+    Moment,
+    Node,
+    Number,
+    Operation,
+    Reference,
+    Text,
+    looked_up,
+)
+from inforce.formula.units import HOURS, PLAIN, Unit, unit_text
+
+MAX_STEPS_BACK = 1200
+
+
+class Inference:
+    """`grain` is always the time that the surrounding formula is worked out for."""
+
+    def __init__(self, symbols: Mapping[str, Symbol], units: Mapping[str, Unit]) -> None:
+        self.symbols, self.units = symbols, units
+        self._known: dict[tuple[Node, str | None], Shape] = {}
+
+    def shape(self, node: Node, grain: str | None) -> Shape:
+        if (node, grain) not in self._known:
+            self._known[node, grain] = self._infer(node, grain)
+        return self._known[node, grain]
+
+    def expect(self, kind: str, node: Node, grain: str | None) -> Shape:
+        shape = self.shape(node, grain)
+        if shape.kind != kind:
+            hint = {
+                "table": f"Name a column, as in {node.label}.column, or write listed({node.label}).",
+                "condition": "Write if(condition, 1, 0) to use a condition as a number.",
+            }.get(shape.kind, "Compare it with something." if kind == "condition" else f"Put {_a(kind)} here.")
+            if {kind, shape.kind} == {"hour", "number"}:
+                hint = "Write hour_of_day(hour) for the hour's number."
+            raise _fault("type", f"{_quoted(node)} is {_a(shape.kind)}, but {_a(kind)} is needed", node, hint)
+        return shape
+
+    def symbol(self, node: Node) -> Symbol:
+        if node.label not in self.symbols:
+            hint = suggestion(node.label, self.symbols, "Define it in a provision, or put an id in quotes.")
+            raise _fault("unknown-name", f"'{node.label}' is not defined", node, hint)
+        return self.symbols[node.label]
+
+    def _infer(self, node: Node, grain: str | None) -> Shape:
+        match node:
+            case Number():
+                return Shape("number")
+            case Text():
+                return Shape("text")
+            case Moment():
+                return Shape("date" if len(node.label) > 7 else "period")
+            case Reference():
+                return self._reference(node, grain)
+            case Operation():
+                return self._operation(node, grain)
+            case Call() if is_aggregate(node):
+                return self._aggregate(node, grain)
+            case Call() if is_ordered(node):
+                return self._ordered(node, grain)
+            case Call():
+                return self._call(node, grain)
+        raise _fault("type", "a list cannot stand here", node, "Use a list after 'in', 'over' or 'order'.")
+
+    def _reference(self, node: Reference, grain: str | None) -> Shape:
+        symbol = self.symbol(node)
+        keys = symbol.shape.dimensions if symbol.role != "dimension" else frozenset()
+        parts = [attrs.evolve(symbol.shape, dimensions=symbol.shape.dimensions - node.bindings.keys())]
+        for key in node.children:
+            if key.label not in keys:
+                hint = suggestion(key.label, keys) or "Remove the look-up."
+                if key.label in GRAINS:
+                    hint = "Reach another time with previous(x), or with a window: from = ..., to = ..."
+                raise _fault("dimension", f"{node.label} cannot be looked up by '{key.label}'", key, hint)
+            self._alike(key, [Reference.of(key.label).at(key.offset), key.children[0]], grain)
+            parts.append(self.shape(key.children[0], grain))
+        return symbol.shape.spanning(parts)
+
+    def _operation(self, node: Operation, grain: str | None) -> Shape:
+        operator, operands = node.label, node.children
+        if operator in ("and", "or", "not"):
+            return CONDITION.spanning(self.expect("condition", operand, grain) for operand in operands)
+        if operator in ("in", "not in"):
+            if not isinstance(operands[1], Items):
+                raise _fault("type", f"'{operator}' needs a list", operands[1], 'Write x in ["a", "b"].')
+            return CONDITION.spanning([self._alike(node, [operands[0], *operands[1].children], grain)])
+        if operator in COMPARISONS:
+            both = self._alike(node, operands, grain)
+            if operator not in ("==", "!=") and both.kind in ("text", "condition"):
+                raise _fault("type", f"a {both.kind} has no size to compare", node, "Use ==, != or in.")
+            return CONDITION.spanning([both])
+        first = self.shape(operands[0], grain)
+        if operator in ("+", "-") and first.kind in ("date", "period"):
+            if not (isinstance(operands[1], Number) and operands[1].label.isdigit() and len(operands[1].label) < 5):
+                raise _fault("type", f"a {first.kind} moves only by a whole number", node, f"Write {first.kind} - 1.")
+            return first
+        shapes = [self.expect("number", operand, grain) for operand in operands]
+        if operator in ("+", "-", "negate"):
+            return self._alike(node, operands, grain)
+        if first.unit is None and shapes[1].unit is None:
+            return first.spanning(shapes)
+        left, right = first.unit or PLAIN, shapes[1].unit or PLAIN
+        unit = left ** int(operands[1].label) if operator == "^" else left * right if operator == "*" else left / right
+        return Shape("number", unit).spanning(shapes)
+
+    def _call(self, node: Call, grain: str | None) -> Shape:
+        name, arguments = node.label, node.arguments
+        usage = f"Write {FUNCTIONS[name].usage}."
+        if name == "if":
+            branches = self._alike(node, arguments[1:], grain)
+            return branches.spanning([branches, self.expect("condition", arguments[0], grain)])
+        if name in ("min", "max"):
+            return self._sized(node, self._alike(node, arguments, grain))
+        if name in ("abs", "floor"):
+            return self.expect("number", arguments[0], grain)
+        if name == "listed":
+            return CONDITION.spanning([self.expect("table", arguments[0], grain)])
+        if name == "previous":
+            found = looked_up(node)
+            if not found or not all(steps.label.isdigit() for steps in arguments[1:]) or not found[1]:
+                raise _fault("type", "previous takes a name and a whole number of steps", node, usage)
+            if found[1] > MAX_STEPS_BACK:
+                raise _fault("limit", f"previous goes back at most {MAX_STEPS_BACK:,} steps", node, "Use a window.")
+            symbol = self.symbol(found[0])
+            if symbol.role == "time" or symbol.shape.grain is None:
+                raise _fault("dimension", f"{found[0].label} has no earlier values", node, usage)
+            return self.shape(found[0], grain)
+        if name in CALENDAR_PARTS:
+            return Shape("number", PLAIN).spanning([self.expect(CALENDAR_PARTS[name], arguments[0], grain)])
+        if name == "duration":
+            if not isinstance(arguments[0], Reference) or arguments[0].label not in GRAINS:
+                raise _fault("type", "duration takes interval, hour, date or period", node, usage)
+            return Shape("number", HOURS, grain="period" if arguments[0].label == "period" else None)
+        raise _fault("type", f"{name} only states an order", node, "Use it after 'order =' or in percentile.")
+
+    def _aggregate(self, node: Call, grain: str | None) -> Shape:
+        time = self._time_among(node)
+        windowed = "from" in node.options
+        if windowed and (grain != "period" or not time):
+            hint = "Use it in an amount per period, with a time such as 'hour' in its over."
+            raise _fault("dimension", "a window runs over the times of whole periods", node, hint)
+        if time and not windowed and not (grain and is_finer(time, grain)):
+            message = f"{node.label} over {time} needs an amount that is per a longer time"
+            raise _fault("dimension", message, node, "Put a longer time in 'per', or take the time out of 'over'.")
+        inner = time or grain
+        if node.label == "count":
+            body = Shape("number", PLAIN).spanning([self.expect("condition", node.arguments[0], inner)])
+        elif node.label in ("min", "max"):
+            body = self._sized(node, self.shape(node.arguments[0], inner))
+        else:
+            measured = self._direction(node.arguments[0]) if node.label == "percentile" else node.arguments[0]
+            body = self.expect("number", measured, inner)
+        whole = body.spanning([body, *(self.expect("condition", where, inner) for where in self._where(node))])
+        if time and is_finer(whole.grain, time):
+            hint = f"Write over = {whole.grain}, or add it up first."
+            raise _fault("dimension", f"the terms vary by {whole.grain}, but are taken by {time}", node, hint)
+        fixed = [(node.options[end], "period") for end in ("from", "to") if windowed]
+        for option, kind in [*fixed, *((share, "number") for share in node.arguments[1:])]:
+            shape = self.expect(kind, option, grain)
+            if shape.dimensions or is_finer(shape.grain, "period"):
+                raise _fault("dimension", f"{_quoted(option)} may vary only by period", option, "Use a single value.")
+        self._require_varying(node, whole)
+        return attrs.evolve(whole, dimensions=whole.dimensions - set(node.over), grain=grain if time else whole.grain)
+
+    def _ordered(self, node: Call, grain: str | None) -> Shape:
+        if time := self._time_among(node):
+            hint = "Reach earlier times with previous(x) or a window."
+            raise _fault("dimension", f"{node.label} cannot run over {time}", node, hint)
+        value = ranked = self.expect("number", node.arguments[0], grain)
+        if node.label == "apportion":
+            ranked, step = self.expect("number", node.options["by"], grain), node.options["step"]
+            if not isinstance(step, Number) or not step.value:
+                raise _fault("type", "the step must be a number above zero", step, "Write step = 0.01 or step = 1.")
+            if shared := value.dimensions & set(node.over):
+                message = f"the total varies by {min(shared)}, among which it is shared"
+                raise _fault("dimension", message, node.arguments[0], "Add it up first.")
+        self._require_varying(node, ranked)
+        keys = [self._direction(item) for item in node.listed("order")]
+        if node.label == "apportion":
+            keys = [key for key in keys if key != Reference.of(REMAINDER)]
+        orders = [self._alike(node, [key], grain) for key in keys]
+        return value.spanning([value, ranked, *orders])
+
+    def _alike(self, node: Node, operands: Sequence[Node], grain: str | None) -> Shape:
+        """The shape shared by values that are added, compared or chosen between."""
+        first = self.shape(operands[0], grain)
+        shapes = [self.expect("number" if first.kind == "table" else first.kind, item, grain) for item in operands]
+        known = [(item, shape) for item, shape in zip(operands, shapes, strict=True) if shape.unit or shape.family]
+        model = known[0][1] if known else next((shape for shape in shapes if shape.choices), first)
+        for item, shape in known[1:]:
+            if shape.unit and model.unit and shape.unit != model.unit:
+                units = unit_text(model.unit, self.units), unit_text(shape.unit, self.units)
+                message = f"{_quoted(known[0][0])} is in {units[0]}, but {_quoted(item)} is in {units[1]}"
+                raise _fault("unit", message, node, "Look for a missing price, quantity or duration.")
+            if shape.family != model.family:
+                message = f"{_quoted(known[0][0])} is a {model.family}, but {_quoted(item)} is a {shape.family}"
+                raise _fault("type", message, node, "Declare one dimension 'same_as' the other if they share ids.")
+        for item in operands:
+            if isinstance(item, Text) and model.choices and item.label not in model.choices:
+                message = f"'{item.label}' is not a possible value here"
+                raise _fault("unknown-name", message, item, suggestion(item.label, model.choices))
+        return model.spanning(shapes)
+
+    def _time_among(self, node: Call) -> str | None:
+        for item in node.listed("over"):
+            if not isinstance(item, Reference) or item.children or self.symbol(item).role not in ("dimension", "time"):
+                raise _fault("dimension", f"{_quoted(item)} is not a dimension", item, "List dimensions in 'over'.")
+        times = [name for name in node.over if name in GRAINS]
+        if len(times) > 1 or len(set(node.over)) < len(node.over):
+            hint = "Name each dimension once, and only the shortest time."
+            raise _fault("dimension", "'over' names a dimension or time twice", node, hint)
+        return times[0] if times else None
+
+    def _where(self, node: Call) -> list[Node]:
+        return [node.options["where"]] if "where" in node.options else []
+
+    def _require_varying(self, node: Call, terms: Shape) -> None:
+        for item in node.listed("over"):
+            if item.label not in GRAINS and item.label not in terms.dimensions:
+                message = f"nothing in this {node.label} varies by {item.label}"
+                hint = f"Take {item.label} out of 'over'. To take in each that a table has, add where = listed(table)."
+                raise _fault("dimension", message, item, hint)
+
+    def _direction(self, node: Node) -> Node:
+        if not isinstance(node, Call) or node.label not in DIRECTIONS:
+            text = to_text(node)
+            raise _fault("type", "an order needs a direction", node, f"Write ascending({text}) or descending({text}).")
+        return node.arguments[0]
+
+    def _sized(self, node: Call, shape: Shape) -> Shape:
+        if shape.kind in ("text", "condition", "table"):
+            raise _fault("type", f"a {shape.kind} has no {node.label}", node, "Use numbers or dates.")
+        return shape
+
+
+def _a(kind: str) -> str:
+    return f"an {kind}" if kind in ("hour", "interval") else f"a {kind}"
+
+
+def _quoted(node: Node) -> str:
+    text = to_text(node)
+    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
+
+
+def _fault(code: Code, message: str, node: Node, hint: str) -> FormulaError:
+    return FormulaError(code, message, node.offset, hint)

@@ -1,0 +1,104 @@
+"""The setting that a formula is planned in, and the warnings where it cannot follow a change of rules."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from datetime import date
+
+import attrs
+
+from inforce.calendar import ONE_DAY, Span, period_text
+from inforce.diagnostics import Diagnostic, InforceError
+from inforce.formula.shapes import Shape
+from inforce.formula.tree import Node
+from inforce.plan.steps import Defined, Parameter, Site, Step, walk
+from inforce.rulebook.timeline.versions import Timeline, Version
+from inforce.rulebook.variables.analysis import Analyses, Analysis
+from inforce.rulebook.variables.choices import Choices
+from inforce.rulebook.variables.variable import Variable
+
+
+@attrs.frozen(eq=False)
+class Setting:
+    # The version that wrote the formula.
+    analysis: Analysis
+    site: Site
+    choices: Choices
+    # The day whose parameters, and variables with no time, it reads.
+    day: date
+    # Gathered as it is planned: its warnings, and the step for each part of it.
+    notes: list[Diagnostic]
+    parts: dict[Node, Step] = attrs.field(factory=dict)
+
+    @staticmethod
+    def of(analysis: Analysis, site: Site, choices: Choices, day: date, notes: list[Diagnostic]) -> Setting:
+        period = Span.of_period(site.span.period)
+        first = max(period.first, analysis.timeline.book.start)
+        pinned = {"period-start": first, "period-end": period.last}.get(choices.parameters_at, day)
+        return Setting(analysis, site, choices, pinned, notes)
+
+    @property
+    def span(self) -> Span:
+        return self.site.span
+
+    def shape(self, node: Node) -> Shape:
+        return self.analysis.inference.shape(node, self.site.grain)
+
+    def for_terms(self, span: Span, grain: str | None) -> Setting:
+        """Each term takes the rules of its own time, unless the formula says otherwise."""
+        day = span.last if self.choices.parameters_at == "own-time" and span != self.span else self.day
+        return attrs.evolve(self, site=attrs.evolve(self.site, span=span, grain=grain), day=day, parts={})
+
+
+def note_other_values(setting: Setting, name: str, meaning_on: Callable[[date], Hashable]) -> None:
+    """Warns where a parameter or a variable with no time was something else on some of the days that it is used for."""
+    choices, site = setting.choices, setting.site
+    if not site.grain or (choices.parameters_at != "own-time" and "parameters_at" not in choices.implied):
+        return
+    others = [own for own in _versions(setting.analysis.timeline, site.span) if setting.day not in own.span]
+    differing = [own for own in others if meaning_on(own.span.first) != meaning_on(setting.day)]
+    if differing:
+        nearest = differing[-1].span
+        change = nearest.last + ONE_DAY if nearest.last < setting.day else nearest.first
+        days = site.span.overlap(nearest)
+        message = f"{name} changes on {change}, but {site.name} takes its value on {setting.day} for {days} too"
+        hint = "Read it inside a sum over days or hours, so that each takes its own."
+        if "parameters_at" in choices.implied:
+            hint = "Write 'parameters_at: own-time' beside the formula, and read it inside a sum over days or hours."
+        hint += " If one value is meant for the whole period, write 'parameters_at: period-end' or 'period-start'."
+        setting.notes.append(Diagnostic("unsplit", message, site.place, hint, site.section, severity="warning"))
+
+
+def other_wordings(analyses: Analyses, variable: Variable, site: Site) -> list[Diagnostic]:
+    """A warning if a variable per period was worded otherwise, or not at all, earlier in the period."""
+    for version in reversed(_versions(analyses.timeline, site.span)[:-1]):
+        earlier = analyses.of(version)
+        try:
+            before = wording(earlier.variable(variable.name)) if variable.name in earlier.declarations else None
+        except InforceError:
+            before = None
+        if before != wording(variable):
+            what = f"the formula of {variable.name} changes" if before else f"{variable.name} comes into force"
+            message = (
+                f"{what} on {version.span.last + ONE_DAY}, "
+                f"but it is per period, so all of {period_text(site.span.period)} takes the new rule"
+            )
+            hint = "Start the change on the first day of a period, or put what changes in a variable per date."
+            return [Diagnostic("unsplit", message, site.place, hint, site.section, severity="warning")]
+    return []
+
+
+def wording(variable: Variable) -> Hashable:
+    cases = frozenset((case.when, case.formula, case.choices.parameters_at) for case in variable.cases)
+    return cases, variable.declaration.rounding, variable.for_each
+
+
+def meaning(step: Step) -> Hashable:
+    """Equal for two versions of a parameter or of a variable with no time, only if their values must be."""
+    steps = list(walk([step]))
+    values = frozenset((own.name, own.value) for own in steps if isinstance(own, Parameter))
+    return values, frozenset((own.variable.name, wording(own.variable)) for own in steps if isinstance(own, Defined))
+
+
+def _versions(timeline: Timeline, span: Span) -> list[Version]:
+    return [timeline.on(part.first) for part in timeline.split(span) if part.first >= timeline.book.start]

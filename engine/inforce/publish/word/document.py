@@ -1,0 +1,135 @@
+"""A proposal as a Word document, whose redline is tracked changes that can be accepted or rejected."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Sequence
+from itertools import count
+from typing import Any, Literal
+
+import docx
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+from docx.shared import Inches, Pt
+from docx.text.paragraph import Paragraph
+
+from inforce.diagnostics import printable
+from inforce.publish.proposal import PARTS, Proposal, impact_notes, impact_rows
+from inforce.review.diff.markup import Piece
+from inforce.review.diff.redline import Edit
+
+_HEADING_KINDS: dict[str, Literal["inserted", "deleted", "same"]] = {"inserted": "inserted", "repealed": "deleted"}
+
+
+def proposal_docx(proposal: Proposal) -> bytes:
+    writer = _Writer(proposal.amendment.id)
+    writer.document.core_properties.title = _xml_safe(proposal.title)[:250]
+    writer.heading(proposal.title, 0)
+    writer.part(1)
+    writer.table(proposal.information, headed=False)
+    writer.part(2)
+    if history := [(issue.version, str(issue.date), issue.reason) for issue in proposal.amendment.history]:
+        writer.table([("Version", "Date", "Reason for issuing"), *history])
+    writer.table(proposal.dates, headed=False)
+    writer.part(3, proposal.explanation)
+    if impact := proposal.impact:
+        writer.heading("Impact", 2)
+        writer.paragraph(proposal.measured)
+        for own in (own for own in impact.outputs if own.changed):
+            writer.table([(f"{own.name} ({own.unit})", "Before", "After", "Change"), *impact_rows(own)], numbers=True)
+        for note in impact_notes(impact):
+            writer.paragraph(note)
+    writer.part(4)
+    for stage in proposal.redline.stages:
+        writer.heading(stage.heading, 2)
+        for edit in stage.edits:
+            writer.edit(edit)
+    for reason in proposal.redline.assumed_dates:
+        writer.remark(f"Assumed: {reason}")
+    writer.part(5, proposal.decision)
+    content = io.BytesIO()
+    writer.document.save(content)
+    return content.getvalue()
+
+
+class _Writer:
+    def __init__(self, author: str) -> None:
+        self.document, self.author, self.revisions = docx.Document(), str(author), count(1)
+        self.document.core_properties.author = self.document.core_properties.comments = ""
+        self.document.styles["Normal"].font.size = Pt(10.5)
+        self.document.styles["Normal"].paragraph_format.space_after = Pt(5)
+        self.document.styles["Title"].font.size = Pt(18)
+
+    def heading(self, text: str, level: int) -> Paragraph:
+        return self.document.add_paragraph(_xml_safe(text), f"Heading {level}" if level else "Title")
+
+    def part(self, number: int, paragraphs: Sequence[str] = ()) -> None:
+        self.heading(f"Part {number}. {PARTS[number - 1]}", 1)
+        for text in paragraphs:
+            self.paragraph(text)
+
+    def paragraph(self, text: str = "") -> Paragraph:
+        return self.document.add_paragraph(_xml_safe(text))
+
+    def remark(self, text: str) -> None:
+        run = self.paragraph().add_run(_xml_safe(text))
+        run.italic, run.font.size = True, Pt(9)
+
+    def table(self, rows: Sequence[Sequence[str]], headed: bool = True, numbers: bool = False) -> None:
+        table = self.document.add_table(0, len(rows[0]), "Table Grid")
+        if not headed:
+            table.autofit = False
+            table.columns[0].width, table.columns[1].width = Inches(1.5), Inches(4.5)
+        for line, row in enumerate(rows):
+            for column, (cell, text) in enumerate(zip(table.add_row().cells, row, strict=True)):
+                cell.paragraphs[0].add_run(_xml_safe(text)).bold = (line if headed else column) == 0
+                cell.paragraphs[0].alignment = WD_ALIGN_PARAGRAPH.RIGHT if numbers and column else None
+        self.paragraph()
+
+    def edit(self, edit: Edit) -> None:
+        pieces = [Piece(_HEADING_KINDS.get(edit.action, "same"), edit.heading)]
+        if edit.moved_from:
+            pieces = [
+                Piece("deleted", edit.moved_from),
+                Piece("inserted", edit.section),
+                Piece("same", f" {edit.title}"),
+            ]
+        self.tracked(self.heading("", 3), pieces)
+        for field in edit.fields:
+            whole = {piece.kind for piece in field.marked.pieces}
+            label = "" if field.label == "text" else f"{field.label[0].upper()}{field.label[1:]}: "
+            lead = Piece(whole.pop() if len(whole) == 1 else "same", label)
+            self.tracked(self.paragraph(), [lead, *field.marked.pieces], is_formula=bool(field.trees))
+            if field.verdict:
+                self.remark(str(field.verdict))
+        for reason in edit.unshown_assumptions:
+            self.remark(f"Assumed: {reason}")
+
+    def tracked(self, paragraph: Paragraph, pieces: Sequence[Piece], is_formula: bool = False) -> None:
+        for index, piece in enumerate(piece for piece in pieces if piece.text):
+            run = paragraph.add_run(_xml_safe(piece.text))
+            if is_formula and index:
+                run.font.name, run.font.size = "Courier New", Pt(9.5)
+            if piece.kind != "same":
+                revision = self.revision(piece.kind)
+                run.element.addprevious(revision)
+                revision.append(run.element)
+            if piece.kind == "deleted":
+                for text in run.element.findall(qn("w:t")):
+                    text.tag = qn("w:delText")
+        # A paragraph that comes or goes whole takes its mark with it, so that no empty line is left.
+        kinds = {piece.kind for piece in pieces}
+        if kinds in ({"inserted"}, {"deleted"}):
+            mark = OxmlElement("w:rPr")
+            mark.append(self.revision(kinds.pop()))
+            paragraph.paragraph_format.element.get_or_add_pPr().append(mark)
+
+    def revision(self, kind: str) -> Any:
+        attributes = {qn("w:id"): str(next(self.revisions)), qn("w:author"): self.author}
+        return OxmlElement("w:ins" if kind == "inserted" else "w:del", attributes)
+
+
+def _xml_safe(text: str) -> str:
+    return re.sub("[\ud800-\udfff\ufffe\uffff]", "\ufffd", printable(str(text)))

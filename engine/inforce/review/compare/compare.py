@@ -1,0 +1,260 @@
+"""The adjustments between two runs, or the differences between a run and stated amounts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import attrs
+import polars as pl
+
+from inforce.calendar import Span, period_text
+from inforce.decimals import format_number, parse_number
+from inforce.diagnostics import Diagnostic, listing, misuse, refusal, suggestion
+from inforce.formula.units import parse_unit
+from inforce.review.compare.stated_amounts import stated_inputs, stated_rows
+from inforce.review.diff.causes import causes
+from inforce.runs.differences import Matched, match, summed_to
+from inforce.runs.folder import RECORD
+from inforce.runs.saved_run import Reopened
+from inforce.tables.input import Conventions
+
+
+@attrs.frozen
+class Comparison:
+    # What to call the two sides.
+    sides: tuple[str, str]
+    span: Span
+    outputs: tuple[Matched, ...]
+    # Between two runs: the provisions and parameters, and the tables, that differ. None against stated amounts.
+    rules_changed: tuple[str, ...] | None
+    data_changed: tuple[str, ...] | None
+    # What was left out of the comparison, and why.
+    notes: tuple[str, ...]
+    warnings: tuple[Diagnostic, ...] = ()
+
+    @property
+    def agrees(self) -> bool:
+        return not any(output.differences for output in self.outputs)
+
+    @property
+    def cause(self) -> str | None:
+        if self.rules_changed is None:
+            return None
+        if self.rules_changed:
+            return "both" if self.data_changed else "rules"
+        return "data" if self.data_changed else "neither"
+
+
+def compare(
+    folder: Path,
+    other: Path,
+    tolerance: str = "0",
+    only: Sequence[str] = (),
+    parties: Sequence[str] = (),
+    conventions: Conventions | None = None,
+) -> Comparison:
+    allowed = None if "%" in tolerance else parse_number(tolerance)
+    if allowed is None or allowed < 0:
+        raise misuse(f"'{tolerance}' is not a tolerance", "Write an amount of zero or more, such as 0.01.")
+    run = Reopened(folder)
+    for name in only:
+        if name not in run.record["outputs"]:
+            raise misuse(f"the run has no output '{name}'", suggestion(name, run.record["outputs"]))
+    matcher = _Matcher(run, allowed, tuple(parties), conventions or Conventions())
+    found = matcher.runs(Reopened(other), only) if (other / RECORD).exists() else matcher.stated(other, tuple(only))
+    if not found.outputs or (parties and not any(output.rows for output in found.outputs)):
+        hint = "Check the ids given with --party." if found.outputs else "Name each table after an output of the run."
+        raise refusal("run", f"{folder} and {other} have nothing to compare", hint=hint)
+    return found
+
+
+def comparison_table(comparison: Comparison) -> tuple[list[str], list[list[str]]]:
+    keys = list(dict.fromkeys(key for own in comparison.outputs for row in own.differences for key, _ in row.keys))
+    rows = [
+        [
+            own.name,
+            *(dict(row.keys).get(key) or "" for key in keys),
+            own.unit,
+            *own.texts(row),
+        ]
+        for own in comparison.outputs
+        for row in own.differences
+    ]
+    return ["output", *keys, "unit", *comparison.sides, "difference"], rows
+
+
+def comparison_json(comparison: Comparison) -> dict[str, Any]:
+    def output(own: Matched) -> dict[str, Any]:
+        rows = [
+            {
+                "keys": dict(row.keys),
+                "run": own.text(row.first) or None,
+                "other": own.text(row.second) or None,
+                "difference": own.texts(row)[2] or None,
+            }
+            for row in own.differences
+        ]
+        tolerated = {"rows": own.tolerated[0], "net": format_number(own.tolerated[1], own.places)}
+        return {
+            "unit": own.unit,
+            "rows": own.rows,
+            "net": own.text(own.net) if own.is_amount else None,
+            "tolerated": tolerated,
+            "differences": rows,
+        }
+
+    return {
+        "agrees": comparison.agrees,
+        "first": str(comparison.span.first),
+        "last": str(comparison.span.last),
+        "changed": comparison.cause,
+        "rules_changed": list(comparison.rules_changed or ()),
+        "data_changed": list(comparison.data_changed or ()),
+        "outputs": {own.name: output(own) for own in comparison.outputs},
+        "notes": list(comparison.notes),
+    }
+
+
+@attrs.frozen
+class _Matcher:
+    run: Reopened
+    tolerance: Fraction
+    parties: tuple[str, ...]
+    conventions: Conventions
+
+    def runs(self, other: Reopened, only: Sequence[str]) -> Comparison:
+        spans = self.run.request.span, other.request.span
+        if not (span := spans[0].overlap(spans[1])):
+            raise refusal(
+                "run",
+                f"the runs share no day: they cover {spans[0]} and {spans[1]}",
+                hint="Compare runs of one period.",
+            )
+        notes = [f"Only {span}, which both runs cover, is compared."] if spans[0] != spans[1] else []
+        outputs = []
+        for name in only or {**self.run.record["outputs"], **other.record["outputs"]}:
+            frames = [
+                _within(run.result(name), span) if name in run.record["outputs"] else None for run in (self.run, other)
+            ]
+            present = next(frame for frame in frames if frame is not None)
+            lacking = [run for run, frame in zip((self.run, other), frames, strict=True) if frame is None]
+            recorded = (self.run.record["outputs"] | other.record["outputs"])[name]
+            if lacking and _in_force(lacking[0], name, span, is_output=bool(recorded.get("kind"))):
+                notes.append(f"{name} is not compared: {lacking[0].folder} did not settle it.")
+                continue
+            if not lacking:
+                _require_one_unit(name, [self.run, other])
+            # An output that the rules of one run do not have is zero there.
+            first, second = (self._of_parties(present.clear() if frame is None else frame) for frame in frames)
+            if first.columns != second.columns:
+                shared = [key for key in first.columns[:-2] if key in second.columns]
+                first, second = summed_to(first, shared), summed_to(second, shared)
+                notes.append(
+                    f"{name} has other keys in the two runs, so it is compared by {listing(shared) or 'its total'}."
+                )
+            outputs.append(self._match(name, first, second, recorded, both_settled=True))
+        names = {output.name for output in outputs}
+        edits = causes(self.run.analyses.timeline, other.analyses.timeline, span, names).edits
+        unlisted = any(own["kind"] is None for own in self.run.record["outputs"].values())
+        rules = [
+            f"{edit.heading}: {edit.summary[0].lower()}{edit.summary[1:]}"
+            for edit in edits
+            if unlisted or names & set(edit.affects)
+        ]
+        hashes = [
+            {n: sorted(own["sha256"] for own in entries) for n, entries in run.record["inputs"].items() if entries}
+            for run in (self.run, other)
+        ]
+        data = sorted(name for name in {*hashes[0], *hashes[1]} if self._table_differs(name, hashes, other))
+        if self.run.inputs.conventions != other.inputs.conventions:
+            data.append("how it is read (--dates, --decimal)")
+        if self.run.record["engine"] != other.record["engine"]:
+            notes.append(f"The runs were made by inforce {self.run.record['engine']} and {other.record['engine']}.")
+        return Comparison(
+            ("before", "after"), span, tuple(outputs), tuple(dict.fromkeys(rules)), tuple(data), tuple(notes)
+        )
+
+    def stated(self, path: Path, only: tuple[str, ...]) -> Comparison:
+        inputs = attrs.evolve(stated_inputs(self.run, path, only), conventions=self.conventions)
+        outputs, notes, warnings = [], [], list(inputs.warnings)
+        wanted = only or tuple(self.run.record["outputs"])
+        for name in (name for name in wanted if name in inputs.by_name):
+            stated = stated_rows(self.run, name, inputs, warnings)
+            ours = self.run.result(name)
+            # A party's own statement need not name it, so the run's rows are picked before they are added up.
+            if self._party in stated.columns or self._party not in ours.columns:
+                stated = self._of_parties(stated)
+            ours = self._of_parties(ours)
+            keys = stated.columns[:-1]
+            if keys != ours.columns[:-2]:
+                absent = listing([key for key in ours.columns[:-2] if key not in keys], "or")
+                added = f"added up by {listing(keys)}" if keys else "added up"
+                notes.append(f"{name} is {added}, as the stated table has no {absent}.")
+                months = ours.with_columns(period=pl.col("date").str.head(7)) if "date" in ours.columns else ours
+                ours = summed_to(months, keys)
+            days = self.run.request.span
+            if "period" in keys and any(part != Span.of_period(part.period) for part in days.by_period()):
+                notes.append(f"{name} is stated for whole periods, but the run covers only {days}.")
+            outputs.append(self._match(name, ours, stated, self.run.record["outputs"][name]))
+        if unstated := [name for name in wanted if name not in inputs.by_name]:
+            notes.append(f"Not compared, as nothing is stated for them: {', '.join(unstated)}.")
+        return Comparison(
+            ("run", "stated"),
+            self.run.request.span,
+            tuple(outputs),
+            None,
+            None,
+            tuple(notes),
+            tuple(dict.fromkeys(warnings)),
+        )
+
+    def _table_differs(self, name: str, hashes: list[dict[str, list[str]]], other: Reopened) -> bool:
+        """A table that both had but only one run's rules read has not changed."""
+        if all(name in own for own in hashes):
+            return hashes[0][name] != hashes[1][name]
+        return (name in self.run.record["inputs"]) != (name in other.record["inputs"])
+
+    @property
+    def _party(self) -> str | None:
+        timeline = self.run.analyses.timeline
+        return timeline.book.party and timeline.vocabulary.dimensions[timeline.book.party].heading
+
+    def _of_parties(self, frame: pl.DataFrame) -> pl.DataFrame:
+        if not self.parties:
+            return frame
+        if not self._party or self._party not in frame.columns:
+            return frame.clear()
+        return frame.filter(pl.col(self._party).cast(pl.String).is_in(self.parties))
+
+    def _match(
+        self, name: str, first: pl.DataFrame, second: pl.DataFrame, recorded: dict[str, Any], both_settled: bool = False
+    ) -> Matched:
+        is_amount = recorded.get("kind") == "amount"
+        return match(name, recorded["unit"], is_amount, first, second, self.tolerance, both_settled)
+
+
+def _within(frame: pl.DataFrame, span: Span) -> pl.DataFrame:
+    if "date" in frame.columns:
+        return frame.filter(pl.col("date").is_between(pl.lit(str(span.first)), pl.lit(str(span.last))))
+    whole = [period_text(part.period) for part in span.by_period() if part == Span.of_period(part.period)]
+    return (
+        frame.filter(pl.col("period").is_in(pl.Series(whole, dtype=pl.String).implode()))
+        if "period" in frame.columns
+        else frame
+    )
+
+
+def _require_one_unit(name: str, runs: list[Reopened]) -> None:
+    units = [run.record["outputs"][name]["unit"] for run in runs]
+    if len({parse_unit(unit, run.analyses.timeline.book.units) for unit, run in zip(units, runs, strict=True)}) > 1:
+        message = f"{name} is in {units[0]} in one run and in {units[1]} in the other"
+        raise refusal("unit", message, hint="Name the outputs that can be compared with --only.")
+
+
+def _in_force(run: Reopened, name: str, span: Span, is_output: bool) -> bool:
+    """A variable that is an output only of the other run's rules is not paid under this one's."""
+    found = (run.analyses.on(part.first) for part in run.analyses.timeline.split(span))
+    return any(name in (own.outputs if is_output else own.declarations) for own in found)

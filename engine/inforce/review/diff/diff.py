@@ -1,0 +1,145 @@
+"""The redlines that a reviewer asks for: between two dates, of an amendment, of two views, and of a provision."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from datetime import date
+from itertools import pairwise
+
+import attrs
+
+from inforce.calendar import LAST_DAY, ONE_DAY, Span, spans_text
+from inforce.diagnostics import InforceError
+from inforce.review.diff.edits import edits_between
+from inforce.review.diff.redline import Edit, Redline, Stage
+from inforce.review.diff.sides import Side
+from inforce.rulebook.model import Change
+from inforce.rulebook.outlines import one_line
+from inforce.rulebook.search import matching, unknown_provision
+from inforce.rulebook.timeline.overlay import Overlaid, overlay
+from inforce.rulebook.timeline.pending import Placed
+from inforce.rulebook.timeline.scenario import scenario_flags
+from inforce.rulebook.timeline.versions import Timeline, Version
+
+
+def diff_dates(base: Timeline, first: date, timeline: Timeline, last: date) -> Redline:
+    before, after = Side.of(base, base.on(first)), Side.of(timeline, timeline.on(last))
+    basis = [
+        f"{word}: {side.version.label}, in {described(side.timeline)}"
+        for word, side in (("From", before), ("To", after))
+    ]
+    title = f"Changes from {first} to {last}" if first != last else f"Changes to the rules for {first}"
+    return Redline(title, tuple(basis), _stages({"": edits_between(before, after)}))
+
+
+def diff_views(base: Timeline, timeline: Timeline, within: Span | None = None, onward: Sequence[Side] = ()) -> Redline:
+    """Two rulebooks, or two views of one, on every day. Each edit is given once, with the days on which it holds."""
+    within = within or Span(min(base.book.start, timeline.book.start), LAST_DAY)
+    holds: dict[Edit, list[Span]] = defaultdict(list)
+    for old in _covering(base, within):
+        for new in _covering(timeline, within):
+            if days := old.version.span.overlap(new.version.span):
+                for edit in edits_between(old, new, onward=onward):
+                    holds[edit].append(days)
+    stages: dict[str, list[Edit]] = defaultdict(list)
+    for edit, spans in holds.items():
+        stages[_sentence(spans_text(spans))].append(edit)
+    return Redline("Changes to the rules", (f"From: {described(base)}", f"To: {described(timeline)}"), _stages(stages))
+
+
+def diff_amendment(placed: Placed) -> Redline:
+    """What an amendment changes, at each of its own dates, in the rules that it meets."""
+    amendment, timeline = placed.amendment, placed.timeline
+    spans = {change: span for change, span in timeline.schedule.changes.items() if change.amendment == amendment.id}
+    whole, successors = timeline.schedule.amendments[amendment.id], timeline.schedule.amendments.items()
+    superseded = {span.first for id, span in successors if amendment.id in timeline.book.amendments[id].supersedes}
+    ends = {span.last + ONE_DAY for span in spans.values() if span.last < LAST_DAY} - superseded
+    stages, sides = {}, [Side.of(timeline, version) for version in timeline.versions]
+    for day in sorted({whole.first, *ends, *(span.first for span in spans.values())}):
+        after = _as_left_by(amendment.id, Side.of(timeline, timeline.on(day)))
+        kept = [change for change in after.changes if change not in spans or spans[change].first < day]
+        replaced = {amendment.id, *amendment.supersedes}
+        ended = [
+            c for c, span in timeline.schedule.changes.items() if c.amendment in replaced and span.last == day - ONE_DAY
+        ]
+        when = placed.stand_ins.get(day) or f"from {day}"
+        events = [
+            name
+            for name, dated in timeline.schedule.events.items()
+            if dated == day and name in map(str, amendment.moments())
+        ]
+        if events and day not in placed.stand_ins:
+            when += f" ({events[0]})"
+        onward = [side for side in sides if day < side.version.span.first <= whole.last]
+        stages[_sentence(when)] = edits_between(_laid(after, [*kept, *ended]), after, onward=onward)
+    basis = [f"Status: {amendment.status}", f"In {timeline.book.title} ({timeline.book.location})"]
+    if whole.first in placed.stand_ins:
+        basis.append(f"It has no date, and is shown against the rules of {timeline.on(whole.first - ONE_DAY).label}")
+    return Redline(f"{amendment.id}: {one_line(amendment.title)}", tuple(basis), _stages(stages))
+
+
+def history(timeline: Timeline, wanted: str) -> Redline:
+    """Each wording that a provision or a parameter has had."""
+    found = {own.id for version in timeline.versions for own in matching(version.provisions.values(), wanted)}
+    found |= {own.name for own in timeline.versions[0].parameters.values() if own.name == wanted}
+    if not found:
+        raise unknown_provision(timeline, wanted)
+    sides = [Side.of(timeline, version) for version in timeline.versions]
+    return Redline(f"History of {wanted}", (f"In {described(timeline)}",), history_stages(sides, found))
+
+
+def history_stages(sides: list[Side], ids: Collection[str]) -> tuple[Stage, ...]:
+    stages = {}
+    for before, after in pairwise([_empty(sides[0].timeline, sides[0].version.span), *sides]):
+        edits, changed = edits_between(before, after, ids), {*before.changes} ^ {*after.changes}
+        if after.version.conflicts and (edits or any(change.target in ids for change in changed)):
+            raise InforceError(*map(after.timeline.dated, after.version.conflicts))
+        stages[f"From {after.version.span.first} ({', '.join(after.version.causes)})"] = edits
+    return _stages(stages)
+
+
+def described(timeline: Timeline) -> str:
+    return " ".join([f"{timeline.book.title} ({timeline.book.location})", *scenario_flags(timeline.scenario)])
+
+
+def _covering(timeline: Timeline, within: Span) -> list[Side]:
+    early = within.overlap(Span(within.first, timeline.book.start - ONE_DAY))
+    sides = [_empty(timeline, early)] if early else []
+    for version in timeline.versions:
+        if days := version.span.overlap(within):
+            sides.append(Side.of(timeline, attrs.evolve(timeline.on(days.first), span=days)))
+    return sides
+
+
+def _empty(timeline: Timeline, span: Span) -> Side:
+    return Side(timeline, Version(span, ("nothing",), (), {}, {}, ()), ())
+
+
+def _as_left_by(id: str, side: Side) -> Side:
+    """Without what other amendments lay over this one's changes from the same day, as a later correction does."""
+    spans, day, over = side.timeline.schedule.changes, side.version.span.first, list[Change]()
+    for chain in _overlaid(side.timeline, side.changes).chains:
+        own = [index for index, change in enumerate(chain) if change.amendment == id and spans[change].first == day]
+        over += chain[own[-1] + 1 :] if own else []
+    return _laid(side, [change for change in side.changes if change not in over]) if over else side
+
+
+def _laid(like: Side, changes: Collection[Change]) -> Side:
+    timeline, rules = like.timeline, _overlaid(like.timeline, changes)
+    parameters = {**rules.parameters, **{name: like.version.parameters[name] for name in timeline.scenario.set}}
+    version = attrs.evolve(like.version, provisions=rules.provisions, parameters=parameters)
+    return Side(timeline, version, tuple(change for change in timeline.schedule.changes if change in changes))
+
+
+def _overlaid(timeline: Timeline, changes: Collection[Change]) -> Overlaid:
+    starts = {change: span.first for change, span in timeline.schedule.changes.items() if change in changes}
+    return overlay(timeline.book.baseline, timeline.vocabulary.parameters, starts)
+
+
+def _stages(edits: dict[str, list[Edit]]) -> tuple[Stage, ...]:
+    return tuple(Stage(heading, tuple(own)) for heading, own in edits.items() if own)
+
+
+def _sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,196 @@
+"""The edits that turn one version of the rules into another."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Literal
+
+import attrs
+
+from inforce.calendar import LAST_DAY
+from inforce.diagnostics import InforceError
+from inforce.formula.parser import parse
+from inforce.formula.printer import to_text
+from inforce.formula.tree import FormulaError, Node, references
+from inforce.proofs.equivalence import Verdict, judge
+from inforce.proofs.formulas import Setting
+from inforce.review.diff.fields import (
+    GOVERNING,
+    READING,
+    VOCABULARY_FIELDS,
+    Field,
+    choice_fields,
+    parameter_fields,
+    provision_fields,
+)
+from inforce.review.diff.markup import mark_terms, mark_words
+from inforce.review.diff.redline import Edit, FieldEdit
+from inforce.review.diff.sides import Side
+from inforce.rulebook.assumptions import assumed_dates
+from inforce.rulebook.model import OTHERWISE, Change, section_order
+from inforce.rulebook.outlines import one_line
+from inforce.rulebook.timeline.versions import SET_BY_SCENARIO
+from inforce.rulebook.vocabulary import Parameter
+
+
+def edits_between(
+    before: Side, after: Side, only: Collection[str] | None = None, onward: Sequence[Side] = ()
+) -> list[Edit]:
+    """`only` names the provisions and parameters to look at. In `onward` versions, further outputs may read them."""
+    edits = [*_provision_edits(before, after, only, onward), *_parameter_edits(before, after, only, onward)]
+    if before.timeline.book is not after.timeline.book and only is None:
+        edits += _vocabulary_edits(before, after)
+    return edits
+
+
+def _provision_edits(before: Side, after: Side, only: Collection[str] | None, onward: Sequence[Side]) -> list[Edit]:
+    edits = []
+    for id in {**before.version.provisions, **after.version.provisions}:
+        old, new = before.version.provisions.get(id), after.version.provisions.get(id)
+        if (only is not None and id not in only) or (old and new and old.fields is new.fields):
+            continue
+        with_examples = before.timeline.book is not after.timeline.book and bool(old and new)
+        was = provision_fields(old, before.version, with_examples)
+        now = provision_fields(new, after.version, with_examples)
+        for own, choices in zip((was, now), choice_fields(old, new, before, after), strict=True):
+            own.update(choices)
+        if not (old and new):
+            was.pop("title", None)
+            now.pop("title", None)
+        fields, variables = _field_edits(was, now, before, after)
+        moved_from = old.section if old and new and old.section != new.section else ""
+        if fields or moved_from or not (old and new):
+            shown = new or old
+            assert shown
+            action = _action(bool(old), bool(new), bool(fields))
+            edit = Edit(
+                "provision", str(id), action, str(shown.title), str(shown.section), str(moved_from), (), fields, ()
+            )
+            readings = [one_line(own.assumed) for own in (old, new) if own and own.assumed and variables]
+            lasting = [side for side in onward if new and id in side.version.provisions]
+            edits.append(_traced(edit, before, after, variables, readings, lasting))
+    return sorted(edits, key=lambda edit: (section_order(edit.section), edit.id))
+
+
+def _parameter_edits(before: Side, after: Side, only: Collection[str] | None, onward: Sequence[Side]) -> Iterator[Edit]:
+    for name in sorted({*before.version.parameters, *after.version.parameters}):
+        old, new = _valued(before, name), _valued(after, name)
+        fields, variables = _field_edits(parameter_fields(old), parameter_fields(new), before, after)
+        if fields and (only is None or name in only):
+            edit = Edit("parameter", str(name), _action(bool(old), bool(new)), "", "", "", (), fields, ())
+            assumed = [one_line(own.assumed) for own in (old, new) if own and own.assumed]
+            lasting = [side for side in onward if _valued(side, name) == new]
+            edit = _traced(edit, before, after, variables, assumed, lasting)
+            by_flag = any(own and own.origin == SET_BY_SCENARIO for own in (old, new))
+            yield attrs.evolve(edit, amendments=(SET_BY_SCENARIO,), undone=()) if by_flag else edit
+
+
+def _valued(side: Side, name: str) -> Parameter | None:
+    parameter = side.version.parameters.get(name)
+    return parameter if parameter and parameter.value is not None else None
+
+
+def _vocabulary_edits(before: Side, after: Side) -> Iterator[Edit]:
+    """Tables, dimensions and the calendar have no dates, so they differ only between two rulebooks."""
+    for subject, described in VOCABULARY_FIELDS.items():
+        old, new = described(before.timeline), described(after.timeline)
+        for name in sorted({*old, *new}):
+            fields, names = _field_edits(old.get(name, {}), new.get(name, {}), before, after)
+            if fields:
+                if any(field.label in GOVERNING for field in fields):
+                    names = {*before.needs, *after.needs}
+                edit = Edit(subject, str(name), _action(name in old, name in new), "", "", "", (), fields, ())
+                yield _traced(edit, before, after, names, [])
+
+
+def _field_edits(
+    was: Mapping[str, Field], now: Mapping[str, Field], before: Side, after: Side
+) -> tuple[tuple[FieldEdit, ...], set[str]]:
+    """With the names of whatever may now give other values."""
+    edits, reached = [], set()
+    for label in {**now, **was}:
+        old, new = was.get(label, Field("")), now.get(label, Field(""))
+        if (old.essence or old.text) == (new.essence or new.text):
+            continue
+        variable = new.variable or old.variable
+        edit = FieldEdit(label, str(old.text), str(new.text), mark_words(old.text, new.text))
+        if old.is_formula or new.is_formula:
+            trees = _tree(old.text), _tree(new.text)
+            if all(tree is not None or not own.text for tree, own in zip(trees, (old, new), strict=True)):
+                if trees[0] == trees[1]:
+                    continue
+                texts = ["" if tree is None else to_text(tree) for tree in trees]
+                edit = FieldEdit(label, texts[0], texts[1], mark_terms(*trees), trees)
+                if trees[0] is not None and trees[1] is not None:
+                    settings = [_setting(side, variable, label) for side in (before, after)]
+                    verdict = judge(trees[0], trees[1], *settings)
+                    # A proof is about the text alone, and supposes that both sides take parameters and keys alike.
+                    reading = f"{READING} {label if label.startswith('check ') else variable}"
+                    reread = was.get(reading, Field("")).text != now.get(reading, Field("")).text
+                    if verdict.kind == "equivalent" and (reread or _moves_fixed_parameters(after, variable, trees)):
+                        verdict = Verdict("undecided")
+                    edit = attrs.evolve(edit, verdict=verdict)
+        edits.append(edit)
+        if variable and not (edit.verdict and edit.verdict.changes_nothing):
+            reached.add(variable)
+    return tuple(edits), reached
+
+
+def _moves_fixed_parameters(side: Side, variable: str, trees: Sequence[Node | None]) -> bool:
+    """A formula fixes only its own parameters, so writing a variable out in it can change their day."""
+    analysis = side.analysis
+    written = [own.written for _, own in (*analysis.definitions.get(variable, ()), *analysis.checks.get(variable, ()))]
+    old, new = ({own.label for own, _ in references(tree)} for tree in trees)
+    fixed = any(own.parameters_at not in (None, "own-time") for own in written)
+    return fixed and bool((old ^ new) & analysis.declarations.keys())
+
+
+def _setting(side: Side, variable: str, label: str) -> Setting:
+    analysis = side.analysis
+    with suppress(InforceError):
+        for guard in analysis.variable(variable).guards if variable in analysis.declarations else ():
+            if label == f"check {guard.check.id}":
+                return Setting(analysis, guard.grain)
+    symbol = analysis.symbols.get(variable)
+    return Setting(analysis, symbol.shape.grain if symbol else None)
+
+
+def _tree(text: str) -> Node | None:
+    try:
+        return parse(str(text)) if text and text != OTHERWISE else None
+    except FormulaError:
+        return None
+
+
+def _traced(
+    edit: Edit, before: Side, after: Side, names: set[str], assumed: list[str], onward: Sequence[Side] = ()
+) -> Edit:
+    """With the amendments responsible, the outputs downstream, and what is assumed."""
+    sides = [{_signature(c): (side, c) for c in side.changes if c.target == edit.id} for side in (before, after)]
+    responsible = [pair for own, other in (sides, sides[::-1]) for key, pair in own.items() if key not in other]
+    dates = [
+        f"The date of {found.id}, {found.subject}. {found.reason}"
+        for side, change in responsible
+        for found in assumed_dates(side.timeline, side.timeline.book.amendments[change.amendment], change, LAST_DAY)
+    ]
+    readers = (after, before, *onward) if names else ()
+    affects = (output for side in readers for output, needs in side.needs.items() if needs & names)
+    amendments = tuple(dict.fromkeys(str(change.amendment) for _, change in responsible))
+    made = {change.amendment for side, change in responsible if side is after}
+    return attrs.evolve(
+        edit,
+        amendments=amendments,
+        undone=tuple(id for id in amendments if id not in made),
+        affects=tuple(dict.fromkeys(affects)),
+        assumed=tuple(dict.fromkeys(assumed)),
+        assumed_dates=tuple(dict.fromkeys(dates)),
+    )
+
+
+def _signature(change: Change) -> tuple[str, str]:
+    return change.amendment, repr(change.fields)
+
+
+def _action(old: bool, new: bool, changed: bool = True) -> Literal["inserted", "repealed", "amended", "moved"]:
+    return "inserted" if not old else "repealed" if not new else "amended" if changed else "moved"

@@ -1,0 +1,138 @@
+"""The parts of a rulebook as labelled fields of text, which a redline compares one by one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, Literal
+
+import attrs
+
+from inforce.authoring.format_differences import entries, formulas_in, spelled_out
+from inforce.review.diff.sides import Side
+from inforce.rulebook.load.provisions import CHOICE_FIELDS
+from inforce.rulebook.model import Provision
+from inforce.rulebook.outlines import choices_text, definition_outline, one_line, table_outline
+from inforce.rulebook.timeline.versions import Timeline, Version
+from inforce.rulebook.vocabulary import Parameter, Table
+
+_UNITS = {"condition": "true or false", "1": "a plain number"}
+_DECLARED = {"round": "rounded", "output": "settled as", "for_each": "listed for each row of", "stated_in": "stated in"}
+# How the label starts of the field that holds the choices beside a formula.
+READING = "reading of"
+# The parts of a manifest that bear on every output.
+GOVERNING = ("start", "calendar", "units", "party")
+
+
+@attrs.frozen
+class Field:
+    text: str
+    # What is compared, where that is not the text.
+    essence: Any = None
+    # The variable that it helps to work out, and whether it is one of its formulas.
+    variable: str = ""
+    is_formula: bool = False
+
+
+def provision_fields(provision: Provision | None, version: Version, with_examples: bool) -> dict[str, Field]:
+    if not provision:
+        return {}
+    # A citation that only follows a renumbering is no change to the text.
+    fields = {
+        "title": Field(provision.title),
+        "text": Field(version.wording(provision), one_line(provision.text or "")),
+    }
+    for definition in provision.definitions:
+        name, outline = str(definition.name), definition_outline(definition)
+        if "per" in outline:
+            facts = [f"per {', '.join(outline['per'])}"] if outline["per"] else []
+            facts.append(_UNITS.get(outline["unit"], f"in {outline['unit']}"))
+            facts += [f"{words} {outline[key]}" for key, words in _DECLARED.items() if outline[key]]
+            fields[f"meaning of {name}"] = Field(outline["description"])
+            fields[f"declaration of {name}"] = Field("; ".join(facts), variable=name)
+        for label, key in (("formula", "formula"), ("condition", "when")):
+            fields[f"{label} of {name}"] = Field(outline[key] or "", variable=name, is_formula=True)
+    for check in provision.checks:
+        scope = f"for each row of {check.for_each}, guarding {check.guards}; otherwise {one_line(check.message)}"
+        fields[f"check {check.id}"] = Field(one_line(check.require), variable=check.guards, is_formula=True)
+        fields[f"scope of check {check.id}"] = Field(scope, variable=check.guards)
+    fields["assumption"] = Field(one_line(provision.assumed))
+    fields["source defects"] = Field(" ".join(map(one_line, provision.defects)))
+    if with_examples:
+        fields["sources"] = Field(_spelled(provision.sources))
+        fields |= {f"example '{own['title']}'": Field(_spelled(own)) for own in provision.fields.get("examples", ())}
+    return fields
+
+
+def choice_fields(
+    old: Provision | None, new: Provision | None, before: Side, after: Side
+) -> tuple[dict[str, Field], dict[str, Field]]:
+    """How each side reads its formulas. What a format implies is given only where the other side differs."""
+    pairs = (old, before), (new, after)
+    formulas = [formulas_in(side.analysis, own) if own else {} for own, side in pairs]
+    fields: tuple[dict[str, Field], dict[str, Field]] = {}, {}
+    for (provision, side), ours, theirs, found in zip(pairs, formulas, formulas[::-1], fields, strict=True):
+        for slot, written in entries(provision.fields) if provision else ():
+            choices = {key: written[key] for key in CHOICE_FIELDS if key in written}
+            if slot in ours and slot in theirs:
+                choices = spelled_out(side.analysis, ours[slot], 2) | choices
+                own, other = ours[slot].choices, theirs[slot].choices
+                if (own.parameters_at, own.keys_found, own.repeats) == (
+                    other.parameters_at,
+                    other.keys_found,
+                    other.repeats,
+                ):
+                    continue
+            subject = f"check {slot[1]}" if slot[0] == "checks" else slot[1]
+            found[f"{READING} {subject}"] = Field(choices_text(choices), variable=written.get("guards", slot[1]))
+    return fields
+
+
+def parameter_fields(parameter: Parameter | None) -> dict[str, Field]:
+    if not parameter:
+        return {}
+    return {
+        "value": Field(f"{parameter.value} {parameter.unit}".removesuffix(" 1").strip(), variable=parameter.name),
+        "description": Field(one_line(parameter.description)),
+        "assumption": Field(one_line(parameter.assumed)),
+    }
+
+
+def _tables(timeline: Timeline) -> dict[str, dict[str, Field]]:
+    return {
+        name: {"definition": Field(_spelled(table_outline(table)) + _spelled(_limits(table)), variable=name)}
+        for name, table in timeline.vocabulary.tables.items()
+    }
+
+
+def _dimensions(timeline: Timeline) -> dict[str, dict[str, Field]]:
+    declared = timeline.vocabulary.dimensions.items()
+    return {name: {"definition": Field(_spelled(attrs.asdict(own)))} for name, own in declared}
+
+
+def _calendar(timeline: Timeline) -> dict[str, dict[str, Field]]:
+    manifest = timeline.book.manifest
+    fields = {key: Field(_spelled(manifest.get(key, ""))) for key in (*GOVERNING, "events")}
+    # The redline's heading then reads "Calendar and units".
+    return {"and units": fields}
+
+
+VOCABULARY_FIELDS: dict[
+    Literal["table", "dimension", "calendar"], Callable[[Timeline], dict[str, dict[str, Field]]]
+] = {
+    "table": _tables,
+    "dimension": _dimensions,
+    "calendar": _calendar,
+}
+
+
+def _limits(table: Table) -> dict[str, Any]:
+    limits = {f"least {column.name}": str(column.minimum) for column in table.columns if column.minimum is not None}
+    limits |= {f"earliest {column.name}": column.not_before for column in table.columns if column.not_before}
+    return {"known_in": table.known_in, "series": table.series, **limits}
+
+
+def _spelled(value: Any) -> str:
+    """Any YAML value as words that can be compared."""
+    if isinstance(value, Mapping):
+        return "".join(f"{key}: {_spelled(own)}; " for key, own in value.items() if own)
+    return ", ".join(map(_spelled, value)) if isinstance(value, list | tuple) else one_line(str(value))

@@ -1,0 +1,154 @@
+"""A redline as data. The terminal, Markdown, HTML, Word and the site all lay out the same values."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import Any, Literal
+
+import attrs
+
+from inforce.formula.tree import Node
+from inforce.proofs.equivalence import Verdict
+from inforce.review.diff.markup import Marked
+
+_UNDONE = {"inserted": "restored", "repealed": "removed", "amended": "reverted"}
+
+
+@attrs.frozen
+class FieldEdit:
+    # Such as "text", "formula of charge" or "condition of rate".
+    label: str
+    before: str
+    after: str
+    marked: Marked
+    # For a formula or a condition: both trees, and how they compare if both exist.
+    trees: tuple[Node | None, Node | None] | None = None
+    verdict: Verdict | None = None
+
+
+@attrs.frozen
+class Edit:
+    subject: Literal["provision", "parameter", "table", "dimension", "calendar"]
+    id: str
+    action: Literal["inserted", "repealed", "amended", "moved"]
+    title: str
+    section: str
+    # Its label before, where that differs.
+    moved_from: str
+    amendments: tuple[str, ...]
+    fields: tuple[FieldEdit, ...]
+    # The outputs that depend on what changed.
+    affects: tuple[str, ...]
+    # Why the reading or value on either side is assumed, and the assumed dates that the change hangs on.
+    assumed: tuple[str, ...] = ()
+    assumed_dates: tuple[str, ...] = ()
+    # Those of the amendments whose change holds only on the old side: it has ended, or is left out.
+    undone: tuple[str, ...] = ()
+
+    @property
+    def unshown_assumptions(self) -> list[str]:
+        """Those that the redline does not already show as changed words."""
+        shown = {text for field in self.fields for text in (field.before, field.after)}
+        return [reason for reason in self.assumed if reason not in shown]
+
+    @property
+    def heading(self) -> str:
+        return f"{self.section} {self.title}" if self.section else f"{self.subject.capitalize()} {self.id}"
+
+    @property
+    def summary(self) -> str:
+        made = [id for id in self.amendments if id not in self.undone]
+        # What an amendment inserted is not repealed by it when it ends or is left out.
+        action = _UNDONE.get(self.action, self.action) if self.undone and not made else self.action
+        done = [action] if self.action != "moved" else []
+        done += [f"moved from {self.moved_from}"] if self.moved_from else []
+        text = " and ".join(done)
+        if made:
+            text += f" by {', '.join(made)}" + (f", in place of {', '.join(self.undone)}" if self.undone else "")
+        elif self.undone:
+            text += f", as the change by {', '.join(self.undone)} does not apply"
+        else:
+            text += " in the baseline"
+        return text[0].upper() + text[1:]
+
+
+@attrs.frozen
+class Stage:
+    # When these edits hold. Empty where the redline's title says so.
+    heading: str
+    edits: tuple[Edit, ...]
+
+
+@attrs.frozen
+class Redline:
+    title: str
+    # Lines on what is being compared.
+    basis: tuple[str, ...]
+    stages: tuple[Stage, ...]
+
+    @property
+    def edits(self) -> list[Edit]:
+        return [edit for stage in self.stages for edit in stage.edits]
+
+    def affecting(self, outputs: Collection[str]) -> Redline:
+        """Only the edits that bear on these outputs."""
+        stages = (
+            Stage(stage.heading, tuple(edit for edit in stage.edits if set(edit.affects) & set(outputs)))
+            for stage in self.stages
+        )
+        return attrs.evolve(self, stages=tuple(stage for stage in stages if stage.edits))
+
+    @property
+    def assumed_dates(self) -> list[str]:
+        return list(dict.fromkeys(reason for edit in self.edits for reason in edit.assumed_dates))
+
+    @property
+    def by_amendment(self) -> dict[str, tuple[int, list[str]]]:
+        """How many edits each is responsible for, and the outputs that they affect."""
+        groups: dict[str, list[Edit]] = {}
+        for edit in self.edits:
+            for id in edit.amendments:
+                groups.setdefault(id, []).append(edit)
+        return {id: (len(own), sorted({name for edit in own for name in edit.affects})) for id, own in groups.items()}
+
+
+def redline_json(redline: Redline) -> dict[str, Any]:
+    return {
+        "title": redline.title,
+        "basis": list(redline.basis),
+        "edits": [
+            {"when": stage.heading or None, **_edit_json(edit)} for stage in redline.stages for edit in stage.edits
+        ],
+    }
+
+
+def _edit_json(edit: Edit) -> dict[str, Any]:
+    fields = [
+        {
+            "field": field.label,
+            "before": field.before or None,
+            "after": field.after or None,
+            "pieces": [attrs.asdict(piece) for piece in field.marked.pieces],
+            "verdict": field.verdict and _verdict_json(field.verdict),
+        }
+        for field in edit.fields
+    ]
+    lists = {
+        name: list(getattr(edit, name)) for name in ("amendments", "undone", "affects", "assumed", "assumed_dates")
+    }
+    plain = {
+        name: getattr(edit, name) or None for name in ("subject", "id", "action", "title", "section", "moved_from")
+    }
+    return {**plain, **lists, "fields": fields}
+
+
+def _verdict_json(verdict: Verdict) -> dict[str, Any]:
+    if verdict.kind == "equivalent" and verdict.supposing:
+        return {"kind": verdict.kind, "supposing": verdict.supposing}
+    shown = {
+        "example": dict(verdict.example),
+        "supposing": verdict.supposing,
+        "before": verdict.before,
+        "after": verdict.after,
+    }
+    return {"kind": verdict.kind, **(shown if verdict.kind == "different" else {})}

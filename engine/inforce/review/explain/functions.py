@@ -1,0 +1,169 @@
+"""Opens a function over dimensions into the terms that matter most, and folds the rest."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, Protocol
+
+import attrs
+import polars as pl
+
+from inforce.decimals import format_number
+from inforce.diagnostics import counted
+from inforce.execute import arithmetic as exact
+from inforce.execute.compiler import evaluate
+from inforce.execute.needed_rows import term_rows
+from inforce.execute.scope import VALUE, Domain, Source
+from inforce.formula.printer import to_text
+from inforce.formula.tree import Call, Node
+from inforce.plan import steps
+from inforce.plan.functions import Function, Ordered, Terms
+from inforce.plan.steps import TRUE
+from inforce.review.explain.tree import Step
+from inforce.review.explain.value_text import operand_text, readable, value_text
+
+
+class Explainer(Protocol):
+    """Explains the formulas inside the terms."""
+
+    source: Source
+    shown: int | None
+
+    def formula(self, tree: Node, parts: Mapping[Node, steps.Step], row: Domain) -> tuple[str, list[Step]]: ...
+
+    def values(self, planned: Sequence[steps.Step], row: Domain) -> list[Any]: ...
+
+    def keys(self, row: Domain, dimensions: Sequence[str], grain: str | None, period: int) -> str: ...
+
+
+@attrs.frozen
+class _Member:
+    values: list[Any]
+    terms: Terms
+    row: Domain
+
+
+class Unfolder:
+    def __init__(self, explainer: Explainer) -> None:
+        self.explainer, self.source, self.shown = explainer, explainer.source, explainer.shown
+
+    def function(self, function: Function, value: Any, text: str, row: Domain) -> Step:
+        node = function.source
+        assert node is not None
+        step = Step("function", to_text(node), "", text)
+        if function.name == "apportion":
+            return self._apportioned(step, function, node, value, row)
+        found = tuple((self._earlier if isinstance(function, Ordered) else self._terms)(function, node, row))
+        return attrs.evolve(step, children=found, note="" if found else "it has no rows")
+
+    def _terms(self, function: Function, node: Call, row: Domain) -> Iterator[Step]:
+        """The largest terms of a sum, or the terms that decide any other aggregate, and the rest folded."""
+        summing, filters = function.name == "sum", node.listed("where")
+        ranked, count, total = list[_Member](), 0, Fraction()
+        for terms in function.terms:
+            rows = term_rows(self.source, function, terms, row)
+            taken = terms.parts[filters[0]] if filters else TRUE
+            frame, forms = evaluate(self.source, {VALUE: terms.value, "#taken": taken}, rows)
+            frame = frame.filter(pl.col("#taken")).drop("#taken")
+            frame = frame.sort(rows.keys) if rows.keys else frame
+            count += frame.height
+            if summing:
+                counts = frame[VALUE].value_counts()
+                values = exact.cells(counts[VALUE], forms[VALUE])
+                total += sum(value * times for value, times in zip(values, counts["count"], strict=True))
+            if self.shown is not None and isinstance(forms[VALUE], exact.Scaled):
+                size = pl.col(VALUE).abs() if summing else pl.col(VALUE)
+                frame = frame.sort(size, descending=function.name != "min", maintain_order=True).head(self.shown)
+            for index, value in enumerate(exact.cells(frame[VALUE], forms[VALUE])):
+                ranked.append(
+                    _Member([value], terms, Domain(frame.slice(index, 1).drop(VALUE), rows.dimensions, rows.grain))
+                )
+        if self.shown is not None and count > self.shown:
+            ranked.sort(
+                key=lambda own: abs(own.values[0]) if summing else own.values[0], reverse=function.name != "min"
+            )
+            ranked = ranked[: self.shown]
+            # One zero is enough to show why a sum is zero.
+            ranked = ([own for own in ranked if own.values[0]] or ranked[:1]) if summing else ranked
+        yield from (self._term(function, node, member, row) for member in ranked)
+        if rest := count - len(ranked):
+            yield _folded(rest, total - sum(own.values[0] for own in ranked) if summing else None)
+
+    def _earlier(self, function: Function, node: Call, row: Domain) -> Iterator[Step]:
+        """For a running total or an increment: this row, then those that it takes in, nearest first."""
+        (terms,) = function.terms
+        order = [(key, descends) for key, descends in terms.order if key]
+        keys = [key for key, _ in order]
+        group = [own for own in self._group(function, [terms.value, *keys, terms.where or TRUE], row) if own.values[-1]]
+        for index, (_, descends) in reversed(list(enumerate(order, 1))):
+            group.sort(key=lambda member: member.values[index], reverse=descends)
+        own = self.explainer.values([*keys, terms.where or TRUE], row)
+        count = max((at for at, member in enumerate(group, 1) if member.values[1:] == own), default=0)
+        taken = group[:count][::-1][: 2 if function.name == "increment" else None]
+        yield from (self._term(function, node, member, row) for member in taken[: self.shown])
+        if self.shown is not None and (rest := taken[self.shown :]):
+            yield _folded(len(rest), sum(member.values[0] for member in rest) if function.name != "increment" else None)
+
+    def _apportioned(self, step: Step, function: Function, node: Call, value: Fraction, row: Domain) -> Step:
+        """With the exact share, so that a reader can see where a spare cent went."""
+        (terms,) = function.terms
+        whole, weight, parts = node.arguments[0], node.options["by"], terms.parts
+        ties = [item.children[0] for item, (key, _) in zip(node.listed("order"), terms.order, strict=True) if key]
+        facts = list(dict.fromkeys([weight, *(key for key in ties if key.label not in node.over)]))
+        group = self._group(function, [function, *(parts[fact] for fact in facts)], row)
+        group.sort(key=lambda member: -abs(member.values[0] or 0))
+        children = [*self.explainer.formula(whole, parts, row)[1], *self.explainer.formula(weight, parts, row)[1]]
+        for member in group[: self.shown]:
+            texts = (value_text(own, parts[fact].kind) for fact, own in zip(facts, member.values[1:], strict=True))
+            note = ", ".join(f"{to_text(fact)} = {readable(text)}" for fact, text in zip(facts, texts, strict=True))
+            children.append(
+                Step("term", "", self._keys(function, member), value_text(member.values[0], "number"), note=note)
+            )
+        if self.shown is not None and (rest := group[self.shown :]):
+            children.append(_folded(len(rest), sum(member.values[0] or 0 for member in rest)))
+        amount, own_weight = self.explainer.values([parts[whole], parts[weight]], row)
+        weights, note = sum(member.values[1] or 0 for member in group), ""
+        if amount and own_weight and weights:
+            share = Fraction(amount) * own_weight / weights
+            factors = [operand_text(number, "number") for number in (amount, own_weight, weights)]
+            note = "the exact share is {} * {} / {} = {}".format(*factors, readable(format_number(share)))
+            if value != share:
+                note += ", which takes a spare step" if abs(value) > abs(share) else ", which takes no spare step"
+        return attrs.evolve(step, note=note, children=tuple(children))
+
+    def _group(self, function: Function, wanted: list[steps.Step], row: Domain) -> list[_Member]:
+        """The rows that an ordered function sets beside this one, with the value of each step there."""
+        (terms,) = function.terms
+        rows = term_rows(self.source, function, terms, row)
+        frame, forms = evaluate(self.source, {f"#v{at}": own for at, own in enumerate(wanted)}, rows)
+        frame = frame.sort(rows.keys) if rows.keys else frame
+        columns, keys = [exact.cells(frame[name], form) for name, form in forms.items()], frame.drop(list(forms))
+        return [
+            _Member(list(values), terms, Domain(keys.slice(index, 1), rows.dimensions, rows.grain))
+            for index, values in enumerate(zip(*columns, strict=True))
+        ]
+
+    def _term(self, function: Function, node: Call, member: _Member, outer: Domain) -> Step:
+        body = node.arguments[0].children[0] if function.name == "percentile" else node.arguments[0]
+        # The outer row may have keys that no term varies by, and that the names inside are still declared with.
+        more = [name for name in outer.dimensions if name not in member.row.dimensions]
+        frame = member.row.frame.with_columns(outer.frame[name] for name in more)
+        row, parts = Domain(frame, (*member.row.dimensions, *more), member.row.grain), member.terms.parts
+        substituted, children = self.explainer.formula(body, parts, row)
+        # Where the term is only a key, such as a price, it is the filter that leads on to the data.
+        children = children or [
+            step for own in node.listed("where") for step in self.explainer.formula(own, parts, row)[1]
+        ]
+        value = value_text(member.values[0], member.terms.value.kind)
+        return Step("term", "", self._keys(function, member), value, substituted=substituted, children=tuple(children))
+
+    def _keys(self, function: Function, member: _Member) -> str:
+        rows = member.terms.rows
+        return self.explainer.keys(
+            member.row, sorted(function.over), rows.grain if function.per else None, rows.span.period
+        )
+
+
+def _folded(count: int, total: Fraction | int | None) -> Step:
+    return Step("folded", counted(count, "more term"), "", "" if total is None else format_number(Fraction(total)))

@@ -1,0 +1,103 @@
+"""Which jobs each step of an impact settles, and which of them it can share with another."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from datetime import date
+
+import attrs
+
+from inforce.calendar import ONE_DAY, Span, spans_text, within_period
+from inforce.diagnostics import InforceError, refusal
+from inforce.plan.jobs import NOT_IN_FORCE, Job, choose_jobs
+from inforce.review.impact.scenario_steps import ScenarioStep
+from inforce.rulebook.variables.analysis import Analyses
+from inforce.rulebook.variables.fingerprints import meaning_on
+from inforce.runs.periods import Share
+from inforce.tables.data import Data
+
+_OTHER_UNIT = "its unit is not the same on both sides and all days"
+
+
+def plan_steps(
+    steps: list[ScenarioStep], data: Data, span: Span, only: Sequence[str]
+) -> tuple[list[list[Job]], dict[str, str]]:
+    """An output that is not in force on one side is zero there. One that lacks data on either is not compared."""
+    every = [step.analyses for step in steps]
+    outputs = [
+        name for analyses in every for version in analyses.timeline.versions for name in analyses.of(version).outputs
+    ]
+    cuts = sorted({part.first for analyses in every for part in analyses.timeline.split(span)})
+    plans, skipped = [list[Job]() for _ in steps], dict[str, str]()
+    for name in dict.fromkeys(only or outputs):
+        own, refused = list[list[Job]](), list[InforceError]()
+        for analyses in every:
+            try:
+                plan = choose_jobs(analyses, data, span, [name])
+                own.append([part for job in plan.jobs for part in _cut(analyses, job, cuts)])
+                skipped.update(
+                    (name, f"{s.reason} ({spans_text(s.spans)})") for s in plan.skipped if s.reason != NOT_IN_FORCE
+                )
+            except InforceError as error:
+                own.append([])
+                refused.append(error)
+        faults = [fault for error in refused for fault in error.diagnostics if fault.code != "not-in-force"]
+        if only and len(refused) == len(steps):
+            raise refused[-1]
+        if faults and (only or any(fault.code not in ("missing-table", "no-opening") for fault in faults)):
+            raise InforceError(*faults)
+        own = _of_one_kind(every, own, keep_plain=bool(only))
+        units = {a.on(job.span.last).settled_as(name)[0] for a, jobs in zip(every, own, strict=True) for job in jobs}
+        if len(units) > 1 and only:
+            raise refusal("unit", f"{name} is not compared: {_OTHER_UNIT}", hint="Settle each side by itself.")
+        if faults:
+            skipped[name] = faults[0].message.partition(", which")[0]
+        elif len(units) > 1:
+            skipped[name] = _OTHER_UNIT
+        elif any(own):
+            for jobs, found in zip(plans, own, strict=True):
+                jobs.extend(found)
+        elif "whole period" in str(refused[-1]):
+            skipped[name] = "it is per period, and these days are only part of one"
+    if not any(plans):
+        raise refusal(
+            "missing-table", f"no output can be settled for {span} from this data", hint="Try inforce settle."
+        )
+    return plans, skipped
+
+
+def _of_one_kind(every: list[Analyses], plans: list[list[Job]], keep_plain: bool) -> list[list[Job]]:
+    """On days when an amount is only a figure, or no output at all, nothing is paid."""
+    kinds = [
+        {job: analyses.on(job.span.last).declarations[job.name].output for job in jobs}
+        for analyses, jobs in zip(every, plans, strict=True)
+    ]
+    paid = any("amount" in own.values() for own in kinds)
+    return [[job for job, kind in own.items() if (kind == "amount" if paid else kind or keep_plain)] for own in kinds]
+
+
+def _cut(analyses: Analyses, job: Job, cuts: list[date]) -> list[Job]:
+    """Split wherever any side changes version, so that the days before a change are the same job on both."""
+    if not within_period(analyses.on(job.span.last).declarations[job.name].grain):
+        return [job]
+    firsts = [day for day in cuts if day in job.span]
+    lasts = [*(day - ONE_DAY for day in firsts[1:]), job.span.last]
+    return [attrs.evolve(job, span=Span(first, last)) for first, last in zip(firsts, lasts, strict=True)]
+
+
+def share_jobs(
+    steps: list[ScenarioStep], plans: list[list[Job]], data: Data
+) -> tuple[list[Share], dict[tuple[int, Job], list[int]]]:
+    """What a step does not reach is worked out once, on the first side that has it. Also gives all sides that do."""
+    periods: dict[int, list[list[Job]]] = defaultdict(lambda: [[] for _ in steps])
+    first: dict[Hashable, tuple[int, Job]] = {}
+    alike: dict[tuple[int, Job], list[int]] = defaultdict(list)
+    for side, (step, jobs) in enumerate(zip(steps, plans, strict=True)):
+        for job in jobs:
+            key = job.name, job.span, meaning_on(step.analyses, job.name, job.span, data.inputs.by_name)
+            if key not in first:
+                first[key] = side, job
+                periods[job.span.period][side].append(job)
+            alike[first[key]].append(side)
+    return [Share(period, tuple(map(tuple, periods[period]))) for period in sorted(periods)], alike

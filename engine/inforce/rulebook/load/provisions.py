@@ -1,0 +1,178 @@
+"""Turns validated YAML into provisions and amendments."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import get_args
+
+from inforce.diagnostics import Diagnostic
+from inforce.rulebook.load.faults import Faults, split_keys
+from inforce.rulebook.model import (
+    ANY_WORDING,
+    BASELINE,
+    Action,
+    Amendment,
+    Change,
+    Check,
+    Declaration,
+    Definition,
+    Example,
+    Issue,
+    Provision,
+    Rounding,
+    WrittenChoices,
+)
+from inforce.rulebook.source import Block, Scalar
+
+PROVISION_FIELDS = ("section", "title", "text", "assumed", "defects", "sources", "defines", "checks", "examples")
+DECLARING_FIELDS = ("description", "per", "unit", "round", "output", "for_each", "stated_in")
+CHOICE_FIELDS = ("parameters_at", "keys", "repeats")
+_ALLOWED: dict[str, tuple[str, ...]] = {
+    "insert": PROVISION_FIELDS,
+    "amend": (*PROVISION_FIELDS[1:], "based_on", "remove"),
+    "repeal": ("based_on",),
+    "renumber": ("section", "based_on", "sources"),
+    "set": ("value", "assumed", "description", "unit", "choices", "based_on"),
+}
+
+
+def build_provision(id: Scalar, fields: Block, history: Sequence[Change] = ()) -> Provision:
+    faults = Faults()
+
+    def origin(name: str) -> str:
+        return next((c.amendment for c in reversed(history) if name in c.fields.get("defines", ())), BASELINE)
+
+    provision = Provision(
+        id,
+        fields["section"],
+        fields["title"],
+        fields.get("text"),
+        fields.get("assumed", ""),
+        tuple(fields.get("defects", ())),
+        {source: tuple(sections) for source, sections in fields.get("sources", {}).items()},
+        tuple(_definition(name, own, origin(name), faults) for name, own in fields.get("defines", {}).items()),
+        tuple(_check(name, own) for name, own in fields.get("checks", {}).items()),
+        build_examples(fields, faults),
+        fields,
+        tuple(history),
+    )
+    faults.raise_any()
+    return provision
+
+
+def build_examples(fields: Block, faults: Faults) -> tuple[Example, ...]:
+    examples = []
+    for own in fields.get("examples", ()):
+        if not own.get("expect") and not own.get("refused"):
+            faults.add("schema", "the example expects nothing", own["title"], "Add 'expect' or 'refused'.")
+        if span := faults.span(own["period"]):
+            parts = (own.get(part, {}) for part in ("set", "given", "expect", "refused"))
+            examples.append(Example(own["title"], span, *parts))
+    return tuple(examples)
+
+
+def build_amendment(fields: Block) -> Amendment:
+    faults = Faults()
+    if fields["id"].lower() in (BASELINE, ANY_WORDING):
+        faults.add("duplicate", f"'{fields['id']}' has a meaning in based_on", fields["id"], "Choose another id.")
+    amendment = Amendment(
+        fields["id"],
+        fields["title"],
+        fields.get("subject", ""),
+        str(fields["status"]),
+        faults.day(fields.get("published")),
+        fields.get("effective"),
+        fields.get("ends"),
+        fields.get("assumed", ""),
+        faults.day(fields.get("not_before")),
+        tuple(fields.get("requires", ())),
+        tuple(fields.get("supersedes", ())),
+        tuple(
+            Issue(issue.get("version", ""), day, issue["reason"])
+            for issue in fields.get("history", ())
+            if (day := faults.day(issue["date"]))
+        ),
+        fields.get("explanation", ""),
+        fields.get("decision", ""),
+        tuple(fields.get("defects", ())),
+        tuple(filter(None, (_change(fields["id"], change, faults) for change in fields["changes"]))),
+        fields,
+    )
+    for moment in amendment.moments():
+        if moment[0].isdigit():
+            faults.day(moment)
+    for part in (fields, *fields["changes"]):
+        start, end = part.get("effective", fields.get("effective", "")), part.get("ends", "")
+        if start[:1].isdigit() and end[:1].isdigit() and end <= start:
+            hint = "'ends' is the first day on which it no longer applies."
+            faults.add("schema", f"this ends on {end}, so it would not apply even on {start}", end, hint)
+        if start[:1].isdigit() and (whole := fields.get("effective", ""))[:1].isdigit() and start < whole:
+            hint = "Start the amendment on the day of its earliest change."
+            faults.add("schema", f"this starts on {start}, before its amendment does on {whole}", start, hint)
+    faults.raise_any()
+    return amendment
+
+
+def _change(amendment: Scalar, fields: Block, faults: Faults) -> Change | None:
+    actions = [action for action in get_args(Action) if action in fields]
+    if len(actions) != 1:
+        hint = "Start each change with a dash and one of insert, amend, repeal, renumber and set."
+        faults.append(Diagnostic("schema", "a change must do exactly one thing", fields.place, hint))
+        return None
+    action = actions[0]
+    for key in fields:
+        if key not in (action, "effective", "ends", "note", *_ALLOWED[action]):
+            hint = "Use a renumber change." if key == "section" else f"{action} takes {', '.join(_ALLOWED[action])}."
+            faults.add("schema", f"'{key}' cannot be part of {action}", fields.key(key), hint)
+    if action == "insert":
+        with faults.gathering():
+            build_provision(fields[action], fields)
+    else:
+        build_examples(fields, faults)
+    based_on = fields.get("based_on", [] if action == "insert" else [ANY_WORDING])
+    bases = (based_on,) if isinstance(based_on, str) else tuple(based_on)
+    return Change(amendment, action, fields[action], bases, fields.get("effective"), fields.get("ends"), fields)
+
+
+def _definition(name: Scalar, fields: Block, origin: str, faults: Faults) -> Definition:
+    declaration = None
+    if "per" in fields and "unit" in fields:
+        declaration = Declaration(
+            *split_keys(fields["per"], faults),
+            fields["unit"],
+            fields.get("description", ""),
+            _rounding(fields["round"], faults) if "round" in fields else None,
+            fields.get("output"),
+            fields.get("for_each"),
+            fields.get("stated_in"),
+        )
+    elif any(field in fields for field in DECLARING_FIELDS):
+        hint = "Give both where the variable is declared. A further case takes only 'when' and 'formula'."
+        faults.add("schema", f"the declaration of {name} needs 'per' and 'unit'", name, hint)
+    if "formula" not in fields and ("when" in fields or not fields):
+        faults.add("schema", f"{name} has no formula here", name, "Add 'formula'.")
+    elif "formula" not in fields and (stray := [field for field in CHOICE_FIELDS if field in fields]):
+        faults.add("schema", f"{name} has '{stray[0]}' but no formula here", name, "Put it beside each formula.")
+    return Definition(name, declaration, fields.get("when"), fields.get("formula"), origin, _choices(fields))
+
+
+def _check(id: Scalar, fields: Block) -> Check:
+    guards, for_each, require, message = (fields[field] for field in ("guards", "for_each", "require", "message"))
+    return Check(id, guards, for_each, require, message, fields.get("hint", ""), _choices(fields))
+
+
+def _choices(fields: Block) -> WrittenChoices:
+    repeats = tuple(fields["repeats"]) if "repeats" in fields else None
+    return WrittenChoices(fields.get("parameters_at"), fields.get("keys"), repeats)
+
+
+def _rounding(fields: Block, faults: Faults) -> Rounding | None:
+    step = faults.number(fields["to"])
+    if ("ties" in fields) == ("direction" in fields):
+        hint = "Give either ties (away-from-zero or to-even) or direction (up or down)."
+        faults.add("schema", "the rounding must say which way it goes", fields["to"], hint)
+    elif step is not None and step <= 0:
+        faults.add("schema", "the rounding step must be above zero", fields["to"], "Write 0.01 for cents.")
+    elif step:
+        return Rounding(step, fields.get("ties") or fields["direction"])
+    return None

@@ -1,0 +1,169 @@
+"""Builds the vocabulary from the manifest and from the amendments that add to it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import attrs
+
+from inforce.calendar import GRAINS, within_period
+from inforce.decimals import parse_number
+from inforce.formula.units import Unit
+from inforce.rulebook.load.faults import Faults, split_keys
+from inforce.rulebook.model import Amendment
+from inforce.rulebook.source import Block, Scalar
+from inforce.rulebook.vocabulary import Column, Event, Parameter, Table, Vocabulary
+
+RESERVED = (*GRAINS, "value", "version", "and", "or", "not", "in", "otherwise", "remainder")
+
+
+def build_vocabulary(manifest: Block, amendments: Iterable[Amendment], units: Mapping[str, Unit]) -> Vocabulary:
+    amendments = list(amendments)
+    builder = _Builder(units)
+    files = [manifest, *(amendment.fields for amendment in amendments)]
+
+    def declared(section: str) -> list[tuple[Scalar, Block]]:
+        return [pair for file in files for pair in file.get(section, {}).items() if builder.claim(pair[0])]
+
+    builder.add_dimensions(dict(declared("dimensions")))
+    tables = dict(declared("tables"))
+    for name, fields in tables.items():
+        builder.add_table(name, fields)
+    builder.link_tables(tables, [fields for file in files for fields in file.get("dimensions", {}).values()])
+    for name, fields in declared("events"):
+        builder.add_event(name, fields)
+    for name, fields in declared("parameters"):
+        builder.add_parameter(name, fields, valued=True)
+    builder.add_amendments(amendments)
+    if "party" in manifest:
+        builder.faults.known(manifest["party"], builder.dimensions, "a dimension")
+    builder.faults.raise_any()
+    return Vocabulary(builder.dimensions, builder.tables, builder.parameters, builder.events, builder.declared)
+
+
+def value_fault(parameter: Parameter, value: str) -> str | None:
+    """What a parameter's value should have been, if it is not that."""
+    if parameter.choices:
+        return None if value in parameter.choices else f"one of {', '.join(parameter.choices)}"
+    return None if parse_number(value) is not None else "a number such as -4.00, 4% or 1/3, with no unit or separators"
+
+
+class _Builder:
+    def __init__(self, units: Mapping[str, Unit]) -> None:
+        self.units, self.faults = units, Faults()
+        self.declared: dict[str, Scalar] = {}
+        self.dimensions: dict[str, Column] = {}
+        self.tables: dict[str, Table] = {}
+        self.parameters: dict[str, Parameter] = {}
+        self.events: dict[str, Event] = {}
+
+    def claim(self, name: Scalar) -> bool:
+        if name.lower() in RESERVED:
+            self.faults.add("duplicate", f"'{name}' is a word of the language", name, "Choose another name.")
+        elif name in self.declared:
+            self.faults.twice(name, self.declared[name])
+        return self.declared.setdefault(name, name) is name
+
+    def add_dimensions(self, declared: Mapping[Scalar, Block]) -> None:
+        for name, fields in sorted(declared.items(), key=lambda pair: "same_as" in pair[1]):
+            roots = [other for other, theirs in declared.items() if "same_as" not in theirs]
+            if "same_as" in fields and self.faults.known(fields["same_as"], roots, "a dimension with ids of its own"):
+                model = self.dimensions[fields["same_as"]]
+            elif "unit" in fields:
+                self.faults.unit(fields["unit"], self.units)
+                model = Column(name, "number", name, unit=fields["unit"], decimals=int(fields["decimals"]))
+            else:
+                choices = tuple(fields.get("choices", ()))
+                model = Column(name, "text", name, family=name, choices=choices, listed_in=fields.get("listed_in"))
+            heading, description = str(fields.get("column", name)), fields.get("description", "")
+            self.dimensions[name] = attrs.evolve(model, name=str(name), heading=heading, description=description)
+
+    def add_table(self, name: Scalar, fields: Block) -> None:
+        dimensions, grain = split_keys(fields["keys"], self.faults)
+        keys = [self.dimensions[key] for key in dimensions if self.faults.known(key, self.dimensions, "a dimension")]
+        columns = [self.column(heading, own, fields["columns"]) for heading, own in fields.get("columns", {}).items()]
+        optional, description = fields.get("optional") == "true", fields.get("description", "")
+        table = Table(str(name), tuple(keys), grain, tuple(columns), description, optional, fields.get("known_in"))
+        table = attrs.evolve(table, sparse=fields.get("sparse") == "true")
+        if "series" in fields:
+            timed = [key.name for key in keys if within_period(grain) and key.kind == "text"]
+            self.faults.known(fields["series"], timed, "a key of ids in a table by interval, hour or date")
+            table = attrs.evolve(table, series=str(fields["series"]))
+        if len({heading.lower() for heading in table.headings}) < len(table.headings):
+            self.faults.add("duplicate", f"two columns of {name} have the same heading", name, "Rename one.")
+        self.tables[name] = table
+
+    def column(self, name: Scalar, fields: Block, siblings: Block) -> Column:
+        if sum(field in fields for field in ("unit", "dimension", "choices", "type")) != 1:
+            hint = "Give it exactly one of unit, dimension, choices and type."
+            self.faults.add("schema", f"the kind of the column {name} is unclear", name, hint)
+        column = Column(name, str(fields.get("type", "text")), name, choices=tuple(fields.get("choices", ())))
+        if "dimension" in fields and self.faults.known(fields["dimension"], self.dimensions, "a dimension"):
+            column = self.dimensions[fields["dimension"]]
+        if "unit" in fields:
+            self.faults.unit(fields["unit"], self.units)
+            column = Column(name, "number", name, "", fields["unit"], int(fields["decimals"]))
+        if "not_before" in fields:
+            alike = [other for other, theirs in siblings.items() if theirs.get("type") == column.kind]
+            self.faults.known(fields["not_before"], alike, "a column of the same type")
+        return attrs.evolve(
+            column,
+            name=str(name),
+            heading=str(name),
+            description=fields.get("description", ""),
+            absent_is_zero=fields.get("absent") == "zero",
+            minimum=self.faults.number(fields.get("min")),
+            not_before=fields.get("not_before"),
+            optional=fields.get("optional") == "true",
+        )
+
+    def link_tables(self, declared: Mapping[Scalar, Block], dimensions: list[Block]) -> None:
+        timeless = {name: table for name, table in self.tables.items() if not table.grain}
+        for fields in dimensions:
+            if "listed_in" in fields:
+                registers = [name for name, table in timeless.items() if len(table.keys) == 1]
+                self.faults.known(fields["listed_in"], registers, "a table with one key")
+        for name, fields in declared.items():
+            if "known_in" in fields:
+                keys = set(self.tables[name].dimensions)
+                fitting = [
+                    other for other, table in timeless.items() if set(table.dimensions) <= keys and not table.known_in
+                ]
+                self.faults.known(
+                    fields["known_in"], fitting, "a table with some of these keys, no time and no known_in"
+                )
+
+    def add_event(self, name: Scalar, fields: Block) -> None:
+        day, published, not_before = (self.faults.day(fields.get(key)) for key in ("date", "published", "not_before"))
+        self.events[name] = Event(
+            name, fields.get("description", ""), day, published, fields.get("assumed", ""), not_before
+        )
+
+    def add_parameter(self, name: Scalar, fields: Mapping[str, Any], valued: bool) -> None:
+        if ("unit" in fields) == ("choices" in fields):
+            self.faults.add("schema", f"the parameter {name} needs a unit or choices", name, "Give one of them.")
+        elif "unit" in fields:
+            self.faults.unit(fields["unit"], self.units)
+        choices = tuple(fields.get("choices", ()))
+        self.parameters[name] = Parameter(name, fields.get("description", ""), fields.get("unit", ""), choices)
+        if valued and "value" in fields:
+            self.check_value(name, fields["value"])
+            value, assumed = fields["value"], fields.get("assumed", "")
+            self.parameters[name] = attrs.evolve(self.parameters[name], value=value, assumed=assumed)
+
+    def add_amendments(self, amendments: list[Amendment]) -> None:
+        settings = [change for amendment in amendments for change in amendment.changes if change.action == "set"]
+        for change in settings:
+            if {"unit", "choices"} & change.fields.keys() and self.claim(change.target):
+                self.add_parameter(change.target, change.fields, valued=False)
+        for change in settings:
+            if self.faults.known(change.target, self.parameters, "a parameter", "Give a new one a unit or choices."):
+                self.check_value(change.target, change.fields["value"])
+        for moment in (moment for amendment in amendments for moment in amendment.moments()):
+            if not moment[0].isdigit():
+                self.faults.known(moment, self.events, "an event", "Declare it under 'events', or write a date.")
+
+    def check_value(self, name: str, value: Scalar) -> None:
+        if wanted := value_fault(self.parameters[name], value):
+            self.faults.add("schema", f"{name} cannot be '{value}'", value, f"Write {wanted}.")

@@ -1,0 +1,130 @@
+"""The versions of the rules under one scenario, and the one in force on any day."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
+from datetime import date
+from functools import cached_property
+
+import attrs
+
+from inforce.calendar import LAST_DAY, ONE_DAY, Span, spans_text
+from inforce.diagnostics import Diagnostic, InforceError, refusal
+from inforce.rulebook.model import BASELINE, CITATION, Book, Change, Provision
+from inforce.rulebook.source import Scalar
+from inforce.rulebook.timeline.overlay import overlay
+from inforce.rulebook.timeline.scenario import Scenario
+from inforce.rulebook.timeline.schedule import build_schedule
+from inforce.rulebook.vocabulary import Parameter
+
+SET_BY_SCENARIO = "--set"
+
+
+@attrs.frozen(eq=False)
+class Version:
+    """The consolidated rules for a run of days."""
+
+    span: Span
+    # What started it: amendments, events, or the end of either.
+    causes: tuple[str, ...]
+    amendments: tuple[str, ...]
+    provisions: Mapping[str, Provision]
+    parameters: Mapping[str, Parameter]
+    conflicts: tuple[Diagnostic, ...]
+
+    @property
+    def label(self) -> str:
+        return f"{'+'.join(self.causes)}@{self.span.first}"
+
+    def wording(self, provision: Provision) -> str:
+        """A provision's text with each citation given as this version numbers it."""
+        return CITATION.sub(
+            lambda cited: self.provisions[cited[1]].section if cited[1] in self.provisions else cited[0],
+            (provision.text or "").strip(),
+        )
+
+
+class Timeline:
+    def __init__(self, book: Book, scenario: Scenario | None = None) -> None:
+        self.book, self.scenario = book, scenario or Scenario()
+        self.schedule = build_schedule(book, self.scenario)
+        self.vocabulary = self.schedule.vocabulary
+        spans = [*self.schedule.changes.values(), *self.schedule.amendments.values()]
+        ends = {span.last + ONE_DAY for span in spans if span.last < LAST_DAY}
+        self._starts = sorted({book.start, *ends, *(span.first for span in spans)})
+        self._versions: dict[int, Version] = {}
+
+    @cached_property
+    def versions(self) -> tuple[Version, ...]:
+        return tuple(self._version(index) for index in range(len(self._starts)))
+
+    def on(self, day: date) -> Version:
+        """The version in force. One that has conflicts is refused."""
+        if day < self.book.start:
+            message = f"no rules are in force on {day}: the rulebook starts on {self.book.start}"
+            raise refusal("not-in-force", message, hint=f"Choose a date from {self.book.start} on.")
+        version = self._version(bisect_right(self._starts, day) - 1)
+        if version.conflicts:
+            raise InforceError(*(self.dated(conflict) for conflict in version.conflicts))
+        return version
+
+    def dated(self, conflict: Diagnostic) -> Diagnostic:
+        holds = (version.span for version in self.versions if conflict in version.conflicts)
+        return attrs.evolve(conflict, dates=spans_text(holds))
+
+    def split(self, span: Span) -> list[Span]:
+        """The parts of a span that each lie in one period and one version."""
+        firsts = sorted({part.first for part in span.by_period()} | {day for day in self._starts if day in span})
+        lasts = [first - ONE_DAY for first in firsts[1:]]
+        return [Span(first, last) for first, last in zip(firsts, [*lasts, span.last], strict=True)]
+
+    def _version(self, index: int) -> Version:
+        if index not in self._versions:
+            self._versions[index] = self._consolidate(index)
+        return self._versions[index]
+
+    def _consolidate(self, index: int) -> Version:
+        day = self._starts[index]
+        last = self._starts[index + 1] - ONE_DAY if index + 1 < len(self._starts) else LAST_DAY
+        starts = {change: span.first for change, span in self.schedule.changes.items() if day in span}
+        rules = overlay(self.book.baseline, self.vocabulary.parameters, starts)
+        parameters = dict(rules.parameters)
+        for name, value in self.scenario.set.items():
+            parameters[name] = attrs.evolve(parameters[name], value=value, assumed="", origin=SET_BY_SCENARIO)
+        amendments = tuple(id for id, span in self.schedule.amendments.items() if day in span)
+        conflicts = (*rules.conflicts, *self._unmet_requirements(amendments))
+        return Version(Span(day, last), self._causes(day), amendments, rules.provisions, parameters, conflicts)
+
+    def _unmet_requirements(self, amendments: tuple[str, ...]) -> Iterator[Diagnostic]:
+        for id in amendments:
+            for required in self.book.amendments[id].requires:
+                if required not in amendments:
+                    hint = f"Apply {required} for the same dates, or leave {id} out too."
+                    yield Diagnostic(
+                        "conflict", f"{id} requires {required}, which is not in force", required.place, hint
+                    )
+
+    def _causes(self, day: date) -> tuple[str, ...]:
+        if day == self.book.start:
+            return (BASELINE, *(str(id) for id, span in self.schedule.amendments.items() if day in span))
+        started = [str(id) for id, span in self.schedule.amendments.items() if span.first == day]
+        causes = list(started)
+        for change, span in self.schedule.changes.items():
+            if span.first == day and change.amendment not in started:
+                causes.append(_named(change.effective) or str(change.amendment))
+        for id, span in self.schedule.amendments.items():
+            superseded = any(id in self.book.amendments[other].supersedes for other in started)
+            own = [change for change in self.book.amendments[id].changes if self._ends_on(change, day)]
+            if span.last + ONE_DAY == day and not superseded:
+                causes.append(_named(self.book.amendments[id].ends) or f"{id}-ends")
+            elif own and not superseded:
+                causes.extend(_named(change.ends) or f"{id}-ends" for change in own)
+        return tuple(dict.fromkeys(causes))
+
+    def _ends_on(self, change: Change, day: date) -> bool:
+        return change in self.schedule.changes and self.schedule.changes[change].last + ONE_DAY == day
+
+
+def _named(moment: Scalar | None) -> str | None:
+    return str(moment) if moment and not moment[0].isdigit() else None

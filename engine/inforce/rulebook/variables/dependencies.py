@@ -1,0 +1,106 @@
+"""What each variable of a version reads, directly and in the end."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator
+from functools import lru_cache
+
+import attrs
+
+from inforce.diagnostics import Code, Diagnostic
+from inforce.formula.tree import references
+from inforce.rulebook.load.faults import Faults
+from inforce.rulebook.variables.analysis import Analysis
+from inforce.rulebook.variables.variable import Variable
+
+# Keeps evaluation, which recurses through each formula of a chain, well inside Python's stack.
+MAX_CHAIN = 100
+
+
+@attrs.frozen
+class Closure:
+    """Names in the order that they were reached."""
+
+    variables: tuple[str, ...]
+    parameters: tuple[str, ...]
+    tables: tuple[str, ...]
+    faults: tuple[Diagnostic, ...]
+
+
+def reads(analysis: Analysis, name: str, checks: bool = True) -> tuple[tuple[str, int], ...]:
+    """The variables, parameters and tables that a variable names, each with its steps back in time."""
+    return _reads(analysis.variable(name), analysis, checks)
+
+
+@lru_cache(maxsize=4096)
+def _reads(variable: Variable, analysis: Analysis, checks: bool) -> tuple[tuple[str, int], ...]:
+    trees = [*variable.formulas(), *(tree for tree in (variable.for_each, variable.stated_in) if tree is not None)]
+    trees += [tree for guard in variable.guards if checks for tree in (guard.for_each, guard.require)]
+    named = dict.fromkeys((reference.name, steps) for tree in trees for reference, steps in references(tree))
+    roles = {name: analysis.symbols[name].role for name, _ in named if name in analysis.symbols}
+    return tuple(pair for pair in named if roles.get(pair[0]) in ("variable", "parameter", "table"))
+
+
+def closure(analysis: Analysis, names: Iterable[str], supplied: Collection[str] = ()) -> Closure:
+    """Everything that the variables need. The formulas of supplied ones are not followed."""
+    reached, faults = dict.fromkeys(names), Faults()
+    queue = list(reached)
+    for name in queue:
+        if name in analysis.definitions and name not in supplied:
+            with faults.gathering():
+                fresh = [other for other, _ in reads(analysis, name) if other not in reached]
+                queue.extend(dict.fromkeys(fresh))
+                reached.update(dict.fromkeys(fresh))
+    variables = tuple(name for name in reached if name in analysis.declarations)
+    if not faults:
+        faults.extend(_cycles(analysis, [name for name in variables if name not in supplied]))
+    tables = [name for name in reached if name in analysis.vocabulary.tables]
+    parameters = tuple(name for name in reached if name in analysis.version.parameters)
+    return Closure(variables, parameters, tuple(tables), tuple(dict.fromkeys(faults)))
+
+
+def carried_with(analysis: Analysis, name: str) -> list[str]:
+    """The carried variables that depend on this one and it on them, itself included. Empty if it is in no loop."""
+
+    def beyond(start: str) -> tuple[str, ...]:
+        return closure(analysis, [other for other, _ in reads(analysis, start)]).variables
+
+    carried = [other for other in beyond(name) if analysis.declarations[other].stated_in]
+    return [other for other in carried if name in beyond(other)]
+
+
+def _cycles(analysis: Analysis, names: list[str]) -> Iterator[Diagnostic]:
+    def needs(name: str) -> list[str]:
+        # A loop through an earlier period ends at a stated position.
+        found = reads(analysis, name, checks=False)
+        return [n for n, steps in found if n in inside and not (steps and analysis.declarations[n].stated_in)]
+
+    inside, depths = set(names), dict[str, int]()
+    for root in sorted(names):
+        path, pending = [root], [iter(needs(root))]
+        while path and root not in depths:
+            name = next(pending[-1], None)
+            if name is None:
+                pending.pop()
+                done = path.pop()
+                depths[done] = 1 + max((depths.get(other, 0) for other in needs(done)), default=0)
+                if depths[done] == MAX_CHAIN + 1:
+                    message = f"{done} rests on a chain of more than {MAX_CHAIN} variables"
+                    yield _fault(analysis, "limit", message, [done], "Merge some of the steps.")
+            elif name in path:
+                loop = path[path.index(name) :]
+                loop = loop[loop.index(min(loop)) :] + loop[: loop.index(min(loop))]
+                hint = "Break the loop. To carry a value between periods, read previous(x) and give x a 'stated_in'."
+                yield _fault(
+                    analysis, "cycle", f"{loop[0]} depends on itself: {' -> '.join([*loop, loop[0]])}", loop, hint
+                )
+            elif name not in depths:
+                path.append(name)
+                pending.append(iter(needs(name)))
+
+
+def _fault(analysis: Analysis, code: Code, message: str, names: list[str], hint: str) -> Diagnostic:
+    cases = [analysis.variable(name).cases[0] for name in names]
+    places = [(case.definition.formula or case.definition.name).place_at(0) for case in cases]
+    related = tuple(zip(names[1:], places[1:], strict=True))
+    return Diagnostic(code, message, places[0], hint, cases[0].provision.section, related=related)

@@ -1,0 +1,84 @@
+"""What a variable means in a version, as a value that can be compared with another version's."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from datetime import date
+
+from inforce.calendar import Span
+from inforce.formula.tree import Node, references
+from inforce.rulebook.variables.analysis import Analyses, Analysis
+from inforce.rulebook.variables.dependencies import closure, reads
+from inforce.rulebook.variables.variable import Case, Guard, Variable
+
+
+def fingerprint(analysis: Analysis, name: str, supplied: Collection[str] = (), values: bool = True) -> Hashable:
+    """Equal where every formula that it rests on is written alike and, with `values`, every parameter is equal."""
+    return _fingerprint(analysis, [name], supplied, values)
+
+
+def grounds(sides: Sequence[Analysis], trees: Sequence[Node]) -> Hashable:
+    """Equal where each side means the same by every name that the formulas can reach on any side."""
+    names, count = {reference.name for tree in trees for reference, _ in references(tree)}, 0
+    while count < len(names):
+        count = len(names)
+        for found in [closure(side, names) for side in sides]:
+            names |= {*found.variables, *found.parameters, *found.tables}
+    return tuple(
+        (
+            side.timeline.book,
+            _fingerprint(side, names, (), True),
+            frozenset((name, side.symbols.get(name), side.vocabulary.tables.get(name)) for name in names),
+        )
+        for side in sides
+    )
+
+
+def _fingerprint(analysis: Analysis, names: Iterable[str], supplied: Collection[str], values: bool) -> Hashable:
+    reached = closure(analysis, names, supplied)
+    if reached.faults:
+        return object()
+    parts: list[Hashable] = [(own, analysis.version.parameters[own].value) for own in reached.parameters if values]
+    for variable in (analysis.variable(own) for own in reached.variables if own not in supplied):
+        declared = variable.declaration
+        cases = frozenset((case.when, case.formula, *_choices(case)) for case in variable.cases)
+        guards = frozenset((guard.for_each, guard.require, *_choices(guard)) for guard in variable.guards)
+        keys = variable.dimensions, variable.grain, variable.for_each, variable.stated_in
+        parts.append((variable.name, keys, declared.unit, declared.rounding, cases, guards))
+    return frozenset(parts)
+
+
+def _choices(formula: Case | Guard) -> tuple[str, bool]:
+    """`repeats` only allows a formula, and changes no value."""
+    return formula.choices.parameters_at, formula.choices.keys_found
+
+
+def takes_other_days(variable: Variable) -> bool:
+    """Whether its value on one day can rest on the rules of another day of the period."""
+    formulas: list[Case | Guard] = [*variable.cases, *variable.guards]
+    return variable.grain == "period" or any(own.choices.parameters_at != "own-time" for own in formulas)
+
+
+def meaning_on(analyses: Analyses, name: str, span: Span, supplied: Collection[str]) -> Hashable:
+    """Equal between two timelines only where the variable must have the same values on these days."""
+    own = analyses.on(span.last)
+    reached = [own.variable(other) for other in closure(own, [name], supplied).variables if other not in supplied]
+    looks_back = any(steps for variable in reached for _, steps in reads(own, variable.name))
+    if not looks_back and not any(map(takes_other_days, reached)):
+        return fingerprint(own, name, supplied)
+    # It can reach other days, and so whatever it rests on in any earlier version.
+    last = Span.of_period(span.period).last
+    earlier = [analyses.of(version) for version in analyses.timeline.versions if version.span.first <= last]
+    names, count = {name}, 0
+    while count < len(names):
+        count = len(names)
+        names |= {other for analysis in earlier for other in closure(analysis, names, supplied).variables}
+    meanings: list[tuple[date, Hashable]] = []
+    for analysis in earlier:
+        meaning = (
+            analysis.version.conflicts,
+            _fingerprint(analysis, names & analysis.declarations.keys(), supplied, True),
+        )
+        if not meanings or meanings[-1][1] != meaning:
+            meanings.append((analysis.version.span.first, meaning))
+    return tuple(meanings)

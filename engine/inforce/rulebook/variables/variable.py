@@ -1,0 +1,71 @@
+"""A version's variables, each gathered from the provisions that declare it and give its cases."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import attrs
+
+from inforce.diagnostics import Diagnostic, Place
+from inforce.formula.tree import Node, Reference
+from inforce.rulebook.model import CONDITION, Check, Declaration, Definition, Provision
+from inforce.rulebook.variables.choices import Choices
+
+
+@attrs.frozen(eq=False)
+class Case:
+    provision: Provision
+    definition: Definition
+    # None where it is the only case, or the one for `otherwise`.
+    when: Node | None
+    formula: Node
+    choices: Choices
+
+    @property
+    def identity(self) -> tuple[Place | None, ...]:
+        """The same in every version that has this wording of the case."""
+        return tuple(text.place if text else None for text in (self.definition.when, self.definition.formula))
+
+
+@attrs.frozen(eq=False)
+class Guard:
+    """A check with its formulas parsed."""
+
+    provision: Provision
+    check: Check
+    for_each: Reference
+    require: Node
+    # The table's time. A table with none is checked in each period of a variable per period.
+    grain: str | None
+    choices: Choices
+
+
+@attrs.frozen(eq=False)
+class Variable:
+    name: str
+    provision: Provision
+    declaration: Declaration
+    cases: tuple[Case, ...]
+    guards: tuple[Guard, ...]
+    for_each: Reference | None
+    stated_in: Reference | None
+    # What can be said against its formulas and checks without any data.
+    warnings: tuple[Diagnostic, ...] = ()
+
+    @property
+    def dimensions(self) -> tuple[str, ...]:
+        return tuple(map(str, self.declaration.dimensions))
+
+    @property
+    def grain(self) -> str | None:
+        return self.declaration.grain
+
+    @property
+    def is_condition(self) -> bool:
+        return self.declaration.unit == CONDITION
+
+    def formulas(self) -> Iterator[Node]:
+        for case in self.cases:
+            if case.when is not None:
+                yield case.when
+            yield case.formula

@@ -1,0 +1,31 @@
+"""Notices an input that changes while a run reads it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from inforce.diagnostics import Diagnostic, InforceError
+from inforce.tables.data_folder import Inputs
+from inforce.tables.input import Input
+
+# A file's size and time of writing, then what else tells of a change on this machine.
+Stamp = tuple[int, ...] | None
+
+
+def stamps_of(inputs: Inputs) -> dict[Input, Stamp]:
+    return {input: stamp(input) for own in inputs.by_name.values() for input in own}
+
+
+def stamp(input: Input) -> Stamp:
+    try:
+        status = input.content.stat() if isinstance(input.content, Path) else None
+    except OSError:
+        return None
+    return status and (status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
+
+
+def require_unchanged(read: Mapping[Input, Stamp]) -> None:
+    hint = "Settle again once nothing is writing to it."
+    if changed := [input for input, before in read.items() if stamp(input) != before]:
+        raise InforceError(*(Diagnostic("changed", "this file changed during the run", i.place, hint) for i in changed))

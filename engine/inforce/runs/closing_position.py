@@ -1,0 +1,56 @@
+"""The position that a run closes with, in the form that a later run opens from."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import polars as pl
+
+from inforce.calendar import Span
+from inforce.diagnostics import InforceError
+from inforce.rulebook.variables.analysis import Analysis
+from inforce.rulebook.variables.dependencies import reads
+from inforce.rulebook.vocabulary import Table
+from inforce.runs.calculation import Calculation
+from inforce.runs.results import presented
+
+# A value that the run did not need may lack its inputs. Then its table has no position to pass on.
+_NO_VALUE = ("missing-data", "missing-table", "no-value", "not-in-force", "division-by-zero", "gap", "overlap")
+
+
+def closing_tables(calculation: Calculation, period: int) -> dict[str, pl.DataFrame]:
+    """Each table that states a carried value which the run used, for as many periods as any formula looks back."""
+    analysis, used = calculation.analyses.on(Span.of_period(period).last), set(calculation.used)
+    carried: dict[str, list[str]] = defaultdict(list)
+    for name, declaration in analysis.declarations.items():
+        if declaration.stated_in:
+            carried[declaration.stated_in.partition(".")[0].strip()].append(name)
+    reached = [name for names in carried.values() for name in names if name in used]
+    closing = {}
+    for table in dict.fromkeys(own for name in reached for own in calculation.planner.openings.tables(name, analysis)):
+        parts = []
+        for back in reversed(range(_longest_look_back(analysis, carried[table.name], used))):
+            try:
+                columns = [_column(calculation, analysis, name, table, period - back) for name in carried[table.name]]
+            except InforceError as error:
+                if not back and any(fault.code not in _NO_VALUE for fault in error.diagnostics):
+                    raise
+                continue
+            parts.append(pl.concat(columns, how="align").with_columns(pl.col(pl.String).fill_null("0")))
+        if parts:
+            closing[table.name] = pl.concat(parts)
+    return closing
+
+
+def _column(calculation: Calculation, analysis: Analysis, name: str, table: Table, period: int) -> pl.DataFrame:
+    column = analysis.variable(name).stated_in
+    assert column is not None
+    _, rows = calculation.result(name, Span.of_period(period), analysis)
+    places = table.column(column.column).decimals or 0
+    frame = presented(rows, table.keys, period, places, calculation.executor.calendar)
+    return frame.with_columns(pl.col("value").cast(pl.String)).rename({"value": column.column})
+
+
+def _longest_look_back(analysis: Analysis, names: list[str], used: set[str]) -> int:
+    readers = [name for name in used if name in analysis.declarations]
+    return max([1, *(steps for reader in readers for name, steps in reads(analysis, reader) if name in names)])

@@ -1,0 +1,192 @@
+"""Writes a run's folder, and opens one again."""
+
+from __future__ import annotations
+
+import json
+import shutil
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from importlib.metadata import version
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import attrs
+import polars as pl
+
+from inforce.diagnostics import Diagnostic, Place, refusal
+from inforce.files.atomic import digest, file_names, new_folder, require_free
+from inforce.rulebook.assumptions import Assumption
+from inforce.rulebook.source import Source
+from inforce.rulebook.timeline.versions import Timeline
+from inforce.runs.record import summary
+from inforce.runs.results import csv_text, write_csv
+from inforce.runs.settle import Settlement, require_unchanged
+from inforce.runs.statements import statements
+from inforce.tables.data_folder import Inputs
+from inforce.tables.input import Input
+
+# The format that is written, and those that are read.
+FORMAT, FORMATS = 2, (1, 2)
+RECORD, RULES, INPUTS, CLOSING = "record.json", "rulebook", "inputs", "closing"
+# Inputs taken from an earlier run's close are named under this.
+OPENING = ".opening/"
+_INHERITED = "Through the opening position: "
+
+
+def require_writable(folder: Path, replace: bool) -> None:
+    """Only a run is ever replaced."""
+    if not (replace and (folder / RECORD).is_file()):
+        is_run = (folder / RECORD).is_file()
+        require_free(folder, "Choose another name, or add --replace." if is_run else "Choose a new or empty folder.")
+
+
+def write_run(settlement: Settlement, folder: Path, keep_inputs: bool = False, replace: bool = False) -> None:
+    require_writable(folder, replace)
+    data = settlement.inputs.folder
+    if replace and data and data.resolve().is_relative_to(folder.resolve()):
+        raise refusal("exists", "replacing this run would delete the data", Place(str(folder)), "Choose another name.")
+    # Hashing and writing large files leave Python free, so they go on beside the statements.
+    with new_folder(folder, replace) as staging, ThreadPoolExecutor(2) as pool:
+        inputs = {
+            name: [
+                pool.submit(_recorded, input, staging, keep_inputs) for input in _listed(own, settlement, keep_inputs)
+            ]
+            for name, own in sorted(settlement.inputs.by_name.items())
+        }
+        names = {name: f"{safe}.csv" for name, safe in file_names(settlement.results).items()}
+        results = [pool.submit(write_csv, own.frame, staging / names[name]) for name, own in settlement.results.items()]
+        paths = [*names.values(), *_write_companions(settlement, staging)]
+        for written in results:
+            written.result()
+        record = {"format": FORMAT, "engine": version("inforce"), **summary(settlement)}
+        for name, output in record["outputs"].items():
+            output["file"] = names[name]
+        record |= {
+            "data": data and str(data.resolve()),
+            "conventions": attrs.asdict(settlement.inputs.conventions),
+            "files": {path: digest(staging / path) for path in sorted(paths)},
+            "inputs": {name: [input.result() for input in own] for name, own in inputs.items()},
+        }
+        require_unchanged(settlement.read)
+        _write(staging / RECORD, json.dumps(record, indent=1) + "\n")
+
+
+def _write_companions(settlement: Settlement, staging: Path) -> list[str]:
+    """The closing position, the statements and the rules. Gives their paths."""
+    timeline = settlement.timeline
+    texts = {f"{RULES}/{source.name}": source.text for source in _rules_used(timeline)}
+    for name, frame in settlement.closing.items():
+        columns = [column.heading for column in timeline.vocabulary.tables[name].columns]
+        texts[f"{CLOSING}/{name}.csv"] = csv_text(frame, columns)
+    texts.update(statement_texts(settlement))
+    for path, text in texts.items():
+        _write(staging / path, text)
+    return list(texts)
+
+
+def statement_texts(settlement: Settlement) -> Iterator[tuple[str, str]]:
+    if party := settlement.timeline.book.party:
+        yield from statements(settlement.results.values(), settlement.timeline.vocabulary.dimensions[party].heading)
+
+
+def read_record(folder: Path) -> dict[str, Any]:
+    place = Place(str(folder / RECORD))
+    try:
+        record = json.loads((folder / RECORD).read_bytes())
+    except OSError:
+        hint = "Give a folder that inforce settle --out wrote."
+        raise refusal("run", f"this is not a run: it has no {RECORD}", Place(str(folder)), hint) from None
+    except (ValueError, RecursionError):
+        record = None
+    if isinstance(record, dict) and record.get("format", FORMAT) not in FORMATS:
+        message = f"the run is in format {record['format']}, and this version of inforce reads formats 1 and {FORMAT}"
+        raise refusal("format", message, place, "Upgrade inforce.")
+    if not _is_whole(record):
+        raise refusal("run", "the run's record is damaged", place, "Restore it from a copy, or settle again.")
+    assert isinstance(record, dict)
+    return record
+
+
+def with_opening(inputs: Inputs, run: Path) -> Inputs:
+    """The inputs, with the position that an earlier run closed with in place of any that they state."""
+    record = read_record(run)
+    closing = {name: hash for name, hash in record["files"].items() if name.startswith(f"{CLOSING}/")}
+    if not closing:
+        hint = "Open from a run that settled a carried amount for a whole period."
+        raise refusal("no-opening", "this run closed with no position", Place(str(run)), hint)
+    by_name, warnings = dict(inputs.by_name), list(inputs.warnings)
+    for name, hash in closing.items():
+        path = run / name
+        if not path.is_file() or digest(path) != hash:
+            raise refusal("changed", "this file has changed since its run", Place(str(path)), "Settle that run again.")
+        for input in by_name.get(path.stem, ()):
+            message, hint = f"this is not read: {path.stem} comes from {run}", "Leave out --opening to use it."
+            warnings.append(Diagnostic("unused-file", message, input.place, hint, severity="warning"))
+        by_name[path.stem] = [Input(OPENING + path.name, path, Place(str(path)))]
+    assumed = tuple(
+        Assumption(own["id"], own["kind"], own["subject"], _INHERITED + own["reason"].removeprefix(_INHERITED))
+        for own in record["assumptions"]
+    )
+    return attrs.evolve(inputs, by_name=by_name, warnings=tuple(warnings), assumed=assumed)
+
+
+def _is_whole(record: Any) -> bool:
+    kinds: dict[str, type] = {
+        "engine": str,
+        "first": str,
+        "last": str,
+        "only": list,
+        "scenario": dict,
+        "accepted": list,
+    }
+    kinds |= {"format": int, "outputs": dict, "inputs": dict, "files": dict, "versions": list, "assumptions": list}
+    if not isinstance(record, dict) or not all(isinstance(record.get(key), kind) for key, kind in kinds.items()):
+        return False
+    try:
+        inputs = [(input["name"], input["sha256"], input["kept"]) for own in record["inputs"].values() for input in own]
+        outputs = [(output["file"], output["keys"], output["unit"]) for output in record["outputs"].values()]
+        texts = [own[key] for own in record["assumptions"] for key in attrs.fields_dict(Assumption)]
+        paths = [PurePosixPath(name) for name in (*record["files"], *(first for first, *_ in inputs + outputs))]
+    except (KeyError, TypeError):
+        return False
+    inside = not any(path.is_absolute() or ".." in path.parts for path in paths)
+    return inside and all(isinstance(text, str) for text in texts)
+
+
+def _rules_used(timeline: Timeline) -> Iterator[Source]:
+    """Every file but the drafts that the run did not name."""
+    book, scenario = timeline.book, timeline.scenario
+    named = {*scenario.with_, *scenario.without}
+    kept = [a for a in book.amendments.values() if a.status != "draft" or a.id in named]
+    for amendment in kept:
+        bases = (basis.partition("@")[0] for change in amendment.changes for basis in change.based_on)
+        others = (book.amendments.get(id) for id in (*amendment.requires, *amendment.supersedes, *bases))
+        kept.extend(other for other in dict.fromkeys(others) if other and other not in kept)
+    files = {amendment.id.source for amendment in kept}
+    return (file for file in book.files if file.name.startswith("rules/") or file in files)
+
+
+def _listed(inputs: list[Input], settlement: Settlement, keep: bool) -> list[Input]:
+    """Those that were read. Kept inputs must settle by themselves, so a table of only headings is kept too."""
+    read = [input for input in inputs if input in settlement.read]
+    small = (own for own in inputs if isinstance(own.content, Path) and own.content.stat().st_size < 1000)
+    return read if read or not keep else list(small)[:1]
+
+
+def _recorded(input: Input, staging: Path, keep: bool) -> dict[str, Any]:
+    """Frames and opening positions are always kept: the user has no file of their own to point to later."""
+    path, copy = input.content, staging / INPUTS / input.name
+    keep = keep or not isinstance(path, Path) or input.name.startswith(OPENING)
+    if keep:
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(path, pl.DataFrame):
+            path.write_parquet(copy)
+        else:
+            shutil.copyfile(path, copy)
+    sheet = {"sheet": input.sheet} if input.sheet else {}
+    return {"name": input.name, **sheet, "sha256": digest(path if isinstance(path, Path) else copy), "kept": keep}
+
+
+def _write(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(text.encode())

@@ -1,0 +1,36 @@
+"""From what a user hands over to the data that a settlement reads."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from inforce.plan.jobs import variable_names
+from inforce.rulebook.variables.analysis import Analyses
+from inforce.runs.folder import with_opening
+from inforce.tables.data import Data
+from inforce.tables.data_folder import find_inputs, frame_inputs
+from inforce.tables.input import Conventions
+
+
+@attrs.frozen
+class Given:
+    # A folder or workbook, or a frame for each table.
+    tables: Path | Mapping[str, Any]
+    # An earlier run, whose closing position is opened from.
+    opening: Path | None = None
+    conventions: Conventions = attrs.field(factory=Conventions)
+
+
+def open_data(analyses: Analyses, given: Given) -> Data:
+    timeline = analyses.timeline
+    tables, variables = timeline.vocabulary.tables, variable_names(analyses)
+    if isinstance(given.tables, Path):
+        inputs = find_inputs(given.tables, list(map(str, tables)), variables)
+    else:
+        inputs = frame_inputs(given.tables, {*tables, *variables})
+    inputs = attrs.evolve(inputs, conventions=given.conventions)
+    return Data(with_opening(inputs, given.opening) if given.opening else inputs, timeline.book, timeline.vocabulary)

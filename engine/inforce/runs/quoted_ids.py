@@ -1,0 +1,49 @@
+"""An id that matches nothing makes a condition false and raises no error, so likely misspellings are warned of."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from inforce.diagnostics import Diagnostic, suggestion
+from inforce.formula.tree import Named, Node, Operation, Text
+from inforce.rulebook.variables.analysis import Analysis
+from inforce.rulebook.variables.variable import Variable
+from inforce.tables.checks.integrity import likeness
+from inforce.tables.data import Data
+from inforce.tables.findings import shown
+
+
+def unlisted_ids(analysis: Analysis, variable: Variable, data: Data) -> Iterator[Diagnostic]:
+    """The ids that a variable's formulas quote and that their register lacks, or that the data spells otherwise."""
+    for case in variable.cases:
+        for tree, text in ((case.when, case.definition.when), (case.formula, case.definition.formula)):
+            for family, quoted in _quoted(tree, analysis) if tree is not None and text else ():
+                if text and (found := _mismatch(quoted.label, family, analysis, data)):
+                    place, section = text.place_at(quoted.offset), case.provision.section
+                    yield Diagnostic("unknown-id", found[0], place, found[1], section, severity="warning")
+
+
+def _mismatch(id: str, family: str, analysis: Analysis, data: Data) -> tuple[str, str] | None:
+    """A message and a hint."""
+    register = analysis.vocabulary.tables.get(analysis.vocabulary.dimensions[family].listed_in or "")
+    if register and data.has(register.name):
+        listed = data.rows(register, None).ids[register.dimensions[0]]
+        hint = suggestion(id, listed, "Check its spelling in the rule and in the data.")
+        return None if id in listed else (f"{register.name} has no {family} '{id}', so nothing matches it", hint)
+    # Noting it has tables that are read later warn of their own spellings.
+    written = data.spellings.setdefault(family, {}).setdefault(likeness(id), id)
+    message = f"the data has the {family} {shown(written)}, which does not match '{id}'"
+    return None if written == id else (message, "If they are one, spell it as the rule does.")
+
+
+def _quoted(tree: Node, analysis: Analysis) -> Iterator[tuple[str, Node]]:
+    """Each quoted id with the dimension that it is compared with or looked up by."""
+    for node in tree.walk():
+        if isinstance(node, Named) or (isinstance(node, Operation) and node.label in ("==", "!=", "in", "not in")):
+            sides = [item for child in node.children for item in (child.children if not child.label else [child])]
+            names = (
+                [node.label] if isinstance(node, Named) else [own.label for own in sides if not isinstance(own, Text)]
+            )
+            families = (analysis.symbols[name].shape.family for name in names if name in analysis.symbols)
+            if family := next(filter(None, families), None):
+                yield from ((family, side) for side in sides if isinstance(side, Text))

@@ -1,0 +1,132 @@
+"""Results as users see them: keys as they write them, and exact decimals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+
+import attrs
+import polars as pl
+
+from inforce.calendar import Calendar, period_text, within_period
+from inforce.decimals import decimal_places, format_number
+from inforce.execute import arithmetic as exact
+from inforce.execute.arithmetic import Plain, Scaled, Value
+from inforce.execute.scope import VALUE, Tabulated
+from inforce.rulebook.vocabulary import Column
+from inforce.tables.cells.ids_and_times import FORMULA_START
+from inforce.tables.rows import TIME
+
+_MAX_PLACES, _SLICE = 18, 250_000
+
+
+@attrs.frozen(eq=False)
+class Result:
+    name: str
+    description: str
+    unit: str
+    # amount, figure, or None for a variable that was asked for by name.
+    output: str | None
+    # Keys, `value` and `version`. A value is a Decimal, or text where some value has no exact decimal, such as 1/3.
+    frame: pl.DataFrame
+    # The section that declares it, by version.
+    sections: dict[str, str]
+
+    @property
+    def keys(self) -> list[str]:
+        return self.frame.columns[:-2]
+
+    @property
+    def total(self) -> Fraction | None:
+        return exact_sum(self.frame["value"]) if self.output == "amount" else None
+
+
+def presented(rows: Tabulated, keys: Sequence[Column], period: int, places: int, calendar: Calendar) -> pl.DataFrame:
+    frame = rows.frame.sort(rows.keys) if rows.keys else rows.frame
+    columns: dict[str, pl.Expr | pl.Series] = {}
+    for key in keys:
+        cells = frame[key.name]
+        heading = key.name if sum(other.heading == key.heading for other in keys) > 1 else key.heading
+        columns[heading] = _decimals(cells, key.decimals or 0) if key.kind == "number" else cells
+    if rows.grain == "period":
+        columns["period"] = pl.lit(period_text(period), pl.Categorical)
+    elif rows.grain and within_period(rows.grain):
+        per_day = calendar.per_day(rows.grain)
+        columns["date"] = (pl.col(TIME) // per_day).cast(pl.Date)
+        if rows.grain != "date":
+            columns["hour"] = (pl.col(TIME) % per_day // (per_day // 24) + 1).cast(pl.Int8)
+        if rows.grain == "interval":
+            columns["interval"] = (pl.col(TIME) % calendar.intervals_per_hour + 1).cast(pl.Int8)
+    columns["value"] = value_column(frame[VALUE], rows.values[VALUE], places)
+    return frame.with_columns(**columns).select(*columns)
+
+
+def value_column(numerators: pl.Series, form: Value, places: int) -> pl.Series:
+    """With the fewest decimals that are exact, and at least `places`."""
+    if isinstance(form, Plain):
+        return numerators
+    if isinstance(form, Scaled):
+        for digits in range(min(places, _MAX_PLACES), _MAX_PLACES + 1):
+            factor = Fraction(10**digits, form.denominator)
+            if max(form.bound, 1) * factor.numerator >= 10**36:
+                break
+            wide = (
+                numerators.cast(pl.Int128)
+                if max(form.bound * factor.numerator, factor.denominator) >= 2**63
+                else numerators.cast(pl.Int64)
+            )
+            by, times = (
+                pl.Series([n], dtype=wide.dtype) for n in (factor.denominator, factor.numerator * (form.bound > 0))
+            )
+            if factor.denominator == 1 or ((wide % by) == 0).all():
+                return _decimals(wide // by * times, digits)
+    distinct = numerators.unique()
+    texts = pl.Series([format_number(number, places) for number in exact.cells(distinct, form)], dtype=pl.String)
+    return numerators.cast(pl.String).replace_strict(distinct.cast(pl.String), texts, return_dtype=pl.String)
+
+
+def joined(frames: Sequence[pl.DataFrame]) -> pl.DataFrame:
+    """Parts of one result, whose values may differ in decimals and whose keys may differ between versions."""
+    types = [frame.schema["value"] for frame in frames]
+    common: pl.DataType = types[0] if len(set(types)) == 1 else pl.String()
+    if all(isinstance(dtype, pl.Decimal) for dtype in types):
+        scale = max(dtype.scale for dtype in types if isinstance(dtype, pl.Decimal))
+        widened = (frame["value"].cast(pl.Decimal(38, scale), strict=False) for frame in frames)
+        common = pl.String() if any(values.has_nulls() for values in widened) else pl.Decimal(38, scale)
+    whole = pl.concat((frame.with_columns(pl.col("value").cast(common)) for frame in frames), how="diagonal")
+    return whole.select(pl.exclude("value", "version"), "value", "version")
+
+
+def exact_sum(values: pl.Series) -> Fraction:
+    if isinstance(values.dtype, pl.Decimal):
+        numerators = values.to_physical()
+        if numerators.abs().cast(pl.Float64).sum() < 1e37:  # Only a guard against overflow; the sum is in integers.
+            return Fraction(int(numerators.sum()), 10**values.dtype.scale)
+    return sum(map(Fraction, values), Fraction(0))
+
+
+def places_of(step: Fraction | None) -> int:
+    return (decimal_places(step.denominator) or 0) if step else 0
+
+
+def write_csv(frame: pl.DataFrame, path: Path) -> None:
+    """In slices, so that years of results are never held as text."""
+    with path.open("wb") as file:
+        for start in range(0, max(frame.height, 1), _SLICE):
+            file.write(csv_text(frame.slice(start, _SLICE), headings=not start).encode())
+
+
+def csv_text(frame: pl.DataFrame, numbers: Sequence[str] = ("value",), headings: bool = True) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front, which reading takes off."""
+    guarded = []
+    for column in frame.select(pl.col(pl.String, pl.Categorical)).drop(numbers, strict=False):
+        if column.unique().cast(pl.String).str.contains(f"^{FORMULA_START}").any():
+            guarded.append(column.cast(pl.String).str.replace(f"^({FORMULA_START})", "'$1"))
+    return frame.with_columns(guarded).write_csv(include_header=headings)
+
+
+def _decimals(numerators: pl.Series, places: int) -> pl.Series:
+    # Polars gives a product the wider of its operands' scales, which here loses nothing.
+    unit = pl.Series([format_number(Fraction(1, 10**places))]).cast(pl.Decimal(38, places))
+    return numerators.cast(pl.Decimal(38, 0)) * unit

@@ -1,0 +1,172 @@
+"""Runs a plan a period at a time, and gathers the results with everything that they rest on."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+from itertools import groupby
+
+import attrs
+import polars as pl
+
+from inforce.calendar import Span, merged, period_text
+from inforce.diagnostics import Diagnostic, InforceError, misuse, refusal, suggestion
+from inforce.plan.jobs import Job, Skipped, choose_jobs, require_one_kind
+from inforce.plan.openings import NoOpening
+from inforce.rulebook.assumptions import Assumption, assumption_ids
+from inforce.rulebook.outlines import one_line
+from inforce.rulebook.timeline.versions import Timeline
+from inforce.rulebook.variables.analysis import Analyses
+from inforce.runs.assumptions import refuse_assumed, relied_on
+from inforce.runs.calculation import Calculation
+from inforce.runs.changed_inputs import Stamp, require_unchanged, stamps_of
+from inforce.runs.closing_position import closing_tables
+from inforce.runs.periods import Share, Working
+from inforce.runs.results import Result, joined
+from inforce.tables.data import Data
+from inforce.tables.data_folder import Inputs
+from inforce.tables.input import Input
+
+__all__ = ["Progress", "Request", "Settlement", "require_unchanged", "settle"]
+
+# Told what is being worked on, how many jobs are done, and how many there are.
+Progress = Callable[[str, int, int], None]
+
+
+@attrs.frozen
+class Request:
+    span: Span
+    only: tuple[str, ...] = ()
+    strict: bool = False
+    accept: tuple[str, ...] = ()
+
+
+@attrs.frozen(eq=False)
+class Settlement:
+    request: Request
+    timeline: Timeline
+    inputs: Inputs
+    # The inputs that were read, each with its size and times of change from before the run.
+    read: Mapping[Input, Stamp]
+    results: Mapping[str, Result]
+    closing: Mapping[str, pl.DataFrame]
+    assumptions: tuple[Assumption, ...]
+    supplied: tuple[str, ...]
+    skipped: tuple[Skipped, ...]
+    warnings: tuple[Diagnostic, ...]
+
+
+def settle(
+    analyses: Analyses, data: Data, request: Request, progress: Progress | None = None, cluster: str | None = None
+) -> Settlement:
+    timeline, known = analyses.timeline, assumption_ids(analyses.timeline.book)
+    for id in request.accept:
+        if id not in known:
+            raise misuse(f"nothing is assumed under the id '{id}'", suggestion(id, known))
+    stamps = stamps_of(data.inputs)
+    plan, calculation = (
+        choose_jobs(analyses, data, request.span, request.only),
+        Calculation(analyses, data, request.span),
+    )
+    require_one_kind(analyses, plan.jobs)
+    shares = [Share(period, (tuple(jobs),)) for period, jobs in groupby(plan.jobs, lambda job: job.span.period)]
+    gathered = _Gathered(len(plan.jobs), progress, may_skip=not request.only)
+    try:
+        with working([calculation], shares, cluster) as work:
+            for share in shares:
+                gathered.add(work, share)
+        settled = [job for job in plan.jobs if job not in gathered.unopened]
+        if not settled:
+            raise InforceError(*gathered.unopened.values())
+        whole = [job.span.period for job in settled if job.span == Span.of_period(job.span.period)]
+        closing = closing_tables(calculation, max(whole)) if whole else {}
+    except RecursionError:
+        raise refusal("limit", "the formulas nest too deeply to be worked out", hint="Flatten them.") from None
+    finally:
+        require_unchanged({input: stamps[input] for input in data.read})
+    relied = relied_on(calculation, plan.skipped)
+    if request.strict:
+        refuse_assumed([found for found in relied if found.id not in request.accept])
+    return Settlement(
+        request,
+        timeline,
+        data.inputs,
+        {input: stamps[input] for input in data.read},
+        {name: _result(analyses, name, own) for name, own in gathered.parts.items()},
+        closing,
+        relied,
+        tuple(sorted(calculation.supplied)),
+        (*plan.skipped, *_skipped(gathered.unopened)),
+        tuple(data.warnings),
+    )
+
+
+@attrs.define
+class _Gathered:
+    """The results of the periods so far."""
+
+    total: int
+    progress: Progress | None
+    may_skip: bool
+    parts: dict[str, list[tuple[Job, pl.DataFrame]]] = attrs.field(factory=lambda: defaultdict(list))
+    # The jobs that were left out for want of an opening position.
+    unopened: dict[Job, Diagnostic] = attrs.field(factory=dict)
+
+    def add(self, work: Working, share: Share) -> None:
+        (jobs,) = share.sides
+        work.begin(share, partial(self._report, share.period))
+        work.check(0, jobs)
+        faults: list[Diagnostic] = []
+        for job in jobs:
+            self._report(share.period, job.name)
+            try:
+                frame = work.frame(0, job)
+                self.parts[job.name].append((job, frame))
+            except InforceError as error:
+                if self.may_skip and isinstance(error, NoOpening):
+                    self.unopened[job] = error.diagnostics[0]
+                    continue
+                faults.extend(fault for fault in error.diagnostics if fault.message not in {f.message for f in faults})
+        if faults:
+            raise InforceError(*faults)
+        work.end(share)
+
+    def _report(self, period: int, doing: str) -> None:
+        if self.progress:
+            self.progress(f"{period_text(period)}: {doing}", sum(map(len, self.parts.values())), self.total)
+
+
+def _skipped(unopened: Mapping[Job, Diagnostic]) -> list[Skipped]:
+    """One entry for each output, with the reason of its first period."""
+    jobs: dict[str, list[Job]] = defaultdict(list)
+    for job in unopened:
+        jobs[job.name].append(job)
+    return [
+        Skipped(name, tuple(merged([job.span for job in own])), unopened[own[0]].message) for name, own in jobs.items()
+    ]
+
+
+def _result(analyses: Analyses, name: str, parts: Sequence[tuple[Job, pl.DataFrame]]) -> Result:
+    found = [analyses.on(job.span.last) for job, _ in parts]
+    declaration = found[-1].declarations[name]
+    sections = {
+        analysis.version.label: next(str(owner.section) for owner, own in analysis.definitions[name] if own.declaration)
+        for analysis in found
+    }
+    description, output = one_line(declaration.description), declaration.output and str(declaration.output)
+    return Result(name, description, str(declaration.unit), output, joined([frame for _, frame in parts]), sections)
+
+
+@contextmanager
+def working(calculations: Sequence[Calculation], shares: Sequence[Share], cluster: str | None) -> Iterator[Working]:
+    """In this process, or on the Dask cluster at an address."""
+    if cluster is None:
+        yield Working(calculations)
+        return
+    from inforce.runs.cluster.connection import connected
+    from inforce.runs.cluster.driver import Spreading
+
+    with connected(cluster) as workers:
+        yield Spreading(calculations, shares, workers)

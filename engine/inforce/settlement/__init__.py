@@ -1,1 +1,0 @@
-"""Formulas to Polars plans; periods, results and run folders."""

@@ -1,0 +1,85 @@
+"""Reads one cell that is not a number. These have few distinct values, so each is read once, in Python."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable
+from datetime import datetime
+from functools import partial
+
+import attrs
+import polars as pl
+
+from inforce.calendar import Calendar, day_number, period_of
+from inforce.diagnostics import listing
+from inforce.rulebook.vocabulary import Column
+from inforce.tables.cells.dates import READERS
+from inforce.tables.formats.xlsx import UNCALCULATED
+from inforce.tables.names import folded
+
+# A spreadsheet runs a cell that starts with one of these. An apostrophe in front keeps it text.
+FORMULA_START = r"'*[=+\-@\t\r]"
+# What a spreadsheet leaves where a lookup failed.
+_NO_IDS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", UNCALCULATED}
+
+
+@attrs.frozen
+class CellReader:
+    # Gives None for a cell that it cannot read.
+    read: Callable[[str], int | str | None]
+    dtype: pl.DataType
+    wanted: str
+
+
+def cell_reader(column: Column, calendar: Calendar, order: str | None = None) -> CellReader:
+    """Without an `order`, a date that could be day-first or month-first is not read."""
+    time = partial(_time, column.kind, order)
+    match column.kind:
+        case "date":
+            return CellReader(time, pl.Int32(), "a date such as 2012-10-01")
+        case "period":
+            return CellReader(time, pl.Int32(), "a month such as 2012-10")
+        case "timestamp":
+            return CellReader(time, pl.Int64(), "a date and time to the second, such as 2012-10-01 09:00:00")
+        case "hour" | "interval":
+            most = most_in(column.kind, calendar)
+            return CellReader(lambda text: _ordinal(text, most), pl.Int8(), f"a whole number from 1 to {most}")
+        case "condition":
+            return CellReader(
+                lambda text: {"true": True, "false": False}.get(text.lower()), pl.Boolean(), "true or false"
+            )
+    if column.choices:
+        choices = {folded(choice): str(choice) for choice in column.choices} | {c: str(c) for c in column.choices}
+        wanted = listing(column.choices, "or", limit=20)
+        return CellReader(lambda text: choices.get(text, choices.get(folded(text))), pl.Categorical(), wanted)
+    return CellReader(_id, pl.Categorical(), "an id")
+
+
+def most_in(kind: str, calendar: Calendar) -> int:
+    return 24 if kind == "hour" else calendar.intervals_per_hour
+
+
+def _id(text: str) -> str | None:
+    if text in _NO_IDS:
+        return None
+    # Some systems store an accent apart from its letter, which looks the same and must be the same id.
+    return unicodedata.normalize("NFC", text[1:] if re.match(f"'{FORMULA_START}", text) else text)
+
+
+def _ordinal(text: str, most: int) -> int | None:
+    match = re.fullmatch(r"([0-9]{1,3})([.,]0*)?", text)
+    return int(match[1]) if match and 1 <= int(match[1]) <= most else None
+
+
+def _time(kind: str, order: str | None, text: str) -> int | None:
+    readings = READERS[kind](text)
+    agreed = set(readings.values())
+    found = readings.get(order) if order else agreed.pop() if len(agreed) == 1 else None
+    if isinstance(found, datetime):
+        return day_number(found.date()) * 86_400 + found.hour * 3600 + found.minute * 60 + found.second
+    return None if found is None else period_of(found) if kind == "period" else day_number(found)
+
+
+def stripped(cell: object) -> str:
+    return str(cell).strip(" \0\t\r\n\xa0\u2009\u200b\u202f\ufeff")

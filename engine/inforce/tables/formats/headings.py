@@ -1,0 +1,64 @@
+"""Finds a table's headings among the first rows of a file, whatever their case, spacing and order."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Sequence
+
+from inforce.diagnostics import Diagnostic, InforceError, Place, listing, suggestion
+from inforce.rulebook.vocabulary import Table
+from inforce.tables.names import folded
+
+# How far down the headings may be, under titles and blank rows.
+SEARCHED_ROWS = 50
+
+
+class NoHeadings(InforceError):
+    """Not one of the table's headings is there."""
+
+
+def heading_count(cells: Sequence[str | None], table: Table) -> int:
+    written = {folded(cell) for cell in cells if cell}
+    return sum(bool(forms & written) for forms in _forms(table).values())
+
+
+def match_headings(cells: Sequence[str | None], table: Table, place: Place, implied: Sequence[str]) -> dict[str, int]:
+    """The position of each heading that is there. `implied` names those that the caller can do without."""
+    matched, faults = {}, []
+    optional = {"interval", *implied, *(column.heading for column in table.columns if column.optional)}
+    known = set().union(*_forms(table).values())
+    others = {folded(cell): cell for cell in cells if cell and folded(cell) not in known}
+    for heading, forms in _forms(table).items():
+        fits = [index for index, cell in enumerate(cells) if cell and folded(cell) in forms]
+        if len(fits) > 1:
+            faults.append(Diagnostic("column", f"two columns are headed '{heading}'", place, "Keep one."))
+        elif fits:
+            matched[heading] = fits[0]
+        elif heading not in optional:
+            near = suggestion(heading, filter(None, cells), " ").strip()
+            hint = f"{near} {table.name} has the columns {listing(table.headings, limit=20)}.".strip()
+            faults.append(Diagnostic("column", f"there is no column '{heading}'", place, hint))
+        elif misspelt := [other for other in others if _is_misspelling(other, folded(heading))]:
+            # A column that may be left out would otherwise be lost without a word.
+            message = f"there is no column '{heading}', but there is one headed '{others[misspelt[0]]}'"
+            faults.append(Diagnostic("column", message, place, f"Head it {heading}, or something less like it."))
+    if faults and not heading_count(cells, table):
+        hint = f"Start it with a row of headings: {','.join(table.headings)}"
+        raise NoHeadings(Diagnostic("column", f"none of the headings of {table.name} is here", Place(place.file), hint))
+    if faults:
+        raise InforceError(*faults)
+    return matched
+
+
+def _is_misspelling(written: str, heading: str) -> bool:
+    """In a short heading, two swapped letters are too large a share of it for the ratio to catch."""
+    return sorted(written) == sorted(heading) or difflib.SequenceMatcher(None, written, heading).ratio() >= 0.85
+
+
+def _forms(table: Table) -> dict[str, set[str]]:
+    """A heading may be followed by its unit in brackets. With any other unit it is another column."""
+    forms = {heading: {folded(heading)} for heading in table.headings}
+    for column in (*table.keys, *table.columns):
+        for name in (column.heading, column.name):
+            forms[column.heading] |= {folded(name), folded(f"{name}({column.unit})"), folded(f"{name}[{column.unit}]")}
+    return forms

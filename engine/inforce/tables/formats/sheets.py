@@ -1,0 +1,193 @@
+"""Opens one input as rows of unparsed cells under the table's own headings."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from itertools import islice, zip_longest
+from pathlib import Path
+
+import attrs
+import polars as pl
+
+from inforce.diagnostics import InforceError, Place, refusal
+from inforce.rulebook.vocabulary import Table
+from inforce.tables.findings import ROW
+from inforce.tables.formats.delimited import SEPARATORS, PlainText, records
+from inforce.tables.formats.headings import SEARCHED_ROWS, heading_count, match_headings
+from inforce.tables.formats.workbooks import column_letters, is_workbook, read_sheet
+from inforce.tables.input import Input
+from inforce.tables.rows import collected
+
+# Up to this size, text is split by Python, which is the more forgiving and the more exact about faults.
+_SMALL = 200_000
+# Up to this size, it costs little to look through all of a file for ragged rows, which Python then splits.
+_PROBED = 32 << 20
+# With the bytes that old systems end a file with.
+_PADDING = " \t\r\n\xa0\0\x1a"
+
+
+@attrs.frozen(eq=False)
+class Sheet:
+    input: Input
+    # The table's headings that the input has, and ROW, which counts records from 0.
+    frame: pl.LazyFrame
+    size: int
+    # The line of a record. Where there are no lines, its row counted from 1.
+    line: Callable[[int], int]
+    # Of delimited text.
+    separator: str = ""
+    # In a workbook, the letters of each heading's column.
+    letters: Mapping[str, str] = attrs.field(factory=dict)
+    # Raises a refusal that names the line, when the frame has failed to be read.
+    locate_fault: Callable[[], None] = lambda: None
+
+    def collect(self, plan: pl.LazyFrame) -> pl.DataFrame:
+        try:
+            with reading(self.input):
+                return collected(plan, self.size)
+        except InforceError:
+            self.locate_fault()
+            raise
+
+    def place(self, row: int, heading: str = "") -> Place:
+        line = self.line(row)
+        return Place(
+            self.input.place.file, line, cell=f"{self.letters[heading]}{line}" if heading in self.letters else ""
+        )
+
+
+def open_sheet(input: Input, table: Table, implied: Sequence[str] = ()) -> Sheet:
+    """`implied` names headings that the caller fills in if they are absent."""
+    content = input.content
+    with reading(input):
+        if isinstance(content, str):
+            return _small_text(input, table, implied, lambda: iter(content.splitlines(keepends=True)), len(content))
+        if isinstance(content, pl.DataFrame):
+            return _typed(input, table, implied, content.lazy(), int(content.estimated_size()))
+        if content.suffix.lower() == ".parquet":
+            return _typed(input, table, implied, pl.scan_parquet(content, glob=False), content.stat().st_size)
+        if is_workbook(content):
+            return _worksheet(input, table, implied, content)
+        text = PlainText(content, input.place)
+        if text.size > _SMALL and (sheet := _large_text(input, table, implied, text)):
+            return sheet
+        return _small_text(input, table, implied, text.lines, text.size)
+
+
+@contextmanager
+def reading(input: Input) -> Iterator[None]:
+    """Turns the failures of a reader into a refusal that names the file."""
+    try:
+        yield
+    except OSError as error:
+        message = f"the file cannot be read: {error.strerror or error}"
+        raise refusal("file", message, input.place, "Check that it exists and may be read.") from None
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
+        message = f"the file cannot be read: {str(error).strip().splitlines()[0]}"
+        raise refusal("file", message, input.place, "Save it again as CSV in UTF-8, or as Parquet.") from None
+
+
+def _picked(frame: pl.LazyFrame, matched: Mapping[str, int]) -> pl.LazyFrame:
+    return frame.select(pl.nth(index).alias(name) for name, index in matched.items()).with_row_index(ROW)
+
+
+def _typed(input: Input, table: Table, implied: Sequence[str], frame: pl.LazyFrame, size: int) -> Sheet:
+    matched = match_headings(frame.collect_schema().names(), table, input.place, implied)
+    return Sheet(input, _picked(frame, matched), size, lambda row: row + 1)
+
+
+def _worksheet(input: Input, table: Table, implied: Sequence[str], path: Path) -> Sheet:
+    cells = read_sheet(path, input.sheet)
+    start = cells.head(SEARCHED_ROWS).rows() or [()]
+    top = max(range(len(start)), key=lambda index: heading_count(start[index], table))
+    matched = match_headings(start[top], table, Place(input.place.file, top + 1), implied)
+    letters = {heading: column_letters(index) for heading, index in matched.items()}
+    frame = _picked(cells.slice(top + 1).lazy(), matched)
+    return Sheet(input, frame, int(cells.estimated_size()), lambda row: row + top + 2, letters=letters)
+
+
+def _headed(input: Input, table: Table, lines: Iterator[str]) -> tuple[str, int, list[str]]:
+    """The separator, line and cells of the row that has the most of the table's headings."""
+    start = list(islice(lines, SEARCHED_ROWS))
+    if not "".join(start).strip():
+        raise refusal("file", "the file is empty", input.place, "Give it a row of headings, or remove it.")
+    best: tuple[int, str, int, list[str]] = -1, ",", 1, []
+    for line, text in enumerate(start, 1):
+        for separator in (own for own in SEPARATORS if own in text or own == ","):
+            cells = next(
+                csv.reader([text[:10_000].replace("\r", "").rstrip("\n")], delimiter=separator, skipinitialspace=True),
+                [],
+            )
+            if (count := heading_count(cells, table)) > best[0]:
+                best = count, separator, line, cells
+        if best[0] >= len(table.headings) - ("interval" in table.headings):
+            break
+    return best[1:]
+
+
+def _true_line(input: Input, line: int) -> int:
+    return input.lines[min(line, len(input.lines)) - 1] if input.lines else line
+
+
+def _records(input: Input, lines: Iterator[str], separator: str, top: int) -> Iterator[tuple[int, list[str]]]:
+    # Title rows are blanked, not split: they may hold anything.
+    body = ("\n" if line <= top else text for line, text in enumerate(lines, 1))
+    return ((_true_line(input, line), record) for line, record in records(body, separator, input.place))
+
+
+def _too_wide(input: Input, line: int, separator: str) -> InforceError:
+    hint = f"Put quotes around a value that holds a '{separator}', or delete the extra one."
+    return refusal("data", "this row has more cells than there are headings", Place(input.place.file, line), hint)
+
+
+def _small_text(
+    input: Input, table: Table, implied: Sequence[str], lines: Callable[[], Iterator[str]], size: int
+) -> Sheet:
+    separator, top, headings = _headed(input, table, lines())
+    matched = match_headings(headings, table, Place(input.place.file, _true_line(input, top)), implied)
+    body = [own for own in _records(input, lines(), separator, top) if "".join(own[1]).strip(_PADDING)]
+    width = len(headings)
+    # Even an empty extra cell may mean that 1,234.5 was split, and its end pushed into a column that is not read.
+    widest = max(width, min((len(record) for _, record in body), default=0))
+    for line, record in body:
+        if "".join(record[width:]).strip() or (len(record) > widest and width - 1 not in matched.values()):
+            raise _too_wide(input, line, separator)
+    starts, rows = [line for line, _ in body], [record for _, record in body]
+    columns = list(zip_longest(headings, *rows))
+    cells = {heading: pl.Series(columns[index][1:], dtype=pl.String) for heading, index in matched.items()}
+    frame = pl.LazyFrame({ROW: pl.Series(range(len(rows)), dtype=pl.UInt32), **cells})
+    return Sheet(input, frame, size, starts.__getitem__, separator)
+
+
+def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainText) -> Sheet | None:
+    """Split by Polars. None where its rows are ragged, which Polars does not always notice and never locates."""
+    separator, top, headings = _headed(input, table, text.lines())
+    matched = match_headings(headings, table, Place(input.place.file, top), implied)
+    if text.is_padded() or text.has_loose_quotes(separator, top):
+        return None
+    frame = pl.scan_csv(text.path, separator=separator, skip_lines=top - 1, infer_schema=False, glob=False)
+    try:
+        # Polars notices a row with too many cells only when it reads every column.
+        sample = frame if len(matched) < len(headings) or text.size < _PROBED else frame.head(1000)
+        if sample.select(pl.all().null_count()).collect(engine="streaming").width != len(headings):
+            return None
+    except pl.exceptions.PolarsError:
+        return None
+
+    @cache
+    def starts() -> Sequence[int]:
+        if not text.has_quotes:
+            return range(top + 1, 2**40)
+        return [line + top for line, _ in records(islice(text.lines(), top, None), separator, input.place)]
+
+    def locate_fault() -> None:
+        for line, record in _records(input, text.lines(), separator, top):
+            if len(record) > len(headings):
+                raise _too_wide(input, line, separator)
+
+    return Sheet(
+        input, _picked(frame, matched), text.size, lambda row: starts()[row], separator, locate_fault=locate_fault
+    )

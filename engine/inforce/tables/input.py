@@ -1,0 +1,36 @@
+"""One file, sheet or data frame that holds rows of a table."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import attrs
+import polars as pl
+
+from inforce.diagnostics import Place, misuse
+
+
+@attrs.frozen(eq=False)
+class Input:
+    """One file or frame with rows of one table."""
+
+    # Its path inside the data folder, which the run's record keeps.
+    name: str
+    content: Path | pl.DataFrame | str
+    place: Place
+    # For CSV text that stands inside another file, the line there of each of its lines.
+    lines: tuple[int, ...] = ()
+    sheet: str | None = None
+
+
+@attrs.frozen
+class Conventions:
+    """How to read a file that could be read two ways. What a file itself shows always wins."""
+
+    dates: str | None = None
+    decimal: str | None = None
+
+    def __attrs_post_init__(self) -> None:
+        for name, choices in (("dates", ("dmy", "mdy")), ("decimal", ("point", "comma"))):
+            if getattr(self, name) not in (None, *choices):
+                raise misuse(f"{name} cannot be '{getattr(self, name)}'", f"Use {' or '.join(choices)}.")

@@ -1,0 +1,25 @@
+"""How a table's cells are to be understood."""
+
+from __future__ import annotations
+
+import attrs
+
+from inforce.calendar import Calendar, time_columns
+from inforce.rulebook.vocabulary import Column, Table
+
+
+@attrs.frozen
+class Layout:
+    """How a table's cells are to be understood."""
+
+    table: Table
+    calendar: Calendar
+    # The columns whose hourly values are divided among the intervals.
+    spread: frozenset[str]
+
+    @property
+    def times(self) -> list[Column]:
+        return [Column(name, name, name) for name in time_columns(self.table.grain)]
+
+    def stored_name(self, column: Column) -> str:
+        return f"{self.table.name}.{column.name}" if column in self.table.columns else column.name

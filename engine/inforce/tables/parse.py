@@ -1,0 +1,107 @@
+"""Turns a sheet into rows of its table."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import attrs
+import polars as pl
+
+from inforce.calendar import time_columns, within_period
+from inforce.tables.cells.ambiguity import has_decimal_comma
+from inforce.tables.cells.columns import ColumnReader
+from inforce.tables.findings import FILE, ROW, Findings
+from inforce.tables.formats.sheets import Sheet
+from inforce.tables.input import Conventions
+from inforce.tables.layout import Layout
+from inforce.tables.rows import TIME, Rows, collected, subdivided
+from inforce.tables.scan import Scan
+
+
+class SheetParser:
+    def __init__(
+        self,
+        sheet: Sheet,
+        number: int,
+        layout: Layout,
+        implied: Mapping[str, str],
+        conventions: Conventions,
+        alone: bool,
+    ) -> None:
+        self.sheet, self.number, self.layout, self.table = sheet, number, layout, layout.table
+        self._own_types = sheet.frame.collect_schema()
+        absent = {column.heading: None for column in self.table.columns if column.optional} | dict(implied)
+        filled = {
+            heading: pl.lit(text, pl.String) for heading, text in absent.items() if heading not in self._own_types
+        }
+        wanted = *layout.times, *self.table.keys, *self.table.columns
+        self.columns = [column for column in wanted if column.heading in {*self._own_types, *filled}]
+        cells = sheet.frame.with_columns(**filled)
+        self.scan = Scan(sheet, cells, self.columns, layout.calendar, conventions.dates, alone)
+        self._given_mark = conventions.decimal
+        self._decimal_comma: bool | None = None
+
+    def parse(self, period: int | None, findings: Findings) -> Rows:
+        """A dated table's rows for one period, or all the rows of any other. Faulty rows are left out."""
+        order, scanned = self.scan.order, self.scan.read(period if within_period(self.table.grain) else None)
+        frame = scanned.frame.with_columns(pl.lit(self.number, pl.UInt16).alias(FILE))
+        frame, texts = self._without_blank_rows(frame, self._doubtful_numbers(frame, findings))
+        reader, parsed, denominators, ids = ColumnReader(self.sheet, frame, findings), {}, {}, {}
+        for column in self.columns:
+            name, heading = self.layout.stored_name(column), column.heading
+            if column.kind != "number":
+                parsed[name], ids[name] = reader.cells(column, self.layout.calendar, order)
+                continue
+            numbers, denominator = frame[heading], scanned.denominators[heading]
+            if heading in texts:
+                comma = bool(self._decimal_comma) and not self.scan.schema[heading].is_numeric()
+                numbers, denominator = reader.numbers(column, texts[heading], comma)
+            if column in self.table.keys:
+                parsed[name] = reader.as_key(column, numbers, denominator)
+            else:
+                reader.require_minimum(column, numbers, denominator)
+                parsed[name], denominators[name] = numbers, denominator
+        rows = pl.DataFrame({FILE: frame.get_column(FILE), ROW: frame[ROW], **parsed})
+        keys = [column.name for column in self.columns if column not in self.table.columns]
+        return self._timed(Rows(rows.drop_nulls(keys) if findings.errors else rows, denominators, ids))
+
+    def _doubtful_numbers(self, frame: pl.DataFrame, findings: Findings) -> dict[str, pl.Series]:
+        """The text of each column of numbers that was not all read at first sight."""
+        numbers = [column.heading for column in self.columns if column.kind == "number"]
+        doubtful = [heading for heading in numbers if frame[heading].has_nulls()]
+        if frame.is_empty():
+            return {}
+        texts = [own for own in numbers if self._own_types.get(own) in (pl.String, pl.Categorical)]
+        # Even 1.234 may be over a thousand: between semicolons, by the flag, or by what other periods' rows show.
+        unsure = self.sheet.separator == ";" or (self._given_mark == "comma" and self.sheet.separator != ",")
+        if self._decimal_comma is None and texts and (doubtful or unsure or self.scan.may_hold_others(texts)):
+            self._decimal_comma = has_decimal_comma(self.sheet, texts, self._given_mark, findings.warnings)
+        doubtful = numbers if self._decimal_comma else doubtful
+        return self.scan.texts(doubtful, frame[ROW]) if doubtful else {}
+
+    def _without_blank_rows(
+        self, frame: pl.DataFrame, texts: dict[str, pl.Series]
+    ) -> tuple[pl.DataFrame, dict[str, pl.Series]]:
+        cells = [texts.get(column.heading, frame[column.heading]) for column in self.columns]
+        if frame.is_empty() or any(
+            own.dtype not in (pl.String, pl.Categorical) and not own.has_nulls() for own in cells
+        ):
+            return frame, texts
+        written = (own.cast(pl.String).str.strip_chars().fill_null("") != "" for own in cells)
+        filled = pl.select(pl.any_horizontal(written)).to_series()
+        return frame.filter(filled), {name: own.filter(filled) for name, own in texts.items()}
+
+    def _timed(self, rows: Rows) -> Rows:
+        times = [name for name in time_columns(self.table.grain) if name in rows.frame.columns]
+        if not times:
+            return rows
+        per_hour, slot = self.layout.calendar.intervals_per_hour, pl.col(times[0])
+        for name, parts in zip(times[1:], (24, per_hour), strict=False):
+            slot = slot * parts + (pl.col(name) - 1)
+        timed = rows.frame.lazy().with_columns(slot.cast(pl.Int32).alias(TIME)).drop(times)
+        rows = attrs.evolve(rows, frame=collected(timed, rows.frame.height))
+        if self.table.grain != "interval" or "interval" in times:
+            return rows
+        spread = {f"{self.table.name}.{name}" for name in self.layout.spread}
+        denominators = {name: own * (per_hour if name in spread else 1) for name, own in rows.denominators.items()}
+        return Rows(subdivided(rows.frame, per_hour), denominators, rows.ids)

@@ -1,0 +1,163 @@
+"""Reads a sheet's cells into memory, a period at a time, in the narrowest form that loses nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import attrs
+import polars as pl
+
+from inforce.calendar import FIRST_DAY, LAST_DAY, Calendar, day_of, period_of
+from inforce.rulebook.vocabulary import Column
+from inforce.tables.cells.ambiguity import date_order
+from inforce.tables.cells.dates import READERS
+from inforce.tables.cells.ids_and_times import cell_reader, stripped
+from inforce.tables.cells.numbers import narrow_numbers, quick_numbers
+from inforce.tables.distinct import distinct_ids
+from inforce.tables.findings import ROW
+from inforce.tables.formats.sheets import Sheet
+
+# From this many bytes on, it pays to try first whether every number is small and plain.
+_LARGE = 1 << 20
+
+
+@attrs.frozen(eq=False)
+class Scanned:
+    """Numbers are numerators, and null where they need a closer look. Other cells are categories or true numbers."""
+
+    frame: pl.DataFrame
+    denominators: Mapping[str, int]
+
+
+class Scan:
+    def __init__(
+        self,
+        sheet: Sheet,
+        cells: pl.LazyFrame,
+        columns: Sequence[Column],
+        calendar: Calendar,
+        order: str | None,
+        alone: bool,
+    ) -> None:
+        """A sheet that is its table's only one, and not huge, is read in one pass; others a period at a time."""
+        self.sheet, self.cells, self.columns, self.calendar, self._given_order = sheet, cells, columns, calendar, order
+        self.schema = cells.collect_schema()
+        packed = sheet.input.name.lower().endswith(".parquet")
+        self._at_once = sheet.size < (1 << 20 if packed else 600 << 20 if alone else 4 << 20)
+        self._whole: Scanned | None = None
+
+    @cached_property
+    def order(self) -> str:
+        return date_order(self.sheet, self._distinct_times, self._given_order)
+
+    @cached_property
+    def periods(self) -> Mapping[int | None, list[Any]]:
+        """The cells of the date column by their period. Those that are not dates are under None."""
+        read = cell_reader(self.columns[0], self.calendar, self.order).read
+        periods: dict[int | None, list[Any]] = {}
+        for cell in self._distinct_times["date", "date"]:
+            day = None if cell is None else read(stripped(cell))
+            periods.setdefault(period_of(day_of(day)) if isinstance(day, int) else None, []).append(cell)
+        return periods
+
+    def read(self, period: int | None) -> Scanned:
+        """All of the sheet for None."""
+        wanted = None if period is None else self._in_period(period)
+        if not self._at_once:
+            return self._collect(self.cells if wanted is None else self.cells.filter(wanted))
+        whole = self._read_whole()
+        if wanted is None:
+            self._whole = None
+            return whole
+        return attrs.evolve(whole, frame=whole.frame.filter(wanted))
+
+    def may_hold_others(self, numbers: Sequence[str]) -> bool:
+        """Whether other periods' rows may have numbers that need a closer look."""
+        if ("date", "date") not in self._distinct_times or len(self.periods) < 2:
+            return False
+        return not self._whole or any(self._whole.frame[heading].has_nulls() for heading in numbers)
+
+    def texts(self, headings: Sequence[str], rows: pl.Series) -> dict[str, pl.Series]:
+        """Some columns as they were written."""
+        cells = self.cells.filter(pl.col(ROW).is_between(rows[0], rows[-1]))
+        written = self.sheet.collect(cells.select(pl.col(heading).cast(pl.String) for heading in headings))
+        return {column.name: column.gather(rows - rows[0]) for column in written}
+
+    @cached_property
+    def _distinct_times(self) -> dict[tuple[str, str], pl.Series]:
+        return {(own.heading, own.kind): self._distinct(own) for own in self.columns if own.kind in READERS}
+
+    def _distinct(self, column: Column) -> pl.Series:
+        name = column.heading
+        if self._at_once:
+            cells = self._read_whole().frame[name]
+            return distinct_ids(cells) if cells.dtype == pl.Categorical and not cells.has_nulls() else cells.unique()
+        if column.kind == "date" and self.schema[name] == pl.Date:
+            # Parquet knows these without reading a row, and they settle the matter for a file of one month.
+            own = pl.col(name)
+            first, last, blank = self.sheet.collect(
+                self.cells.select(a=own.min(), b=own.max(), c=own.null_count())
+            ).row(0)
+            if (
+                isinstance(first, date)
+                and not blank
+                and FIRST_DAY <= first <= LAST_DAY
+                and period_of(first) == period_of(last)
+            ):
+                return pl.Series(name, [first, last]).unique()
+        return self.sheet.collect(self.cells.select(self._general(column)[0].unique())).to_series()
+
+    def _in_period(self, period: int) -> pl.Expr | None:
+        """A row whose date cannot be read could belong to any period, so it is always taken, and refused."""
+        cells = [*self.periods.get(period, ()), *self.periods.get(None, ())]
+        if len(cells) == sum(map(len, self.periods.values())):
+            return None
+        if self.schema["date"] == pl.Date and cells and None not in self.periods:
+            return pl.col("date").is_between(min(cells), max(cells))
+        known = pl.Series([str(cell) for cell in cells if cell is not None], dtype=pl.String)
+        return pl.col("date").cast(pl.String).is_in(known.implode()).fill_null(True)
+
+    def _read_whole(self) -> Scanned:
+        if self._whole is None:
+            self._whole = self._collect(self.cells)
+        return self._whole
+
+    def _collect(self, cells: pl.LazyFrame) -> Scanned:
+        forms = {column.heading: self._general(column) for column in self.columns}
+        if self.sheet.size >= _LARGE and (narrow := self._narrow_forms()):
+            scanned = self._collect_as(cells, forms | narrow)
+            if not any(scanned.frame[heading].has_nulls() for heading in narrow):
+                return scanned
+            del scanned
+        return self._collect_as(cells, forms)
+
+    def _collect_as(self, cells: pl.LazyFrame, forms: Mapping[str, tuple[pl.Expr, int]]) -> Scanned:
+        frame = self.sheet.collect(cells.select(ROW, *(expr.alias(heading) for heading, (expr, _) in forms.items())))
+        return Scanned(frame, {heading: denominator for heading, (_, denominator) in forms.items()})
+
+    def _general(self, column: Column) -> tuple[pl.Expr, int]:
+        cells, dtype = pl.col(column.heading), self.schema[column.heading]
+        if column.kind == "number":
+            return (
+                (pl.lit(None, pl.Int64), 1) if column.decimals is None else quick_numbers(cells, dtype, column.decimals)
+            )
+        if (column.kind == "date" and dtype == pl.Date) or (column.kind in ("hour", "interval") and dtype.is_integer()):
+            return cells, 1
+        text = cells.cast(pl.String)
+        if dtype.is_float() or dtype.is_decimal():
+            text = text.str.replace(r"\.0+$", "")
+        return text.cast(pl.Categorical), 1
+
+    def _narrow_forms(self) -> dict[str, tuple[pl.Expr, int]]:
+        """Those that the first rows fit. Each gives null for a cell that does not."""
+        sample, forms = self.sheet.collect(self.cells.head(5000)), {}
+        for column in self.columns:
+            cells, dtype = pl.col(column.heading), self.schema[column.heading]
+            if column.kind in ("hour", "interval") and (dtype.is_integer() or dtype == pl.String):
+                forms[column.heading] = cells.cast(pl.Int8, strict=False), 1
+            elif column.kind == "number" and column.decimals is not None:
+                forms[column.heading] = narrow_numbers(sample[column.heading], column.decimals)
+        return {heading: form for heading, form in forms.items() if not sample.select(form[0]).to_series().has_nulls()}
