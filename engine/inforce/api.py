@@ -15,16 +15,17 @@ from typing import Any, Literal
 import attrs
 import polars as pl
 
+import inforce.review.compare.compare
+import inforce.review.explain.explain
+import inforce.runs.verify
 from inforce.authoring.check.check import check
 from inforce.calendar import LAST_DAY, as_day, parse_span
 from inforce.diagnostics import Diagnostic, InforceError
 from inforce.files.atomic import require_spared, write_file
 from inforce.publish.reports.save import require_format, save_comparison, save_impact, save_redline
-from inforce.review.compare import compare as comparing
 from inforce.review.diff.arguments import ask_diff
 from inforce.review.diff.diff import history
 from inforce.review.diff.redline import Redline, redline_json
-from inforce.review.explain import explain as explaining
 from inforce.review.impact.impact import measure_impact
 from inforce.review.impact.report import impact_json
 from inforce.rulebook.assumptions import Assumption
@@ -32,7 +33,6 @@ from inforce.rulebook.load.book import load_book
 from inforce.rulebook.timeline.scenario import Scenario
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analyses
-from inforce.runs import verify as verifying
 from inforce.runs.folder import write_run
 from inforce.runs.inputs import Given, open_data
 from inforce.runs.record import summary
@@ -216,13 +216,13 @@ def explain(
 ) -> Report:
     """How one value of a saved run was worked out. With `terms` None, every sum is opened."""
     texts = {key: str(value) for key, value in keys.items()}
-    step = explaining.explain(Path(run), name, texts, _path(data), terms)
-    return Report(explaining.step_json(step), sources=(run, data))
+    step = inforce.review.explain.explain.explain(Path(run), name, texts, _path(data), terms)
+    return Report(inforce.review.explain.explain.step_json(step), sources=(run, data))
 
 
 def verify(run: PathLike, *, data: PathLike | None = None) -> tuple[Diagnostic, ...]:
     """Whatever differs when a saved run is settled again. It holds if none is an error."""
-    return verifying.verify(Path(run), _path(data)).findings
+    return inforce.runs.verify.verify(Path(run), _path(data)).findings
 
 
 def compare(
@@ -237,10 +237,10 @@ def compare(
 ) -> Report:
     """A saved run against a later one, or against a file or folder of stated amounts."""
     allowed = format(tolerance, "f") if isinstance(tolerance, Decimal) else str(tolerance)
-    found = comparing.compare(
+    found = inforce.review.compare.compare.compare(
         Path(run), Path(other), allowed, _names(only), _names(parties), Conventions(dates, decimal)
     )
-    return Report(comparing.comparison_json(found), partial(save_comparison, found), (run, other))
+    return Report(inforce.review.compare.compare.comparison_json(found), partial(save_comparison, found), (run, other))
 
 
 def _redline(redline: Redline) -> Report:

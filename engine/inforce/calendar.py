@@ -1,4 +1,8 @@
-"""Time nests as interval, hour, date, period. Each is numbered, so that coarsening is a division."""
+"""Dates, spans of days and billing periods (months), and the parsing of date and period arguments.
+
+A grain is a unit of time: interval, hour, date or period. A slot is the number of one interval, hour or date, counted
+from 1970, so an integer division turns a slot into that of the hour or date that contains it.
+"""
 
 from __future__ import annotations
 

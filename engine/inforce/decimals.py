@@ -1,4 +1,4 @@
-"""Exact numbers as people write them, and the ways to round one."""
+"""Parses, formats and rounds exact numbers: decimals, percentages and fractions."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What is wrong, where, and how to mend it. Diagnostics are data; `str` gives their plain form."""
+"""Errors and warnings: their codes, file positions, hints and "did you mean" suggestions, as text or JSON."""
 
 from __future__ import annotations
 

@@ -7,6 +7,6 @@ import gc
 
 
 def collect_rarely() -> None:
-    """Nearly all that a command allocates lives to its end. Searching it, also on the way out, only costs time."""
+    """Most objects live until the command ends, so frequent collections, and the one at exit, only cost time."""
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)

@@ -1,0 +1,1 @@
+"""Writing files atomically, and detecting the encoding of text files."""

@@ -1,4 +1,4 @@
-"""Writes folders and files so that they appear whole or not at all."""
+"""Atomic writes, so that a file or folder appears whole or not at all. Also safe file names and SHA-256 digests."""
 
 from __future__ import annotations
 
@@ -21,11 +21,11 @@ _DEVICES = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)[0-9]")
 def require_free(folder: Path, hint: str = "Choose another name.") -> None:
     with writing(folder):
         if folder.is_symlink() or (folder.exists() and not (folder.is_dir() and not any(folder.iterdir()))):
-            raise _taken(folder, hint)
+            raise _exists_error(folder, hint)
 
 
 def require_spared(report: Path, *sources: Path | None) -> None:
-    """A report may replace an earlier one, but no file among those that it is made from."""
+    """Refuses to write a report over one of its own input files."""
     for source in filter(None, sources):
         if report.exists() and report.resolve().is_relative_to(source.resolve()):
             message = f"writing here would replace a file of {source}, from which the report is made"
@@ -38,21 +38,21 @@ def new_folder(folder: Path, replace: bool = False) -> Iterator[Path]:
     if not replace:
         require_free(folder)
     target = folder.resolve()
-    staging = _beside(target, "partial")
+    staging = _temporary_sibling(target, "partial")
     with writing(folder):
         try:
             staging.mkdir(parents=True)
             yield staging
             if replace and target.exists():
-                _swap(staging, target)
+                _replace_folder(staging, target)
             else:
-                _claim(staging, target, folder)
+                _rename_if_free(staging, target, folder)
         finally:
             shutil.rmtree(staging, ignore_errors=True)
 
 
 def write_file(path: Path, content: bytes | str) -> None:
-    staging = _beside(path.resolve(), "partial")
+    staging = _temporary_sibling(path.resolve(), "partial")
     with writing(path):
         try:
             staging.parent.mkdir(parents=True, exist_ok=True)
@@ -65,7 +65,10 @@ def write_file(path: Path, content: bytes | str) -> None:
 
 def replace_files(contents: Mapping[Path, bytes]) -> None:
     """Replaces all of the files or none. Each keeps its permissions."""
-    staged = {path: (_beside(path.resolve(), "partial"), _beside(path.resolve(), "old")) for path in contents}
+    staged = {
+        path: (_temporary_sibling(path.resolve(), "partial"), _temporary_sibling(path.resolve(), "old"))
+        for path in contents
+    }
     replaced = []
     try:
         for path, (new, old) in staged.items():
@@ -114,11 +117,11 @@ def file_names(ids: Iterable[str]) -> dict[str, str]:
     return names
 
 
-def _beside(path: Path, purpose: str) -> Path:
+def _temporary_sibling(path: Path, purpose: str) -> Path:
     return path.parent / f".{path.name[:100]}.{purpose}-{secrets.token_hex(4)}"
 
 
-def _claim(staging: Path, target: Path, shown: Path) -> None:
+def _rename_if_free(staging: Path, target: Path, shown: Path) -> None:
     """A rename fails on a folder with anything in it, so of two writers only one can win."""
     try:
         if os.name == "nt" and target.is_dir():
@@ -126,11 +129,11 @@ def _claim(staging: Path, target: Path, shown: Path) -> None:
         staging.rename(target)
     except OSError:
         if target.exists():
-            raise _taken(shown, "Choose another name.") from None
+            raise _exists_error(shown, "Choose another name.") from None
         raise
 
 
-def _swap(staging: Path, target: Path) -> None:
+def _replace_folder(staging: Path, target: Path) -> None:
     # Not hidden, so that if the process is killed between the two renames the old folder is easy to find.
     aside = target.with_name(f"{target.name[:100]}.replaced-{secrets.token_hex(4)}")
     try:
@@ -142,5 +145,5 @@ def _swap(staging: Path, target: Path) -> None:
         shutil.rmtree(aside, ignore_errors=True)
 
 
-def _taken(folder: Path, hint: str) -> InforceError:
+def _exists_error(folder: Path, hint: str) -> InforceError:
     return refusal("exists", "this already exists, and is left as it is", Place(str(folder)), hint)

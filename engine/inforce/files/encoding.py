@@ -1,4 +1,4 @@
-"""Text as Windows and spreadsheets save it."""
+"""Detects and decodes text encodings: UTF-8, UTF-16, UTF-32 and Windows-1252, with or without a byte order mark."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import re
 
 # Handles the errors of UTF-8 text to which lines in Windows-1252 were added.
 STRAY_BYTES = "inforce.cp1252"
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -17,7 +17,7 @@ _MARKS = (
 
 def wide_encoding(start: bytes) -> str | None:
     """The UTF-16 or UTF-32 form that a file's first bytes show, if any."""
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding
     if len(start) >= 4 and not start[1] and not start[3] and start[0]:
@@ -38,7 +38,7 @@ def decode(content: bytes) -> str:
 
 
 def shows_utf8(content: bytes) -> bool:
-    """Whether it has a mark, an accent or punctuation in UTF-8. No text in Windows-1252 has those bytes."""
+    """Whether it has a UTF-8 byte order mark, accent or punctuation. Real Windows-1252 text has none of these."""
     return bool(re.search(rb"\xef\xbb\xbf|\xc3[\x80-\xbf]|\xc2[\xa0-\xbf]|\xe2\x80[\x80-\xbf]", content))
 
 

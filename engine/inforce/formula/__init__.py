@@ -1,1 +1,1 @@
-"""Formula text to SymPy trees, and what can be known of a tree without data."""
+"""The formula language: tokenizer, parser, expression tree, functions, units, type checker and printer."""

@@ -37,7 +37,7 @@ _HINTS = {
     "or": "Write it between two conditions: a or b.",
 }
 # A spreadsheet's functions, by how their names start.
-_INSTEAD = {
+_SPREADSHEET_HINTS = {
     ("round",): "Declare rounding on the variable: round: {to: 0.01, ties: away-from-zero}.",
     ("vlookup", "hlookup", "xlookup", "lookup", "index"): "Look a value up by its key: table.column[key = value].",
     ("sumif", "sumproduct"): "Write sum(a * b, over = dimensions, where = condition).",
@@ -129,7 +129,9 @@ class _Parser:
     def call(self, token: Token) -> Node:
         name = token.text.lower()
         if name not in FUNCTIONS:
-            hint = next((own for key, own in _INSTEAD.items() if name.startswith(key)), suggestion(name, FUNCTIONS))
+            hint = next(
+                (own for key, own in _SPREADSHEET_HINTS.items() if name.startswith(key)), suggestion(name, FUNCTIONS)
+            )
             raise FormulaError("unknown-name", f"there is no function '{token.text}'", token.offset, hint)
         self.take()
         call = Call.of(name, *self.until(")", self.argument)).at(token.offset)

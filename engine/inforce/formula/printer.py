@@ -1,4 +1,4 @@
-"""A tree as formula text, in the author's order, with only the brackets it needs."""
+"""Prints an expression tree as formula text, in the author's order, with only the brackets it needs."""
 
 from __future__ import annotations
 

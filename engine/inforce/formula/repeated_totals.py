@@ -57,14 +57,14 @@ def repetitions(
     accumulates: Callable[[Unit], bool],
     formulas_of: Callable[[str], Sequence[Node]],
 ) -> list[Repetition]:
-    """In the order of the text. The tree must have passed inference."""
-    found = _Search(symbols, accumulates, lambda name: ()).run(tree, grain)
+    """The repeated totals in a formula, in the order of its text. The tree must be type-checked."""
+    found = _RepetitionFinder(symbols, accumulates, lambda name: ()).run(tree, grain)
     # A share that has been given a name spreads a value as well as one that is written in place.
-    still = _Search(symbols, accumulates, formulas_of).run(tree, grain) if found else []
+    still = _RepetitionFinder(symbols, accumulates, formulas_of).run(tree, grain) if found else []
     return [own for own in found if own in still]
 
 
-class _Search:
+class _RepetitionFinder:
     def __init__(
         self,
         symbols: Mapping[str, Symbol],
@@ -98,7 +98,7 @@ class _Search:
             case Reference():
                 return self._reference(node)
             case Operation(label="+" | "-" | "negate"):
-                return _together(parts)
+                return _sum(parts)
             case Operation(label="*"):
                 return _product(*parts)
             case Operation(label="/"):
@@ -107,50 +107,50 @@ class _Search:
                 power = int(node.children[1].label)
                 return {tuple(power * own for own in exponents): factors for exponents, factors in parts[0].items()}
             case Call(label="duration"):
-                return _of(node.arguments[0].label)
+                return _single_term(node.arguments[0].label)
             case Call(label="sum" | "count") if time:
                 self.use(parts[0], time)
                 each = dict.fromkeys(parts[0], _Factors())
-                return _product(each, _product(_of(grain), _inverse(_of(time))))
+                return _product(each, _product(_single_term(grain), _inverse(_single_term(time))))
             case Call() if node.label in _PASSED_ON:
-                return _together(parts[: len(node.arguments)][_PASSED_ON[node.label]])
-        return _of(None)
+                return _sum(parts[: len(node.arguments)][_PASSED_ON[node.label]])
+        return _single_term(None)
 
     def _reference(self, node: Reference) -> _Terms:
         symbol = self.symbols.get(node.label)
         if not symbol or not symbol.shape.unit:
-            return _of(None)
+            return _single_term(None)
         unit, grain = symbol.shape.unit, symbol.shape.grain
         if grain and self.accumulates(unit):
             # A length of time is the same length at any shorter time.
-            return _of(grain, _Factors(frozenset([] if unit == HOURS else [(node.label, node.offset)])))
+            return _single_term(grain, _Factors(frozenset([] if unit == HOURS else [(node.label, node.offset)])))
         key = node.label, self.depth
         if key not in self._followed:
             formulas = self.formulas_of(node.label) if self.depth < _MAX_DEPTH else ()
             self.depth += 1
-            inside = _together(self.terms(formula, grain) for formula in formulas)
+            inside = _sum(self.terms(formula, grain) for formula in formulas)
             self.depth -= 1
-            self._followed[key] = dict.fromkeys(inside, _Factors()) or _of(None)
+            self._followed[key] = dict.fromkeys(inside, _Factors()) or _single_term(None)
         return self._followed[key]
 
 
-def _of(grain: str | None, factors: _Factors | None = None) -> _Terms:
+def _single_term(grain: str | None, factors: _Factors | None = None) -> _Terms:
     return {tuple(int(own == grain) for own in GRAINS): factors or _Factors()}
 
 
-def _together(parts: Iterable[_Terms]) -> _Terms:
+def _sum(parts: Iterable[_Terms]) -> _Terms:
     terms: dict[Exponents, _Factors] = {}
     for part in parts:
         for exponents, factors in part.items():
             terms[exponents] = terms.get(exponents, _Factors()) | factors
     if len(terms) > _MAX_TERMS:
-        # The greatest exponents stand for them all, which can only find more.
-        return _together({tuple(map(max, zip(*terms, strict=True))): factors} for factors in terms.values())
+        # Too many terms: merge them under the greatest exponents. That may report more, but never less.
+        return _sum({tuple(map(max, zip(*terms, strict=True))): factors} for factors in terms.values())
     return terms
 
 
 def _product(left: _Terms, right: _Terms) -> _Terms:
-    return _together(
+    return _sum(
         {tuple(map(sum, zip(first, second, strict=True))): ours | theirs}
         for first, ours in left.items()
         for second, theirs in right.items()

@@ -1,4 +1,4 @@
-"""The shape of a value: its kind, its unit and what it varies by."""
+"""The type of a value, called its shape: its kind, its unit, and the dimensions and time that it varies by."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Formula text to tokens. Anything that could be read two ways is refused here."""
+"""The tokenizer: splits formula text into tokens, and rejects ambiguous text such as 1,000."""
 
 from __future__ import annotations
 

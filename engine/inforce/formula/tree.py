@@ -142,7 +142,7 @@ def looked_up(node: Node) -> tuple[Reference, int] | None:
 
 @lru_cache(maxsize=8192)
 def references(node: Node) -> tuple[tuple[Reference, int], ...]:
-    """Every reference in a tree, with its steps back in time. Their offsets may be another formula's."""
+    """Every reference, with its steps back in time. Cached, so offsets may come from another, equal formula."""
     found = looked_up(node)
     inside = (own for child in (found[0] if found else node).children for own in references(child))
     return (found, *inside) if found else tuple(inside)

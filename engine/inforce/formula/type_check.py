@@ -1,4 +1,4 @@
-"""Works out the shape of a formula, refusing mixed kinds, units and dimensions."""
+"""The type checker: infers a formula's kind, unit and dimensions, and reports mismatches."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ MAX_STEPS_BACK = 1200
 
 
 class Inference:
-    """`grain` is always the time that the surrounding formula is worked out for."""
+    """Infers and caches shapes. `grain` is the unit of time at which the enclosing formula is evaluated."""
 
     def __init__(self, symbols: Mapping[str, Symbol], units: Mapping[str, Unit]) -> None:
         self.symbols, self.units = symbols, units
@@ -47,10 +47,17 @@ class Inference:
             hint = {
                 "table": f"Name a column, as in {node.label}.column, or write listed({node.label}).",
                 "condition": "Write if(condition, 1, 0) to use a condition as a number.",
-            }.get(shape.kind, "Compare it with something." if kind == "condition" else f"Put {_a(kind)} here.")
+            }.get(
+                shape.kind, "Compare it with something." if kind == "condition" else f"Put {_with_article(kind)} here."
+            )
             if {kind, shape.kind} == {"hour", "number"}:
                 hint = "Write hour_of_day(hour) for the hour's number."
-            raise _fault("type", f"{_quoted(node)} is {_a(shape.kind)}, but {_a(kind)} is needed", node, hint)
+            raise _fault(
+                "type",
+                f"{_quoted(node)} is {_with_article(shape.kind)}, but {_with_article(kind)} is needed",
+                node,
+                hint,
+            )
         return shape
 
     def symbol(self, node: Node) -> Symbol:
@@ -89,7 +96,7 @@ class Inference:
                 if key.label in GRAINS:
                     hint = "Reach another time with previous(x), or with a window: from = ..., to = ..."
                 raise _fault("dimension", f"{node.label} cannot be looked up by '{key.label}'", key, hint)
-            self._alike(key, [Reference.of(key.label).at(key.offset), key.children[0]], grain)
+            self._common_shape(key, [Reference.of(key.label).at(key.offset), key.children[0]], grain)
             parts.append(self.shape(key.children[0], grain))
         return symbol.shape.spanning(parts)
 
@@ -100,9 +107,9 @@ class Inference:
         if operator in ("in", "not in"):
             if not isinstance(operands[1], Items):
                 raise _fault("type", f"'{operator}' needs a list", operands[1], 'Write x in ["a", "b"].')
-            return CONDITION.spanning([self._alike(node, [operands[0], *operands[1].children], grain)])
+            return CONDITION.spanning([self._common_shape(node, [operands[0], *operands[1].children], grain)])
         if operator in COMPARISONS:
-            both = self._alike(node, operands, grain)
+            both = self._common_shape(node, operands, grain)
             if operator not in ("==", "!=") and both.kind in ("text", "condition"):
                 raise _fault("type", f"a {both.kind} has no size to compare", node, "Use ==, != or in.")
             return CONDITION.spanning([both])
@@ -113,7 +120,7 @@ class Inference:
             return first
         shapes = [self.expect("number", operand, grain) for operand in operands]
         if operator in ("+", "-", "negate"):
-            return self._alike(node, operands, grain)
+            return self._common_shape(node, operands, grain)
         if first.unit is None and shapes[1].unit is None:
             return first.spanning(shapes)
         left, right = first.unit or PLAIN, shapes[1].unit or PLAIN
@@ -124,10 +131,10 @@ class Inference:
         name, arguments = node.label, node.arguments
         usage = f"Write {FUNCTIONS[name].usage}."
         if name == "if":
-            branches = self._alike(node, arguments[1:], grain)
+            branches = self._common_shape(node, arguments[1:], grain)
             return branches.spanning([branches, self.expect("condition", arguments[0], grain)])
         if name in ("min", "max"):
-            return self._sized(node, self._alike(node, arguments, grain))
+            return self._require_orderable(node, self._common_shape(node, arguments, grain))
         if name in ("abs", "floor"):
             return self.expect("number", arguments[0], grain)
         if name == "listed":
@@ -163,7 +170,7 @@ class Inference:
         if node.label == "count":
             body = Shape("number", PLAIN).spanning([self.expect("condition", node.arguments[0], inner)])
         elif node.label in ("min", "max"):
-            body = self._sized(node, self.shape(node.arguments[0], inner))
+            body = self._require_orderable(node, self.shape(node.arguments[0], inner))
         else:
             measured = self._direction(node.arguments[0]) if node.label == "percentile" else node.arguments[0]
             body = self.expect("number", measured, inner)
@@ -195,10 +202,10 @@ class Inference:
         keys = [self._direction(item) for item in node.listed("order")]
         if node.label == "apportion":
             keys = [key for key in keys if key != Reference.of(REMAINDER)]
-        orders = [self._alike(node, [key], grain) for key in keys]
+        orders = [self._common_shape(node, [key], grain) for key in keys]
         return value.spanning([value, ranked, *orders])
 
-    def _alike(self, node: Node, operands: Sequence[Node], grain: str | None) -> Shape:
+    def _common_shape(self, node: Node, operands: Sequence[Node], grain: str | None) -> Shape:
         """The shape shared by values that are added, compared or chosen between."""
         first = self.shape(operands[0], grain)
         shapes = [self.expect("number" if first.kind == "table" else first.kind, item, grain) for item in operands]
@@ -244,13 +251,13 @@ class Inference:
             raise _fault("type", "an order needs a direction", node, f"Write ascending({text}) or descending({text}).")
         return node.arguments[0]
 
-    def _sized(self, node: Call, shape: Shape) -> Shape:
+    def _require_orderable(self, node: Call, shape: Shape) -> Shape:
         if shape.kind in ("text", "condition", "table"):
             raise _fault("type", f"a {shape.kind} has no {node.label}", node, "Use numbers or dates.")
         return shape
 
 
-def _a(kind: str) -> str:
+def _with_article(kind: str) -> str:
     return f"an {kind}" if kind in ("hour", "interval") else f"a {kind}"
 
 

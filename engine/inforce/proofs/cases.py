@@ -29,11 +29,11 @@ def _findings(analysis: Analysis, variable: Variable, unsteady: Collection[str])
     order = [BASELINE, *analysis.timeline.schedule.amendments]
     stated.sort(key=lambda case: order.index(case.definition.origin))
     for first, second in combinations(stated, 2):
-        if (values := _witness(analysis, variable, [first, second], z3.And, unsteady)) != "":
+        if (values := _counter_example(analysis, variable, [first, second], z3.And, unsteady)) != "":
             both = f"{first.provision.section} and {second.provision.section} both define {variable.name}"
             yield _finding("overlap", both, values, "Narrow one of the two conditions.", [second, first])
     has_otherwise = len(stated) < len(variable.cases)
-    if not has_otherwise and (values := _witness(analysis, variable, stated, _none_of, unsteady)) != "":
+    if not has_otherwise and (values := _counter_example(analysis, variable, stated, _none_of, unsteady)) != "":
         hint = "Widen a condition, or add a case with 'when: otherwise'."
         yield _finding("gap", f"no case of {variable.name} applies", values, hint, stated[::-1])
 
@@ -42,7 +42,7 @@ def _none_of(conditions: list[Any]) -> Any:
     return z3.Not(z3.Or(conditions))
 
 
-def _witness(
+def _counter_example(
     analysis: Analysis,
     variable: Variable,
     cases: Sequence[Case],

@@ -51,7 +51,7 @@ class Verdict:
 
 @attrs.frozen
 class _Question:
-    """Equal to another that must have the same answer, though it is asked of other versions."""
+    """The cache key of a comparison, so that versions with the same definitions share one proof."""
 
     old: Node
     new: Node
@@ -73,11 +73,11 @@ def _answer(question: _Question) -> Verdict:
         shapes = [side.analysis.inference.shape(node, side.grain) for node, side in ((old, before), (new, after))]
         if shapes[0].kind != shapes[1].kind or before.grain != after.grain:
             return Verdict("undecided")
-        verdict = _Judge(before.analysis, after.analysis).verdict(old, new, before.grain, shapes[0].kind)
+        verdict = _EquivalenceProver(before.analysis, after.analysis).verdict(old, new, before.grain, shapes[0].kind)
         if verdict.kind != "equivalent":
             return verdict
         # Data may supply any variable, and then a proof that rests on its definition does not hold.
-        plain = _Judge(before.analysis, after.analysis, definitions=False).proved(old, new, before.grain)
+        plain = _EquivalenceProver(before.analysis, after.analysis, definitions=False).proved(old, new, before.grain)
         provisos = [] if plain else ["the variables in it are worked out by their rules and not supplied"]
         # The tables that a formula names can decide which ids it is worked out for.
         tables = sorted(_keyed_tables(old, before.analysis) ^ _keyed_tables(new, after.analysis))
@@ -87,7 +87,7 @@ def _answer(question: _Question) -> Verdict:
         return Verdict("undecided")
 
 
-class _Judge:
+class _EquivalenceProver:
     def __init__(self, before: Analysis, after: Analysis, definitions: bool = True) -> None:
         self.sides = before, after
 

@@ -1,7 +1,12 @@
-"""Formulas as z3 terms, for proofs and for counter-examples.
+"""Translates formulas to z3 terms, for proofs and for counter-examples.
 
-A proof treats each function over dimensions as an unknown value, so it holds for any data. A counter-example must be
-real instead: there each dimension that is summed over has a single id, and nothing varies over the time that is summed.
+`Logic.term` walks a formula's tree. Each name becomes a z3 unknown, and what the rulebook says about it (its choices,
+its minimum, its definition) is collected in `facts`. `Logic.solve` then looks for values that satisfy a claim and those
+facts. The formula must already be type-checked, and the caller says which definitions may be relied on.
+
+There are two modes. A proof treats each aggregate, such as a sum, as an unknown value, so it holds for any data. A
+counter-example must be something that data could produce, so there each dimension that is summed over has a single id,
+and nothing varies over the time that is summed.
 """
 
 from __future__ import annotations
@@ -70,10 +75,10 @@ class Logic:
         if isinstance(node, Operation):
             return self._operation(node, setting)
         if isinstance(node, Call) and (is_aggregate(node) or is_ordered(node)):
-            return self._gathered(node, setting)
+            return self._aggregate(node, setting)
         found = looked_up(node.arguments[0] if isinstance(node, Call) and node.label == "listed" else node)
         if found:
-            return Term(self._show(node, self._reference(*found, setting), setting))
+            return Term(self._record_for_example(node, self._reference(*found, setting), setting))
         assert isinstance(node, Call)
         return self._call(node, setting)
 
@@ -115,7 +120,7 @@ class Logic:
     def _id(self, text: str) -> int:
         return self._ids.setdefault(str(text), -1 - len(self._ids))
 
-    def _show(self, node: Node, value: Any, setting: Setting) -> Any:
+    def _record_for_example(self, node: Node, value: Any, setting: Setting) -> Any:
         if setting.shown:
             self.shown.setdefault(to_text(node), (value, setting.analysis.inference.shape(node, setting.grain)))
         return value
@@ -175,7 +180,7 @@ class Logic:
             variable = setting.analysis.variable(name)
         except InforceError:
             return
-        # Parameters that are fixed on another day are not those that its reader sees.
+        # With `parameters_at`, it may use other parameter values than the formula that reads it, so it stays unknown.
         fixed = any(case.definition.written.parameters_at not in (None, "own-time") for case in variable.cases)
         if variable.stated_in is not None or fixed:
             return
@@ -207,7 +212,7 @@ class Logic:
             return Term(z3.RealVal(str(Fraction(24, setting.analysis.timeline.book.calendar.per_day(grain)))))
         if node.label in operators.CYCLES:
             part = operators.calendar_part(node.label, self.term(node.arguments[0], attrs.evolve(setting, shown=False)))
-            self._show(node, part.value, setting)
+            self._record_for_example(node, part.value, setting)
             return part
         return operators.function(node.label, [self.term(argument, setting) for argument in node.arguments])
 
@@ -216,7 +221,7 @@ class Logic:
         self.facts.append(z3.Or([days == count for count in ((30,) if self.for_example else (28, 29, 30, 31))]))
         return days
 
-    def _gathered(self, node: Call, setting: Setting) -> Term:
+    def _aggregate(self, node: Call, setting: Setting) -> Term:
         if self.for_example and _has_one_row_form(node):
             return self._one_row(node, setting)
         self.opaque.append(node)
@@ -230,7 +235,7 @@ class Logic:
             self.facts.append(z3.And(value >= 0, z3.IsInt(value)))
         elif _is_never_negative(node, setting):
             self.facts.append(value >= 0)
-        return Term(self._show(node, value, setting))
+        return Term(self._record_for_example(node, value, setting))
 
     def _one_row(self, node: Call, setting: Setting) -> Term:
         time = next((name for name in node.over if name in GRAINS), None)
@@ -259,7 +264,7 @@ def _earlier(name: str, steps: int) -> str:
 
 
 def _is_never_negative(node: Call, setting: Setting) -> bool:
-    """Going by the columns' own limits: a variable or parameter may be another on some of the days taken in."""
+    """Uses only the columns' minimums, since variables and parameters may change during the days aggregated."""
     if node.label not in ("sum", "mean", "min", "max"):
         return False
     logic = Logic(for_example=False, follows=lambda _: False)

@@ -1,7 +1,7 @@
-"""Asks z3 for a model, with a bound on its work, and steers it to values that are easy to follow.
+"""Runs z3 with a limit on its work, and steers counter-examples to small, readable values.
 
-Which model z3 finds depends on what it has solved before, and a finding should read the same each time. So each value
-in turn takes the first plain choice that still fits.
+Which model z3 finds depends on what it has solved before, and a message should read the same each time. So each value
+in turn takes the first simple choice that still satisfies the claims.
 """
 
 from __future__ import annotations

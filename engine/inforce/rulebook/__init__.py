@@ -1,1 +1,1 @@
-"""Rule files to frozen values; amendments, the timeline and its versions."""
+"""The rulebook: its data model, loading from YAML, the timeline of versions, and each version's variables."""

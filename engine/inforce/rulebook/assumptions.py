@@ -29,7 +29,7 @@ class Assumption:
 
 
 def assumptions(timeline: Timeline, version: Version, names: Collection[str], last_day: date) -> set[Assumption]:
-    """What using these variables and parameters, on days up to `last_day` of a version, takes on trust."""
+    """The assumptions behind these variables and parameters, on days up to `last_day` of a version."""
     book, found, touched = timeline.book, set[Assumption](), set(names)
     for provision in version.provisions.values():
         used = [*(own.name for own in provision.definitions), *(check.guards for check in provision.checks)]
@@ -50,13 +50,13 @@ def assumptions(timeline: Timeline, version: Version, names: Collection[str], la
         # Its start is also the end of whatever it supersedes.
         ended = [book.amendments[other] for other in amendment.supersedes if other in timeline.schedule.starts]
         for change in (change for own in (amendment, *ended) for change in own.changes):
-            if change.action != "renumber" and _reach(book, change) & touched:
+            if change.action != "renumber" and _affected_names(book, change) & touched:
                 found.update(assumed_dates(timeline, amendment, change, last_day))
     return found
 
 
 def behind_name(timeline: Timeline, version: Version, name: str, last_day: date) -> frozenset[Assumption]:
-    """What any use of a variable or parameter takes on trust. The reading of a case counts only where it applies."""
+    """The assumptions behind every use of a name. Leaves out the readings of separate cases and checks."""
     apart = {
         provision.id
         for provision in version.provisions.values()
@@ -73,8 +73,8 @@ def reading_of(provision: Provision) -> frozenset[Assumption]:
     return frozenset(assumed)
 
 
-def _reach(book: Book, change: Change) -> set[str]:
-    """The names that a change bears on. What it takes out is no longer in the version to be found there."""
+def _affected_names(book: Book, change: Change) -> set[str]:
+    """The names that a change affects. Those it removes are looked up in the provision's other wordings."""
     wordings = [change.fields]
     if change.action == "repeal" or any(path.startswith("defines") for path in change.fields.get("remove", ())):
         approved = [own for own in book.amendments.values() if own.status == "approved"]

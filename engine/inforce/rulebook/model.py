@@ -1,4 +1,4 @@
-"""A rulebook as frozen values. Formulas are still text here; text that came from a file knows its place."""
+"""The rulebook's data model: Book, Provision, Amendment and Change. Formulas are still unparsed text here."""
 
 from __future__ import annotations
 
@@ -116,7 +116,7 @@ class Provision:
     definitions: tuple[Definition, ...]
     checks: tuple[Check, ...]
     examples: tuple[Example, ...]
-    # As written, for amendments to be laid over.
+    # The YAML fields, into which amendments are merged.
     fields: Block
     # The changes that made it what it is, oldest first.
     history: tuple[Change, ...] = ()

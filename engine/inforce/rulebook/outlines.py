@@ -1,4 +1,4 @@
-"""A timeline and a version as plain data, for the terminal and for JSON."""
+"""Describes a timeline, a version and its provisions as plain dicts, for terminal and JSON output."""
 
 from __future__ import annotations
 

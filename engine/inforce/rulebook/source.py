@@ -1,4 +1,4 @@
-"""Plain dicts, lists and text that remember where in a file they were written."""
+"""Strings, dicts and lists read from YAML that remember their file, line and column, for error messages."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What formulas can speak of besides variables: dimensions, tables, parameters and events."""
+"""The declarations that formulas can use besides variables: dimensions, tables, parameters and events."""
 
 from __future__ import annotations
 

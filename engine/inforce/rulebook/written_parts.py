@@ -1,4 +1,4 @@
-"""Every part of a rulebook as it is written, whatever its dates."""
+"""Lists every provision, parameter, event and amendment as written in the files, whether in force or not."""
 
 from __future__ import annotations
 

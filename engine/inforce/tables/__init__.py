@@ -1,1 +1,1 @@
-"""Users' files and frames to validated, exactly encoded tables."""
+"""Input data: finding, reading and validating users' CSV, Excel and Parquet files and data frames."""

@@ -1,4 +1,4 @@
-"""A run's input tables, read and checked a period at a time."""
+"""Loads, validates and caches a run's input tables, a period at a time. Reading data starts here."""
 
 from __future__ import annotations
 
@@ -64,7 +64,7 @@ class Data:
         return self._cached(table, period if table.grain else None)
 
     def periods(self, table: Table) -> list[int]:
-        """Those that a table by period has rows for."""
+        """The periods for which a table keyed by period has rows."""
         return [period for key in self._by_period(table) for period in key]
 
     def lists(self, table: Table, period: int) -> bool:

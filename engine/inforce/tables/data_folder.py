@@ -28,7 +28,7 @@ class Inputs:
     folder: Path | None = None
     warnings: tuple[Diagnostic, ...] = ()
     conventions: Conventions = attrs.field(factory=Conventions)
-    # What the run that they open from assumed.
+    # The assumptions of the earlier run that supplies the opening balances.
     assumed: tuple[Assumption, ...] = ()
 
 

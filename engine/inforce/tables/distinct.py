@@ -1,4 +1,4 @@
-"""Ids and times are small whole numbers, so on many rows marking them by position beats hashing."""
+"""Finds distinct ids and counts distinct keys quickly. On many rows a bitmap of the keys beats hashing."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ _FEW_ROWS, _SLICE, _ROOM_PER_ROW = 50_000, 4_000_000, 8
 
 
 def distinct_ids(ids: pl.Series) -> pl.Series:
-    """Without null."""
+    """The distinct values, leaving out null."""
     few = len(ids) < _FEW_ROWS
     return (ids.unique() if few else collected(ids.to_frame().lazy().unique(), len(ids)).to_series()).drop_nulls()
 

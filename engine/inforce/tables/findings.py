@@ -1,4 +1,4 @@
-"""Collects what is wrong in data, capped and counted, so that one bad file cannot bury the rest."""
+"""Collects errors and warnings about input rows. It shows the first few of each kind and counts the rest."""
 
 from __future__ import annotations
 

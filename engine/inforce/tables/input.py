@@ -1,4 +1,4 @@
-"""One file, sheet or data frame that holds rows of a table."""
+"""One input file, sheet or data frame, and the --dates and --decimal options for reading it."""
 
 from __future__ import annotations
 

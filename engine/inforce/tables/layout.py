@@ -1,4 +1,4 @@
-"""How a table's cells are to be understood."""
+"""A table's declaration together with the calendar: its time columns, and the names of its stored columns."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from inforce.rulebook.vocabulary import Column, Table
 
 @attrs.frozen
 class Layout:
-    """How a table's cells are to be understood."""
+    """What the parser needs to know about a table."""
 
     table: Table
     calendar: Calendar

@@ -1,4 +1,4 @@
-"""Compares names and headings without the case and spacing that people vary."""
+"""Normalises names and headings, so that they match whatever their case, spaces, hyphens and underscores."""
 
 from __future__ import annotations
 

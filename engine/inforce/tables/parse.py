@@ -1,4 +1,4 @@
-"""Turns a sheet into rows of its table."""
+"""Parses a sheet's raw cells into typed rows of its table, and spreads hourly rows over intervals."""
 
 from __future__ import annotations
 
@@ -63,16 +63,16 @@ class SheetParser:
                 parsed[name], denominators[name] = numbers, denominator
         rows = pl.DataFrame({FILE: frame.get_column(FILE), ROW: frame[ROW], **parsed})
         keys = [column.name for column in self.columns if column not in self.table.columns]
-        return self._timed(Rows(rows.drop_nulls(keys) if findings.errors else rows, denominators, ids))
+        return self._with_time_slots(Rows(rows.drop_nulls(keys) if findings.errors else rows, denominators, ids))
 
     def _doubtful_numbers(self, frame: pl.DataFrame, findings: Findings) -> dict[str, pl.Series]:
-        """The text of each column of numbers that was not all read at first sight."""
+        """The original text of each number column that the fast parser could not read in full."""
         numbers = [column.heading for column in self.columns if column.kind == "number"]
         doubtful = [heading for heading in numbers if frame[heading].has_nulls()]
         if frame.is_empty():
             return {}
         texts = [own for own in numbers if self._own_types.get(own) in (pl.String, pl.Categorical)]
-        # Even 1.234 may be over a thousand: between semicolons, by the flag, or by what other periods' rows show.
+        # 1.234 may mean 1234: in a semicolon file, with --decimal comma, or if other periods have decimal commas.
         unsure = self.sheet.separator == ";" or (self._given_mark == "comma" and self.sheet.separator != ",")
         if self._decimal_comma is None and texts and (doubtful or unsure or self.scan.may_hold_others(texts)):
             self._decimal_comma = has_decimal_comma(self.sheet, texts, self._given_mark, findings.warnings)
@@ -91,7 +91,7 @@ class SheetParser:
         filled = pl.select(pl.any_horizontal(written)).to_series()
         return frame.filter(filled), {name: own.filter(filled) for name, own in texts.items()}
 
-    def _timed(self, rows: Rows) -> Rows:
+    def _with_time_slots(self, rows: Rows) -> Rows:
         times = [name for name in time_columns(self.table.grain) if name in rows.frame.columns]
         if not times:
             return rows

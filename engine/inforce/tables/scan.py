@@ -64,7 +64,7 @@ class Scan:
         return periods
 
     def read(self, period: int | None) -> Scanned:
-        """All of the sheet for None."""
+        """The rows of one period, or of the whole sheet if `period` is None."""
         wanted = None if period is None else self._in_period(period)
         if not self._at_once:
             return self._collect(self.cells if wanted is None else self.cells.filter(wanted))
@@ -108,7 +108,7 @@ class Scan:
                 and period_of(first) == period_of(last)
             ):
                 return pl.Series(name, [first, last]).unique()
-        return self.sheet.collect(self.cells.select(self._general(column)[0].unique())).to_series()
+        return self.sheet.collect(self.cells.select(self._general_form(column)[0].unique())).to_series()
 
     def _in_period(self, period: int) -> pl.Expr | None:
         """A row whose date cannot be read could belong to any period, so it is always taken, and refused."""
@@ -126,7 +126,7 @@ class Scan:
         return self._whole
 
     def _collect(self, cells: pl.LazyFrame) -> Scanned:
-        forms = {column.heading: self._general(column) for column in self.columns}
+        forms = {column.heading: self._general_form(column) for column in self.columns}
         if self.sheet.size >= _LARGE and (narrow := self._narrow_forms()):
             scanned = self._collect_as(cells, forms | narrow)
             if not any(scanned.frame[heading].has_nulls() for heading in narrow):
@@ -138,7 +138,7 @@ class Scan:
         frame = self.sheet.collect(cells.select(ROW, *(expr.alias(heading) for heading, (expr, _) in forms.items())))
         return Scanned(frame, {heading: denominator for heading, (_, denominator) in forms.items()})
 
-    def _general(self, column: Column) -> tuple[pl.Expr, int]:
+    def _general_form(self, column: Column) -> tuple[pl.Expr, int]:
         cells, dtype = pl.col(column.heading), self.schema[column.heading]
         if column.kind == "number":
             return (
@@ -152,7 +152,7 @@ class Scan:
         return text.cast(pl.Categorical), 1
 
     def _narrow_forms(self) -> dict[str, tuple[pl.Expr, int]]:
-        """Those that the first rows fit. Each gives null for a cell that does not."""
+        """Compact integer casts for the columns whose first rows fit them. A cell that does not fit becomes null."""
         sample, forms = self.sheet.collect(self.cells.head(5000)), {}
         for column in self.columns:
             cells, dtype = pl.col(column.heading), self.schema[column.heading]

@@ -45,14 +45,16 @@ def load_book(folder: Path | None = None, added: Sequence[Path] = ()) -> Book:
     found = find_folder(folder)
     bundled = folder is None and found != Path()
     paths = {
-        path.relative_to(found).as_posix(): path for part in ("rules", "amendments") for path in _yaml(found / part)
+        path.relative_to(found).as_posix(): path
+        for part in ("rules", "amendments")
+        for path in _yaml_files(found / part)
     }
     shown = {name: name if bundled else str(path) for name, path in paths.items()}
     for index, extra in enumerate(added, 1):
         if not extra.exists():
             raise refusal("file", "there is no such folder of amendments", Place(str(extra)), "Check the path.")
         seen = {path.resolve() for path in paths.values()}
-        for path in _yaml(extra) if extra.is_dir() else [extra]:
+        for path in _yaml_files(extra) if extra.is_dir() else [extra]:
             if path.resolve() not in seen:
                 inside = path.relative_to(extra if extra.is_dir() else extra.parent).with_suffix(".yaml")
                 name = f"{ADDED}{index}/{inside.as_posix()}"
@@ -68,7 +70,7 @@ def read_source(path: Path, name: str, shown: str) -> Source:
             content = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise refusal("file", f"the file cannot be read: {error.strerror}", Place(shown), "Check the path.") from None
-    # A fault travels with the file, because in a draft it must not stop other runs.
+    # The error is stored, not raised, because an unreadable draft must not stop runs that do not use it.
     try:
         text, fault = decode(content), None
     except UnicodeDecodeError:
@@ -82,7 +84,7 @@ def read_source(path: Path, name: str, shown: str) -> Source:
 
 
 def _without_tabs(file: Source) -> Source:
-    """Tabs become spaces only where that makes one rule file, whatever their width."""
+    """Replaces indenting tabs with spaces, but only if there is exactly one valid way to read them."""
     readings = tab_readings(file)
     if len(readings) > 1:
         readings = list(filter(_fits_schema, readings))
@@ -129,7 +131,7 @@ def build_book(files: Iterable[Source], location: str) -> Book:
     with faults.gathering():
         build_vocabulary(manifest, approved, units)
     for amendment in amendments.values():
-        own = _dangling(amendment, baseline, amendments, broken)
+        own = _unknown_references(amendment, baseline, amendments, broken)
         if amendment.status == "approved":
             faults.extend(own)
         elif own:
@@ -160,7 +162,7 @@ def build_book(files: Iterable[Source], location: str) -> Book:
 
 
 def _stop_at_faults(faults: Faults, broken: Mapping[str, tuple[Diagnostic, ...]]) -> None:
-    """A broken draft stops nothing by itself. But with no Book to carry its faults, they are reported here."""
+    """Raises if loading has failed, and then also reports broken drafts, which alone would not stop it."""
     if faults:
         raise InforceError(*faults, *(fault for own in broken.values() for fault in own))
 
@@ -172,7 +174,7 @@ def read_document(file: Source, kind: FileKind) -> Block:
     return document
 
 
-def _yaml(folder: Path) -> Iterator[Path]:
+def _yaml_files(folder: Path) -> Iterator[Path]:
     for path in sorted(folder.rglob("*")):
         hidden = any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
         if path.suffix.lower() in (".yaml", ".yml") and not hidden and not path.is_dir():
@@ -221,7 +223,7 @@ def _units(manifest: Block, faults: Faults) -> dict[str, Unit]:
     return units
 
 
-def _dangling(
+def _unknown_references(
     amendment: Amendment, baseline: dict[str, Provision], amendments: dict[str, Amendment], broken: Iterable[str]
 ) -> Faults:
     """Names of provisions, wordings and amendments that exist nowhere in the rulebook."""

@@ -1,4 +1,4 @@
-"""Reads single fields of a rule file, collecting faults so that all are reported together."""
+"""Collects errors in rule files so that all are reported together, and parses date, number and unit fields."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Checks a rule file against the JSON Schema, and words what is wrong for a rule author."""
+"""Validates a rule file against the JSON Schema, and turns schema errors into messages for a rule author."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ def validate(document: Any, kind: FileKind) -> None:
         message = f"the file is in format {stated}, and this version of inforce reads formats {listing(FORMATS)}"
         raise InforceError(Diagnostic("format", message, stated.place, "Upgrade inforce, or correct the number."))
     errors = jsonschema.Draft202012Validator(schema(kind)).iter_errors(document)
-    if faults := [fault for error in errors for fault in _worded(error)]:
+    if faults := [fault for error in errors for fault in _diagnostics(error)]:
         raise InforceError(*sorted(faults, key=lambda fault: fault.place.line if fault.place else 0))
 
 
@@ -50,7 +50,7 @@ def _inlined(part: Any) -> Any:
     return {**_inlined(definitions()[part["$ref"].rpartition("/")[2]]), **own} if "$ref" in part else own
 
 
-def _worded(error: Any) -> Iterator[Diagnostic]:
+def _diagnostics(error: Any) -> Iterator[Diagnostic]:
     value, rule, wanted = error.instance, error.schema, error.validator_value
     field = next((f"'{step}'" for step in reversed(error.absolute_path) if isinstance(step, str)), "the file")
 

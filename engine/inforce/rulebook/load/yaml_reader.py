@@ -58,7 +58,7 @@ def parse_yaml(source: Source) -> Any:
 
 
 def tab_readings(source: Source) -> list[Source]:
-    """YAML cannot be indented with tabs. Each different thing that the file says with tabs of a usual width."""
+    """YAML forbids tabs as indentation. Returns each distinct valid reading with tabs 8, 4 or 2 wide."""
     if not _TABBED_INDENT.search(source.text) or _meaning(source) is not None:
         return []
     readings = {}
@@ -172,7 +172,7 @@ class _Composer:
 
 
 def _as_typed(text: str, style: str) -> tuple[str, str]:
-    """A value and its style, without what a word processor does to quotes around it and to a number or date."""
+    """Undoes a word processor's curly quotes around a value, and its dashes in a number or date."""
     if text.isascii():
         return text, style
     if not style and _CURLY_QUOTED.fullmatch(text):

@@ -1,4 +1,12 @@
-"""Puts the changes to one provision or parameter in order, and finds those that conflict."""
+"""Finds conflicts between amendments, and orders the changes to one provision or parameter.
+
+Each change names in `based_on` the wording that it was drafted against, or accepts any. Starting from the baseline,
+`order_changes` repeatedly takes the earliest change that fits the current wording; on the same day, one that names the
+wording goes before one that accepts any. Two that tie are a conflict, unless both are repeals. So is a change whose
+named wording is never reached, unless a repeal of any wording, on that day or later, makes it moot. Only dates and
+`based_on` are compared, never text. The caller passes the changes in force for one target, each amendment's in written
+order.
+"""
 
 from __future__ import annotations
 
@@ -33,7 +41,7 @@ def order_changes(changes: list[Change], starts: Mapping[Change, date], exists: 
     swept = chain and chain[-1].action == "repeal" and ANY_WORDING in chain[-1].based_on
     for change in pending:
         if ANY_WORDING not in change.based_on and not (swept and starts[change] <= starts[chain[-1]]):
-            faults.append(_misfit(change, chain))
+            faults.append(_explain_unapplied(change, chain))
     return chain
 
 
@@ -44,7 +52,7 @@ def _fits(change: Change, chain: Sequence[Change], exists: bool) -> bool:
     return exists and (ANY_WORDING in change.based_on or wording in change.based_on)
 
 
-def _misfit(change: Change, chain: Sequence[Change]) -> Diagnostic:
+def _explain_unapplied(change: Change, chain: Sequence[Change]) -> Diagnostic:
     wordings = [BASELINE, *(earlier.wording for earlier in chain)]
     overtaken = [later for wording, later in zip(wordings, chain, strict=False) if wording in change.based_on]
     if change.action == "insert" and chain:

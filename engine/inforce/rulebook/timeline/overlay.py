@@ -1,4 +1,11 @@
-"""Lays the changes that hold on a day over the baseline. Nothing is changed in place."""
+"""Applies the amendments in force on one day to the baseline, giving the consolidated provisions and parameters.
+
+The changes are grouped by target, keeping a provision's wording, its section number and a parameter's value apart, so
+that renumbering never conflicts with rewording. `conflicts.order_changes` orders each group, and the changes are
+applied one by one: an amend removes and merges YAML fields, and the provision is then rebuilt from them. The caller
+decides which changes are in force (see `schedule`). Nothing is modified in place, and conflicts are returned, not
+raised, so they stop only the days on which they hold.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +33,7 @@ class Overlaid:
     provisions: Mapping[str, Provision]
     parameters: Mapping[str, Parameter]
     conflicts: tuple[Diagnostic, ...]
-    # For each wording, label and parameter, its changes in the order that they were laid.
+    # The changes to each provision's wording, section number or parameter, in the order applied.
     chains: tuple[Sequence[Change], ...]
 
 
@@ -85,7 +92,7 @@ def _amended(provision: Provision, change: Change) -> Provision:
         if key in change.fields:
             fields[key] = _merged(fields.get(key, {}), change.fields[key], MERGE_DEPTH.get(key, 0))
     for name, own in fields.get("defines", {}).items():
-        # The choices beside a formula go when it does.
+        # Removing a formula also removes its options, such as `repeats`.
         if "formula" not in own and f"defines.{name}.formula" in change.fields.get("remove", ()):
             kept = Block({key: value for key, value in own.items() if key not in CHOICE_FIELDS})
             fields["defines"] = Block({**fields["defines"], name: kept})

@@ -1,4 +1,4 @@
-"""Puts an amendment on the timeline, so that one which is a draft or has no date can still be checked and shown."""
+"""Gives a draft or undated amendment placeholder dates on the timeline, so that it can be checked and shown."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class Placed:
 
 
 def place(book: Book, id: str, scenario: Scenario | None = None, events_after: date = date.min) -> Placed:
-    """Its undated events come as soon as they can, or after `events_after`."""
+    """Schedules an amendment and its prerequisites. Undated events get the earliest days after `events_after`."""
     scenario = scenario or Scenario()
     if id not in book.amendments:
         if id in book.broken:
@@ -73,7 +73,7 @@ def _event_date(event: str, amendment: Amendment, standing: Timeline) -> date | 
 
 
 def _likely_date(amendment: Amendment, standing: Timeline) -> date:
-    """The rules it would meet: the latest ones, unless it has been superseded, and then those of its own time."""
+    """A placeholder start: after the latest version begins or, if it ends or is superseded, before that."""
     book, spans = standing.book, standing.schedule.amendments
     ends = [span.first for id, span in spans.items() if amendment.id in book.amendments[id].supersedes]
     if amendment.ends and (end := parse_day(amendment.ends)):

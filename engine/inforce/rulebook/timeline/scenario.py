@@ -1,4 +1,4 @@
-"""What a run supposes about the rules, beyond what the rulebook says."""
+"""A what-if scenario: the flags --with, --without, --assume, --set and --known-at, parsed and serialised."""
 
 from __future__ import annotations
 
@@ -18,9 +18,11 @@ def _names(names: Iterable[str] | str) -> tuple[str, ...]:
     return tuple(sorted({names} if isinstance(names, str) else set(map(str, names))))
 
 
-def _added(given: Mapping[str, date | str | None] | Iterable[str] | str) -> Mapping[str, date | None]:
+def _amendment_dates(given: Mapping[str, date | str | None] | Iterable[str] | str) -> Mapping[str, date | None]:
     if not isinstance(given, Mapping):
-        given = _once([(id, day if at else None) for id, at, day in (text.partition("@") for text in _names(given))])
+        given = _unique_pairs(
+            [(id, day if at else None) for id, at, day in (text.partition("@") for text in _names(given))]
+        )
     return {str(id): None if day is None else as_day(day) for id, day in sorted(given.items())}
 
 
@@ -43,7 +45,7 @@ def _day(day: date | str | None) -> date | None:
 class Scenario:
     """The scenario flags as a value. The default is the rules as they stand."""
 
-    with_: Mapping[str, date | None] = attrs.field(default=(), converter=_added)
+    with_: Mapping[str, date | None] = attrs.field(default=(), converter=_amendment_dates)
     without: tuple[str, ...] = attrs.field(default=(), converter=_names)
     assume: Mapping[str, date] = attrs.field(factory=dict, converter=_dates)
     set: Mapping[str, str] = attrs.field(factory=dict, converter=_values)
@@ -93,10 +95,10 @@ def pairs(flags: Iterable[str], usage: str) -> dict[str, str]:
         if not equals:
             raise misuse(f"'{flag}' has no =", f"Write {usage}.")
         found.append((name.strip(), value))
-    return _once(found)
+    return _unique_pairs(found)
 
 
-def _once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _unique_pairs(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for name, value in pairs:
         if found.setdefault(name, value) != value:

@@ -38,9 +38,9 @@ def build_schedule(book: Book, scenario: Scenario) -> Schedule:
     _require_known([*scenario.with_, *scenario.without], {*book.amendments, *book.broken}, "amendment")
     if both := scenario.with_.keys() & set(scenario.without):
         raise misuse(f"{min(both)} is both included and left out", "Keep either --with or --without.")
-    heard = [a for a in book.amendments.values() if a.status == "approved" or a.id in scenario.with_]
-    vocabulary = build_vocabulary(book.manifest, heard, book.units)
-    _check_suppositions(book, scenario, vocabulary)
+    candidates = [a for a in book.amendments.values() if a.status == "approved" or a.id in scenario.with_]
+    vocabulary = build_vocabulary(book.manifest, candidates, book.units)
+    _check_scenario(book, scenario, vocabulary)
     events = _event_dates(book, scenario, vocabulary)
 
     def day(moment: str | None) -> date | None:
@@ -75,7 +75,7 @@ def build_schedule(book: Book, scenario: Scenario) -> Schedule:
             begins = day(change.effective) if change.effective else start
             if begins and (own := _span(max(begins, start), [*ends, day(change.ends)])):
                 changes[change] = own
-    # Not by the last day: a later amendment can move it, and this order names past versions.
+    # Sorted by first day and id only: a later amendment can move the last day, which would rename past versions.
     in_order = dict(sorted(amendments.items(), key=lambda pair: (pair[1].first, pair[0])))
     return Schedule(vocabulary, events, in_order, changes, left_out, starts)
 
@@ -112,7 +112,7 @@ def _event_dates(book: Book, scenario: Scenario, vocabulary: Vocabulary) -> dict
     return {**known, **scenario.assume}
 
 
-def _check_suppositions(book: Book, scenario: Scenario, vocabulary: Vocabulary) -> None:
+def _check_scenario(book: Book, scenario: Scenario, vocabulary: Vocabulary) -> None:
     pending = [event for amendment in book.amendments.values() for event in amendment.fields.get("events", ())]
     _require_known(scenario.assume, {*vocabulary.events, *pending}, "event")
     _require_known(scenario.set, vocabulary.parameters, "parameter")

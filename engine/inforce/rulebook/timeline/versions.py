@@ -112,19 +112,19 @@ class Timeline:
         causes = list(started)
         for change, span in self.schedule.changes.items():
             if span.first == day and change.amendment not in started:
-                causes.append(_named(change.effective) or str(change.amendment))
+                causes.append(_event_name(change.effective) or str(change.amendment))
         for id, span in self.schedule.amendments.items():
             superseded = any(id in self.book.amendments[other].supersedes for other in started)
             own = [change for change in self.book.amendments[id].changes if self._ends_on(change, day)]
             if span.last + ONE_DAY == day and not superseded:
-                causes.append(_named(self.book.amendments[id].ends) or f"{id}-ends")
+                causes.append(_event_name(self.book.amendments[id].ends) or f"{id}-ends")
             elif own and not superseded:
-                causes.extend(_named(change.ends) or f"{id}-ends" for change in own)
+                causes.extend(_event_name(change.ends) or f"{id}-ends" for change in own)
         return tuple(dict.fromkeys(causes))
 
     def _ends_on(self, change: Change, day: date) -> bool:
         return change in self.schedule.changes and self.schedule.changes[change].last + ONE_DAY == day
 
 
-def _named(moment: Scalar | None) -> str | None:
+def _event_name(moment: Scalar | None) -> str | None:
     return str(moment) if moment and not moment[0].isdigit() else None

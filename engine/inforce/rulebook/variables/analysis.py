@@ -182,7 +182,7 @@ class Analysis:
         return settle_choices(written, format, grain, tuple(dict.fromkeys(own.name for own, _ in repeated)))
 
     def _formulas_of(self, name: str) -> list[Node]:
-        """Those with no fault. The others are reported when their own variable is built."""
+        """A variable's valid formulas. Invalid ones are reported when that variable is built."""
         trees = []
         for _, definition in self.definitions.get(name, ()) if name in self.declarations else ():
             with suppress(FormulaError):
@@ -210,7 +210,7 @@ class Analysis:
             return tree
 
     def _look_ups(self, tree: Node, extra: list[str], declared: Shape) -> Iterator[str]:
-        """Where a column gives each row one id of a dimension, a sum over them all is seldom what was meant."""
+        """Hints that suggest a look-up, where a column maps each row to one id of the extra dimension."""
         for node in (node for node in tree.walk() if isinstance(node, Reference)):
             for name in sorted(self.symbols[node.label].shape.dimensions if node.label in self.symbols else ()):
                 for column, symbol in self.symbols.items() if name in extra and not node.children else ():

@@ -1,4 +1,4 @@
-"""The choices that stand beside a formula, and what each format means where they are left out."""
+"""The options beside a formula (`parameters_at`, `keys`, `repeats`), and their defaults in each file format."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ def settle_choices(written: WrittenChoices, format: int, grain: str | None, repe
 
 
 def unspread(repetition: Repetition, text: Scalar, format: int) -> Diagnostic:
-    """An error, but in format 1 a warning."""
+    """Reports a total that is repeated at each shorter time: an error, or in format 1 a warning."""
     name, grain, used_at = repetition.name, repetition.grain, repetition.used_at
     message = f"{name} is a total for each {grain}, and all of it is taken in every {used_at}"
     hint = (

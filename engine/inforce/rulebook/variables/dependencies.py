@@ -1,4 +1,4 @@
-"""What each variable of a version reads, directly and in the end."""
+"""The dependency graph of a version's variables: what each reads, directly or not, and circular definitions."""
 
 from __future__ import annotations
 
@@ -71,7 +71,7 @@ def carried_with(analysis: Analysis, name: str) -> list[str]:
 
 def _cycles(analysis: Analysis, names: list[str]) -> Iterator[Diagnostic]:
     def needs(name: str) -> list[str]:
-        # A loop through an earlier period ends at a stated position.
+        # previous(x) is no cycle if x has `stated_in`, because an opening balance ends the recursion.
         found = reads(analysis, name, checks=False)
         return [n for n, steps in found if n in inside and not (steps and analysis.declarations[n].stated_in)]
 

@@ -1,4 +1,4 @@
-"""What a variable means in a version, as a value that can be compared with another version's."""
+"""Fingerprints of a variable's formulas and parameters, to tell whether it changed between two versions."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ def fingerprint(analysis: Analysis, name: str, supplied: Collection[str] = (), v
 
 
 def grounds(sides: Sequence[Analysis], trees: Sequence[Node]) -> Hashable:
-    """Equal where each side means the same by every name that the formulas can reach on any side."""
+    """A cache key for a proof: the definitions, in each version, of every name that the formulas depend on."""
     names, count = {reference.name for tree in trees for reference, _ in references(tree)}, 0
     while count < len(names):
         count = len(names)
@@ -66,7 +66,7 @@ def meaning_on(analyses: Analyses, name: str, span: Span, supplied: Collection[s
     looks_back = any(steps for variable in reached for _, steps in reads(own, variable.name))
     if not looks_back and not any(map(takes_other_days, reached)):
         return fingerprint(own, name, supplied)
-    # It can reach other days, and so whatever it rests on in any earlier version.
+    # It can read other days, so the fingerprint must cover its dependencies in every earlier version too.
     last = Span.of_period(span.period).last
     earlier = [analyses.of(version) for version in analyses.timeline.versions if version.span.first <= last]
     names, count = {name}, 0

@@ -49,7 +49,7 @@ class Variable:
     guards: tuple[Guard, ...]
     for_each: Reference | None
     stated_in: Reference | None
-    # What can be said against its formulas and checks without any data.
+    # Warnings about its formulas and checks, found without any data.
     warnings: tuple[Diagnostic, ...] = ()
 
     @property

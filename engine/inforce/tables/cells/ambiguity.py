@@ -1,4 +1,4 @@
-"""Settles, from a whole sheet, the order of its dates and the mark before its decimals. Neither is ever guessed."""
+"""Detects a sheet's date order (day or month first) and decimal mark (decimal comma or point) from its cells."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from inforce.tables.findings import ROW, shown
 from inforce.tables.formats.sheets import Sheet
 
 # A plain decimal whose mark cannot be a thousands separator.
-_TELLING = r"^-?([0-9]+M([0-9]{1,2}|[0-9]{4,})|(0|[0-9]{4,})M[0-9]+)$"
+_UNAMBIGUOUS_DECIMAL = r"^-?([0-9]+M([0-9]{1,2}|[0-9]{4,})|(0|[0-9]{4,})M[0-9]+)$"
 
 
 def date_order(sheet: Sheet, distinct: Mapping[tuple[str, str], pl.Series], otherwise: str | None) -> str:
@@ -39,7 +39,9 @@ def has_decimal_comma(sheet: Sheet, headings: Sequence[str], otherwise: str | No
     for heading in headings:
         text = pl.col(heading).cast(pl.String).str.strip_chars()
         # All plain decimals with one mark say the same, so one of them stands for the rest.
-        kind = text.str.replace(_TELLING.replace("M", "[.]"), ".").str.replace(_TELLING.replace("M", ","), ",")
+        kind = text.str.replace(_UNAMBIGUOUS_DECIMAL.replace("M", "[.]"), ".").str.replace(
+            _UNAMBIGUOUS_DECIMAL.replace("M", ","), ","
+        )
         marked = sheet.frame.select(text).filter(pl.col(heading).str.contains("[.,]"))
         alike = marked.group_by(kind.str.replace_all("[1-9]", "1").alias("#kind")).agg(pl.col(heading).min())
         samples |= dict.fromkeys(sheet.collect(alike)[heading].sort(), heading)

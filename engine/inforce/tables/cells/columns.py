@@ -1,4 +1,4 @@
-"""Reads the columns of some scanned rows, noting each cell that cannot be read."""
+"""Converts a sheet's columns to their declared types, and reports blank, invalid, rounded and too low values."""
 
 from __future__ import annotations
 

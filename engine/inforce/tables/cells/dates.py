@@ -1,4 +1,4 @@
-"""Dates, months and timestamps as people and spreadsheets write them."""
+"""Parses dates, months and timestamps in the usual formats, including Excel serial numbers."""
 
 from __future__ import annotations
 
@@ -32,18 +32,18 @@ def day_readings(text: str) -> Readings:
     if found := re.fullmatch(
         r"([0-9]{4})([-/.]?)([0-9]{2})\2([0-9]{2})|([0-9]{4})([-/.])([0-9]{1,2})\6([0-9]{1,2})", text
     ):
-        return _either(_day(*(part for part in found.groups() if part and part.isdigit())))
+        return _in_both_orders(_day(*(part for part in found.groups() if part and part.isdigit())))
     if found := re.fullmatch(r"([0-9]{5})(?:[.,]0+)?", text):
-        return _either(_SPREADSHEET_EPOCH + timedelta(int(found[1])))
+        return _in_both_orders(_SPREADSHEET_EPOCH + timedelta(int(found[1])))
     if found := re.fullmatch(r"([0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{2}|[0-9]{4})", text):
         days = _day(found[4], found[3], found[1]), _day(found[4], found[1], found[3])
         return {order: day for order, day in zip(ORDERS, days, strict=True) if day}
     if found := re.fullmatch(r"([0-9]{1,2})(?:st|nd|rd|th)?[-/. ]*([a-z]+)[-/., ]*([0-9]{2}|[0-9]{4})", text):
-        return _either(_day(found[3], found[2], found[1]))
+        return _in_both_orders(_day(found[3], found[2], found[1]))
     if found := re.fullmatch(r"([a-z]+)[-/. ]+([0-9]{1,2})(?:st|nd|rd|th)?[-/, ]+([0-9]{2}|[0-9]{4})", text):
-        return _either(_day(found[3], found[1], found[2]))
+        return _in_both_orders(_day(found[3], found[1], found[2]))
     if found := re.fullmatch(r"([0-9]{4})[-/ ]([a-z]+)[-/ ]([0-9]{1,2})", text):
-        return _either(_day(*found.groups()))
+        return _in_both_orders(_day(*found.groups()))
     return {}
 
 
@@ -51,9 +51,9 @@ def month_readings(text: str) -> Readings:
     """As the month's first day, which is also what a spreadsheet turns a month into."""
     lowered = " ".join(text.lower().split())
     if found := re.fullmatch(r"([0-9]{4})(?:[-/ ]([0-9]{1,2}|[a-z]+)|([0-9]{2}))", lowered):
-        return _either(_day(found[1], found[2] or found[3], "1"))
+        return _in_both_orders(_day(found[1], found[2] or found[3], "1"))
     if found := re.fullmatch(r"([a-z]+)[-/., ]+([0-9]{2}|[0-9]{4})|([0-9]{1,2})[-/]([0-9]{4})", lowered):
-        return _either(_day(found[2] or found[4], found[1] or found[3], "1"))
+        return _in_both_orders(_day(found[2] or found[4], found[1] or found[3], "1"))
     return {order: day for order, day in day_readings(text).items() if day.day == 1}
 
 
@@ -96,7 +96,7 @@ def read_dates(texts: Iterable[str], order: str | None) -> dict[str, date]:
     return {text: own[order] for text, own in cells.items() if order in own}
 
 
-def _either(day: date | None) -> Readings:
+def _in_both_orders(day: date | None) -> Readings:
     return dict.fromkeys(ORDERS, day) if day else {}
 
 

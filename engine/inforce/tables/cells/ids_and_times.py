@@ -1,4 +1,4 @@
-"""Reads one cell that is not a number. These have few distinct values, so each is read once, in Python."""
+"""Parses ids, choices, dates, hours and intervals. A column has few distinct ones, so each is parsed once."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Numbers as people and spreadsheets write them: separators, currency signs, and brackets for a minus."""
+"""Parses one formatted number: decimal comma, thousands separators, currency signs, and brackets for a minus."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""An absent quantity is zero, which is also how a forgotten file or a dead meter looks. These warnings say where."""
+"""Warns of missing days and gaps in a series, such as a meter's. Missing rows count as zero, so they hide easily."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What becomes of a file by the hour that is given for a table by the interval."""
+"""Reports an hourly file given for an interval table, where an hour's total would count in every interval."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Checks that concern whole rows: repeated keys, unknown ids, and ranges that run backward."""
+"""Checks on whole rows: duplicate keys, unknown or misspelt ids, and ranges that end before they start."""
 
 from __future__ import annotations
 

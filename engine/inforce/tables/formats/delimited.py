@@ -1,4 +1,4 @@
-"""Delimited text, whatever its compression, encoding, line ends and separator."""
+"""Reads CSV and TSV text: gzip, encodings, line ends and quoting. `sheets` and `grids` detect the separator."""
 
 from __future__ import annotations
 

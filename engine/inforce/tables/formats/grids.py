@@ -1,4 +1,4 @@
-"""A small file of any kind as rows of text, for readers that find their own way around it."""
+"""Reads a small CSV file or workbook as lists of strings, for market readers. Detects the separator by counting."""
 
 from __future__ import annotations
 

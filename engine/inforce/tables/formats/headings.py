@@ -1,4 +1,4 @@
-"""Finds a table's headings among the first rows of a file, whatever their case, spacing and order."""
+"""Matches a header row to a table's columns, whatever their case, spacing and order, and reports missing ones."""
 
 from __future__ import annotations
 
@@ -19,16 +19,16 @@ class NoHeadings(InforceError):
 
 def heading_count(cells: Sequence[str | None], table: Table) -> int:
     written = {folded(cell) for cell in cells if cell}
-    return sum(bool(forms & written) for forms in _forms(table).values())
+    return sum(bool(forms & written) for forms in _accepted_spellings(table).values())
 
 
 def match_headings(cells: Sequence[str | None], table: Table, place: Place, implied: Sequence[str]) -> dict[str, int]:
     """The position of each heading that is there. `implied` names those that the caller can do without."""
     matched, faults = {}, []
     optional = {"interval", *implied, *(column.heading for column in table.columns if column.optional)}
-    known = set().union(*_forms(table).values())
+    known = set().union(*_accepted_spellings(table).values())
     others = {folded(cell): cell for cell in cells if cell and folded(cell) not in known}
-    for heading, forms in _forms(table).items():
+    for heading, forms in _accepted_spellings(table).items():
         fits = [index for index, cell in enumerate(cells) if cell and folded(cell) in forms]
         if len(fits) > 1:
             faults.append(Diagnostic("column", f"two columns are headed '{heading}'", place, "Keep one."))
@@ -55,7 +55,7 @@ def _is_misspelling(written: str, heading: str) -> bool:
     return sorted(written) == sorted(heading) or difflib.SequenceMatcher(None, written, heading).ratio() >= 0.85
 
 
-def _forms(table: Table) -> dict[str, set[str]]:
+def _accepted_spellings(table: Table) -> dict[str, set[str]]:
     """A heading may be followed by its unit in brackets. With any other unit it is another column."""
     forms = {heading: {folded(heading)} for heading in table.headings}
     for column in (*table.keys, *table.columns):

@@ -1,4 +1,4 @@
-"""Opens one input as rows of unparsed cells under the table's own headings."""
+"""Opens a CSV file, worksheet, Parquet file or frame as raw cells. Detects the CSV separator and the header row."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from inforce.tables.rows import collected
 _SMALL = 200_000
 # Up to this size, it costs little to look through all of a file for ragged rows, which Python then splits.
 _PROBED = 32 << 20
-# With the bytes that old systems end a file with.
+# White space, and the NUL and Ctrl-Z bytes with which old systems end a file.
 _PADDING = " \t\r\n\xa0\0\x1a"
 
 
@@ -66,9 +66,9 @@ def open_sheet(input: Input, table: Table, implied: Sequence[str] = ()) -> Sheet
         if isinstance(content, str):
             return _small_text(input, table, implied, lambda: iter(content.splitlines(keepends=True)), len(content))
         if isinstance(content, pl.DataFrame):
-            return _typed(input, table, implied, content.lazy(), int(content.estimated_size()))
+            return _frame_sheet(input, table, implied, content.lazy(), int(content.estimated_size()))
         if content.suffix.lower() == ".parquet":
-            return _typed(input, table, implied, pl.scan_parquet(content, glob=False), content.stat().st_size)
+            return _frame_sheet(input, table, implied, pl.scan_parquet(content, glob=False), content.stat().st_size)
         if is_workbook(content):
             return _worksheet(input, table, implied, content)
         text = PlainText(content, input.place)
@@ -90,13 +90,13 @@ def reading(input: Input) -> Iterator[None]:
         raise refusal("file", message, input.place, "Save it again as CSV in UTF-8, or as Parquet.") from None
 
 
-def _picked(frame: pl.LazyFrame, matched: Mapping[str, int]) -> pl.LazyFrame:
+def _select_columns(frame: pl.LazyFrame, matched: Mapping[str, int]) -> pl.LazyFrame:
     return frame.select(pl.nth(index).alias(name) for name, index in matched.items()).with_row_index(ROW)
 
 
-def _typed(input: Input, table: Table, implied: Sequence[str], frame: pl.LazyFrame, size: int) -> Sheet:
+def _frame_sheet(input: Input, table: Table, implied: Sequence[str], frame: pl.LazyFrame, size: int) -> Sheet:
     matched = match_headings(frame.collect_schema().names(), table, input.place, implied)
-    return Sheet(input, _picked(frame, matched), size, lambda row: row + 1)
+    return Sheet(input, _select_columns(frame, matched), size, lambda row: row + 1)
 
 
 def _worksheet(input: Input, table: Table, implied: Sequence[str], path: Path) -> Sheet:
@@ -105,11 +105,11 @@ def _worksheet(input: Input, table: Table, implied: Sequence[str], path: Path) -
     top = max(range(len(start)), key=lambda index: heading_count(start[index], table))
     matched = match_headings(start[top], table, Place(input.place.file, top + 1), implied)
     letters = {heading: column_letters(index) for heading, index in matched.items()}
-    frame = _picked(cells.slice(top + 1).lazy(), matched)
+    frame = _select_columns(cells.slice(top + 1).lazy(), matched)
     return Sheet(input, frame, int(cells.estimated_size()), lambda row: row + top + 2, letters=letters)
 
 
-def _headed(input: Input, table: Table, lines: Iterator[str]) -> tuple[str, int, list[str]]:
+def _detect_separator_and_header(input: Input, table: Table, lines: Iterator[str]) -> tuple[str, int, list[str]]:
     """The separator, line and cells of the row that has the most of the table's headings."""
     start = list(islice(lines, SEARCHED_ROWS))
     if not "".join(start).strip():
@@ -146,7 +146,7 @@ def _too_wide(input: Input, line: int, separator: str) -> InforceError:
 def _small_text(
     input: Input, table: Table, implied: Sequence[str], lines: Callable[[], Iterator[str]], size: int
 ) -> Sheet:
-    separator, top, headings = _headed(input, table, lines())
+    separator, top, headings = _detect_separator_and_header(input, table, lines())
     matched = match_headings(headings, table, Place(input.place.file, _true_line(input, top)), implied)
     body = [own for own in _records(input, lines(), separator, top) if "".join(own[1]).strip(_PADDING)]
     width = len(headings)
@@ -164,7 +164,7 @@ def _small_text(
 
 def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainText) -> Sheet | None:
     """Split by Polars. None where its rows are ragged, which Polars does not always notice and never locates."""
-    separator, top, headings = _headed(input, table, text.lines())
+    separator, top, headings = _detect_separator_and_header(input, table, text.lines())
     matched = match_headings(headings, table, Place(input.place.file, top), implied)
     if text.is_padded() or text.has_loose_quotes(separator, top):
         return None
@@ -189,5 +189,10 @@ def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainT
                 raise _too_wide(input, line, separator)
 
     return Sheet(
-        input, _picked(frame, matched), text.size, lambda row: starts()[row], separator, locate_fault=locate_fault
+        input,
+        _select_columns(frame, matched),
+        text.size,
+        lambda row: starts()[row],
+        separator,
+        locate_fault=locate_fault,
     )

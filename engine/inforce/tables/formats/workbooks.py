@@ -1,4 +1,4 @@
-"""The sheets of a workbook, as text cells."""
+"""Reads the sheets of an Excel or OpenDocument workbook as text cells."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from inforce.tables.formats.xlsx import valueless_cells
 
 SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 MAX_UNPACKED = 2 << 30
-_LONG = r"^-?[0-9]+\.[0-9]{7,9}$"
+_MANY_DECIMALS = r"^-?[0-9]+\.[0-9]{7,9}$"
 
 
 def is_workbook(path: Path) -> bool:
@@ -43,7 +43,7 @@ def read_sheet(path: Path, sheet: str | None) -> pl.DataFrame:
         if not loaded.width:
             return pl.DataFrame()
         cells, before = loaded.to_polars(), loaded.selected_columns[0].absolute_index
-        if long := [own.name for own in cells if own.str.contains(_LONG).any()]:
+        if long := [own.name for own in cells if own.str.contains(_MANY_DECIMALS).any()]:
             numbers = load(dtypes="float").to_polars()
             cells = cells.with_columns(_as_shown(cells[name], numbers[name]) for name in long)
     cells = cells.select(*(pl.lit(None, pl.String).alias(f"#{index}") for index in range(before)), pl.all())
@@ -55,15 +55,15 @@ def read_sheet(path: Path, sheet: str | None) -> pl.DataFrame:
 
 
 def _valueless(path: Path, sheet: str | None) -> dict[tuple[int, int], str]:
-    """Nothing for a workbook in another format than xlsx."""
+    """The error cells and uncalculated formulas of an xlsx sheet. Empty for other formats."""
     with suppress(zipfile.BadZipFile, LookupError), zipfile.ZipFile(path) as archive:
         return valueless_cells(archive, sheet, Place(f"{path}[{sheet}]" if sheet else str(path)))
     return {}
 
 
 def _as_shown(texts: pl.Series, numbers: pl.Series) -> pl.Series:
-    """A number has the 15 digits that a spreadsheet keeps, where the reader gave it nine decimals, right or wrong."""
-    rows = (texts.str.contains(_LONG) & numbers.is_not_null()).arg_true()
+    """Restores a spreadsheet's 15 significant digits, where fastexcel formatted a number to nine decimals."""
+    rows = (texts.str.contains(_MANY_DECIMALS) & numbers.is_not_null()).arg_true()
     return texts.clone().scatter(rows, [f"{number:.15g}" for number in numbers.gather(rows)])
 
 

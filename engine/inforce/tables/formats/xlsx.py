@@ -1,4 +1,4 @@
-"""What a workbook's reader does not tell: how far a sheet reaches, and which cells have no true value."""
+"""Scans xlsx XML for what fastexcel does not report: error cells, uncalculated formulas and oversized sheets."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ def valueless_cells(archive: zipfile.ZipFile, sheet: str | None, place: Place) -
     uncalculated = bool(re.search('fullCalcOnLoad="(1|true)"', book))
     found: dict[tuple[int, int], str] = {}
     width = height = 0
-    for chunk in _rows(archive, _part(archive, book, sheet)):
+    for chunk in _rows(archive, _sheet_xml_path(archive, book, sheet)):
         if filled := _FILLED.findall(chunk):
             columns = {_column(letters): letters for letters in {letters for letters, _ in filled}}
             width, height = max(width, max(columns) + 1), max(height, int(filled[-1][1]))
@@ -43,7 +43,7 @@ def valueless_cells(archive: zipfile.ZipFile, sheet: str | None, place: Place) -
     return found
 
 
-def _part(archive: zipfile.ZipFile, book: str, sheet: str | None) -> str:
+def _sheet_xml_path(archive: zipfile.ZipFile, book: str, sheet: str | None) -> str:
     """Raises LookupError for a workbook that is laid out in some other way."""
     ids = [own["id"] for own in _elements(book, "sheet") if sheet in (None, own["name"])]
     links = _elements(archive.read("xl/_rels/workbook.xml.rels").decode(errors="replace"), "Relationship")
