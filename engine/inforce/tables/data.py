@@ -23,9 +23,8 @@ from inforce.tables.findings import Findings
 from inforce.tables.formats.headings import NoHeadings
 from inforce.tables.formats.sheets import open_sheet
 from inforce.tables.input import Conventions, Input
-from inforce.tables.layout import Layout
 from inforce.tables.parse import SheetParser
-from inforce.tables.rows import TIME, Rows, stacked
+from inforce.tables.rows import TIME, Layout, Rows, stacked
 
 # Of the periods with more rows than this, a table keeps only the latest in memory.
 _SMALL = 100_000

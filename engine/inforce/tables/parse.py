@@ -13,8 +13,7 @@ from inforce.tables.cells.columns import ColumnReader
 from inforce.tables.findings import FILE, ROW, Findings
 from inforce.tables.formats.sheets import Sheet
 from inforce.tables.input import Conventions
-from inforce.tables.layout import Layout
-from inforce.tables.rows import TIME, Rows, collected, subdivided
+from inforce.tables.rows import TIME, Layout, Rows, collected, subdivided
 from inforce.tables.scan import Scan
 
 

@@ -1,4 +1,4 @@
-"""Checked rows of a table, in the form that formulas are evaluated on."""
+"""How a validated table is stored for evaluation: column names, time slots, and numbers as scaled integers."""
 
 from __future__ import annotations
 
@@ -10,13 +10,30 @@ from typing import Any
 import attrs
 import polars as pl
 
-from inforce.calendar import Calendar, day_of, period_text
+from inforce.calendar import Calendar, day_of, period_text, time_columns
 from inforce.decimals import format_number
-from inforce.rulebook.vocabulary import Column
+from inforce.rulebook.vocabulary import Column, Table
 
 # The number of a row's interval, hour, date or period.
 TIME = "#time"
 _FEW_ROWS = pl.QueryOptFlags.none(projection_pushdown=True)
+
+
+@attrs.frozen
+class Layout:
+    """What the parser needs to know about a table."""
+
+    table: Table
+    calendar: Calendar
+    # The columns whose hourly values are divided among the intervals.
+    spread: frozenset[str]
+
+    @property
+    def times(self) -> list[Column]:
+        return [Column(name, name, name) for name in time_columns(self.table.grain)]
+
+    def stored_name(self, column: Column) -> str:
+        return f"{self.table.name}.{column.name}" if column in self.table.columns else column.name
 
 
 @attrs.frozen(eq=False)

@@ -13,9 +13,8 @@ from inforce.diagnostics import Diagnostic, Place, suggestion
 from inforce.rulebook.vocabulary import Column, Table
 from inforce.tables.distinct import distinct_count
 from inforce.tables.findings import FILE, ROW, SHOWN, Findings, shown
-from inforce.tables.layout import Layout
 from inforce.tables.names import folded
-from inforce.tables.rows import TIME, Rows, key_text, keys_text
+from inforce.tables.rows import TIME, Layout, Rows, key_text, keys_text
 
 
 def has_one_row_per_series(frame: pl.DataFrame, table: Table) -> bool:
