@@ -1,4 +1,4 @@
-"""The command line. Commands import what they need when they run, so that help is quick."""
+"""The command line: a module for each command, which imports the engine only when run so that --help is quick."""
 
 from __future__ import annotations
 
@@ -7,19 +7,29 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
-from inforce.cli import check as author
-from inforce.cli import demo, settle, upgrade
-from inforce.cli import diff as review
-from inforce.cli import docs as site
-from inforce.cli import draft as drafts
-from inforce.cli import explain as trace
-from inforce.cli import import_reports as importing
-from inforce.cli import show as browse
+from inforce.cli import (
+    check,
+    compare,
+    demo,
+    diff,
+    docs,
+    draft,
+    explain,
+    impact,
+    import_,
+    init,
+    log,
+    proposal,
+    settle,
+    show,
+    timeline,
+    upgrade,
+    verify,
+)
 from inforce.diagnostics import InforceError, UsageError, refusal
 from inforce.garbage_collection import collect_rarely
 
@@ -30,14 +40,12 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
-    "settling": (demo.demo, importing.import_, settle.settle, trace.explain, trace.verify, trace.compare),
-    "reviewing": (browse.timeline, browse.show, review.log, review.diff, review.impact, site.docs),
-    "authoring": (drafts.init, drafts.draft, author.check, author.proposal, upgrade.upgrade),
-}
-for commands in _COMMANDS.values():
-    for command in commands:
-        app.command(command.__name__.rstrip("_"))(command)
+# In the order that --help lists them. Each module has a function `command`, and gives the command its name.
+_SETTLING = demo, import_, settle, explain, verify, compare
+_REVIEWING = timeline, show, log, diff, impact, docs
+_AUTHORING = init, draft, check, proposal, upgrade
+for module in (*_SETTLING, *_REVIEWING, *_AUTHORING):
+    app.command(module.__name__.rpartition(".")[2].rstrip("_"))(module.command)
 
 
 def _print_version(asked: bool) -> None:
@@ -63,7 +71,7 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace")
     if arguments is None:
         collect_rarely()
-        # As the program itself, unwind when told to stop, so that no half-written folder is left.
+        # Turn SIGTERM into an exception, so that clean-up code runs and no half-written folder is left.
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         try:

@@ -1,4 +1,4 @@
-"""inforce docs"""
+"""inforce docs: build or serve a site of the rules."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from inforce.diagnostics import misuse, printable
 
 
 @with_rules(scenario=False)
-def docs(
+def command(
     rules: Rules,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="The folder to build the site in.")] = None,
     serve: Annotated[bool, typer.Option("--serve", help="Serve it on this machine, and follow edits.")] = False,

@@ -1,39 +1,25 @@
-"""inforce init and inforce draft"""
+"""inforce draft: write an amendment by editing the rules in force."""
 
 from __future__ import annotations
 
-import os
-import shlex
-import subprocess
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from inforce.cli.options import Rules, with_rules
+from inforce.cli.options import (
+    Rules,
+    with_rules,
+)
+from inforce.cli.terminal import suggest_commands, table, verbatim, warn
+from inforce.diagnostics import counted, misuse
 
 if TYPE_CHECKING:
     from inforce.authoring.draft.draft import Derived
     from inforce.authoring.draft.locations import Workplace
 
 
-def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
-    bundled: Annotated[bool, typer.Option("--bundled", help="Copy the bundled rulebook, not a small tariff.")] = False,
-) -> None:
-    """Start a rulebook of your own, from one that works."""
-    from inforce.authoring.init import found_rulebook
-    from inforce.cli import terminal
-
-    book = found_rulebook(folder, bundled)
-    terminal.verbatim(f"Written to {folder}: {book.title}")
-    day = max([book.start.isoformat(), *(str(step.period)[:7] + "-01" for step in book.demo[:1])])
-    commands = [["inforce", "check"], ["inforce", "demo"], ["inforce", "draft", "MY-CHANGE", "--on", day]]
-    _suggest("Try next:", commands if folder == Path() else [["cd", str(folder)], *commands])
-
-
 @with_rules(scenario=False)
-def draft(
+def command(
     rules: Rules,
     id: Annotated[str, typer.Argument(metavar="ID", help="The amendment's number or name.")],
     provisions: Annotated[
@@ -47,37 +33,33 @@ def draft(
     With --on, write the rules of that day to drafts/ID.yaml for you to edit. Without it, turn your edits into
     amendments/ID.yaml.
     """
-    from inforce.authoring.draft import draft as drafting
+    from inforce.authoring.draft.draft import derive, start
     from inforce.authoring.draft.locations import find_workplace
     from inforce.calendar import as_day
-    from inforce.cli import terminal
-    from inforce.diagnostics import counted, misuse
 
     if on is None and (provisions or title is not None):
         raise misuse("a title and provisions are given only when a draft is started", "Add --on DATE, or drop them.")
     place = find_workplace(id, rules.flags["rulebook"], rules.flags["amendments"] or [])
     if on is None:
-        _report(drafting.derive(place), place)
+        _print_derived(derive(place), place)
         return
-    written = drafting.start(place, as_day(on), title, provisions or [])
+    written = start(place, as_day(on), title, provisions or [])
     counts = " and ".join(counted(len(written[f"{noun}s"]), noun) for noun in ("provision", "parameter"))
-    terminal.verbatim(f"Written to {place.draft}: {counts} as in force on {as_day(on)}.")
-    _suggest("Edit that file, then run:", [["inforce", "draft", id, *place.flags]])
+    verbatim(f"Written to {place.draft}: {counts} as in force on {as_day(on)}.")
+    suggest_commands("Edit that file, then run:", [["inforce", "draft", id, *place.flags]])
 
 
-def _report(derived: Derived, place: Workplace) -> None:
+def _print_derived(derived: Derived, place: Workplace) -> None:
     from inforce.authoring.draft.changes import described
     from inforce.authoring.sample_month import first_month
-    from inforce.cli import terminal
-    from inforce.diagnostics import counted
 
-    terminal.warn(derived.warnings)
+    warn(derived.warnings)
     changes, id = derived.amendment.changes, place.id
     if not derived.written:
-        terminal.verbatim(f"{place.draft} changes no rule yet, so nothing was written. Edit it and run this again.")
+        verbatim(f"{place.draft} changes no rule yet, so nothing was written. Edit it and run this again.")
         return
-    terminal.verbatim(f"Written to {place.amendment}: {counted(len(changes), 'change')}.")
-    terminal.table([change.action, change.target, described(change)] for change in changes)
+    verbatim(f"Written to {place.amendment}: {counted(len(changes), 'change')}.")
+    table([change.action, change.target, described(change)] for change in changes)
     asked = id if derived.dated else f"{id}@{derived.day}"
     scenario = ["--without", id] if derived.amendment.status == "approved" and derived.dated else ["--with", asked]
     dating = [] if derived.dated else scenario
@@ -89,14 +71,6 @@ def _report(derived: Derived, place: Workplace) -> None:
         ["impact", data, "--period", month or f"{derived.day:%Y-%m}", *scenario],
         ["proposal", id, *dating],
     ]
-    _suggest("Try next:", [["inforce", *command, *place.flags] for command in commands])
+    suggest_commands("Try next:", [["inforce", *command, *place.flags] for command in commands])
     if not month:
-        terminal.verbatim(f"DATA is a folder of your own tables, with rows from {derived.day} on.")
-
-
-def _suggest(heading: str, commands: list[list[str]]) -> None:
-    from inforce.cli import terminal
-
-    terminal.heading(heading)
-    for words in commands:
-        terminal.verbatim("  " + (subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)))
+        verbatim(f"DATA is a folder of your own tables, with rows from {derived.day} on.")

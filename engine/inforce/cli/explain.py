@@ -1,19 +1,26 @@
-"""inforce explain, verify and compare"""
+"""inforce explain: show how one value was worked out."""
 
 from __future__ import annotations
 
-from pathlib import Path
-from typing import Annotated
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
 
+import attrs
 import typer
 
-from inforce.cli.options import Dates, DecimalMark, Format, Only, names
+from inforce.cli.options import (
+    Format,
+    MovedData,
+    RunFolder,
+)
+from inforce.cli.terminal import print_json, verbatim
 
-RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A folder that settle --out wrote.")]
-MovedData = Annotated[Path | None, typer.Option("--data", metavar="DIR", help="Where the run's input files are now.")]
+if TYPE_CHECKING:
+    from inforce.review.explain.tree import Step
 
 
-def explain(
+def command(
     run: RunFolder,
     name: Annotated[str, typer.Argument(metavar="NAME", help="An output, or any other variable.")],
     keys: Annotated[list[str] | None, typer.Argument(metavar="KEY=VALUE...", help="Such as date=2012-10-01.")] = None,
@@ -23,65 +30,66 @@ def explain(
     format: Format = "text",
 ) -> None:
     """Show how one value was worked out, down to the input rows."""
-    from inforce.cli import explain_output as traces
-    from inforce.cli import terminal
-    from inforce.review.explain import explain as explaining
+    from inforce.review.explain.explain import explain, step_json
     from inforce.rulebook.timeline.scenario import pairs
 
-    step = explaining.explain(run, name, pairs(keys or (), "KEY=VALUE"), data, None if everything else terms)
+    step = explain(run, name, pairs(keys or (), "KEY=VALUE"), data, None if everything else terms)
     if format == "json":
-        terminal.print_json(explaining.step_json(step))
+        print_json(step_json(step))
     else:
-        traces.print_explanation(step)
+        _print_explanation(step)
 
 
-def verify(run: RunFolder, data: MovedData = None, format: Format = "text") -> None:
-    """Settle a run again from the rules that it kept, and name whatever differs."""
-    from inforce.cli import explain_output as traces
-    from inforce.cli import terminal
-    from inforce.runs import verify as verifying
+def _print_explanation(step: Step) -> None:
+    lines = list(_tree(step))
+    verbatim("\n".join(lines))
+    if any(" more term" in item for item in lines):
+        verbatim("\nOpen more of each sum with --terms N, or all with --all.")
 
-    with terminal.progress() as progress:
-        found = verifying.verify(run, data, progress)
-    if format == "json":
-        terminal.print_json({"holds": found.holds, "findings": [finding.as_json() for finding in found.findings]})
+
+def _tree(step: Step) -> Iterator[str]:
+    yield _headline(step)
+    # Where the whole formula is one function call, list its terms directly rather than repeat the call.
+    if step.children and step.children[0].kind == "function" and step.children[0].name == step.formula:
+        function, *others = step.children
+        notes = [function.note] if function.note else []
+        step = attrs.evolve(step, children=(*function.children, *others))
     else:
-        traces.print_verification(found, run)
-    if not found.holds:
-        raise typer.Exit(1)
+        notes = []
+    yield from (f"{'│' if step.children else ' '} {fact}" for fact in _facts(step, notes))
+    for index, child in enumerate(step.children, 1):
+        first, *rest = _tree(child)
+        last = index == len(step.children)
+        yield ("└ " if last else "├ ") + first
+        yield from (("  " if last else "│ ") + item for item in rest)
 
 
-def compare(
-    run: RunFolder,
-    other: Annotated[Path, typer.Argument(metavar="OTHER", help="A later run, or a file or folder of stated amounts.")],
-    tolerance: Annotated[str, typer.Option(metavar="AMOUNT", help="Let a row differ by this much.")] = "0",
-    only: Only = None,
-    dates: Dates = None,
-    decimal: DecimalMark = None,
-    party: Annotated[list[str] | None, typer.Option(metavar="ID", help="Compare only this party's rows.")] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write every difference to a .csv or .xlsx file.")
-    ] = None,
-    format: Format = "text",
-) -> None:
-    """Show the adjustments between two runs, or how stated amounts differ from a run. Exits with 1 if they do."""
-    from inforce.cli import explain_output as traces
-    from inforce.cli import terminal
-    from inforce.files.atomic import require_spared
-    from inforce.publish.reports.save import ROW_FORMATS, require_format, save_comparison
-    from inforce.review.compare import compare as comparing
-    from inforce.tables.input import Conventions
+def _headline(step: Step) -> str:
+    from inforce.review.explain.value_text import readable
 
-    if out:
-        require_format(out, ROW_FORMATS)
-        require_spared(out, run, other)
-    found = comparing.compare(run, other, tolerance, names(only), party or (), Conventions(dates, decimal))
-    terminal.warn(found.warnings)
-    if out:
-        save_comparison(found, out)
-    if format == "json":
-        terminal.print_json(comparing.comparison_json(found))
-    else:
-        traces.print_comparison(found, out)
-    if not found.agrees:
-        raise typer.Exit(1)
+    text = f"{step.name} [{step.keys}]" if step.name and step.keys else step.name or step.keys
+    if step.value:
+        text += ": " if step.kind in ("term", "folded") else " = "
+        if step.kind == "term" and not _is_one_value(step.substituted):
+            text += f"{step.substituted} = "
+        text += f"{readable(step.value)} {step.unit}".rstrip()
+    rule = ", ".join(filter(None, [step.section, step.origin]))
+    sources = [rule, str(step.place or ""), step.note, step.assumed and f"assumed: {step.assumed}"]
+    return f"{text}   ({'; '.join(filter(None, sources))})" if any(sources) else text
+
+
+def _facts(step: Step, notes: list[str]) -> Iterator[str]:
+    if step.case:
+        yield "no other case applies" if step.case == "otherwise" else f"when {step.case}"
+    if step.formula:
+        yield f"= {step.formula}"
+    if step.formula and not _is_one_value(step.substituted):
+        yield f"= {step.substituted}"
+    yield from notes
+    if step.rounding:
+        yield f"= {step.rounding}"
+
+
+def _is_one_value(substituted: str) -> bool:
+    """Whether the formula, with its values filled in, is a single value and so is not worth printing."""
+    return not re.search(r"\s|\w\(|-\(|\^", substituted)

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import attrs
 import typer
 
+from inforce.cli.terminal import warn
+
 if TYPE_CHECKING:
     from inforce.rulebook.model import Book
     from inforce.rulebook.timeline.scenario import Scenario
@@ -31,6 +33,11 @@ Dates = Annotated[
 DecimalMark = Annotated[
     Literal["point", "comma"] | None, typer.Option("--decimal", help="The decimal mark, where a file does not show it.")
 ]
+Cluster = Annotated[
+    str | None, typer.Option("--cluster", metavar="ADDRESS", help="Spread the periods over this Dask cluster.")
+]
+RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A folder that settle --out wrote.")]
+MovedData = Annotated[Path | None, typer.Option("--data", metavar="DIR", help="Where the run's input files are now.")]
 
 
 def _repeated(flag: str, metavar: str, help: str, kind: type = str) -> Any:
@@ -55,7 +62,7 @@ _SCENARIO_FLAGS = {
 
 @attrs.frozen
 class Rules:
-    """What the rulebook and scenario flags chose."""
+    """The values of the rulebook and scenario flags, with methods to load what they name."""
 
     flags: dict[str, Any]
 
@@ -63,6 +70,14 @@ class Rules:
         from inforce.rulebook.load.book import load_book
 
         return load_book(self.flags["rulebook"], self.flags["amendments"] or ())
+
+    def book_with_draft_warnings(self, ids: list[str | None]) -> Book:
+        """Also warns if the draft of one of these amendments has edits that the amendment lacks."""
+        from inforce.authoring.draft.reminders import find_drafts, unread_edits
+
+        book = self.book()
+        warn(unread_edits([draft for draft in find_drafts(book, self.flags["rulebook"]) if draft.id in ids]))
+        return book
 
     def scenario(self) -> Scenario:
         from inforce.rulebook.timeline.scenario import scenario_from_flags
@@ -81,7 +96,7 @@ Command = Callable[..., None]
 
 
 def with_rules(scenario: bool = True) -> Callable[[Command], Command]:
-    """Gives a command the shared flags, gathered in its first argument."""
+    """Adds the rulebook flags, and optionally the scenario flags, to a command. It receives them as one `Rules`."""
     flags = _BOOK_FLAGS | (_SCENARIO_FLAGS if scenario else {})
 
     def decorate(command: Command) -> Command:
@@ -100,4 +115,5 @@ def with_rules(scenario: bool = True) -> Callable[[Command], Command]:
 
 
 def names(flags: list[str] | None) -> tuple[str, ...]:
+    """The distinct names in a flag that may be repeated and may hold a list, as in --only a,b --only c."""
     return tuple(dict.fromkeys(name.strip() for flag in flags or () for name in flag.split(",") if name.strip()))

@@ -1,21 +1,36 @@
-"""inforce settle"""
+"""inforce settle: settle a period and summarise the run."""
 
 from __future__ import annotations
 
+from collections import defaultdict
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from inforce.cli.options import DataFolder, Dates, DecimalMark, Format, Only, Opening, Period, Rules, names, with_rules
+from inforce.cli.options import (
+    Cluster,
+    DataFolder,
+    Dates,
+    DecimalMark,
+    Format,
+    Only,
+    Opening,
+    Period,
+    Rules,
+    names,
+    with_rules,
+)
+from inforce.cli.report_parts import format_total, print_assumptions, print_rulebook
+from inforce.cli.terminal import heading, line, print_json, progress_bar, table, verbatim, warn
+from inforce.diagnostics import misuse
 
-Cluster = Annotated[
-    str | None, typer.Option("--cluster", metavar="ADDRESS", help="Spread the periods over this Dask cluster.")
-]
+if TYPE_CHECKING:
+    from inforce.rulebook.timeline.versions import Timeline
 
 
 @with_rules()
-def settle(
+def command(
     rules: Rules,
     data: DataFolder,
     period: Period,
@@ -33,17 +48,14 @@ def settle(
 ) -> None:
     """Settle a period under the rules in force on each of its days."""
     from inforce.calendar import parse_span
-    from inforce.cli import settle_output as summaries
-    from inforce.cli import terminal
-    from inforce.diagnostics import misuse
     from inforce.rulebook.variables.analysis import Analyses
-    from inforce.runs import settle as settling
     from inforce.runs.folder import require_writable, write_run
     from inforce.runs.inputs import Given, open_data
     from inforce.runs.record import summary
+    from inforce.runs.settle import Request, settle
     from inforce.tables.input import Conventions
 
-    request = settling.Request(parse_span(period), names(only), strict, names(accept))
+    request = Request(parse_span(period), names(only), strict, names(accept))
     if out:
         require_writable(out, replace)
     elif keep_inputs or replace:
@@ -51,14 +63,59 @@ def settle(
     analyses = Analyses(rules.timeline())
     tables = open_data(analyses, Given(data, opening, Conventions(dates, decimal)))
     try:
-        with terminal.progress() as progress:
-            settlement = settling.settle(analyses, tables, request, progress, cluster)
+        with progress_bar() as progress:
+            settlement = settle(analyses, tables, request, progress, cluster)
             if out:
                 progress("writing", 1, 1)
                 write_run(settlement, out, keep_inputs, replace)
     finally:
-        terminal.warn(tables.warnings)
+        warn(tables.warnings)
     if format == "json":
-        terminal.print_json(summary(settlement))
+        print_json(summary(settlement))
     else:
-        summaries.print_run(summary(settlement), analyses.timeline, out)
+        _print_run(summary(settlement), analyses.timeline, out)
+
+
+def _print_run(run: dict[str, Any], timeline: Timeline, folder: Path | None) -> None:
+    print_rulebook(timeline)
+    heading(f"Settled {_days_text(run['first'], run['last'])}")
+    table(
+        (
+            [name, f"{item['rows']:,}", format_total(item["total"]), item["unit"]]
+            for name, item in run["outputs"].items()
+        ),
+        ["Output", "Rows", "Total", "Unit"],
+        right=(1, 2),
+    )
+    for skip in run["skipped"]:
+        if skip["name"] in run["outputs"]:
+            line(f"{skip['name']} leaves out {skip['days']}: {skip['reason']}.", indent=2)
+    heading("Rules applied")
+    table(
+        (
+            [_days_text(item["first"], item["last"]), item["version"], ", ".join(item["amendments"]) or "none"]
+            for item in run["versions"]
+        ),
+        ["Days", "Version", "Amendments in force"],
+    )
+    for id, reason in run["left_out"].items():
+        line(f"{id} is left out: {reason}.", indent=2)
+    for name in run["supplied"]:
+        line(f"{name} is taken from the data, not from its formula.", indent=2)
+    print_assumptions(run["assumptions"], run["accepted"])
+    if run["skipped"]:
+        heading("Skipped")
+        alike: dict[tuple[str, str], list[str]] = defaultdict(list)
+        for skip in run["skipped"]:
+            alike[skip["reason"], skip["days"]].append(skip["name"])
+        whole = _days_text(run["first"], run["last"])
+        table(
+            [", ".join(skipped), reason + (f" ({when})" if when != whole else "")]
+            for (reason, when), skipped in alike.items()
+        )
+    line()
+    verbatim(f"Written to {folder}" if folder else "Nothing was written. Add --out RUN to keep the results.")
+
+
+def _days_text(first: str, last: str) -> str:
+    return first if first == last else f"{first} to {last}"

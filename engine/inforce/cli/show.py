@@ -1,33 +1,26 @@
-"""inforce timeline and inforce show"""
+"""inforce show: print the rules in force on a day."""
 
 from __future__ import annotations
 
 from datetime import date
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from inforce.cli.options import Format, Rules, with_rules
+from inforce.cli.options import (
+    Format,
+    Rules,
+    with_rules,
+)
+from inforce.cli.report_parts import print_rulebook
+from inforce.cli.terminal import heading, line, print_json, table
+
+if TYPE_CHECKING:
+    from inforce.rulebook.timeline.versions import Timeline
 
 
 @with_rules()
-def timeline(rules: Rules, format: Format = "text") -> None:
-    """List the versions of the rules, and the amendments and events that make them."""
-    from inforce.cli import show_output as listings
-    from inforce.cli import terminal
-    from inforce.rulebook.outlines import timeline_outline
-
-    chosen = rules.timeline()
-    outline = timeline_outline(chosen)
-    if format == "json":
-        terminal.print_json(outline)
-    else:
-        listings.print_timeline(outline, chosen)
-    terminal.warn(dict.fromkeys(chosen.dated(fault) for version in chosen.versions for fault in version.conflicts))
-
-
-@with_rules()
-def show(
+def command(
     rules: Rules,
     provision: Annotated[
         str | None, typer.Argument(metavar="[PROVISION]", help="An id, a section, a variable, a parameter or a table.")
@@ -37,13 +30,91 @@ def show(
 ) -> None:
     """Show the rules in force on a day: their contents, or one provision in full."""
     from inforce.calendar import as_day
-    from inforce.cli import show_output as listings
-    from inforce.cli import terminal
     from inforce.rulebook.outlines import version_outline
 
     day, chosen = as_day(on or date.today()), rules.timeline()
     outline = version_outline(chosen, day, provision)
     if format == "json":
-        terminal.print_json(outline)
+        print_json(outline)
     else:
-        listings.print_version(outline, chosen, in_full=bool(provision))
+        _print_version(outline, chosen, in_full=bool(provision))
+
+
+def _print_version(outline: dict[str, Any], timeline: Timeline, in_full: bool) -> None:
+    print_rulebook(timeline)
+    line(
+        f"In force on {outline['on']}: version {outline['version']}" + f", to {outline['last']}" * bool(outline["last"])
+    )
+    if in_full:
+        for provision in outline["provisions"]:
+            _print_provision(provision)
+        for found in outline["tables"]:
+            heading(f"Table {found['name']}" + " (optional)" * found["optional"] + " (sparse)" * found["sparse"])
+            line(found["description"], indent=2)
+            table(
+                [item["heading"], "key" * item["key"], item["holds"], item["description"]] for item in found["columns"]
+            )
+    else:
+        heading("Provisions")
+        table(
+            ([item["section"], item["title"], item["id"], ", ".join(item["origin"])] for item in outline["provisions"]),
+            ["Section", "Title", "Id", "From"],
+        )
+    if outline["parameters"]:
+        heading("Parameters")
+        table(
+            [
+                item["name"],
+                f"{item['value']} {item['unit']}" if item["value"] else "no value",
+                item["origin"] * bool(item["value"]),
+                "assumed" * bool(item["assumed"]),
+            ]
+            for item in outline["parameters"]
+        )
+        for item in outline["parameters"] if in_full else ():
+            line(" ".join([item["description"], item["assumed"]]), indent=2)
+    if not in_full:
+        heading("Tables")
+        line(", ".join(item["name"] for item in outline["tables"]), indent=2)
+
+
+def _print_provision(provision: dict[str, Any]) -> None:
+    from inforce.rulebook.outlines import choices_text
+
+    heading(f"{provision['section']}  {provision['title']}")
+    line(f"{provision['id']}, from {', '.join(provision['origin'])}", "dim", indent=2)
+    for paragraph in provision["text"].splitlines():
+        line(paragraph, indent=2)
+    for item in provision["defines"]:
+        line()
+        if "per" in item:
+            facts = [
+                f"per {', '.join(item['per'])}" * bool(item["per"]),
+                item["unit"],
+                item["round"] and f"rounded {item['round']}",
+            ]
+            line(
+                f"{item['name']} ({'; '.join(filter(None, facts))})"
+                + f": {item['description']}" * bool(item["description"]),
+                indent=2,
+            )
+        if item["formula"]:
+            line(f"{item['name']} = {item['formula']}", "cyan", indent=4)
+        if item["when"]:
+            line(item["when"] if item["when"] == "otherwise" else f"when {item['when']}", "cyan", indent=6)
+        if choices := choices_text(item):
+            line(choices, indent=6)
+    notes = [
+        (
+            "Check",
+            "; ".join(filter(None, [f"for each row of {item['for_each']}, {item['require']}", choices_text(item)])),
+        )
+        for item in provision["checks"]
+    ]
+    notes += [("Assumed", provision["assumed"])] * bool(provision["assumed"])
+    notes += [("Source defect", text) for text in provision["defects"]] + [
+        ("Example", text) for text in provision["examples"]
+    ]
+    if notes:
+        line()
+        table(notes)

@@ -3,33 +3,43 @@
 from __future__ import annotations
 
 import json
+import os
+import shlex
+import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
-
-from rich.console import Console
-from rich.padding import Padding
-from rich.table import Table
-from rich.text import Text
+from typing import TYPE_CHECKING, Any
 
 from inforce.diagnostics import Diagnostic, printable
 
+# Rich is imported only where it is used, so that --help starts without it.
+if TYPE_CHECKING:
+    from rich.console import Console
+    from rich.padding import Padding
+    from rich.text import Text
+
 
 def console() -> Console:
+    from rich.console import Console
+
     return Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
 
 
 def text(content: object, style: str = "") -> Text:
+    from rich.text import Text
+
     return content if isinstance(content, Text) else Text(printable(str(content)), style)
 
 
 def line(content: object = "", style: str = "", indent: int = 0) -> None:
+    from rich.padding import Padding
+
     _emit(Padding(text(content, style), (0, 0, 0, indent), expand=False))
 
 
 def verbatim(content: str) -> None:
-    """Not wrapped, so that it can be copied."""
+    """Prints without wrapping, so that it can be copied."""
     print(printable(content))
 
 
@@ -41,6 +51,9 @@ def heading(title: str) -> None:
 def table(
     rows: Iterable[Sequence[object]], headings: Sequence[str] = (), right: Sequence[int] = (), indent: int = 2
 ) -> None:
+    from rich.padding import Padding
+    from rich.table import Table
+
     rows = list(rows)
     grid = Table(box=None, show_header=bool(headings), header_style="dim", pad_edge=False)
     for index in range(len(headings or rows[0]) if rows else 0):
@@ -50,6 +63,13 @@ def table(
         grid.add_row(*map(text, row))
     if rows:
         _emit(Padding(grid, (0, 0, 0, indent), expand=False))
+
+
+def suggest_commands(title: str, commands: list[list[str]]) -> None:
+    """Prints commands quoted for the user's shell, ready to paste."""
+    heading(title)
+    for words in commands:
+        verbatim("  " + (subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)))
 
 
 def print_json(value: Any) -> None:
@@ -62,11 +82,12 @@ def warn(warnings: Iterable[Diagnostic]) -> None:
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[str, int, int], None]]:
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     """A bar on a terminal. In a log, a line every few seconds."""
     if not sys.stderr.isatty():
-        yield _logged()
+        yield _progress_lines()
         return
+    from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
@@ -75,7 +96,7 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
         yield lambda doing, done, total: bar.update(task, description=doing, completed=done, total=total)
 
 
-def _logged() -> Callable[[str, int, int], None]:
+def _progress_lines() -> Callable[[str, int, int], None]:
     from time import monotonic
 
     last = monotonic()

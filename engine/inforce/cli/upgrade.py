@@ -1,8 +1,13 @@
-"""inforce upgrade"""
+"""inforce upgrade: rewrite a rulebook in the current format."""
 
 from __future__ import annotations
 
-from inforce.cli.options import Rules, with_rules
+from inforce.cli.options import (
+    Rules,
+    with_rules,
+)
+from inforce.cli.terminal import heading, line, table, verbatim, warn
+from inforce.diagnostics import counted
 
 _ADVICE = {
     "parameters_at": "parameters_at: period-end gives a whole period the rates of its last day. "
@@ -17,26 +22,24 @@ _ADVICE = {
 
 
 @with_rules(scenario=False)
-def upgrade(rules: Rules) -> None:
+def command(rules: Rules) -> None:
     """Rewrite a format 1 rulebook, its amendments and its drafts as format 2. No result changes."""
     from inforce.authoring.upgrade import rulebook
     from inforce.authoring.yaml_writer import on_one_line
-    from inforce.cli import terminal
-    from inforce.diagnostics import counted
 
     done = rulebook.upgrade(rules.flags["rulebook"], rules.flags["amendments"] or [])
-    terminal.warn(done.warnings)
+    warn(done.warnings)
     if not done.files:
-        terminal.verbatim("There is nothing to upgrade.")
+        verbatim("There is nothing to upgrade.")
         return
-    terminal.verbatim(f"Rewritten: {counted(len(done.files), 'file')}. No result changes.")
+    verbatim(f"Rewritten: {counted(len(done.files), 'file')}. No result changes.")
     for file in done.files:
-        terminal.verbatim(f"  {file}")
+        verbatim(f"  {file}")
     rows = [["calendar", "", "holds", on_one_line(list(done.holds))]] if done.holds else []
-    rows += [[own.slot[1], own.block.place.file, own.field, on_one_line(own.value)] for own in done.spellings]
+    rows += [[item.slot[1], item.block.place.file, item.field, on_one_line(item.value)] for item in done.spellings]
     if rows:
-        terminal.heading("Spelled out")
-        terminal.table([name, f"{field}: {value}", file] for name, file, field, value in rows)
-        terminal.heading("To consider")
+        heading("Spelled out")
+        table([name, f"{field}: {value}", file] for name, file, field, value in rows)
+        heading("To consider")
         for field in dict.fromkeys(row[2] for row in rows):
-            terminal.line(_ADVICE[field], indent=2)
+            line(_ADVICE[field], indent=2)

@@ -1,0 +1,1 @@
+"""Reads the public reports of IESO, the operator of Ontario's electricity market."""

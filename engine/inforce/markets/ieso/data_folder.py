@@ -20,7 +20,7 @@ def free_name(folder: Path, stem: str) -> Path:
 
 
 def add_files(folder: Path, files: Mapping[Path, pl.DataFrame]) -> None:
-    """All are written out of sight first. A kill while they move leaves whole files, and a rerun adds the rest."""
+    """Writes to a hidden folder, then moves each file in, so an interrupted import leaves only whole files."""
     staging = folder / f".import-{secrets.token_hex(4)}"
     wanted = {parent for path in files for parent in path.parents}
     with writing(folder):

@@ -50,7 +50,7 @@ def import_reports(paths: Sequence[Path], folder: Path, choices: Choices) -> Imp
     inputs = find_inputs(folder, list(tables), ()) if folder.is_dir() else Inputs({})
 
     def held(name: str) -> Data:
-        # Alone, so that an id which points is about to gain is no fault.
+        # Read this table without the others, or an id about to be added to `points` would be refused as unknown.
         only = {table: files for table, files in inputs.by_name.items() if table == name}
         return Data(Inputs(only, folder), book, vocabulary)
 
@@ -98,7 +98,7 @@ def _read_all(paths: Sequence[Path], choices: Choices) -> list[Report]:
 
 
 def _files(path: Path) -> list[Path]:
-    """Windows shells leave a pattern for the program to expand."""
+    """The files that a path names. Wildcards are expanded here, because Windows shells do not do it."""
     if path.is_dir():
         found = [file for file in path.glob("*") if file.is_file() and not file.name.startswith((".", "~$"))]
     elif not path.exists() and re.search(r"[*?]", path.name):
@@ -145,7 +145,7 @@ def _as_files(
     rows: pl.DataFrame, target: Target, folder: Path, reports: Sequence[Report]
 ) -> Iterator[tuple[Path, pl.DataFrame]]:
     """A file for each year, or for each month of five-minute prices, so that a run reads little."""
-    # A spreadsheet would run a cell that starts with a sign.
+    # Clean the file names, since a spreadsheet takes a cell that starts with = or - for a formula.
     names = pl.Series([re.sub(r"[^\w.-]", "_", report.path.name).lstrip("-") for report in reports])
     source = pl.format("{}:{}", pl.lit(names).gather(pl.col(FILE)), pl.col(ROW))
     every = pl.when(pl.col("interval").is_null()).then(pl.lit("1y")).otherwise(pl.lit("1mo"))

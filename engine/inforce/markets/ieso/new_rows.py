@@ -17,12 +17,12 @@ from inforce.tables.data import Data
 from inforce.tables.findings import FILE, ROW, SHOWN, Findings
 from inforce.tables.rows import TIME
 
-# The suffix of the columns of the row that another is compared with.
+# When two rows are joined to compare them, the second row's columns get this suffix.
 _OTHER = "#other"
 
 
 def without_repeats(rows: pl.DataFrame, target: Target, findings: Findings) -> pl.DataFrame:
-    """Among the reports of one import. An hourly row counts as its hour's twelve."""
+    """Drops rows that repeat among the reports of one import. An hourly row covers all twelve intervals."""
     hour = ["date", "hour", *target.keys]
     rows = rows.sort(pl.col("interval").is_not_null(), maintain_order=True).with_row_index("#order")
     hourly, short = (rows.filter(pl.col("interval").is_null() == wanted) for wanted in (True, False))
@@ -48,7 +48,7 @@ def without_repeats(rows: pl.DataFrame, target: Target, findings: Findings) -> p
 
 
 def not_yet_held(rows: pl.DataFrame, target: Target, table: Table, data: Data, findings: Findings) -> pl.DataFrame:
-    """The folder is read as a settlement reads it, so that its files may have any form."""
+    """Drops rows that the data folder already has. It is read as `settle` reads it, so any file format works."""
     if not data.has(table.name) or rows.is_empty():
         return rows
     rows = rows.with_row_index("#order")
@@ -64,7 +64,7 @@ def not_yet_held(rows: pl.DataFrame, target: Target, table: Table, data: Data, f
         held.append(both["#order"].unique())
         for name, column in zip(target.values, table.columns, strict=True):
             stored = f"{table.name}.{column.name}"
-            # Energy for an hour is held as twelfths.
+            # An hour's energy is stored as a twelfth in each interval.
             scale = Fraction(INTERVALS if column.unit == "MWh" else 1, present.denominators[stored])
             slack = Fraction(1, 2 * 10**column.decimals) if column.decimals is not None else 0
             texts = both.select(name, stored).unique()
@@ -77,7 +77,7 @@ def not_yet_held(rows: pl.DataFrame, target: Target, table: Table, data: Data, f
 
 
 def _timed(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
-    """A row for each of the table's own times, and in `#parts` how many its source row became."""
+    """Expands each row to the table's hours or intervals. `#parts` counts the rows that it became."""
     hour = pl.col("date").to_physical() * 24 + pl.col("hour") - 1
     if table.grain == "hour":
         return rows.with_columns(hour.cast(pl.Int32).alias(TIME), pl.lit(1).alias("#parts"))

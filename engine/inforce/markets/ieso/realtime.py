@@ -30,7 +30,7 @@ class _Element:
         return [child for child in self.children if child.name == name]
 
     def text(self, name: str) -> str:
-        """Joined where it is repeated, so that neither is silently chosen."""
+        """If the element is repeated, its texts are joined, so that none is silently chosen."""
         return "|".join("".join(child.texts).strip() for child in self.all(name))
 
 
@@ -68,7 +68,7 @@ def read_realtime(text: str, report: Report) -> None:
 
 
 def _parse(text: str, report: Report) -> _Element:
-    """With expat itself, which gives lines. Entities can be declared only in a DTD, so refusing that refuses them."""
+    """Uses expat directly, for its line numbers. A DTD is refused, which rules out entity expansion attacks."""
     parser, open_elements = expat.ParserCreate(), [_Element("", 0)]
 
     def refuse_dtd(*_: object) -> None:

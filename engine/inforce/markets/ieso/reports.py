@@ -14,7 +14,7 @@ from inforce.diagnostics import Diagnostic, Place, counted
 from inforce.markets.ieso.zones import ZONES, zone_id
 from inforce.tables.findings import FILE, ROW, Findings, shown
 
-# The public reports name no participant and no point.
+# Invented ids, since the public reports name no participant and no metering point.
 TRADERS, CONSUMERS, LOAD = "TRADERS", "CONSUMERS", "LOAD"
 INTERVALS = 12
 WHEN = ("date", "hour", "interval")
@@ -48,7 +48,7 @@ class Choices:
 class Part:
     """Rows for one table. Values are exact text, ROW is a line of the report, and an hourly row has no interval."""
 
-    # The word for these rows in the names of files.
+    # Goes into the names of the files written, as "demand" does in ieso-demand-2012.csv.
     kind: str
     target: Target
     rows: pl.DataFrame

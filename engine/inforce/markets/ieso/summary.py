@@ -6,36 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-import attrs
 import polars as pl
 
 from inforce.diagnostics import listing
+from inforce.markets import Read, Summary, Written
 from inforce.markets.ieso.importer import Imported
 from inforce.markets.ieso.reports import CONSUMERS, HOEP, LOAD, TRADERS, Choices, Report, days_text
-
-
-@attrs.frozen
-class Read:
-    report: str
-    files: list[str]
-    days: str
-    left_out: list[str]
-
-
-@attrs.frozen
-class Written:
-    table: str
-    files: list[str]
-    rows: int
-    days: str
-
-
-@attrs.frozen
-class Summary:
-    read: list[Read]
-    written: list[Written]
-    repeated: int
-    notes: list[str]
 
 
 def summarise(imported: Imported, choices: Choices) -> Summary:
@@ -58,7 +34,8 @@ def summarise(imported: Imported, choices: Choices) -> Summary:
         Written(table, [f"{table}/{path.name}" for path in files], sum(map(len, files.values())), _days(files.values()))
         for (table, _), files in by_kind.items()
     ]
-    return Summary(read, written, imported.repeated, list(_notes(imported, choices)))
+    warnings = dict.fromkeys(warning for report in imported.reports for warning in report.findings.warnings)
+    return Summary(read, written, imported.repeated, list(_notes(imported, choices)), list(warnings))
 
 
 def _days(frames: Iterable[pl.DataFrame]) -> str:

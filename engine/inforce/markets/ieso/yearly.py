@@ -84,7 +84,7 @@ def _sections(grid: Sequence[list[str]], report: Report) -> list[Section]:
             continue
         names = [] if first[0].isdigit() else [_name(cell) for cell in cells]
         if {"date", "hour"} <= set(names):
-            # The row of zones above a later heading was taken for data.
+            # The row of zone names above these headings was added to the previous section as data: take it back.
             earlier = sections[-1].rows if sections else []
             if earlier and earlier[-1][1] is above and not any(above[names.index("date") :][:1]):
                 earlier.pop()

@@ -40,7 +40,7 @@ def is_total(name: str) -> bool:
 
 
 def named_zones(flags: Sequence[str]) -> tuple[str, ...]:
-    """The zones that a user lists, after Ontario, against which every other's price is measured."""
+    """The zones that --hoep-for names. Ontario is added first, since other zones' prices are measured against it."""
     names = [name.strip() for flag in flags for name in flag.split(",")]
     if any(name.casefold() == "all" for name in names):
         return ZONES

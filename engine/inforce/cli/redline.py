@@ -1,16 +1,45 @@
-"""A redline in the terminal. Brackets mark the changes as well as colour, so that they survive a pipe."""
+"""Prints or saves a redline. Brackets mark the changes as well as colour, so that they survive a pipe."""
 
 from __future__ import annotations
 
-from rich.text import Text
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from inforce.cli.terminal import heading, line, table, text
-from inforce.review.diff.redline import Edit, FieldEdit, Redline
+import typer
+
+from inforce.cli.terminal import heading, line, table, text, verbatim
+
+if TYPE_CHECKING:
+    from rich.text import Text
+
+    from inforce.review.diff.redline import Edit, FieldEdit, Redline
+
+RedlineFormat = Annotated[
+    Literal["text", "markdown", "json", "html"], typer.Option("--format", help="How to print the redline.")
+]
+
+RedlineFile = Annotated[
+    Path | None, typer.Option("--out", metavar="FILE", help="Write it to an .html, .md or .json file instead.")
+]
 
 _MARKS = {"same": ("{}", ""), "deleted": ("[-{}-]", "red"), "inserted": ("{{+{}+}}", "green")}
 
 
-def print_redline(redline: Redline) -> None:
+def output_redline(redline: Redline, format: str, out: Path | None) -> None:
+
+    if format == "text" and not out:
+        _print_redline(redline)
+        return
+    from inforce.publish.reports.save import redline_text, save_redline
+
+    if out:
+        save_redline(redline, out)
+        verbatim(f"Written to {out}")
+    else:
+        print(redline_text(redline, format), end="")
+
+
+def _print_redline(redline: Redline) -> None:
     line(redline.title, "bold")
     for basis in redline.basis:
         line(basis, "dim")
@@ -46,6 +75,8 @@ def _print_edit(edit: Edit) -> None:
 
 
 def _marked(field: FieldEdit) -> Text:
+    from rich.text import Text
+
     return Text.assemble(
         *(text(_MARKS[piece.kind][0].format(piece.text), _MARKS[piece.kind][1]) for piece in field.marked.pieces)
     )

@@ -1,0 +1,114 @@
+"""inforce compare: show how a run differs from another, or from stated amounts."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from inforce.cli.options import (
+    Dates,
+    DecimalMark,
+    Format,
+    Only,
+    RunFolder,
+    names,
+)
+from inforce.cli.terminal import heading, line, print_json, table, verbatim, warn
+from inforce.diagnostics import counted
+
+if TYPE_CHECKING:
+    from inforce.review.compare.compare import Comparison
+    from inforce.runs.differences import Matched
+
+_ROWS_SHOWN = 15
+
+_WHERE = {"run": "in the run"}
+
+_CAUSES = {
+    "neither": "Neither the rules nor the data changed.",
+    "rules": "The rules changed. The data did not.",
+    "data": "The data changed. The rules did not.",
+    "both": "Both the rules and the data changed.",
+}
+
+
+def command(
+    run: RunFolder,
+    other: Annotated[Path, typer.Argument(metavar="OTHER", help="A later run, or a file or folder of stated amounts.")],
+    tolerance: Annotated[str, typer.Option(metavar="AMOUNT", help="Let a row differ by this much.")] = "0",
+    only: Only = None,
+    dates: Dates = None,
+    decimal: DecimalMark = None,
+    party: Annotated[list[str] | None, typer.Option(metavar="ID", help="Compare only this party's rows.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write every difference to a .csv or .xlsx file.")
+    ] = None,
+    format: Format = "text",
+) -> None:
+    """Show the adjustments between two runs, or how stated amounts differ from a run. Exits with 1 if they do."""
+    from inforce.files.atomic import require_spared
+    from inforce.publish.reports.save import ROW_FORMATS, require_format, save_comparison
+    from inforce.review.compare.compare import compare, comparison_json
+    from inforce.tables.input import Conventions
+
+    if out:
+        require_format(out, ROW_FORMATS)
+        require_spared(out, run, other)
+    found = compare(run, other, tolerance, names(only), party or (), Conventions(dates, decimal))
+    warn(found.warnings)
+    if out:
+        save_comparison(found, out)
+    if format == "json":
+        print_json(comparison_json(found))
+    else:
+        _print_comparison(found, out)
+    if not found.agrees:
+        raise typer.Exit(1)
+
+
+def _print_comparison(found: Comparison, written: Path | None) -> None:
+    line(f"Compared {found.span}: {'they agree' if found.agrees else 'they differ'}.", "bold")
+    if found.cause:
+        line(_CAUSES[found.cause])
+    table(
+        [
+            *(["rules", item] for item in found.rules_changed or ()),
+            *(["data", item] for item in found.data_changed or ()),
+        ]
+    )
+    equal = []
+    for output in found.outputs:
+        if output.differences or output.tolerated[0]:
+            _print_output(output, found.sides)
+        else:
+            equal.append(f"{output.name} ({counted(output.rows, 'row')})")
+    if equal or found.notes or written:
+        line()
+    if equal:
+        line(f"Equal: {', '.join(equal)}.")
+    for note in found.notes:
+        line(note)
+    if written:
+        verbatim(f"Written to {written}")
+
+
+def _print_output(output: Matched, sides: tuple[str, str]) -> None:
+    net = f", net {output.text(output.net, True)} {output.unit}" if output.is_amount and output.differences else ""
+    heading(f"{output.name}: {counted(len(output.differences), 'difference')} in {counted(output.rows, 'row')}{net}")
+    keys = [key for row in output.differences[:1] for key, _ in row.keys]
+    rows = []
+    for row in output.differences[:_ROWS_SHOWN]:
+        first, second, change = output.texts(row, grouped=True)
+        rows.append([*(value for _, value in row.keys), first or "no row", second or "no row", change])
+    table(rows, [title.capitalize() for title in (*keys, *sides, "difference")], range(len(keys), len(keys) + 3))
+    if len(output.differences) > _ROWS_SHOWN:
+        line(f"and {len(output.differences) - _ROWS_SHOWN:,} smaller. --out FILE writes them all.", indent=2)
+    only = sum(row.second is None for row in output.differences), sum(row.first is None for row in output.differences)
+    for side, count in zip(sides, only, strict=True):
+        if count:
+            line(f"Only {_WHERE.get(side, side)}: {counted(count, 'row')}.", indent=2)
+    count, tolerated = output.tolerated
+    if count:
+        line(f"Within the tolerance: {counted(count, 'row')}, net {output.text(tolerated, True)}.", indent=2)

@@ -1,0 +1,24 @@
+"""inforce init: start a new rulebook."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from inforce.cli.terminal import suggest_commands, verbatim
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    bundled: Annotated[bool, typer.Option("--bundled", help="Copy the bundled rulebook, not a small tariff.")] = False,
+) -> None:
+    """Start a rulebook of your own, from one that works."""
+    from inforce.authoring.init import found_rulebook
+
+    book = found_rulebook(folder, bundled)
+    verbatim(f"Written to {folder}: {book.title}")
+    day = max([book.start.isoformat(), *(str(step.period)[:7] + "-01" for step in book.demo[:1])])
+    commands = [["inforce", "check"], ["inforce", "demo"], ["inforce", "draft", "MY-CHANGE", "--on", day]]
+    suggest_commands("Try next:", commands if folder == Path() else [["cd", str(folder)], *commands])

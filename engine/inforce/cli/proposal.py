@@ -1,0 +1,65 @@
+"""inforce proposal: write an amendment up for a panel."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from inforce.cli.options import (
+    Dates,
+    DecimalMark,
+    Only,
+    Rules,
+    names,
+    with_rules,
+)
+from inforce.cli.terminal import verbatim, warn
+from inforce.diagnostics import misuse
+
+
+@with_rules()
+def command(
+    rules: Rules,
+    amendment: Annotated[str, typer.Argument(metavar="AMENDMENT", help="Its id.")],
+    data: Annotated[
+        Path | None, typer.Option("--data", metavar="DATA", help="Include the impact on this data.")
+    ] = None,
+    period: Annotated[str | None, typer.Option(metavar="P", help="The days to measure the impact on.")] = None,
+    only: Only = None,
+    dates: Dates = None,
+    decimal: DecimalMark = None,
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="An .html or .docx file. By default both, named by the id."),
+    ] = None,
+) -> None:
+    """Write the document that goes to a panel, as HTML and for Word with tracked changes."""
+    from inforce.authoring.draft.reminders import find_drafts, unread_edits
+    from inforce.calendar import parse_span
+    from inforce.files.atomic import require_free
+    from inforce.publish.proposal import build_proposal, with_impact
+    from inforce.publish.reports.save import PROPOSAL_FORMATS, require_format, save_proposal
+    from inforce.runs.inputs import Given
+    from inforce.tables.input import Conventions
+
+    if bool(data) != bool(period) or (only and not data):
+        raise misuse("the impact needs both data and a period", "Give --data DATA and --period P together.")
+    book, scenario = rules.book(), rules.scenario()
+    warn(unread_edits([draft for draft in find_drafts(book, rules.flags["rulebook"]) if draft.id == amendment]))
+    document = build_proposal(book, amendment, scenario)
+    paths = out or [Path(amendment + suffix) for suffix in PROPOSAL_FORMATS]
+    for path in paths:
+        require_format(path, PROPOSAL_FORMATS)
+        # A Word file is there to be edited, so one is replaced only when it is named.
+        if not out and path.suffix == ".docx":
+            require_free(path, f"Add --out {path} to replace it.")
+    if data and period:
+        document = with_impact(
+            document, book, scenario, Given(data, None, Conventions(dates, decimal)), parse_span(period), names(only)
+        )
+        warn(document.impact.warnings if document.impact else ())
+    for path in paths:
+        save_proposal(document, path)
+        verbatim(f"Written to {path}")
