@@ -1,1 +1,1 @@
-"""What a rule author needs before a vote: checks, proofs and drafts."""
+"""The commands for rule authors: init, draft, check and upgrade."""

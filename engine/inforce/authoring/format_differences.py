@@ -1,4 +1,4 @@
-"""Where the two formats would read a formula differently, and the fields that keep its meaning in either."""
+"""Finds formulas that formats 1 and 2 read differently, and the fields that preserve their meaning in either."""
 
 from __future__ import annotations
 

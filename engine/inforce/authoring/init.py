@@ -1,4 +1,4 @@
-"""Starts a rulebook as a copy of one that works."""
+"""`inforce init`: creates a rulebook by copying the example or the bundled one."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""Reports, proposals and the site: the same findings, laid out for people."""
+"""Output for readers: report files, amendment proposals, Word documents, typeset formulas and the website."""

@@ -1,4 +1,4 @@
-"""The document that goes to a panel, as data. What it says is affected is derived from the changes themselves."""
+"""Builds the content of an amendment proposal: its details, dates, redline, affected outputs and impact."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""What changed between two sets of rules, what it costs, and why a run's amounts are what they are."""
+"""The commands that review rules and runs: diff, impact, compare and explain."""

@@ -1,4 +1,4 @@
-"""The assumptions that a run's work relied on."""
+"""Lists the assumptions that a run relied on, and refuses them under --strict."""
 
 from __future__ import annotations
 

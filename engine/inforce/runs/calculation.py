@@ -1,4 +1,4 @@
-"""Plans and executes variables under one scenario, and keeps account of what the results rested on."""
+"""Plans and executes variables under one scenario, and tracks the variables, assumptions and data gaps involved."""
 
 from __future__ import annotations
 
@@ -70,7 +70,11 @@ class Calculation:
         return plan, rows
 
     def to_check(self, plan: Plan) -> list[Read]:
-        """In a period of the run, its days and any others that are read. Any other period is checked whole."""
+        """The days of each table to check for missing rows.
+
+        In a period of the run, these are the run's days and any others that are read. Any other period is checked
+        whole.
+        """
         reads = []
         for read in plan.reads if self.days else ():
             if self.days and read.span:

@@ -9,7 +9,7 @@ from inforce.diagnostics import Diagnostic, InforceError
 from inforce.tables.data_folder import Inputs
 from inforce.tables.input import Input
 
-# A file's size and time of writing, then what else tells of a change on this machine.
+# A file's size, modification time, change time and inode. Only the first two can be compared between machines.
 Stamp = tuple[int, ...] | None
 
 

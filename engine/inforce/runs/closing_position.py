@@ -1,4 +1,4 @@
-"""The position that a run closes with, in the form that a later run opens from."""
+"""The closing position: the carried balances at the end of a run, as tables that a later run can open from."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Sets two tables of one output side by side, exactly."""
+"""Finds the rows that differ between two tables of one output, in exact arithmetic and within a tolerance."""
 
 from __future__ import annotations
 
@@ -29,6 +29,8 @@ class Difference:
 
 @attrs.frozen
 class Matched:
+    """The result of comparing two tables of one output."""
+
     name: str
     unit: str
     places: int
@@ -60,10 +62,10 @@ def match(
     tolerance: Fraction,
     both_settled: bool = False,
 ) -> Matched:
-    """Both have the same keys and `value`.
+    """Compares two tables that have the same key columns and a `value` column.
 
-    For an amount, a row that is absent agrees with one that is zero. So it does between two runs, since
-    neither need list its zeros.
+    A missing row equals a zero for an amount, and also between two runs (`both_settled`), since a run need not list its
+    zeros.
     """
     keys = [column for column in first.columns if column not in ("value", "version")]
     first, second = (_as_text(frame, keys) for frame in (first, second))

@@ -1,4 +1,4 @@
-"""Writes a run's folder, and opens one again."""
+"""Writes a run's folder, reads its record.json, and takes an opening position from an earlier run."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ def write_run(settlement: Settlement, folder: Path, keep_inputs: bool = False, r
     data = settlement.inputs.folder
     if replace and data and data.resolve().is_relative_to(folder.resolve()):
         raise refusal("exists", "replacing this run would delete the data", Place(str(folder)), "Choose another name.")
-    # Hashing and writing large files leave Python free, so they go on beside the statements.
+    # Hashing and writing large files release the GIL, so threads do them while the statements are made.
     with new_folder(folder, replace) as staging, ThreadPoolExecutor(2) as pool:
         inputs = {
             name: [

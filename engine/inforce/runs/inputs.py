@@ -1,4 +1,4 @@
-"""From what a user hands over to the data that a settlement reads."""
+"""Opens the input data of a run: a folder, a workbook or data frames, with an optional opening position."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A period's share of a run, and how each piece of it is done in this process."""
+"""The jobs of one period, and the runner that calculates them in this process."""
 
 from __future__ import annotations
 
@@ -12,20 +12,20 @@ from inforce.runs.calculation import Calculation
 
 
 @attrs.frozen
-class Share:
-    """A period's jobs on each side of a run. A side is the rules under one scenario, and a settlement has one."""
+class PeriodJobs:
+    """One period's jobs for each side. A side is one scenario: a settlement has one, and an impact has several."""
 
     period: int
     sides: tuple[tuple[Job, ...], ...]
 
 
-class Working:
-    """Takes the shares in order: `begin` each, `check` its sides, and ask for each job's `frame`."""
+class PeriodRunner:
+    """Runs periods in order. For each, call `begin`, `check` for each side, `frame` for each job, and then `end`."""
 
     def __init__(self, calculations: Sequence[Calculation]) -> None:
         self.calculations = calculations
 
-    def begin(self, share: Share, report: Callable[[str], None]) -> None:
+    def begin(self, period_jobs: PeriodJobs, report: Callable[[str], None]) -> None:
         report("reading")
 
     def check(self, side: int, jobs: Sequence[Job]) -> None:
@@ -41,6 +41,6 @@ class Working:
     def frame(self, side: int, job: Job) -> pl.DataFrame:
         return self.calculations[side].frame(job.name, job.span)
 
-    def end(self, share: Share) -> None:
+    def end(self, period_jobs: PeriodJobs) -> None:
         for calculation in self.calculations:
             calculation.executor.release_all()

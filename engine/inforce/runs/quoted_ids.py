@@ -1,4 +1,4 @@
-"""An id that matches nothing makes a condition false and raises no error, so likely misspellings are warned of."""
+"""Warns of a likely misspelt id in a formula's quotes, which would otherwise silently match nothing."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ def _mismatch(id: str, family: str, analysis: Analysis, data: Data) -> tuple[str
         listed = data.rows(register, None).ids[register.dimensions[0]]
         hint = suggestion(id, listed, "Check its spelling in the rule and in the data.")
         return None if id in listed else (f"{register.name} has no {family} '{id}', so nothing matches it", hint)
-    # Noting it has tables that are read later warn of their own spellings.
+    # Record the rule's spelling, so that a table read later warns if it spells the id differently.
     written = data.spellings.setdefault(family, {}).setdefault(likeness(id), id)
     message = f"the data has the {family} {shown(written)}, which does not match '{id}'"
     return None if written == id else (message, "If they are one, spell it as the rule does.")

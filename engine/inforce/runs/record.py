@@ -1,4 +1,4 @@
-"""What a run says about itself: the part of its record that needs no files."""
+"""The summary in a run's record.json: its dates, scenario, versions, totals, assumptions and warnings."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Results as users see them: keys as they write them, and exact decimals."""
+"""Turns calculated values into result tables with readable keys and exact decimals, and writes them as CSV."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import polars as pl
 
 from inforce.calendar import Calendar, period_text, within_period
 from inforce.decimals import decimal_places, format_number
-from inforce.execute import arithmetic as exact
+from inforce.execute import arithmetic
 from inforce.execute.arithmetic import Plain, Scaled, Value
 from inforce.execute.scope import VALUE, Tabulated
 from inforce.rulebook.vocabulary import Column
@@ -82,7 +82,7 @@ def value_column(numerators: pl.Series, form: Value, places: int) -> pl.Series:
             if factor.denominator == 1 or ((wide % by) == 0).all():
                 return _decimals(wide // by * times, digits)
     distinct = numerators.unique()
-    texts = pl.Series([format_number(number, places) for number in exact.cells(distinct, form)], dtype=pl.String)
+    texts = pl.Series([format_number(number, places) for number in arithmetic.cells(distinct, form)], dtype=pl.String)
     return numerators.cast(pl.String).replace_strict(distinct.cast(pl.String), texts, return_dtype=pl.String)
 
 

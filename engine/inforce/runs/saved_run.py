@@ -24,6 +24,8 @@ from inforce.tables.input import Conventions, Input
 
 
 class Reopened:
+    """A saved run, read back from its folder."""
+
     def __init__(self, folder: Path, data: Path | None = None) -> None:
         self.folder, self.record, self._moved_to = folder, read_record(folder), data
         try:

@@ -1,4 +1,4 @@
-"""Runs a plan a period at a time, and gathers the results with everything that they rest on."""
+"""Settles a span of days one period at a time, and collects the results, assumptions and warnings."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from inforce.runs.assumptions import refuse_assumed, relied_on
 from inforce.runs.calculation import Calculation
 from inforce.runs.changed_inputs import Stamp, require_unchanged, stamps_of
 from inforce.runs.closing_position import closing_tables
-from inforce.runs.periods import Share, Working
+from inforce.runs.periods import PeriodJobs, PeriodRunner
 from inforce.runs.results import Result, joined
 from inforce.tables.data import Data
 from inforce.tables.data_folder import Inputs
@@ -71,15 +71,15 @@ def settle(
         Calculation(analyses, data, request.span),
     )
     require_one_kind(analyses, plan.jobs)
-    shares = [Share(period, (tuple(jobs),)) for period, jobs in groupby(plan.jobs, lambda job: job.span.period)]
-    gathered = _Gathered(len(plan.jobs), progress, may_skip=not request.only)
+    periods = [PeriodJobs(period, (tuple(jobs),)) for period, jobs in groupby(plan.jobs, lambda job: job.span.period)]
+    so_far = _ResultsSoFar(len(plan.jobs), progress, may_skip=not request.only)
     try:
-        with working([calculation], shares, cluster) as work:
-            for share in shares:
-                gathered.add(work, share)
-        settled = [job for job in plan.jobs if job not in gathered.unopened]
+        with period_runner([calculation], periods, cluster) as runner:
+            for period_jobs in periods:
+                so_far.add(runner, period_jobs)
+        settled = [job for job in plan.jobs if job not in so_far.without_opening]
         if not settled:
-            raise InforceError(*gathered.unopened.values())
+            raise InforceError(*so_far.without_opening.values())
         whole = [job.span.period for job in settled if job.span == Span.of_period(job.span.period)]
         closing = closing_tables(calculation, max(whole)) if whole else {}
     except RecursionError:
@@ -94,17 +94,17 @@ def settle(
         timeline,
         data.inputs,
         {input: stamps[input] for input in data.read},
-        {name: _result(analyses, name, own) for name, own in gathered.parts.items()},
+        {name: _result(analyses, name, own) for name, own in so_far.parts.items()},
         closing,
         relied,
         tuple(sorted(calculation.supplied)),
-        (*plan.skipped, *_skipped(gathered.unopened)),
+        (*plan.skipped, *_skipped(so_far.without_opening)),
         tuple(data.warnings),
     )
 
 
 @attrs.define
-class _Gathered:
+class _ResultsSoFar:
     """The results of the periods so far."""
 
     total: int
@@ -112,39 +112,40 @@ class _Gathered:
     may_skip: bool
     parts: dict[str, list[tuple[Job, pl.DataFrame]]] = attrs.field(factory=lambda: defaultdict(list))
     # The jobs that were left out for want of an opening position.
-    unopened: dict[Job, Diagnostic] = attrs.field(factory=dict)
+    without_opening: dict[Job, Diagnostic] = attrs.field(factory=dict)
 
-    def add(self, work: Working, share: Share) -> None:
-        (jobs,) = share.sides
-        work.begin(share, partial(self._report, share.period))
-        work.check(0, jobs)
+    def add(self, runner: PeriodRunner, period_jobs: PeriodJobs) -> None:
+        (jobs,) = period_jobs.sides
+        runner.begin(period_jobs, partial(self._report, period_jobs.period))
+        runner.check(0, jobs)
         faults: list[Diagnostic] = []
         for job in jobs:
-            self._report(share.period, job.name)
+            self._report(period_jobs.period, job.name)
             try:
-                frame = work.frame(0, job)
+                frame = runner.frame(0, job)
                 self.parts[job.name].append((job, frame))
             except InforceError as error:
                 if self.may_skip and isinstance(error, NoOpening):
-                    self.unopened[job] = error.diagnostics[0]
+                    self.without_opening[job] = error.diagnostics[0]
                     continue
                 faults.extend(fault for fault in error.diagnostics if fault.message not in {f.message for f in faults})
         if faults:
             raise InforceError(*faults)
-        work.end(share)
+        runner.end(period_jobs)
 
     def _report(self, period: int, doing: str) -> None:
         if self.progress:
             self.progress(f"{period_text(period)}: {doing}", sum(map(len, self.parts.values())), self.total)
 
 
-def _skipped(unopened: Mapping[Job, Diagnostic]) -> list[Skipped]:
+def _skipped(without_opening: Mapping[Job, Diagnostic]) -> list[Skipped]:
     """One entry for each output, with the reason of its first period."""
     jobs: dict[str, list[Job]] = defaultdict(list)
-    for job in unopened:
+    for job in without_opening:
         jobs[job.name].append(job)
     return [
-        Skipped(name, tuple(merged([job.span for job in own])), unopened[own[0]].message) for name, own in jobs.items()
+        Skipped(name, tuple(merged([job.span for job in own])), without_opening[own[0]].message)
+        for name, own in jobs.items()
     ]
 
 
@@ -160,13 +161,15 @@ def _result(analyses: Analyses, name: str, parts: Sequence[tuple[Job, pl.DataFra
 
 
 @contextmanager
-def working(calculations: Sequence[Calculation], shares: Sequence[Share], cluster: str | None) -> Iterator[Working]:
-    """In this process, or on the Dask cluster at an address."""
+def period_runner(
+    calculations: Sequence[Calculation], periods: Sequence[PeriodJobs], cluster: str | None
+) -> Iterator[PeriodRunner]:
+    """A runner that calculates in this process, or on the Dask cluster whose address is given."""
     if cluster is None:
-        yield Working(calculations)
+        yield PeriodRunner(calculations)
         return
     from inforce.runs.cluster.connection import connected
-    from inforce.runs.cluster.driver import Spreading
+    from inforce.runs.cluster.driver import ClusterRunner
 
     with connected(cluster) as workers:
-        yield Spreading(calculations, shares, workers)
+        yield ClusterRunner(calculations, periods, workers)

@@ -1,4 +1,4 @@
-"""Settles a run again from the rules that it kept, and names whatever differs."""
+"""`inforce verify`: settles a saved run again from the rules that it kept, and reports every difference."""
 
 from __future__ import annotations
 

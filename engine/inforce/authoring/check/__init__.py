@@ -1,0 +1,1 @@
+"""`inforce check`: finds mistakes in every version of the rules, and runs the worked examples."""

@@ -10,7 +10,7 @@ from itertools import combinations, pairwise
 import attrs
 
 from inforce.authoring.check.examples import worked_examples
-from inforce.authoring.check.mid_period import seam_faults
+from inforce.authoring.check.mid_period import mid_period_faults
 from inforce.authoring.check.one_version import Inspector
 from inforce.authoring.check.parallel_examples import running_examples
 from inforce.calendar import Span, spans_text
@@ -33,7 +33,10 @@ class Checked:
 
 
 def check(book: Book, scenario: Scenario | None = None, second_process: bool = False) -> Checked:
-    """A second process imports the program's main module, so only the command line asks for one."""
+    """Checks the whole rulebook.
+
+    `second_process` runs examples in parallel. That imports the main module again, so only the command line sets it.
+    """
     standing, checker = Timeline(book, scenario), _Checker()
     pending = [own for own in book.amendments.values() if _is_pending(own, standing)]
     with running_examples(book, second_process) as finish_examples:
@@ -61,7 +64,7 @@ class _Checker:
         self._first: dict[Hashable, Diagnostic] = {}
 
     def inspect(self, standing: Timeline, pending: Sequence[Amendment] = ()) -> bool:
-        """Whether the pending amendments could be put on the timeline. Only what they add is reported."""
+        """Records the new findings with these pending amendments applied. Returns False if they cannot be applied."""
         try:
             # An event with no date could come at once, or after everything else on the timeline.
             soon = _placed(standing, pending, date.min)
@@ -83,12 +86,12 @@ class _Checker:
             # Once superseded, an amendment leaves the rules as they stand, which have been inspected.
             if all(own.id in version.amendments for own in pending) or not undated:
                 for finding in self._inspector.findings(analyses, version):
-                    holds[self._first.setdefault(_essence(finding), finding)].append(version.span)
+                    holds[self._first.setdefault(_finding_key(finding), finding)].append(version.span)
                 self.cases |= {case.identity: case for case in _cases(analyses, version)}
         for version, following in pairwise(timeline.versions):
             # A made-up date says nothing of where in a period the change will fall.
             if following.span.first >= start and not undated:
-                for finding in seam_faults(analyses, version):
+                for finding in mid_period_faults(analyses, version):
                     holds[finding].append(Span.of_period(version.span.period))
         ids = listing([own.id for own in pending])
         supposing = f"if {ids} {'both apply' if len(pending) > 1 else 'applies'}" if pending else ""
@@ -106,7 +109,7 @@ class _Checker:
 
 
 def _placed(timeline: Timeline, pending: Sequence[Amendment], events_after: date) -> tuple[Timeline, set[date]]:
-    """With the days that were made up for it."""
+    """The timeline with the pending amendments on it, and the stand-in dates given to those that have none."""
     stand_ins = set[date]()
     for amendment in pending:
         placed = place(timeline.book, amendment.id, timeline.scenario, events_after)
@@ -114,8 +117,8 @@ def _placed(timeline: Timeline, pending: Sequence[Amendment], events_after: date
     return timeline, stand_ins
 
 
-def _essence(finding: Diagnostic) -> Hashable:
-    """What makes it the same mistake in another version, where the hint or the counter-example may differ."""
+def _finding_key(finding: Diagnostic) -> Hashable:
+    """Identifies one mistake across versions, in which its hint or counter-example may differ."""
     places = tuple(own for _, own in finding.related)
     return finding.code, finding.place, places if finding.code in ("gap", "overlap") else finding.message
 

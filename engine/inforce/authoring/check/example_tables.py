@@ -1,4 +1,4 @@
-"""The CSV blocks of a worked example, where a time written FIRST..LAST repeats its row."""
+"""Parses the CSV tables of a worked example, expanding a time range FIRST..LAST into a row for each time."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ def example_rows(text: Scalar) -> tuple[list[list[str]], list[int]]:
     try:
         for row in filter(None, reader):
             times = [heading if heading in GRAINS else "" for heading in rows[0]] if rows else []
-            choices = [_spelled_out(cell.strip(), "".join(times[at : at + 1])) for at, cell in enumerate(row)]
+            choices = [_expand_range(cell.strip(), "".join(times[at : at + 1])) for at, cell in enumerate(row)]
             if len(rows) + math.prod(map(len, choices)) > MAX_ROWS:
                 raise refusal("limit", f"the table has more than {MAX_ROWS:,} rows", text.place, "Shorten its ranges.")
             rows.extend(map(list, product(*choices)))
@@ -32,7 +32,7 @@ def example_rows(text: Scalar) -> tuple[list[list[str]], list[int]]:
     return rows, lines
 
 
-def _spelled_out(cell: str, time: str) -> list[str]:
+def _expand_range(cell: str, time: str) -> list[str]:
     """What is not a sound range is left as it is, for the table's reader to refuse."""
     if time in ("hour", "interval") and (ends := re.fullmatch(r"([0-9]{1,2})\.\.([0-9]{1,2})", cell)):
         return list(map(str, range(int(ends[1]), int(ends[2]) + 1))) or [cell]

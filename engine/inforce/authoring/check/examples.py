@@ -1,4 +1,4 @@
-"""Runs the worked examples in a rulebook, each under the rules that its author knew."""
+"""Runs a rulebook's worked examples, each under the rules as they stood before any later amendment."""
 
 from __future__ import annotations
 
@@ -30,18 +30,20 @@ from inforce.tables.input import Input
 
 
 @attrs.frozen(eq=False)
-class Worked:
+class WorkedExample:
     provision: str
     example: Example
     # The change that it is written in. None in the baseline.
     change: Change | None
 
 
-def worked_examples(book: Book) -> Iterator[Worked]:
+def worked_examples(book: Book) -> Iterator[WorkedExample]:
     for provision in book.baseline.values():
-        yield from (Worked(provision.id, example, None) for example in provision.examples)
+        yield from (WorkedExample(provision.id, example, None) for example in provision.examples)
     for change in (change for amendment in book.amendments.values() for change in amendment.changes):
-        yield from (Worked(change.target, example, change) for example in build_examples(change.fields, Faults()))
+        yield from (
+            WorkedExample(change.target, example, change) for example in build_examples(change.fields, Faults())
+        )
 
 
 class ExampleRunner:
@@ -50,7 +52,7 @@ class ExampleRunner:
         self._analyses: dict[str, Analyses] = {}
         self.reached: set[object] = set()
 
-    def run(self, worked: Worked) -> list[Diagnostic]:
+    def run(self, worked: WorkedExample) -> list[Diagnostic]:
         example, section, early = worked.example, "", ""
         try:
             calculation = self.calculation(worked)
@@ -67,7 +69,7 @@ class ExampleRunner:
             ]
         return [attrs.evolve(fault, section=section, hint=early or fault.hint) for fault in faults]
 
-    def calculation(self, worked: Worked) -> Calculation:
+    def calculation(self, worked: WorkedExample) -> Calculation:
         scenario = self._scenario(worked)
         analyses = self._analyses.get(repr(scenario)) or Analyses(Timeline(self.book, scenario))
         self._analyses[repr(scenario)] = analyses
@@ -78,7 +80,7 @@ class ExampleRunner:
         inputs = Inputs({str(name): [_input(name, text)] for name, text in example.given.items()})
         return Calculation(analyses, Data(inputs, self.book, vocabulary, implied_time(example)), None, self.reached)
 
-    def _scenario(self, worked: Worked) -> Scenario:
+    def _scenario(self, worked: WorkedExample) -> Scenario:
         """Later amendments are left out: they bring examples of their own."""
         amendments, starts = self.book.amendments, self.standing.schedule.amendments
         if not worked.change:
@@ -102,7 +104,7 @@ class ExampleRunner:
         )
 
 
-def _too_early(worked: Worked, timeline: Timeline) -> str:
+def _too_early(worked: WorkedExample, timeline: Timeline) -> str:
     """A hint for an example that was copied into an amendment with its old period."""
     id = worked.change.amendment if worked.change else ""
     applies = timeline.schedule.amendments.get(id)

@@ -1,4 +1,4 @@
-"""Mistakes that show only where two versions meet inside a period, since a value per period spans both."""
+"""Checks a change of version in the middle of a period, where a value per period reads from both versions."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ def closing_analysis(analyses: Analyses, version: Version) -> Analysis | None:
     return None if closing is version or closing.conflicts else analyses.of(closing)
 
 
-def seam_faults(analyses: Analyses, version: Version) -> Iterator[Diagnostic]:
+def mid_period_faults(analyses: Analyses, version: Version) -> Iterator[Diagnostic]:
     closing = None if version.conflicts else closing_analysis(analyses, version)
     if not closing:
         return

@@ -1,4 +1,4 @@
-"""The mistakes that one version of the rules shows without any data."""
+"""Checks one version of the rules without data: names, units, citations, and gaps or overlaps between cases."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ class Inspector:
         self._unsure: dict[Hashable, list[Diagnostic]] = {}
 
     def findings(self, analyses: Analyses, version: Version) -> Iterator[Diagnostic]:
-        """With a conflict there is no one wording to inspect."""
+        """The version's mistakes. If amendments conflict, only that is reported, since the wording is undecided."""
         if version.conflicts:
             yield from version.conflicts
             return
@@ -51,7 +51,7 @@ class Inspector:
         analysis, name = survey.analysis, variable.name
         if closure(analysis, [name]).faults:
             return
-        key = _grounds(analysis, name), tuple(guard.check.require.place for guard in variable.guards)
+        key = _proof_inputs(analysis, name), tuple(guard.check.require.place for guard in variable.guards)
         if key not in self._unsure:
             self._unsure[key] = list(survey.unsure_ids(variable))
         yield from self._unsure[key]
@@ -66,16 +66,18 @@ class Inspector:
         unsteady = frozenset(
             name
             for name in monthly
-            if closing and within_period(variable.grain) and _grounds(analysis, name) != _grounds(closing, name)
+            if closing
+            and within_period(variable.grain)
+            and _proof_inputs(analysis, name) != _proof_inputs(closing, name)
         )
-        key = _grounds(analysis, variable.name), unsteady
+        key = _proof_inputs(analysis, variable.name), unsteady
         if key not in self._proofs:
             with Z3_LOCK:
                 self._proofs[key] = list(prove_cases(analysis, variable, unsteady))
         return self._proofs[key]
 
 
-def _grounds(analysis: Analysis, name: str) -> Hashable:
+def _proof_inputs(analysis: Analysis, name: str) -> Hashable:
     """All that a proof about a variable can rest on."""
     reached = closure(analysis, [name])
     variables = [] if reached.faults else [analysis.variable(own) for own in reached.variables]

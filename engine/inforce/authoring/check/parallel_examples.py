@@ -9,7 +9,7 @@ from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache
 
-from inforce.authoring.check.examples import ExampleRunner, Worked, worked_examples
+from inforce.authoring.check.examples import ExampleRunner, WorkedExample, worked_examples
 from inforce.diagnostics import Diagnostic
 from inforce.garbage_collection import collect_rarely
 from inforce.rulebook.load.book import build_book
@@ -17,19 +17,22 @@ from inforce.rulebook.model import Book
 from inforce.rulebook.source import Source
 
 # The failures, and the identity of each case that was reached.
-Outcome = tuple[list[Diagnostic], set[object]]
+ExampleResults = tuple[list[Diagnostic], set[object]]
 MANY = 40
 
 _files: list[Source] = []
 
 
 @contextmanager
-def running_examples(book: Book, shared: bool) -> Iterator[Callable[[], Outcome]]:
-    """The other process starts at once from the last example. Calling what this gives does the rest, from the first."""
-    runner, examples = ExampleRunner(book), list(worked_examples(book))
-    futures: dict[int, Future[Outcome]] = {}
+def running_examples(book: Book, shared: bool) -> Iterator[Callable[[], ExampleResults]]:
+    """Yields a function that finishes the examples and returns their results.
 
-    def finish() -> Outcome:
+    The second process starts at once and works backwards from the last. The function works forwards from the first.
+    """
+    runner, examples = ExampleRunner(book), list(worked_examples(book))
+    futures: dict[int, Future[ExampleResults]] = {}
+
+    def finish() -> ExampleResults:
         failed = []
         for index, worked in enumerate(examples):
             if index in futures and not futures[index].cancel():
@@ -60,11 +63,11 @@ def _start(files: tuple[Source, ...]) -> None:
 
 
 @cache
-def _own_examples() -> tuple[ExampleRunner, list[Worked]]:
+def _own_examples() -> tuple[ExampleRunner, list[WorkedExample]]:
     book = build_book(_files, "")
     return ExampleRunner(book), list(worked_examples(book))
 
 
-def _run(index: int) -> Outcome:
+def _run(index: int) -> ExampleResults:
     runner, examples = _own_examples()
     return runner.run(examples[index]), runner.reached

@@ -1,7 +1,7 @@
-"""Writes a derived amendment without losing what its author has since put in the file by hand.
+"""Writes a derived amendment's file, keeping any edits that its author made there by hand.
 
-A comment holds a mark of each field as the draft last gave it, which tells whose edit a difference is. It also
-holds the serial of the draft, which tells apart two authors who chose one id.
+A comment in the file holds a mark (a short hash) of each field as last derived, which shows whether the draft or the
+amendment was edited since. It also holds the draft's random serial, which tells apart two drafts with the same id.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ _MARKS, _SERIAL = "# As derived:", "# Serial:"
 
 
 @attrs.frozen
-class Earlier:
+class ExistingAmendment:
     """The amendment file as it stands."""
 
     fields: Block = attrs.field(factory=Block)
@@ -63,9 +63,9 @@ class Earlier:
             raise refusal("exists", message, self.fields.key("changes").place, hint)
 
 
-def read_earlier(place: Workplace) -> Earlier:
+def read_existing(place: Workplace) -> ExistingAmendment:
     if not place.amendment.exists():
-        return Earlier()
+        return ExistingAmendment()
     source = _source(place.amendment)
     marks = _marks(source)
     if not marks:
@@ -75,7 +75,7 @@ def read_earlier(place: Workplace) -> Earlier:
         message = f"this amendment was derived from another draft than {place.draft}, and is left as it is"
         hint = "Give the draft another id, in the file and in its name. To replace this amendment, delete it."
         raise refusal("exists", message, Place(source.shown), hint)
-    return Earlier(read_document(source, "amendment"), marks)
+    return ExistingAmendment(read_document(source, "amendment"), marks)
 
 
 def serial_line() -> str:
@@ -109,7 +109,7 @@ def amendment_text(place: Workplace, given: Mapping[str, Any], heading: Mapping[
 
 
 def with_marks_renewed(old: Source, new: Source, drafts: tuple[Block, Block] | None) -> str:
-    """A rewritten amendment's text. What was as derived, and a draft that was not edited since, stay so."""
+    """An upgraded amendment's text with its marks updated, so that the upgrade does not look like an edit by hand."""
     marks, was, now = _marks(old), parse_yaml(old), parse_yaml(new)
     pairs = {key: (was.get(key), now.get(key)) for key in ("format", "changes")} | ({"draft": drafts} if drafts else {})
     renewed = marks | {key: mark(after) for key, (before, after) in pairs.items() if marks.get(key) == mark(before)}

@@ -61,6 +61,8 @@ def described(change: Change) -> str:
 
 
 class Deriver:
+    """Compares a draft with the rules in force on a day, and derives the amendment's changes."""
+
     def __init__(self, draft: Block, timeline: Timeline, day: date) -> None:
         self.draft, self.timeline, self.day, self.version = draft, timeline, day, timeline.on(day)
         self.faults, self.warnings = Faults(), list[Diagnostic]()

@@ -9,7 +9,7 @@ from typing import Any
 
 import attrs
 
-from inforce.authoring.draft.amendment_file import amendment_text, read_earlier, serial_line
+from inforce.authoring.draft.amendment_file import amendment_text, read_existing, serial_line
 from inforce.authoring.draft.changes import Deriver, mark, parameter_fields, written_out
 from inforce.authoring.draft.locations import Workplace
 from inforce.authoring.editor_schemas import schema_line, write_schemas
@@ -94,9 +94,9 @@ def start(place: Workplace, day: date, title: str | None, wanted: Sequence[str])
 def derive(place: Workplace) -> Derived:
     from inforce.authoring.draft.trial import try_out
 
-    draft, earlier = _read_draft(place), read_earlier(place)
+    draft, existing = _read_draft(place), read_existing(place)
     given = heading_of(draft)
-    heading = earlier.heading(given)
+    heading = existing.heading(given)
     if heading["id"] != place.id:
         message = f"the id is {heading['id']}, and the file is named for {place.id}"
         raise refusal("schema", message, heading["id"].place, "Make the two the same.")
@@ -104,12 +104,12 @@ def derive(place: Workplace) -> Derived:
     before, day, changes = deriver.timeline, deriver.day, deriver.changes()
     amendment = build_amendment(Block(heading, changes=changes))
     warnings = [*deriver.warnings, *try_out(amendment, draft, before, day)]
-    earlier.require_unedited(changes, place)
-    if amendment.status == "approved" and changes != earlier.fields.get("changes"):
+    existing.require_unedited(changes, place)
+    if amendment.status == "approved" and changes != existing.fields.get("changes"):
         message = f"{place.id} is approved, so these changes apply to every run"
         hint = "If they are still to be decided, set its status to draft."
         warnings.append(Diagnostic("conflict", message, heading["status"].place, hint, severity="warning"))
-    written = bool(changes or earlier.fields or {"dimensions", "tables", "events", "supersedes"} & heading.keys())
+    written = bool(changes or existing.fields or {"dimensions", "tables", "events", "supersedes"} & heading.keys())
     if written:
         write_schemas(place.root)
         write_file(place.amendment, amendment_text(place, given, heading, changes))
@@ -125,7 +125,7 @@ def deriver_for(draft: Block, heading: Mapping[str, Any], book: Book) -> Deriver
     """Sets a draft against the rules of its first day. The book is without the draft's own amendment."""
     bare = build_amendment(Block(heading, changes=[]))
     day = _first_day(bare, book) or _started(draft)
-    before = Timeline(book, _surroundings(bare, book, day))
+    before = Timeline(book, _scenario_for(bare, book, day))
     if day < book.start:
         at = (bare.effective or draft["started"]["date"]).place
         raise refusal("not-in-force", f"no rules are in force on {day}", at, f"Choose a date from {book.start} on.")
@@ -182,7 +182,7 @@ def _started(draft: Block) -> date:
     return day
 
 
-def _surroundings(amendment: Amendment, book: Book, day: date) -> Scenario:
+def _scenario_for(amendment: Amendment, book: Book, day: date) -> Scenario:
     """What it requires is in force with it, and what it supersedes is not."""
     faults = Faults()
     for other in (*amendment.requires, *amendment.supersedes):

@@ -19,6 +19,8 @@ _PACKAGE = Path(__file__).resolve().parents[2]
 
 @attrs.frozen
 class Workplace:
+    """The paths of one draft, its amendment and its rulebook."""
+
     id: str
     # The folder that holds drafts/ and the editor's schemas.
     root: Path

@@ -1,4 +1,4 @@
-"""Tells an author what lies between a draft and the amendment that other commands read."""
+"""Finds drafts, and warns of those whose edits have not yet been derived into an amendment."""
 
 from __future__ import annotations
 

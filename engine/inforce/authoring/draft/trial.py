@@ -1,4 +1,4 @@
-"""Lays a derived amendment over the rules before it is written, while its faults still point into the draft."""
+"""Tries a derived amendment on the rules before it is saved, so that errors point at the draft's lines."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""Rewrites format 1 rule files as format 2, changing no result."""
+"""`inforce upgrade`: rewrites format 1 rule files as format 2, changing no result."""

@@ -22,7 +22,7 @@ def upgraded_draft(file: Source, old: Book, new: Book) -> Source:
     """Refuses a draft that has faults, or that would not mean the same."""
     draft, patches = parse_draft(file), Patches()
     deriver = _deriver(draft, old)
-    laid = _laid(deriver)
+    edited = _rules_with_edits(deriver)
     timeline = Timeline(_without(new, draft["id"]), deriver.timeline.scenario)
     rules = Analysis(timeline, timeline.on(deriver.day))
     started, upgraded = draft["started"]["provisions"], {}
@@ -34,7 +34,7 @@ def upgraded_draft(file: Source, old: Book, new: Book) -> Source:
         # The amendment leaves alone a provision that is unedited, and that the rules no longer have as it is here.
         if fields["id"] not in upgraded and started.get(fields["id"]) == mark(provision_fields(fields)):
             continue
-        formulas = formulas_in(laid, laid.version.provisions[fields["id"]])
+        formulas = formulas_in(edited, edited.version.provisions[fields["id"]])
         in_force = dict(entries(upgraded.get(fields["id"], {})))
         for slot, entry in entries(fields):
             if not (key := next((key for key in ("formula", "require") if key in entry), None)):
@@ -43,12 +43,12 @@ def upgraded_draft(file: Source, old: Book, new: Book) -> Source:
                 raise refusal("schema", f"{slot[1]} has a fault", entry[key].place)
             same = in_force[slot] if in_force.get(slot, {}).get(key) == entry[key] else {}
             choices = {field: same[field] for field in CHOICE_FIELDS if field in same and field not in entry}
-            for field, value in (choices | differences(laid, formulas[slot], Block(entry | choices), 2)).items():
+            for field, value in (choices | differences(edited, formulas[slot], Block(entry | choices), 2)).items():
                 patches.set(entry, field, value)
     patches.set(draft, "format", "2")
     result = patches.applied(file)
-    again = _laid(_deriver(parse_draft(result), new))
-    if any(missing_spellings(laid, again.timeline.book, again.version)) or unspread_units(draft, new):
+    again = _rules_with_edits(_deriver(parse_draft(result), new))
+    if any(missing_spellings(edited, again.timeline.book, again.version)) or unspread_units(draft, new):
         raise refusal("format", "format 2 would read it differently", Place(file.shown))
     return result
 
@@ -61,7 +61,7 @@ def _deriver(draft: Block, book: Book) -> Deriver:
     return deriver_for(draft, heading_of(draft), _without(book, draft["id"]))
 
 
-def _laid(deriver: Deriver) -> Analysis:
+def _rules_with_edits(deriver: Deriver) -> Analysis:
     """The rules of the draft's first day, with its edits."""
     amendment, before = build_amendment(Block(heading_of(deriver.draft), changes=deriver.changes())), deriver.timeline
     book = attrs.evolve(before.book, amendments={**before.book.amendments, amendment.id: amendment})

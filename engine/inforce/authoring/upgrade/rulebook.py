@@ -69,7 +69,7 @@ def upgrade(rulebook: Path | None, added: Sequence[Path]) -> Upgraded:
         if amendment.id.source in own and old.format_of(amendment.id.source) == 1:
             obstacle = _obstacle(amendment, read, seen)
             if obstacle:
-                warnings.append(_left(amendment.id.source, obstacle))
+                warnings.append(_not_upgraded(amendment.id.source, obstacle))
             if not obstacle or "format" not in amendment.fields:
                 patches.set(amendment.fields, "format", "1" if obstacle else "2")
     new, spellings = _spelled_out(build_book(map(patches.applied, old.files), old.location), analyses, own)
@@ -86,7 +86,7 @@ def upgrade(rulebook: Path | None, added: Sequence[Path]) -> Upgraded:
 
 
 def _mark_manifest(book: Book, patches: Patches) -> list[str]:
-    """Gives the units that must hold for an hourly file to be repeated in each interval, as format 1 has it."""
+    """Sets the manifest to format 2. Returns the units added to `holds` so that hourly files repeat as in format 1."""
     files = [book.manifest, *(amendment.fields for amendment in book.amendments.values())]
     holds = list(dict.fromkeys(unit for file in files for unit in unspread_units(file, book)))
     patches.set(book.manifest, "format", "2")
@@ -96,7 +96,7 @@ def _mark_manifest(book: Book, patches: Patches) -> list[str]:
 
 
 def _analyses(book: Book) -> Iterator[Analysis]:
-    """Every version as the rules stand, with no amendment, and with each amendment in and out of company."""
+    """Every distinct version: as the rules stand, with no amendment, and with each one alone and among the rest."""
     standing, bare = Timeline(book), Scenario(without=list(book.amendments))
     timelines = [standing]
     with suppress(InforceError):
@@ -127,7 +127,7 @@ def _obstacle(amendment: Amendment, book: Book, seen: set[tuple[str, int, int]])
     return ""
 
 
-def _left(file: Source, reason: str) -> Diagnostic:
+def _not_upgraded(file: Source, reason: str) -> Diagnostic:
     hint = "It goes on working as it is. To upgrade it, mend that and run this again."
     return Diagnostic("format", f"this stays in format 1: {reason}", Place(file.shown), hint, severity="warning")
 
@@ -171,7 +171,7 @@ def _upgrade_draft(
         try:
             texts[file] = upgraded_draft(file, old, new)
         except InforceError as error:
-            warnings.append(_left(file, error.diagnostics[0].message))
+            warnings.append(_not_upgraded(file, error.diagnostics[0].message))
             if not stated:
                 texts[file] = _marked_as_format_1(file)
     for derived in (own for own in old.files if own in texts and Path(own.shown) == amendment):
@@ -186,7 +186,10 @@ def _marked_as_format_1(draft: Source) -> Source:
 
 
 def _supplied_by_hour(analyses: Sequence[Analysis], old: Book, new: Book) -> Iterator[Diagnostic]:
-    """Making such units hold would switch off the checks of most formulas, for files that few have."""
+    """Warns where a variable per interval can no longer be supplied by the hour.
+
+    Adding its unit to `holds` would allow that, but would switch off the checks of most formulas.
+    """
     for analysis in analyses if old.format < new.format else ():
         for own in analysis.declarations.values():
             if own.grain == "interval" and is_unspread(own.unit, new):

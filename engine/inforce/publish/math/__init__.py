@@ -1,0 +1,1 @@
+"""Typesets formulas as mathematics."""

@@ -23,7 +23,7 @@ _BREAK = " "
 
 def typeset(node: Node, marked: Collection[Path] = (), mark: str = "") -> Markup:
     """The nodes at `marked` get the class `mark`."""
-    body = _joined(_Setter(marked, mark).parts(node, ()))
+    body = _joined(_Typesetter(marked, mark).parts(node, ()))
     return Markup('<span class="formula" role="math" aria-label="{}">{}</span>').format(to_text(node), Markup(body))
 
 
@@ -38,7 +38,7 @@ def _joined(parts: Iterable[str]) -> str:
     return "".join(f"<math>{''.join(run)}</math>" if is_math else "".join(run) for is_math, run in runs)
 
 
-class _Setter:
+class _Typesetter:
     def __init__(self, marked: Collection[Path], mark: str) -> None:
         self.marked, self.mark = marked, mark
 
@@ -57,7 +57,7 @@ class _Setter:
             case Operation():
                 return self.operation(node, path)
         assert isinstance(node, Call)
-        return self.gathered(node, path) if is_aggregate(node) else self.call(node, path)
+        return self.aggregate(node, path) if is_aggregate(node) else self.call(node, path)
 
     def mark_at(self, path: Path | None) -> str:
         return self.mark if path in self.marked else ""
@@ -125,7 +125,7 @@ class _Setter:
         last = _joined(self.parts(otherwise, rest)), _joined([self.token("mtext", "otherwise", path, "word")])
         return cells + [f"<span>{cell}</span>" for cell in last]
 
-    def gathered(self, node: Call, path: Path) -> list[str]:
+    def aggregate(self, node: Call, path: Path) -> list[str]:
         positions = {child.label: index for index, child in enumerate(node.children) if isinstance(child, Named)}
         over = (*path, positions.pop("over"))
         changed = any(mark[: len(over)] == over for mark in self.marked)

@@ -1,0 +1,1 @@
+"""Writes reports as HTML, Markdown, JSON, CSV and Excel files."""

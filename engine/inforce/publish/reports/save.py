@@ -1,4 +1,4 @@
-"""Redlines, impacts and comparisons as files."""
+"""Saves a redline, impact, comparison or proposal in the format that the file's extension names."""
 
 from __future__ import annotations
 

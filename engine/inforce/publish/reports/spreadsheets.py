@@ -1,4 +1,4 @@
-"""Rows as CSV or as a workbook. Text stays text, and a number stays exact."""
+"""Writes rows as CSV or as an Excel workbook, keeping numbers exact and never turning text into a formula."""
 
 from __future__ import annotations
 

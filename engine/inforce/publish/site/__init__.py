@@ -1,1 +1,1 @@
-"""The rulebook as a site: pages made from the YAML each time that MkDocs builds."""
+"""The rulebook's website, whose pages are generated from the YAML each time that MkDocs builds."""

@@ -29,7 +29,7 @@ class LegendEntry:
 
 
 @attrs.frozen
-class Shown:
+class DisplayedDefinition:
     """A definition."""
 
     definition: Definition
@@ -58,11 +58,11 @@ def linked_text(provision: Provision, analysis: Analysis, address: Callable[[str
     )
 
 
-def definitions(provision: Provision, analysis: Analysis) -> Iterator[Shown]:
+def definitions(provision: Provision, analysis: Analysis) -> Iterator[DisplayedDefinition]:
     for own in provision.definitions:
         declared = analysis.declarations[own.name]
         others = [owner for owner, other in analysis.definitions[own.name] if other.formula and other is not own]
-        yield Shown(
+        yield DisplayedDefinition(
             own,
             (*declared.dimensions, *filter(None, [declared.grain])),
             _facts(declared) if own.declaration else "",

@@ -1,4 +1,4 @@
-"""Where to draw what an output depends on, and the timeline."""
+"""Lays out the site's diagrams: each output's dependency graph, and the timeline of amendments."""
 
 from __future__ import annotations
 

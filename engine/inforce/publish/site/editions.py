@@ -19,6 +19,8 @@ from inforce.rulebook.variables.dependencies import closure
 
 @attrs.frozen(eq=False)
 class Edition:
+    """A version of the rules that has a page on the site: one in force, or one with a pending amendment."""
+
     slug: str
     title: str
     side: Side
@@ -36,6 +38,8 @@ class Edition:
 
 
 class Library:
+    """Everything that the site shows of a rulebook: its editions, amendments and provisions, with their paths."""
+
     def __init__(self, book: Book) -> None:
         if book.broken:
             raise InforceError(*(fault for faults in book.broken.values() for fault in faults))
@@ -91,7 +95,7 @@ class Library:
 
 
 def _paths(folder: str, names: Iterable[str]) -> dict[str, str]:
-    """Distinct also where file names ignore case."""
+    """A page path for each name, unique even on a file system that ignores case."""
     paths, taken = {}, {"index", "readme"}
     for name in names:
         slug = re.sub(r"[^A-Za-z0-9_-]", "-", name)

@@ -7,8 +7,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from mkdocs.config import base
-from mkdocs.config import config_options as options
+from mkdocs.config import base, config_options
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.exceptions import PluginError
 from mkdocs.livereload import LiveReloadServer
@@ -27,10 +26,10 @@ _TOP = "page:top"
 
 
 class Settings(base.Config):  # type: ignore[no-untyped-call]
-    rulebook = options.Optional(options.Dir(exists=True))
-    amendments = options.ListOfItems(options.Type(str), default=[])
+    rulebook = config_options.Optional(config_options.Dir(exists=True))
+    amendments = config_options.ListOfItems(config_options.Type(str), default=[])
     # The folder of the site, and the entry in its navigation, that hold the rulebook. Empty for the whole site.
-    under = options.Type(str, default="")
+    under = config_options.Type(str, default="")
 
 
 class RulebookPlugin(BasePlugin[Settings]):  # type: ignore[no-untyped-call]

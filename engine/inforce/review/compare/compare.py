@@ -1,4 +1,4 @@
-"""The adjustments between two runs, or the differences between a run and stated amounts."""
+"""Compares a run with another run or with stated amounts, and gives the differences as a table or JSON."""
 
 from __future__ import annotations
 

@@ -25,7 +25,7 @@ from inforce.tables.rows import TIME, largest
 
 
 def stated_inputs(run: Reopened, path: Path, only: tuple[str, ...]) -> Inputs:
-    """A folder has a file named after each output. So may one file be named; else the run or `only` must say."""
+    """Finds which output each stated file is for: by its name or, for a lone file, by `only` or the run's outputs."""
     outputs = list(run.record["outputs"])
     if path.is_dir() or (path.is_file() and len(sheets_of(path)) > 1):
         return find_inputs(path, outputs, ())
@@ -61,7 +61,10 @@ def stated_rows(run: Reopened, name: str, inputs: Inputs, warnings: list[Diagnos
         form = Scaled(pl.col(VALUE), rows.denominators[value], largest(frame[VALUE]))
         found = Tabulated(frame, table.dimensions, table.grain, {VALUE: form})
         parts.append(presented(found, table.keys, period, 0, timeline.book.calendar).with_columns(version=pl.lit("")))
-    warnings += [*data.warnings, *_beyond(run, name, inputs, sum(part.height for part in parts), table)]
+    warnings += [
+        *data.warnings,
+        *_warn_of_rows_outside_run(run, name, inputs, sum(part.height for part in parts), table),
+    ]
     return joined(parts).drop("version")
 
 
@@ -95,7 +98,9 @@ def _naming_absent(fault: Diagnostic, absent: list[str]) -> Diagnostic:
     return attrs.evolve(fault, hint=hint)
 
 
-def _beyond(run: Reopened, name: str, inputs: Inputs, taken: int, table: Table) -> Iterator[Diagnostic]:
+def _warn_of_rows_outside_run(
+    run: Reopened, name: str, inputs: Inputs, taken: int, table: Table
+) -> Iterator[Diagnostic]:
     sheets = (open_sheet(input, table).frame.drop_nulls(table.columns[0].heading) for input in inputs.by_name[name])
     if left := sum(sheet.select(pl.len()).collect().item() for sheet in sheets) - taken:
         message = f"not compared: {counted(left, 'row')} stated for {name} outside {run.request.span}"

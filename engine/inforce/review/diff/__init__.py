@@ -1,0 +1,1 @@
+"""`inforce diff` and `inforce log`: redlines of what changed between two versions of the rules."""

@@ -1,4 +1,4 @@
-"""The changes of rules that can explain why the same days settle differently."""
+"""Finds the rule changes that can explain why the same days settle differently under two sets of rules."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from inforce.rulebook.variables.variable import Variable
 
 
 def causes(base: Timeline, timeline: Timeline, span: Span, names: Collection[str]) -> Redline:
-    """Every edit of those days, and the edits of other days that these results reach by looking back or by period."""
+    """The edits in force on these days, and on other days that the named results read by look-back or by period."""
     redline = diff_views(base, timeline, span)
     sides = [Side.of(own, own.on(day)) for own in (base, timeline) for day in _firsts(own, span)]
     months = Span(Span.of_period(span.periods[0]).first, Span.of_period(span.periods[-1]).last)

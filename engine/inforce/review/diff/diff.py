@@ -1,4 +1,4 @@
-"""The redlines that a reviewer asks for: between two dates, of an amendment, of two views, and of a provision."""
+"""Builds a redline between two dates, between two rulebooks, of one amendment, or of a provision's history."""
 
 from __future__ import annotations
 
@@ -72,7 +72,7 @@ def diff_amendment(placed: Placed) -> Redline:
         if events and day not in placed.stand_ins:
             when += f" ({events[0]})"
         onward = [side for side in sides if day < side.version.span.first <= whole.last]
-        stages[_sentence(when)] = edits_between(_laid(after, [*kept, *ended]), after, onward=onward)
+        stages[_sentence(when)] = edits_between(_with_changes(after, [*kept, *ended]), after, onward=onward)
     basis = [f"Status: {amendment.status}", f"In {timeline.book.title} ({timeline.book.location})"]
     if whole.first in placed.stand_ins:
         basis.append(f"It has no date, and is shown against the rules of {timeline.on(whole.first - ONE_DAY).label}")
@@ -117,15 +117,15 @@ def _empty(timeline: Timeline, span: Span) -> Side:
 
 
 def _as_left_by(id: str, side: Side) -> Side:
-    """Without what other amendments lay over this one's changes from the same day, as a later correction does."""
+    """The rules just after this amendment, without other amendments' corrections to it that start on the same day."""
     spans, day, over = side.timeline.schedule.changes, side.version.span.first, list[Change]()
     for chain in _overlaid(side.timeline, side.changes).chains:
         own = [index for index, change in enumerate(chain) if change.amendment == id and spans[change].first == day]
         over += chain[own[-1] + 1 :] if own else []
-    return _laid(side, [change for change in side.changes if change not in over]) if over else side
+    return _with_changes(side, [change for change in side.changes if change not in over]) if over else side
 
 
-def _laid(like: Side, changes: Collection[Change]) -> Side:
+def _with_changes(like: Side, changes: Collection[Change]) -> Side:
     timeline, rules = like.timeline, _overlaid(like.timeline, changes)
     parameters = {**rules.parameters, **{name: like.version.parameters[name] for name in timeline.scenario.set}}
     version = attrs.evolve(like.version, provisions=rules.provisions, parameters=parameters)

@@ -37,7 +37,11 @@ from inforce.rulebook.vocabulary import Parameter
 def edits_between(
     before: Side, after: Side, only: Collection[str] | None = None, onward: Sequence[Side] = ()
 ) -> list[Edit]:
-    """`only` names the provisions and parameters to look at. In `onward` versions, further outputs may read them."""
+    """Lists the edits from one version to another.
+
+    `only` limits the provisions and parameters compared. `onward` gives later versions, in which more outputs may be
+    affected.
+    """
     edits = [*_provision_edits(before, after, only, onward), *_parameter_edits(before, after, only, onward)]
     if before.timeline.book is not after.timeline.book and only is None:
         edits += _vocabulary_edits(before, after)
@@ -69,7 +73,7 @@ def _provision_edits(before: Side, after: Side, only: Collection[str] | None, on
             )
             readings = [one_line(own.assumed) for own in (old, new) if own and own.assumed and variables]
             lasting = [side for side in onward if new and id in side.version.provisions]
-            edits.append(_traced(edit, before, after, variables, readings, lasting))
+            edits.append(_with_causes_and_effects(edit, before, after, variables, readings, lasting))
     return sorted(edits, key=lambda edit: (section_order(edit.section), edit.id))
 
 
@@ -81,7 +85,7 @@ def _parameter_edits(before: Side, after: Side, only: Collection[str] | None, on
             edit = Edit("parameter", str(name), _action(bool(old), bool(new)), "", "", "", (), fields, ())
             assumed = [one_line(own.assumed) for own in (old, new) if own and own.assumed]
             lasting = [side for side in onward if _valued(side, name) == new]
-            edit = _traced(edit, before, after, variables, assumed, lasting)
+            edit = _with_causes_and_effects(edit, before, after, variables, assumed, lasting)
             by_flag = any(own and own.origin == SET_BY_SCENARIO for own in (old, new))
             yield attrs.evolve(edit, amendments=(SET_BY_SCENARIO,), undone=()) if by_flag else edit
 
@@ -101,13 +105,13 @@ def _vocabulary_edits(before: Side, after: Side) -> Iterator[Edit]:
                 if any(field.label in GOVERNING for field in fields):
                     names = {*before.needs, *after.needs}
                 edit = Edit(subject, str(name), _action(name in old, name in new), "", "", "", (), fields, ())
-                yield _traced(edit, before, after, names, [])
+                yield _with_causes_and_effects(edit, before, after, names, [])
 
 
 def _field_edits(
     was: Mapping[str, Field], now: Mapping[str, Field], before: Side, after: Side
 ) -> tuple[tuple[FieldEdit, ...], set[str]]:
-    """With the names of whatever may now give other values."""
+    """The fields that differ, and the names whose values may change as a result."""
     edits, reached = [], set()
     for label in {**now, **was}:
         old, new = was.get(label, Field("")), now.get(label, Field(""))
@@ -163,7 +167,7 @@ def _tree(text: str) -> Node | None:
         return None
 
 
-def _traced(
+def _with_causes_and_effects(
     edit: Edit, before: Side, after: Side, names: set[str], assumed: list[str], onward: Sequence[Side] = ()
 ) -> Edit:
     """With the amendments responsible, the outputs downstream, and what is assumed."""

@@ -58,8 +58,8 @@ def provision_fields(provision: Provision | None, version: Version, with_example
     fields["assumption"] = Field(one_line(provision.assumed))
     fields["source defects"] = Field(" ".join(map(one_line, provision.defects)))
     if with_examples:
-        fields["sources"] = Field(_spelled(provision.sources))
-        fields |= {f"example '{own['title']}'": Field(_spelled(own)) for own in provision.fields.get("examples", ())}
+        fields["sources"] = Field(_as_text(provision.sources))
+        fields |= {f"example '{own['title']}'": Field(_as_text(own)) for own in provision.fields.get("examples", ())}
     return fields
 
 
@@ -99,19 +99,19 @@ def parameter_fields(parameter: Parameter | None) -> dict[str, Field]:
 
 def _tables(timeline: Timeline) -> dict[str, dict[str, Field]]:
     return {
-        name: {"definition": Field(_spelled(table_outline(table)) + _spelled(_limits(table)), variable=name)}
+        name: {"definition": Field(_as_text(table_outline(table)) + _as_text(_limits(table)), variable=name)}
         for name, table in timeline.vocabulary.tables.items()
     }
 
 
 def _dimensions(timeline: Timeline) -> dict[str, dict[str, Field]]:
     declared = timeline.vocabulary.dimensions.items()
-    return {name: {"definition": Field(_spelled(attrs.asdict(own)))} for name, own in declared}
+    return {name: {"definition": Field(_as_text(attrs.asdict(own)))} for name, own in declared}
 
 
 def _calendar(timeline: Timeline) -> dict[str, dict[str, Field]]:
     manifest = timeline.book.manifest
-    fields = {key: Field(_spelled(manifest.get(key, ""))) for key in (*GOVERNING, "events")}
+    fields = {key: Field(_as_text(manifest.get(key, ""))) for key in (*GOVERNING, "events")}
     # The redline's heading then reads "Calendar and units".
     return {"and units": fields}
 
@@ -131,8 +131,8 @@ def _limits(table: Table) -> dict[str, Any]:
     return {"known_in": table.known_in, "series": table.series, **limits}
 
 
-def _spelled(value: Any) -> str:
+def _as_text(value: Any) -> str:
     """Any YAML value as words that can be compared."""
     if isinstance(value, Mapping):
         return "".join(f"{key}: {_spelled(own)}; " for key, own in value.items() if own)
-    return ", ".join(map(_spelled, value)) if isinstance(value, list | tuple) else one_line(str(value))
+    return ", ".join(map(_as_text, value)) if isinstance(value, list | tuple) else one_line(str(value))

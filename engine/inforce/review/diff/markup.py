@@ -47,7 +47,7 @@ def mark_terms(before: Node | None, after: Node | None) -> Marked:
 
 
 def _changes(old: Sequence[str], new: Sequence[str]) -> list[tuple[slice, slice]]:
-    """A scrap that merely happens to match between two changes is taken into them: it would only hinder reading."""
+    """The stretches that differ. Two that are separated only by punctuation or a short word merge, to read better."""
     changes: list[tuple[slice, slice]] = []
     for kind, start, stop, new_start, new_stop in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
         if kind == "equal":

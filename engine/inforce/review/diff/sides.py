@@ -1,4 +1,4 @@
-"""One side of a redline."""
+"""The "before" or "after" side of a redline: one version of the rules and the changes in force in it."""
 
 from __future__ import annotations
 

@@ -15,8 +15,8 @@ from inforce.decimals import parse_number
 from inforce.diagnostics import InforceError, Place, listing, misuse, refusal, suggestion
 from inforce.execute.scope import ONE_ROW, Domain
 from inforce.plan.jobs import variable_names
-from inforce.review.explain.tree import Step
-from inforce.review.explain.variables import Tracer
+from inforce.review.explain.tree import Explanation
+from inforce.review.explain.variables import VariableExplainer
 from inforce.rulebook.model import Declaration
 from inforce.rulebook.vocabulary import Column
 from inforce.runs.calculation import Calculation
@@ -26,7 +26,9 @@ from inforce.tables.cells.ids_and_times import cell_reader
 from inforce.tables.rows import TIME
 
 
-def explain(folder: Path, name: str, keys: Mapping[str, str], data: Path | None = None, terms: int | None = 3) -> Step:
+def explain(
+    folder: Path, name: str, keys: Mapping[str, str], data: Path | None = None, terms: int | None = 3
+) -> Explanation:
     """Any variable can be explained. A key may be left out where the run's rows leave no doubt."""
     run = Reopened(folder, data)
     if faults := run.changed_inputs():
@@ -45,7 +47,7 @@ def explain(folder: Path, name: str, keys: Mapping[str, str], data: Path | None 
     declaration = (in_span or declared)[-1]
     dimensions = [analyses.timeline.vocabulary.dimensions[own] for own in declaration.dimensions]
     columns = [*dimensions, *(Column(own, own, own) for own in time_columns(declaration.grain))]
-    given, recorded, unlisted = _completed(run, name, columns, keys)
+    given, recorded, unlisted = _complete_keys(run, name, columns, keys)
     row, days = _row(given, columns, declaration, run)
     outside = recorded is None and declaration.grain is not None and days.overlap(span) != days
     # The run kept only the files that it read, so an earlier result is safe only where a balance was carried from it.
@@ -61,7 +63,7 @@ def explain(folder: Path, name: str, keys: Mapping[str, str], data: Path | None 
         if given[dimension] not in calculation.executor.ids(dimension, plan.rows)[dimension].to_list():
             raise error
     calculation.executor.require(plan, row)
-    step = Tracer(calculation.executor, terms).variable(plan.value, row)
+    step = VariableExplainer(calculation.executor, terms).variable(plan.value, row)
     if recorded is not None and parse_number(recorded) != parse_number(step.value):
         message = f"the run has {recorded} for this row, but its rules and inputs now give {step.value}"
         raise refusal(
@@ -76,7 +78,7 @@ def explain(folder: Path, name: str, keys: Mapping[str, str], data: Path | None 
     return step
 
 
-def step_json(step: Step) -> dict[str, Any]:
+def step_json(step: Explanation) -> dict[str, Any]:
     fields = {
         name: value for name, value in attrs.asdict(step, recurse=False).items() if value and isinstance(value, str)
     }
@@ -84,7 +86,7 @@ def step_json(step: Step) -> dict[str, Any]:
     return {**fields, **place, "children": list(map(step_json, step.children))}
 
 
-def _completed(
+def _complete_keys(
     run: Reopened, name: str, columns: list[Column], keys: Mapping[str, str]
 ) -> tuple[dict[str, Any], str | None, dict[str, InforceError]]:
     """Each key's value as the engine holds it, what the run wrote for that row, and the ids that it has no row for."""

@@ -1,4 +1,4 @@
-"""Opens a function over dimensions into the terms that matter most, and folds the rest."""
+"""Explains a sum, running total, apportionment or other aggregate by its main terms, and summarises the rest."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import polars as pl
 
 from inforce.decimals import format_number
 from inforce.diagnostics import counted
-from inforce.execute import arithmetic as exact
+from inforce.execute import arithmetic
 from inforce.execute.compiler import evaluate
 from inforce.execute.needed_rows import term_rows
 from inforce.execute.scope import VALUE, Domain, Source
@@ -20,7 +20,7 @@ from inforce.formula.tree import Call, Node
 from inforce.plan import steps
 from inforce.plan.functions import Function, Ordered, Terms
 from inforce.plan.steps import TRUE
-from inforce.review.explain.tree import Step
+from inforce.review.explain.tree import Explanation
 from inforce.review.explain.value_text import operand_text, readable, value_text
 
 
@@ -30,7 +30,7 @@ class Explainer(Protocol):
     source: Source
     shown: int | None
 
-    def formula(self, tree: Node, parts: Mapping[Node, steps.Step], row: Domain) -> tuple[str, list[Step]]: ...
+    def formula(self, tree: Node, parts: Mapping[Node, steps.Step], row: Domain) -> tuple[str, list[Explanation]]: ...
 
     def values(self, planned: Sequence[steps.Step], row: Domain) -> list[Any]: ...
 
@@ -38,29 +38,29 @@ class Explainer(Protocol):
 
 
 @attrs.frozen
-class _Member:
+class _TermRow:
     values: list[Any]
     terms: Terms
     row: Domain
 
 
-class Unfolder:
+class FunctionExplainer:
     def __init__(self, explainer: Explainer) -> None:
         self.explainer, self.source, self.shown = explainer, explainer.source, explainer.shown
 
-    def function(self, function: Function, value: Any, text: str, row: Domain) -> Step:
+    def function(self, function: Function, value: Any, text: str, row: Domain) -> Explanation:
         node = function.source
         assert node is not None
-        step = Step("function", to_text(node), "", text)
+        explanation = Explanation("function", to_text(node), "", text)
         if function.name == "apportion":
-            return self._apportioned(step, function, node, value, row)
+            return self._apportioned(explanation, function, node, value, row)
         found = tuple((self._earlier if isinstance(function, Ordered) else self._terms)(function, node, row))
-        return attrs.evolve(step, children=found, note="" if found else "it has no rows")
+        return attrs.evolve(explanation, children=found, note="" if found else "it has no rows")
 
-    def _terms(self, function: Function, node: Call, row: Domain) -> Iterator[Step]:
+    def _terms(self, function: Function, node: Call, row: Domain) -> Iterator[Explanation]:
         """The largest terms of a sum, or the terms that decide any other aggregate, and the rest folded."""
         summing, filters = function.name == "sum", node.listed("where")
-        ranked, count, total = list[_Member](), 0, Fraction()
+        ranked, count, total = list[_TermRow](), 0, Fraction()
         for terms in function.terms:
             rows = term_rows(self.source, function, terms, row)
             taken = terms.parts[filters[0]] if filters else TRUE
@@ -70,14 +70,14 @@ class Unfolder:
             count += frame.height
             if summing:
                 counts = frame[VALUE].value_counts()
-                values = exact.cells(counts[VALUE], forms[VALUE])
+                values = arithmetic.cells(counts[VALUE], forms[VALUE])
                 total += sum(value * times for value, times in zip(values, counts["count"], strict=True))
-            if self.shown is not None and isinstance(forms[VALUE], exact.Scaled):
+            if self.shown is not None and isinstance(forms[VALUE], arithmetic.Scaled):
                 size = pl.col(VALUE).abs() if summing else pl.col(VALUE)
                 frame = frame.sort(size, descending=function.name != "min", maintain_order=True).head(self.shown)
-            for index, value in enumerate(exact.cells(frame[VALUE], forms[VALUE])):
+            for index, value in enumerate(arithmetic.cells(frame[VALUE], forms[VALUE])):
                 ranked.append(
-                    _Member([value], terms, Domain(frame.slice(index, 1).drop(VALUE), rows.dimensions, rows.grain))
+                    _TermRow([value], terms, Domain(frame.slice(index, 1).drop(VALUE), rows.dimensions, rows.grain))
                 )
         if self.shown is not None and count > self.shown:
             ranked.sort(
@@ -88,9 +88,9 @@ class Unfolder:
             ranked = ([own for own in ranked if own.values[0]] or ranked[:1]) if summing else ranked
         yield from (self._term(function, node, member, row) for member in ranked)
         if rest := count - len(ranked):
-            yield _folded(rest, total - sum(own.values[0] for own in ranked) if summing else None)
+            yield _remaining_terms(rest, total - sum(own.values[0] for own in ranked) if summing else None)
 
-    def _earlier(self, function: Function, node: Call, row: Domain) -> Iterator[Step]:
+    def _earlier(self, function: Function, node: Call, row: Domain) -> Iterator[Explanation]:
         """For a running total or an increment: this row, then those that it takes in, nearest first."""
         (terms,) = function.terms
         order = [(key, descends) for key, descends in terms.order if key]
@@ -103,9 +103,13 @@ class Unfolder:
         taken = group[:count][::-1][: 2 if function.name == "increment" else None]
         yield from (self._term(function, node, member, row) for member in taken[: self.shown])
         if self.shown is not None and (rest := taken[self.shown :]):
-            yield _folded(len(rest), sum(member.values[0] for member in rest) if function.name != "increment" else None)
+            yield _remaining_terms(
+                len(rest), sum(member.values[0] for member in rest) if function.name != "increment" else None
+            )
 
-    def _apportioned(self, step: Step, function: Function, node: Call, value: Fraction, row: Domain) -> Step:
+    def _apportioned(
+        self, explanation: Explanation, function: Function, node: Call, value: Fraction, row: Domain
+    ) -> Explanation:
         """With the exact share, so that a reader can see where a spare cent went."""
         (terms,) = function.terms
         whole, weight, parts = node.arguments[0], node.options["by"], terms.parts
@@ -118,10 +122,10 @@ class Unfolder:
             texts = (value_text(own, parts[fact].kind) for fact, own in zip(facts, member.values[1:], strict=True))
             note = ", ".join(f"{to_text(fact)} = {readable(text)}" for fact, text in zip(facts, texts, strict=True))
             children.append(
-                Step("term", "", self._keys(function, member), value_text(member.values[0], "number"), note=note)
+                Explanation("term", "", self._keys(function, member), value_text(member.values[0], "number"), note=note)
             )
         if self.shown is not None and (rest := group[self.shown :]):
-            children.append(_folded(len(rest), sum(member.values[0] or 0 for member in rest)))
+            children.append(_remaining_terms(len(rest), sum(member.values[0] or 0 for member in rest)))
         amount, own_weight = self.explainer.values([parts[whole], parts[weight]], row)
         weights, note = sum(member.values[1] or 0 for member in group), ""
         if amount and own_weight and weights:
@@ -130,21 +134,21 @@ class Unfolder:
             note = "the exact share is {} * {} / {} = {}".format(*factors, readable(format_number(share)))
             if value != share:
                 note += ", which takes a spare step" if abs(value) > abs(share) else ", which takes no spare step"
-        return attrs.evolve(step, note=note, children=tuple(children))
+        return attrs.evolve(explanation, note=note, children=tuple(children))
 
-    def _group(self, function: Function, wanted: list[steps.Step], row: Domain) -> list[_Member]:
+    def _group(self, function: Function, wanted: list[steps.Step], row: Domain) -> list[_TermRow]:
         """The rows that an ordered function sets beside this one, with the value of each step there."""
         (terms,) = function.terms
         rows = term_rows(self.source, function, terms, row)
         frame, forms = evaluate(self.source, {f"#v{at}": own for at, own in enumerate(wanted)}, rows)
         frame = frame.sort(rows.keys) if rows.keys else frame
-        columns, keys = [exact.cells(frame[name], form) for name, form in forms.items()], frame.drop(list(forms))
+        columns, keys = [arithmetic.cells(frame[name], form) for name, form in forms.items()], frame.drop(list(forms))
         return [
-            _Member(list(values), terms, Domain(keys.slice(index, 1), rows.dimensions, rows.grain))
+            _TermRow(list(values), terms, Domain(keys.slice(index, 1), rows.dimensions, rows.grain))
             for index, values in enumerate(zip(*columns, strict=True))
         ]
 
-    def _term(self, function: Function, node: Call, member: _Member, outer: Domain) -> Step:
+    def _term(self, function: Function, node: Call, member: _TermRow, outer: Domain) -> Explanation:
         body = node.arguments[0].children[0] if function.name == "percentile" else node.arguments[0]
         # The outer row may have keys that no term varies by, and that the names inside are still declared with.
         more = [name for name in outer.dimensions if name not in member.row.dimensions]
@@ -153,17 +157,21 @@ class Unfolder:
         substituted, children = self.explainer.formula(body, parts, row)
         # Where the term is only a key, such as a price, it is the filter that leads on to the data.
         children = children or [
-            step for own in node.listed("where") for step in self.explainer.formula(own, parts, row)[1]
+            explanation for own in node.listed("where") for explanation in self.explainer.formula(own, parts, row)[1]
         ]
         value = value_text(member.values[0], member.terms.value.kind)
-        return Step("term", "", self._keys(function, member), value, substituted=substituted, children=tuple(children))
+        return Explanation(
+            "term", "", self._keys(function, member), value, substituted=substituted, children=tuple(children)
+        )
 
-    def _keys(self, function: Function, member: _Member) -> str:
+    def _keys(self, function: Function, member: _TermRow) -> str:
         rows = member.terms.rows
         return self.explainer.keys(
             member.row, sorted(function.over), rows.grain if function.per else None, rows.span.period
         )
 
 
-def _folded(count: int, total: Fraction | int | None) -> Step:
-    return Step("folded", counted(count, "more term"), "", "" if total is None else format_number(Fraction(total)))
+def _remaining_terms(count: int, total: Fraction | int | None) -> Explanation:
+    return Explanation(
+        "folded", counted(count, "more term"), "", "" if total is None else format_number(Fraction(total))
+    )

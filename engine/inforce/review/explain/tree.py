@@ -1,4 +1,4 @@
-"""An explanation as data: a tree of steps."""
+"""The tree that `inforce explain` returns."""
 
 from __future__ import annotations
 
@@ -10,7 +10,9 @@ from inforce.diagnostics import Place
 
 
 @attrs.frozen
-class Step:
+class Explanation:
+    """One value and how it came about. Its children explain the values that it was calculated from."""
+
     kind: Literal["variable", "input", "parameter", "function", "term", "folded"]
     name: str
     keys: str
@@ -27,4 +29,4 @@ class Step:
     assumed: str = ""
     place: Place | None = None
     note: str = ""
-    children: tuple[Step, ...] = ()
+    children: tuple[Explanation, ...] = ()

@@ -1,4 +1,4 @@
-"""A value as an explanation writes it."""
+"""Formats numbers, dates and units for an explanation."""
 
 from __future__ import annotations
 

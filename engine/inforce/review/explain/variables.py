@@ -1,4 +1,4 @@
-"""The tree from one value down to the input rows that it came from, read off its plan."""
+"""Explains a variable by walking its plan: the case that applied, its formula, and the inputs that it read."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import polars as pl
 
 from inforce.calendar import is_finer, within_period
 from inforce.decimals import format_number
-from inforce.execute import arithmetic as exact
+from inforce.execute import arithmetic
 from inforce.execute.compiler import evaluate
 from inforce.execute.needed_rows import earlier_rows, looked_up_rows
 from inforce.execute.scope import Domain, Source, coarsened, describe
@@ -22,8 +22,8 @@ from inforce.formula.units import parse_unit
 from inforce.plan import steps
 from inforce.plan.functions import Function
 from inforce.plan.steps import Column, Decided, Defined, Earlier, Given, LookUp, Parameter
-from inforce.review.explain.functions import Unfolder
-from inforce.review.explain.tree import Step
+from inforce.review.explain.functions import FunctionExplainer
+from inforce.review.explain.tree import Explanation
 from inforce.review.explain.value_text import operand_text, readable, shown_unit, value_text
 from inforce.rulebook.assumptions import behind_name
 from inforce.rulebook.outlines import rounding_text
@@ -31,50 +31,52 @@ from inforce.runs.results import places_of
 from inforce.tables.findings import FILE, ROW
 from inforce.tables.rows import TIME
 
-# Past this many variables a tree is no longer read; the rest are named, and can be explained in turn.
+# A larger tree is too long to read, so further variables are only named, and can be explained separately.
 _MAX_VARIABLES = 120
 Parts = Mapping[Node, steps.Step]
 
 
-class Tracer:
+class VariableExplainer:
     def __init__(self, source: Source, shown: int | None) -> None:
         """`shown` is how many terms of a sum are opened. None opens everything."""
         self.source, self.shown = source, shown
         self._seen: set[tuple[str, str]] = set()
         self._carried: set[str] = set()
 
-    def variable(self, planned: steps.Step, row: Domain) -> Step:
+    def variable(self, planned: steps.Step, row: Domain) -> Explanation:
         assert isinstance(planned, Defined | Given)
         name = planned.variable.name if isinstance(planned, Defined) else planned.name
         declared = planned.analysis.declarations[name]
         places = places_of(declared.rounding.step if declared.rounding else None)
         value = value_text(self.values([planned], row)[0], "number", places)
         keys = self.keys(row, declared.dimensions, declared.grain, planned.span.period)
-        step = Step("variable", name, keys, value, shown_unit(declared.unit))
+        explanation = Explanation("variable", name, keys, value, shown_unit(declared.unit))
         if isinstance(planned, Given):
             note = "stated" if planned.stated else "supplied, not worked out"
-            return self._sourced(attrs.evolve(step, kind="input", note=note), planned.value, row)
+            return self._with_file_and_line(attrs.evolve(explanation, kind="input", note=note), planned.value, row)
         if (name, keys) in self._seen:
-            return attrs.evolve(step, note="as above")
+            return attrs.evolve(explanation, note="as above")
         if name in self._carried or (self.shown is not None and len(self._seen) >= _MAX_VARIABLES):
-            return attrs.evolve(step, note="explain it for its own steps")
+            return attrs.evolve(explanation, note="explain it for its own steps")
         self._seen.add((name, keys))
         self._carried |= {name} if planned.is_carried else set()
-        worked = self._worked(step, planned, row)
+        worked = self._calculated(explanation, planned, row)
         self._carried.discard(name)
         return worked
 
-    def _worked(self, step: Step, planned: Defined, row: Domain) -> Step:
+    def _calculated(self, explanation: Explanation, planned: Defined, row: Domain) -> Explanation:
         variable, branches = planned.variable, planned.cases.branches
         if planned.member and variable.for_each is not None and not self.values([planned.member], row)[0]:
             section = str(variable.provision.section)
-            return attrs.evolve(step, section=section, note=f"it is only for the rows of {to_text(variable.for_each)}")
+            return attrs.evolve(
+                explanation, section=section, note=f"it is only for the rows of {to_text(variable.for_each)}"
+            )
         stated = [own for own in branches if own.when]
         holds = self.values([own.when for own in stated if own.when], row)
         applying = [own for own, true in zip(stated, holds, strict=True) if true]
         applying = applying or [own for own in branches if not own.when and None not in holds]
         if len(applying) != 1:
-            return attrs.evolve(step, note="none of its cases has any rows here")
+            return attrs.evolve(explanation, note="none of its cases has any rows here")
         case, parts = applying[0].case, applying[0].parts
         substituted, children = self.formula(case.formula, parts, row)
         condition = "otherwise" if stated else ""
@@ -89,47 +91,53 @@ class Tracer:
             rounding = f"{readable(unrounded)} rounded {rounding_text(rule)}"
         readings = [own.id for own in (case.provision, variable.provision) if own.assumed]
         return attrs.evolve(
-            step,
+            explanation,
             formula=to_text(case.formula),
             substituted=substituted,
             case=condition,
             section=str(case.provision.section),
             origin=str(case.definition.origin),
             rounding=rounding,
-            note="a quotient is zero where no row stands behind its numerator" if self._is_excused(parts, row) else "",
+            note="a quotient is zero where no row stands behind its numerator"
+            if self._has_zero_over_zero(parts, row)
+            else "",
             assumed=_assumed(variable.name, planned, readings),
             children=tuple(children),
         )
 
-    def _is_excused(self, parts: Parts, row: Domain) -> bool:
+    def _has_zero_over_zero(self, parts: Parts, row: Domain) -> bool:
         quotients = (node for node in parts if isinstance(node, Operation) and node.label == "/")
         pairs = ([parts[node], parts[node.children[1]]] for node in quotients)
         return any(quotient == 0 and not divisor for quotient, divisor in (self.values(pair, row) for pair in pairs))
 
-    def formula(self, tree: Node, parts: Parts, row: Domain) -> tuple[str, list[Step]]:
+    def formula(self, tree: Node, parts: Parts, row: Domain) -> tuple[str, list[Explanation]]:
         """The formula with its values, and a step for each that it needed. What was ruled out unread keeps its name."""
         nodes = [
-            own for own in dict.fromkeys([*_leaves(tree), *(n.arguments[0] for n in _choices(tree))]) if own in parts
+            own for own in dict.fromkeys([*_leaves(tree), *(n.arguments[0] for n in _if_calls(tree))]) if own in parts
         ]
         values = dict(zip(nodes, self.values([parts[node] for node in nodes], row), strict=True))
         texts = {leaf: operand_text(values[leaf], parts[leaf].kind) for leaf in _leaves(tree) if leaf in values}
         needed = [leaf for leaf in dict.fromkeys(_leaves(tree, values)) if values.get(leaf) is not None]
-        found = [step for leaf in needed for step in self._leaf(leaf, values[leaf], parts, row)]
-        return to_text(tree, texts.get), list({(step.name, step.keys): step for step in found}.values())
+        found = [explanation for leaf in needed for explanation in self._leaf(leaf, values[leaf], parts, row)]
+        return to_text(tree, texts.get), list(
+            {(explanation.name, explanation.keys): explanation for explanation in found}.values()
+        )
 
-    def _leaf(self, node: Node, value: Any, parts: Parts, row: Domain) -> Iterator[Step]:
+    def _leaf(self, node: Node, value: Any, parts: Parts, row: Domain) -> Iterator[Explanation]:
         planned, text = parts[node], value_text(value, parts[node].kind)
         if isinstance(planned, Function):
-            yield Unfolder(self).function(planned, value, text, row)
+            yield FunctionExplainer(self).function(planned, value, text, row)
         elif isinstance(planned, Decided) and isinstance(node, Call):
             children = self.formula(node.arguments[0], parts, row)[1]
-            yield Step("function", to_text(node), "", text, note="there is nothing to share", children=tuple(children))
+            yield Explanation(
+                "function", to_text(node), "", text, note="there is nothing to share", children=tuple(children)
+            )
         elif found := looked_up(node.arguments[0] if isinstance(node, Call) and node.label == "listed" else node):
             yield from self._named(planned, found[0].label, text, row)
             for key in found[0].bindings.values():
                 yield from self.formula(key, parts, row)[1]
 
-    def _named(self, planned: steps.Step, name: str, text: str, row: Domain) -> Iterator[Step]:
+    def _named(self, planned: steps.Step, name: str, text: str, row: Domain) -> Iterator[Explanation]:
         match planned:
             case LookUp():
                 yield from self._named(planned.value, name, text, looked_up_rows(self.source, planned, row))
@@ -141,18 +149,18 @@ class Tracer:
             case Parameter():
                 own = planned.analysis.version.parameters[name]
                 assumed = _assumed(name, planned, [own.name] if own.assumed else [])
-                yield Step(
+                yield Explanation(
                     "parameter", name, "", str(own.value), shown_unit(own.unit), origin=str(own.origin), assumed=assumed
                 )
             case Column():
                 table, span = planned.read.table, planned.read.span
                 unit = shown_unit(table.column(planned.name).unit) if planned.name else ""
                 keys = self.keys(row, table.dimensions, table.grain, span.period if span else 0)
-                yield self._sourced(
-                    Step("input", name if planned.name else f"listed({name})", keys, text, unit), planned, row
+                yield self._with_file_and_line(
+                    Explanation("input", name if planned.name else f"listed({name})", keys, text, unit), planned, row
                 )
 
-    def _sourced(self, step: Step, column: steps.Step, row: Domain) -> Step:
+    def _with_file_and_line(self, explanation: Explanation, column: steps.Step, row: Domain) -> Explanation:
         assert isinstance(column, Column)
         table, at = self.source.read(column.read), row.frame.row(0, named=True)
         slot = self._slot(row, table.grain) if TIME in table.keys else None
@@ -164,17 +172,24 @@ class Tracer:
         nearby = nearby.filter(*(pl.col(key) == at[key] for key in table.dimensions), True)
         found = nearby if slot is None else nearby.filter(pl.col(TIME) == slot)
         if found.is_empty():
-            return attrs.evolve(step, note="no row")
+            return attrs.evolve(explanation, note="no row")
         file, line = found[FILE][0], found[ROW][0]
         parts, book = nearby.filter(pl.col(FILE) == file, pl.col(ROW) == line).height, self.source.data.book
-        if parts > 1 and step.unit and parse_unit(step.unit, book.units) in book.spread and step.value != "0":
+        if (
+            parts > 1
+            and explanation.unit
+            and parse_unit(explanation.unit, book.units) in book.spread
+            and explanation.value != "0"
+        ):
             spread = f"1/{parts} of that line's {format_number(Fraction(step.value) * parts)}"
-            step = attrs.evolve(step, note="; ".join(filter(None, [step.note, spread])))
-        return attrs.evolve(step, place=self.source.data.place(column.read.table, file, line))
+            explanation = attrs.evolve(explanation, note="; ".join(filter(None, [explanation.note, spread])))
+        return attrs.evolve(explanation, place=self.source.data.place(column.read.table, file, line))
 
     def values(self, planned: Sequence[steps.Step], row: Domain) -> list[Any]:
-        frame, forms = evaluate(self.source, {f"#v{index}": step for index, step in enumerate(planned)}, row)
-        return [exact.cells(frame[name], form)[0] for name, form in forms.items()]
+        frame, forms = evaluate(
+            self.source, {f"#v{index}": explanation for index, explanation in enumerate(planned)}, row
+        )
+        return [arithmetic.cells(frame[name], form)[0] for name, form in forms.items()]
 
     def keys(self, row: Domain, dimensions: Sequence[str], grain: str | None, period: int) -> str:
         """Those of these keys that the row has. It lacks any that nothing in its formula varies by."""
@@ -214,7 +229,7 @@ def _leaves(node: Node, values: Mapping[Node, Any] | None = None) -> Iterator[No
         yield from (leaf for child in node.children for leaf in _leaves(child, values))
 
 
-def _choices(node: Node) -> Iterator[Call]:
+def _if_calls(node: Node) -> Iterator[Call]:
     if next(_leaves(node), None) is not node:
         yield from [node] if isinstance(node, Call) and node.label == "if" else []
-        yield from (choice for child in node.children for choice in _choices(child))
+        yield from (choice for child in node.children for choice in _if_calls(child))

@@ -14,7 +14,7 @@ from inforce.calendar import Span, period_text
 from inforce.diagnostics import InforceError, misuse
 from inforce.plan.jobs import Job
 from inforce.review.diff.causes import causes
-from inforce.review.impact.jobs import plan_steps, share_jobs
+from inforce.review.impact.jobs import jobs_by_period, plan_steps
 from inforce.review.impact.report import Impact, OutputImpact, Row, largest_first
 from inforce.review.impact.scenario_steps import ScenarioStep, steps_toward
 from inforce.review.impact.totals import totals_of
@@ -26,7 +26,7 @@ from inforce.runs.calculation import Calculation
 from inforce.runs.changed_inputs import require_unchanged, stamps_of
 from inforce.runs.inputs import Given, open_data
 from inforce.runs.results import places_of
-from inforce.runs.settle import Progress, working
+from inforce.runs.settle import Progress, period_runner
 
 
 def measure_impact(
@@ -49,28 +49,28 @@ def measure_impact(
         lambda: defaultdict(lambda: [Fraction()] * len(steps))
     )
     declared = _declarations(steps, plans)
-    shares, alike = share_jobs(steps, plans, data)
+    periods, alike = jobs_by_period(steps, plans, data)
 
     def report(period: int, doing: str) -> None:
         if progress:
             progress(f"{period_text(period)}: {doing}", period - span.periods[0], len(span.periods))
 
-    with working(calculations, shares, cluster) as work:
-        for share in shares:
-            work.begin(share, partial(report, share.period))
-            for side, jobs in enumerate(share.sides):
-                with _naming(steps[side]):
-                    work.check(side, jobs)
-            for side, jobs in enumerate(share.sides):
+    with period_runner(calculations, periods, cluster) as runner:
+        for period_jobs in periods:
+            runner.begin(period_jobs, partial(report, period_jobs.period))
+            for side, jobs in enumerate(period_jobs.sides):
+                with _naming_scenario(steps[side]):
+                    runner.check(side, jobs)
+            for side, jobs in enumerate(period_jobs.sides):
                 for job in jobs:
-                    report(share.period, job.name)
+                    report(period_jobs.period, job.name)
                     declaration = steps[side].analyses.on(job.span.last).declarations[job.name]
-                    with _naming(steps[side]):
-                        totals = totals_of(work.frame(side, job), declaration, book.party)
+                    with _naming_scenario(steps[side]):
+                        totals = totals_of(runner.frame(side, job), declaration, book.party)
                     for keys, value in totals.items():
                         for index in alike[side, job]:
                             values[job.name][keys][index] += value
-            work.end(share)
+            runner.end(period_jobs)
     require_unchanged({input: stamps[input] for input in data.read})
     # A provision that one side renumbers is still one assumption.
     relied = {(own.id, own.kind, own.reason): own for each in reversed(calculations) for own in relied_on(each)}
@@ -101,7 +101,7 @@ def _declarations(steps: list[ScenarioStep], plans: list[list[Job]]) -> dict[str
 
 
 @contextmanager
-def _naming(step: ScenarioStep) -> Iterator[None]:
+def _naming_scenario(step: ScenarioStep) -> Iterator[None]:
     """A fault that only the scenario meets says so: the same data may settle well under the rules as they stand."""
     try:
         yield

@@ -1,4 +1,4 @@
-"""Which jobs each step of an impact settles, and which of them it can share with another."""
+"""Chooses the jobs to settle for each step of an impact, so that identical jobs are calculated only once."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from inforce.plan.jobs import NOT_IN_FORCE, Job, choose_jobs
 from inforce.review.impact.scenario_steps import ScenarioStep
 from inforce.rulebook.variables.analysis import Analyses
 from inforce.rulebook.variables.fingerprints import meaning_on
-from inforce.runs.periods import Share
+from inforce.runs.periods import PeriodJobs
 from inforce.tables.data import Data
 
 _OTHER_UNIT = "its unit is not the same on both sides and all days"
@@ -86,10 +86,13 @@ def _cut(analyses: Analyses, job: Job, cuts: list[date]) -> list[Job]:
     return [attrs.evolve(job, span=Span(first, last)) for first, last in zip(firsts, lasts, strict=True)]
 
 
-def share_jobs(
+def jobs_by_period(
     steps: list[ScenarioStep], plans: list[list[Job]], data: Data
-) -> tuple[list[Share], dict[tuple[int, Job], list[int]]]:
-    """What a step does not reach is worked out once, on the first side that has it. Also gives all sides that do."""
+) -> tuple[list[PeriodJobs], dict[tuple[int, Job], list[int]]]:
+    """Groups the jobs by period, keeping one that is identical on several sides only on the first.
+
+    Also returns, for each job kept, all the sides that share its result.
+    """
     periods: dict[int, list[list[Job]]] = defaultdict(lambda: [[] for _ in steps])
     first: dict[Hashable, tuple[int, Job]] = {}
     alike: dict[tuple[int, Job], list[int]] = defaultdict(list)
@@ -100,4 +103,4 @@ def share_jobs(
                 first[key] = side, job
                 periods[job.span.period][side].append(job)
             alike[first[key]].append(side)
-    return [Share(period, tuple(map(tuple, periods[period]))) for period in sorted(periods)], alike
+    return [PeriodJobs(period, tuple(map(tuple, periods[period]))) for period in sorted(periods)], alike

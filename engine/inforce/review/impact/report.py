@@ -1,4 +1,4 @@
-"""Who gains and who loses, as data."""
+"""The result of an impact, with the change for each output, party and period, and its table and JSON forms."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A result by party and period, which is how two settlements are set side by side."""
+"""Adds up a result by party and period, so that two settlements can be compared."""
 
 from __future__ import annotations
 

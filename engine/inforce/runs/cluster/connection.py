@@ -1,4 +1,4 @@
-"""Runs tasks on an existing Dask cluster, and says plainly what is wrong with one."""
+"""Connects to a Dask cluster, submits tasks, and reports lost workers, lost connections and version mismatches."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from inforce.diagnostics import InforceError, Place, counted, misuse, refusal
 # Seconds to wait for the scheduler to answer or a first worker to join, and for one to come back after all are lost.
 PATIENCE, PATIENCE_MIDWAY = 5.0, 60.0
 # Frames travel in Polars' own form, which is not stable between its versions.
-_ALIKE = ("inforce", "polars")
+_MUST_MATCH = ("inforce", "polars")
 
 
 @contextmanager
@@ -57,13 +57,15 @@ def _start(client: Any, address: str) -> None:
 
 
 class Workers:
+    """The workers of a connected cluster, checked to have this process's versions of inforce and Polars."""
+
     def __init__(self, client: Any, place: Place) -> None:
         self._client, self._place = client, place
-        self._versions = {package: version(package) for package in _ALIKE}
+        self._versions = {package: version(package) for package in _MUST_MATCH}
         self._futures: dict[int, Any] = {}
         self._total = 0
-        with self._in_touch():
-            self._require_some(PATIENCE)
+        with self._reporting_lost_connection():
+            self._wait_for_workers(PATIENCE)
             for package, own in self._versions.items():
                 # A function of the standard library, since a worker may have none of ours.
                 for worker, theirs in client.run(version, package, on_error="return").items():
@@ -71,15 +73,15 @@ class Workers:
                         raise _other_version(package, own, theirs if isinstance(theirs, str) else None, Place(worker))
 
     def submit(self, work: Callable[[bytes, bytes], bytes], setup: bytes, periods: Mapping[int, bytes]) -> None:
-        """Earlier periods go first, because the outcomes are taken in order."""
+        """Submits one task for each period. Earlier periods have priority, because results are collected in order."""
         run, self._total = uuid4().hex, len(periods)
-        with self._in_touch(), warnings.catch_warnings(action="ignore"):
+        with self._reporting_lost_connection(), warnings.catch_warnings(action="ignore"):
             # A task, and not scattered data, so that the scheduler can make it again when a worker dies.
             shared = self._client.submit(bytes, setup, key=f"inforce-setup-{run}")
             for period, own in periods.items():
                 key = f"inforce-{period_text(period)}-{run}"
                 self._futures[period] = self._client.submit(
-                    _checked, self._versions, work, shared, own, key=key, priority=-period
+                    _run_if_versions_match, self._versions, work, shared, own, key=key, priority=-period
                 )
 
     def result(self, period: int, report: Callable[[str], None]) -> bytes:
@@ -88,11 +90,11 @@ class Workers:
         while True:
             finished = self._total - sum(not future.done() for future in self._futures.values())
             report(f"the cluster has finished {finished:,} of {counted(self._total, 'period')}")
-            with self._in_touch():
+            with self._reporting_lost_connection():
                 try:
                     found: bytes = self._futures[period].result(timeout=0.5)
                 except TimeoutError:
-                    self._require_some(PATIENCE_MIDWAY)
+                    self._wait_for_workers(PATIENCE_MIDWAY)
                     continue
                 except KilledWorker:
                     message = f"every worker that took {period_text(period)} died"
@@ -100,7 +102,7 @@ class Workers:
             del self._futures[period]
             return found
 
-    def _require_some(self, patience: float) -> None:
+    def _wait_for_workers(self, patience: float) -> None:
         deadline = monotonic() + patience
         while not self._client.nthreads():
             if monotonic() > deadline:
@@ -108,7 +110,7 @@ class Workers:
             sleep(0.1)
 
     @contextmanager
-    def _in_touch(self) -> Iterator[None]:
+    def _reporting_lost_connection(self) -> Iterator[None]:
         try:
             yield
         except Exception as error:
@@ -119,8 +121,10 @@ class Workers:
             raise refusal("engine", "the connection to the cluster was lost", self._place, hint) from None
 
 
-def _checked(versions: Mapping[str, str], work: Callable[[bytes, bytes], bytes], setup: bytes, own: bytes) -> bytes:
-    """A worker may have joined since the run began."""
+def _run_if_versions_match(
+    versions: Mapping[str, str], work: Callable[[bytes, bytes], bytes], setup: bytes, own: bytes
+) -> bytes:
+    """Checks versions again on the worker, which may have joined after the run began."""
     from distributed import get_worker
 
     for package, wanted in versions.items():

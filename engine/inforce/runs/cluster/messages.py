@@ -1,4 +1,4 @@
-"""What some work adds to a run's record, as plain values that can come from another process."""
+"""The messages that the driver and the workers of a cluster exchange, and how they are serialized."""
 
 from __future__ import annotations
 
@@ -25,7 +25,9 @@ from inforce.tables.input import Input
 
 
 @attrs.frozen
-class Footprint:
+class SideEffects:
+    """What a job adds to the run's record besides its result: assumptions, variables used, warnings and files read."""
+
     assumed: frozenset[Assumption]
     used: frozenset[str]
     supplied: frozenset[str]
@@ -34,7 +36,7 @@ class Footprint:
     read: tuple[int, ...]
 
     @classmethod
-    def of(cls, calculation: Calculation) -> Footprint:
+    def of(cls, calculation: Calculation) -> SideEffects:
         data = calculation.data
         return cls(
             frozenset(calculation.reliance.found),
@@ -44,8 +46,9 @@ class Footprint:
             tuple(at for at, input in enumerate(every_input(data.inputs)) if input in data.read),
         )
 
-    def beyond(self, before: Footprint) -> Footprint:
-        return Footprint(
+    def since(self, before: SideEffects) -> SideEffects:
+        """What has been added since an earlier snapshot."""
+        return SideEffects(
             self.assumed - before.assumed,
             self.used - before.used,
             self.supplied - before.supplied,
@@ -53,8 +56,8 @@ class Footprint:
             tuple(sorted({*self.read} - {*before.read})),
         )
 
-    def leave(self, calculation: Calculation) -> None:
-        """As if this calculation had done the work."""
+    def apply_to(self, calculation: Calculation) -> None:
+        """Records these effects in a calculation, as if it had done the work itself."""
         data, inputs = calculation.data, every_input(calculation.data.inputs)
         calculation.reliance.found |= self.assumed
         calculation.used |= self.used
@@ -68,8 +71,8 @@ def every_input(inputs: Inputs) -> list[Input]:
 
 
 @attrs.frozen
-class Setup:
-    """The same for every period."""
+class RunSetup:
+    """What every task of a run needs: the rule files, the scenarios and the list of inputs."""
 
     files: tuple[Source, ...]
     location: str
@@ -83,20 +86,22 @@ class Setup:
 
 
 @attrs.frozen
-class Done:
-    footprint: Footprint
+class JobResult:
+    """The result or error of one job, or of checking one side's input tables."""
+
+    effects: SideEffects
     # None for a check that passed.
     result: pl.DataFrame | InforceError | RecursionError | None
 
 
 @attrs.define
-class Outcome:
-    """One period's."""
+class PeriodResult:
+    """Everything that a worker sends back for one period."""
 
     # The SHA-256 of each input whose size or time is not the one sent, by position. None if it cannot be read.
-    doubted: dict[int, str | None]
-    # By side and job. A side's check has no job.
-    done: dict[tuple[int, Job | None], Done] = attrs.field(factory=dict)
+    suspect_files: dict[int, str | None]
+    # By side and job. The job is None for the check of a side's input tables.
+    done: dict[tuple[int, Job | None], JobResult] = attrs.field(factory=dict)
     # What carried jobs will need, by side: functions by address with what they assumed, and each table's gaps.
     prepared: dict[tuple[int, Hashable], tuple[Tabulated, frozenset[Assumption]]] = attrs.field(factory=dict)
     gaps: dict[tuple[int, Read], tuple[Diagnostic, ...]] = attrs.field(factory=dict)
@@ -104,14 +109,14 @@ class Outcome:
     spellings: dict[str, dict[str, str]] = attrs.field(factory=dict)
 
 
-class _Plainly(pickle.Pickler):
+class _PlainTextPickler(pickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
-        # A name from a rule file would take the whole file with it.
+        # A Scalar refers to its rule file, which would be pickled with it.
         return (str, (str(value),)) if isinstance(value, Scalar) else NotImplemented
 
 
-def packed(value: object) -> bytes:
+def serialize(value: object) -> bytes:
     """Bytes, so that Dask neither looks inside nor unpacks them before the versions are compared."""
     buffer = io.BytesIO()
-    _Plainly(buffer).dump(value)
+    _PlainTextPickler(buffer).dump(value)
     return buffer.getvalue()

@@ -1,4 +1,4 @@
-"""A worker's part: the pieces of one period that wait for no other period."""
+"""The task that a cluster worker runs: calculates the jobs of one period that need no earlier period's result."""
 
 from __future__ import annotations
 
@@ -25,15 +25,15 @@ from inforce.rulebook.variables.analysis import Analyses
 from inforce.rulebook.variables.dependencies import closure
 from inforce.runs.calculation import Calculation
 from inforce.runs.changed_inputs import Stamp, stamp
-from inforce.runs.cluster.messages import Done, Footprint, Outcome, Setup, every_input, packed
-from inforce.runs.periods import Share, Working
+from inforce.runs.cluster.messages import JobResult, PeriodResult, RunSetup, SideEffects, every_input, serialize
+from inforce.runs.periods import PeriodJobs, PeriodRunner
 from inforce.tables.data import Data
 
-_last = threading.local()
+_thread_cache = threading.local()
 
 
 class _SentData(Data):
-    def __init__(self, setup: Setup, timeline: Timeline) -> None:
+    def __init__(self, setup: RunSetup, timeline: Timeline) -> None:
         super().__init__(setup.inputs, timeline.book, timeline.vocabulary)
         self._places = setup.places
 
@@ -41,15 +41,20 @@ class _SentData(Data):
         return self._places.get(name)
 
 
-def work_on(sent: bytes, share: bytes) -> bytes:
-    setup, sides = _opened(sent)
-    outcome = Outcome(_doubted(setup))
-    if None not in outcome.doubted.values():
-        # Nothing read or worked out outlives a task, so its outcome is the same whichever worker takes it.
+def run_period(sent: bytes, period_jobs: bytes) -> bytes:
+    """Takes a serialized `RunSetup` and `PeriodJobs`, and returns a serialized `PeriodResult`."""
+    setup, sides = _load_setup(sent)
+    period_result = PeriodResult(_suspect_files(setup))
+    if None not in period_result.suspect_files.values():
+        # No data is cached between tasks, so the result is the same whichever worker takes it.
         data = _SentData(setup, sides[-1].timeline)
-        _fill(outcome, Working([Calculation(analyses, data, setup.days) for analyses in sides]), pickle.loads(share))
-        outcome.doubted |= _doubted(setup)
-    return packed(outcome)
+        _run_jobs(
+            period_result,
+            PeriodRunner([Calculation(analyses, data, setup.days) for analyses in sides]),
+            pickle.loads(period_jobs),
+        )
+        period_result.suspect_files |= _suspect_files(setup)
+    return serialize(period_result)
 
 
 @lru_cache(maxsize=4096)
@@ -61,17 +66,21 @@ def digest_at(path: Path, stamp: Stamp) -> str | None:
         return None
 
 
-def _opened(sent: bytes) -> tuple[Setup, list[Analyses]]:
+def _load_setup(sent: bytes) -> tuple[RunSetup, list[Analyses]]:
     """Each thread keeps the last run's rules, which take longer to read than a small period takes to settle."""
-    if getattr(_last, "sent", None) != sent:
-        setup: Setup = pickle.loads(sent)
+    if getattr(_thread_cache, "sent", None) != sent:
+        setup: RunSetup = pickle.loads(sent)
         book = build_book(setup.files, setup.location)
-        _last.opened, _last.sent = (setup, [Analyses(Timeline(book, own)) for own in setup.scenarios]), sent
-    opened: tuple[Setup, list[Analyses]] = _last.opened
+        _thread_cache.opened, _thread_cache.sent = (
+            (setup, [Analyses(Timeline(book, own)) for own in setup.scenarios]),
+            sent,
+        )
+    opened: tuple[RunSetup, list[Analyses]] = _thread_cache.opened
     return opened
 
 
-def _doubted(setup: Setup) -> dict[int, str | None]:
+def _suspect_files(setup: RunSetup) -> dict[int, str | None]:
+    """Hashes each input whose size or modification time differs from the driver's, for the driver to compare."""
     found = {}
     for at, (input, sent) in enumerate(zip(every_input(setup.inputs), setup.stamps, strict=True)):
         own = stamp(input)
@@ -80,44 +89,49 @@ def _doubted(setup: Setup) -> dict[int, str | None]:
     return found
 
 
-def _fill(outcome: Outcome, work: Working, share: Share) -> None:
-    def attempt(side: int, job: Job | None, piece: Callable[[], pl.DataFrame | None]) -> bool:
-        before = Footprint.of(work.calculations[side])
+def _run_jobs(period_result: PeriodResult, runner: PeriodRunner, period_jobs: PeriodJobs) -> None:
+    def attempt(side: int, job: Job | None, action: Callable[[], pl.DataFrame | None]) -> bool:
+        before = SideEffects.of(runner.calculations[side])
         result: pl.DataFrame | InforceError | RecursionError | None
         try:
-            result = piece()
+            result = action()
         except (InforceError, RecursionError) as error:
             result = error
-        outcome.done[side, job] = Done(Footprint.of(work.calculations[side]).beyond(before), result)
+        period_result.done[side, job] = JobResult(SideEffects.of(runner.calculations[side]).since(before), result)
         return not isinstance(result, Exception)
 
-    sides = list(enumerate(share.sides))
-    sound = all(attempt(side, None, partial(work.check, side, jobs)) for side, jobs in sides)
-    for side, jobs in sides if sound else ():
+    sides = list(enumerate(period_jobs.sides))
+    succeeded = all(attempt(side, None, partial(runner.check, side, jobs)) for side, jobs in sides)
+    for side, jobs in sides if succeeded else ():
         for job in jobs:
-            if not _is_carried(work.calculations[side], job):
-                sound &= attempt(side, job, partial(work.frame, side, job))
-    outcome.spellings = deepcopy(work.calculations[0].data.spellings)
-    for side, jobs in sides if sound else ():
-        _prepare(outcome, side, work.calculations[side], jobs, share.period)
+            if not _is_carried(runner.calculations[side], job):
+                succeeded &= attempt(side, job, partial(runner.frame, side, job))
+    period_result.spellings = deepcopy(runner.calculations[0].data.spellings)
+    for side, jobs in sides if succeeded else ():
+        _prepare_carried(period_result, side, runner.calculations[side], jobs, period_jobs.period)
 
 
 def _is_carried(calculation: Calculation, job: Job) -> bool:
-    """From the formulas, since planning a carried job would go through all of its history."""
+    """Whether a job needs a value carried from an earlier period.
+
+    This is read from the formulas, because planning such a job would go through all of its history.
+    """
     analysis, supplied = calculation.analyses.on(job.span.last), calculation.data.names
     reached = closure(analysis, [job.name], supplied).variables
     return any(analysis.declarations[name].stated_in for name in reached if name not in supplied)
 
 
-def _prepare(outcome: Outcome, side: int, calculation: Calculation, jobs: Sequence[Job], period: int) -> None:
+def _prepare_carried(
+    period_result: PeriodResult, side: int, calculation: Calculation, jobs: Sequence[Job], period: int
+) -> None:
     """Plans this period of the carried jobs alone, and does the parts of it that wait for no other period."""
     executor = calculation.executor
     planner = Planner(calculation.analyses, calculation.data, executor.single, stated_before=period)
     for job in (job for job in jobs if _is_carried(calculation, job)):
-        # A fault is left for the fold to meet, if it gets there.
+        # An error is ignored here: the driver raises it if it needs this value.
         with suppress(InforceError, RecursionError):
             plan = planner.plan(job.name, job.span)
-            before = Footprint.of(calculation)
+            before = SideEffects.of(calculation)
             reads = [read for read in calculation.to_check(plan) if read.span and read.span.period == period]
             calculation.find_gaps(reads)
             waiting = walk([plan.value, *(check.require for check in plan.checks)], is_whole_period_work)
@@ -127,8 +141,8 @@ def _prepare(outcome: Outcome, side: int, calculation: Calculation, jobs: Sequen
                 for step in parts
                 if isinstance(step, Function)
             }
-            if (after := Footprint.of(calculation).beyond(before)).read or after.warnings:
-                # The run's record must not depend on whether this was needed, so it is left to the fold.
+            if (after := SideEffects.of(calculation).since(before)).read or after.warnings:
+                # The run's record must not depend on whether this was needed, so the driver does it instead.
                 return
-            outcome.prepared |= done
-            outcome.gaps |= {(side, read): calculation.gaps[read] for read in reads}
+            period_result.prepared |= done
+            period_result.gaps |= {(side, read): calculation.gaps[read] for read in reads}
