@@ -16,7 +16,7 @@ from helpers import DEMO_DATA, inforce, write_files
 from inforce import Rulebook
 from inforce.execute import executor
 from inforce.formula.printer import to_text
-from inforce.runs.cluster import connection as clusters
+from inforce.runs.cluster import connection
 from inforce.tables.parse import SheetParser
 
 # The scheduler serves its health pages even with no dashboard, so those too are kept to loopback.
@@ -183,7 +183,7 @@ def test_workers_must_have_the_same_version(tmp_path, client, spread):
 
 
 def test_an_address_where_nothing_answers(monkeypatch):
-    monkeypatch.setattr(clusters, "PATIENCE", 0.5)
+    monkeypatch.setattr(connection, "PATIENCE", 0.5)
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))
         run = inforce("settle", DEMO_DATA, *ACCOUNT, "--cluster", f"tcp://127.0.0.1:{held.getsockname()[1]}")
@@ -192,7 +192,7 @@ def test_an_address_where_nothing_answers(monkeypatch):
 
 
 def test_a_cluster_with_no_workers(monkeypatch):
-    monkeypatch.setattr(clusters, "PATIENCE", 2)
+    monkeypatch.setattr(connection, "PATIENCE", 2)
     with LocalCluster(n_workers=0, **LOOPBACK) as empty:
         run = inforce("settle", DEMO_DATA, *ACCOUNT, "--cluster", empty.scheduler_address)
     assert run.code == 1

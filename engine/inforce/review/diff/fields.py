@@ -134,5 +134,5 @@ def _limits(table: Table) -> dict[str, Any]:
 def _as_text(value: Any) -> str:
     """Any YAML value as words that can be compared."""
     if isinstance(value, Mapping):
-        return "".join(f"{key}: {_spelled(own)}; " for key, own in value.items() if own)
+        return "".join(f"{key}: {_as_text(own)}; " for key, own in value.items() if own)
     return ", ".join(map(_as_text, value)) if isinstance(value, list | tuple) else one_line(str(value))

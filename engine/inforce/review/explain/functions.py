@@ -157,7 +157,7 @@ class FunctionExplainer:
         substituted, children = self.explainer.formula(body, parts, row)
         # Where the term is only a key, such as a price, it is the filter that leads on to the data.
         children = children or [
-            explanation for own in node.listed("where") for explanation in self.explainer.formula(own, parts, row)[1]
+            child for own in node.listed("where") for child in self.explainer.formula(own, parts, row)[1]
         ]
         value = value_text(member.values[0], member.terms.value.kind)
         return Explanation(

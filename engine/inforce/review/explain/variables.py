@@ -118,10 +118,8 @@ class VariableExplainer:
         values = dict(zip(nodes, self.values([parts[node] for node in nodes], row), strict=True))
         texts = {leaf: operand_text(values[leaf], parts[leaf].kind) for leaf in _leaves(tree) if leaf in values}
         needed = [leaf for leaf in dict.fromkeys(_leaves(tree, values)) if values.get(leaf) is not None]
-        found = [explanation for leaf in needed for explanation in self._leaf(leaf, values[leaf], parts, row)]
-        return to_text(tree, texts.get), list(
-            {(explanation.name, explanation.keys): explanation for explanation in found}.values()
-        )
+        found = [child for leaf in needed for child in self._leaf(leaf, values[leaf], parts, row)]
+        return to_text(tree, texts.get), list({(child.name, child.keys): child for child in found}.values())
 
     def _leaf(self, node: Node, value: Any, parts: Parts, row: Domain) -> Iterator[Explanation]:
         planned, text = parts[node], value_text(value, parts[node].kind)
@@ -181,14 +179,12 @@ class VariableExplainer:
             and parse_unit(explanation.unit, book.units) in book.spread
             and explanation.value != "0"
         ):
-            spread = f"1/{parts} of that line's {format_number(Fraction(step.value) * parts)}"
+            spread = f"1/{parts} of that line's {format_number(Fraction(explanation.value) * parts)}"
             explanation = attrs.evolve(explanation, note="; ".join(filter(None, [explanation.note, spread])))
         return attrs.evolve(explanation, place=self.source.data.place(column.read.table, file, line))
 
     def values(self, planned: Sequence[steps.Step], row: Domain) -> list[Any]:
-        frame, forms = evaluate(
-            self.source, {f"#v{index}": explanation for index, explanation in enumerate(planned)}, row
-        )
+        frame, forms = evaluate(self.source, {f"#v{index}": step for index, step in enumerate(planned)}, row)
         return [arithmetic.cells(frame[name], form)[0] for name, form in forms.items()]
 
     def keys(self, row: Domain, dimensions: Sequence[str], grain: str | None, period: int) -> str:
