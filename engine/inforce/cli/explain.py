@@ -17,7 +17,7 @@ from inforce.cli.options import (
 from inforce.cli.terminal import print_json, verbatim
 
 if TYPE_CHECKING:
-    from inforce.review.explain.tree import Step
+    from inforce.review.explain.tree import Explanation as Step
 
 
 def command(
