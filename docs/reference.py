@@ -12,7 +12,6 @@ from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
 
 from inforce.cli import app
-from inforce.formula.functions import FUNCTIONS
 from inforce.publish.reports.markdown import plain
 from inforce.rulebook.load.schema import FileKind, schema
 
@@ -22,11 +21,6 @@ BAD = Path(__file__).parents[1] / "tests" / "bad"
 def on_files(files: Files, config: MkDocsConfig) -> None:
     for name, lines in {"commands": _commands(), "fields": _fields(), "diagnostics": _diagnostics()}.items():
         files.append(File.generated(config, f"reference/{name}.md", content="\n".join(lines)))
-
-
-def on_page_markdown(markdown: str, **_: Any) -> str:
-    rows = [f"| `{function.usage}` | {function.meaning} |" for function in FUNCTIONS.values()]
-    return markdown.replace("<!-- generated: functions -->", "\n".join(["| Write | For |", "|---|---|", *rows]))
 
 
 def _commands() -> Iterator[str]:

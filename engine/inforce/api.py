@@ -23,7 +23,7 @@ from inforce.calendar import LAST_DAY, as_day, parse_span
 from inforce.diagnostics import Diagnostic, InforceError
 from inforce.files.atomic import require_spared, write_file
 from inforce.publish.reports.save import require_format, save_comparison, save_impact, save_redline
-from inforce.review.diff.arguments import ask_diff
+from inforce.review.diff.arguments import diff_from_arguments
 from inforce.review.diff.diff import history
 from inforce.review.diff.redline import Redline, redline_json
 from inforce.review.impact.impact import measure_impact
@@ -34,7 +34,7 @@ from inforce.rulebook.timeline.scenario import Scenario
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analyses
 from inforce.runs.folder import write_run
-from inforce.runs.inputs import Given, open_data
+from inforce.runs.inputs import GivenData, open_data
 from inforce.runs.record import summary
 from inforce.runs.settle import Request, Settlement, settle
 from inforce.tables.input import Conventions
@@ -187,7 +187,7 @@ class Rulebook:
         """Between two dates, or of the amendment whose id is `first`, or against a `base` rulebook or view."""
         old = None if base is None else (base if isinstance(base, Rulebook) else Rulebook(base))._book
         return _redline(
-            ask_diff(self._book, scenario or Scenario(), first, last, old, base_known_at, _names(affecting))
+            diff_from_arguments(self._book, scenario or Scenario(), first, last, old, base_known_at, _names(affecting))
         )
 
     def log(self, provision: str, *, scenario: Scenario | None = None) -> Report:
@@ -249,8 +249,8 @@ def _redline(redline: Redline) -> Report:
 
 def _given(
     data: PathLike | Mapping[str, Any], opening: PathLike | None, dates: DateOrder, decimal: DecimalMark
-) -> Given:
-    return Given(data if isinstance(data, Mapping) else Path(data), _path(opening), Conventions(dates, decimal))
+) -> GivenData:
+    return GivenData(data if isinstance(data, Mapping) else Path(data), _path(opening), Conventions(dates, decimal))
 
 
 def _path(path: PathLike | None) -> Path | None:

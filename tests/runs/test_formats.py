@@ -14,7 +14,7 @@ from inforce.calendar import parse_span
 from inforce.rulebook.load.book import load_book
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analyses
-from inforce.rulebook.variables.fingerprints import meaning_on
+from inforce.rulebook.variables.fingerprints import fingerprint_on
 
 TOTAL = variable("sum(rate * meter.energy, over = [site, date])", output="amount")
 
@@ -56,7 +56,9 @@ def test_a_fixed_rate_reaches_other_days(tmp_path, choice, same):
     x = variable("rate * meter.energy", ["site", "date"], parameters_at=choice)
     later = amendment("A", "2027-06-20", {"set": "rate", "value": "2"})
     books = rules(tmp_path / "a", x=x), rules(tmp_path / "b", later, x=x)
-    first, second = (meaning_on(Analyses(Timeline(load_book(own))), "x", parse_span("2027-06-01"), ()) for own in books)
+    first, second = (
+        fingerprint_on(Analyses(Timeline(load_book(own))), "x", parse_span("2027-06-01"), ()) for own in books
+    )
     assert (first == second) is same
 
 

@@ -12,7 +12,7 @@ from inforce.rulebook.load.schema import FileKind
 from inforce.rulebook.model import Book
 
 
-def found_rulebook(folder: Path, bundled: bool) -> Book:
+def create_rulebook(folder: Path, bundled: bool) -> Book:
     require_free(folder, "Name a new or an empty folder.")
     source = bundled_folder() if bundled else bundled_folder() / "examples" / "network-tariff"
     book = load_book(source)

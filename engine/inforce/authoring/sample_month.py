@@ -11,7 +11,7 @@ from inforce.diagnostics import InforceError
 from inforce.rulebook.model import Book
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analyses
-from inforce.runs.inputs import Given, open_data
+from inforce.runs.inputs import GivenData, open_data
 from inforce.tables.data import Data
 from inforce.tables.rows import TIME
 
@@ -22,7 +22,7 @@ def first_month(book: Book, folder: Path, day: date) -> str | None:
     """The first month in which the most detailed tables have rows, from a day on."""
     # Faults in the data are for a run to report.
     with suppress(InforceError, OverflowError):
-        data = open_data(Analyses(Timeline(book)), Given(folder))
+        data = open_data(Analyses(Timeline(book)), GivenData(folder))
         for _ in range(_MONTHS_SEARCHED):
             month = day.isoformat()[:7]
             rest = Span(day, parse_span(month).last)

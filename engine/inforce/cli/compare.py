@@ -20,7 +20,7 @@ from inforce.diagnostics import counted
 
 if TYPE_CHECKING:
     from inforce.review.compare.compare import Comparison
-    from inforce.runs.differences import Matched
+    from inforce.runs.differences import OutputDifferences
 
 _ROWS_SHOWN = 15
 
@@ -94,7 +94,7 @@ def _print_comparison(found: Comparison, written: Path | None) -> None:
         verbatim(f"Written to {written}")
 
 
-def _print_output(output: Matched, sides: tuple[str, str]) -> None:
+def _print_output(output: OutputDifferences, sides: tuple[str, str]) -> None:
     net = f", net {output.text(output.net, True)} {output.unit}" if output.is_amount and output.differences else ""
     heading(f"{output.name}: {counted(len(output.differences), 'difference')} in {counted(output.rows, 'row')}{net}")
     keys = [key for row in output.differences[:1] for key, _ in row.keys]

@@ -65,12 +65,12 @@ def _settled(book: Book, scenario: Scenario, step: DemoStep, data: Path) -> Sett
     from inforce.calendar import parse_span
     from inforce.rulebook.timeline.versions import Timeline
     from inforce.rulebook.variables.analysis import Analyses
-    from inforce.runs.inputs import Given, open_data
+    from inforce.runs.inputs import GivenData, open_data
     from inforce.runs.settle import Request, settle
 
     analyses = Analyses(Timeline(book, scenario))
     return settle(
-        analyses, open_data(analyses, Given(data)), Request(parse_span(step.period), tuple(map(str, step.only)))
+        analyses, open_data(analyses, GivenData(data)), Request(parse_span(step.period), tuple(map(str, step.only)))
     )
 
 

@@ -34,10 +34,10 @@ def command(
 
     With --base or --base-known-at, give one date to compare two views of that day, or none to compare every day.
     """
-    from inforce.review.diff.arguments import ask_diff
+    from inforce.review.diff.arguments import diff_from_arguments
     from inforce.rulebook.load.book import load_book
 
     base_book = load_book(base) if base else None
     book = rules.book() if last else rules.book_with_draft_warnings([first])
-    redline = ask_diff(book, rules.scenario(), first, last, base_book, base_known_at, names(affecting))
+    redline = diff_from_arguments(book, rules.scenario(), first, last, base_book, base_known_at, names(affecting))
     output_redline(redline, format, out)

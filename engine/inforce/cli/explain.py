@@ -17,7 +17,7 @@ from inforce.cli.options import (
 from inforce.cli.terminal import print_json, verbatim
 
 if TYPE_CHECKING:
-    from inforce.review.explain.tree import Explanation as Step
+    from inforce.review.explain.tree import Explanation
 
 
 def command(
@@ -40,14 +40,14 @@ def command(
         _print_explanation(step)
 
 
-def _print_explanation(step: Step) -> None:
+def _print_explanation(step: Explanation) -> None:
     lines = list(_tree(step))
     verbatim("\n".join(lines))
     if any(" more term" in item for item in lines):
         verbatim("\nOpen more of each sum with --terms N, or all with --all.")
 
 
-def _tree(step: Step) -> Iterator[str]:
+def _tree(step: Explanation) -> Iterator[str]:
     yield _headline(step)
     # Where the whole formula is one function call, list its terms directly rather than repeat the call.
     if step.children and step.children[0].kind == "function" and step.children[0].name == step.formula:
@@ -64,7 +64,7 @@ def _tree(step: Step) -> Iterator[str]:
         yield from (("  " if last else "│ ") + item for item in rest)
 
 
-def _headline(step: Step) -> str:
+def _headline(step: Explanation) -> str:
     from inforce.review.explain.value_text import readable
 
     text = f"{step.name} [{step.keys}]" if step.name and step.keys else step.name or step.keys
@@ -78,7 +78,7 @@ def _headline(step: Step) -> str:
     return f"{text}   ({'; '.join(filter(None, sources))})" if any(sources) else text
 
 
-def _facts(step: Step, notes: list[str]) -> Iterator[str]:
+def _facts(step: Explanation, notes: list[str]) -> Iterator[str]:
     if step.case:
         yield "no other case applies" if step.case == "otherwise" else f"when {step.case}"
     if step.formula:

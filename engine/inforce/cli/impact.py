@@ -54,7 +54,7 @@ def command(
     from inforce.publish.reports.save import IMPACT_FORMATS, require_format, save_impact
     from inforce.review.impact.impact import measure_impact
     from inforce.review.impact.report import impact_json
-    from inforce.runs.inputs import Given
+    from inforce.runs.inputs import GivenData
     from inforce.tables.input import Conventions
 
     for path in out or ():
@@ -66,7 +66,7 @@ def command(
         found = measure_impact(
             book,
             scenario,
-            Given(data, opening, Conventions(dates, decimal)),
+            GivenData(data, opening, Conventions(dates, decimal)),
             span,
             names(only),
             progress,

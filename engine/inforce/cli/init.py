@@ -15,9 +15,9 @@ def command(
     bundled: Annotated[bool, typer.Option("--bundled", help="Copy the bundled rulebook, not a small tariff.")] = False,
 ) -> None:
     """Start a rulebook of your own, from one that works."""
-    from inforce.authoring.init import found_rulebook
+    from inforce.authoring.init import create_rulebook
 
-    book = found_rulebook(folder, bundled)
+    book = create_rulebook(folder, bundled)
     verbatim(f"Written to {folder}: {book.title}")
     day = max([book.start.isoformat(), *(str(step.period)[:7] + "-01" for step in book.demo[:1])])
     commands = [["inforce", "check"], ["inforce", "demo"], ["inforce", "draft", "MY-CHANGE", "--on", day]]

@@ -41,7 +41,7 @@ def command(
     from inforce.files.atomic import require_free
     from inforce.publish.proposal import build_proposal, with_impact
     from inforce.publish.reports.save import PROPOSAL_FORMATS, require_format, save_proposal
-    from inforce.runs.inputs import Given
+    from inforce.runs.inputs import GivenData
     from inforce.tables.input import Conventions
 
     if bool(data) != bool(period) or (only and not data):
@@ -57,7 +57,12 @@ def command(
             require_free(path, f"Add --out {path} to replace it.")
     if data and period:
         document = with_impact(
-            document, book, scenario, Given(data, None, Conventions(dates, decimal)), parse_span(period), names(only)
+            document,
+            book,
+            scenario,
+            GivenData(data, None, Conventions(dates, decimal)),
+            parse_span(period),
+            names(only),
         )
         warn(document.impact.warnings if document.impact else ())
     for path in paths:

@@ -50,7 +50,7 @@ def command(
     from inforce.calendar import parse_span
     from inforce.rulebook.variables.analysis import Analyses
     from inforce.runs.folder import require_writable, write_run
-    from inforce.runs.inputs import Given, open_data
+    from inforce.runs.inputs import GivenData, open_data
     from inforce.runs.record import summary
     from inforce.runs.settle import Request, settle
     from inforce.tables.input import Conventions
@@ -61,7 +61,7 @@ def command(
     elif keep_inputs or replace:
         raise misuse("--keep-inputs and --replace concern the run's folder", "Add --out RUN.")
     analyses = Analyses(rules.timeline())
-    tables = open_data(analyses, Given(data, opening, Conventions(dates, decimal)))
+    tables = open_data(analyses, GivenData(data, opening, Conventions(dates, decimal)))
     try:
         with progress_bar() as progress:
             settlement = settle(analyses, tables, request, progress, cluster)

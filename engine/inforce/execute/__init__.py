@@ -1,1 +1,1 @@
-"""From a plan to exact columns, with Polars."""
+"""The executor: from a plan to exact columns, with Polars. Start at executor.py."""

@@ -154,6 +154,25 @@ def rounded(value: Value, step: Fraction, mode: RoundingMode) -> Value:
     return Ratio(_exactly(lambda number: round_to(number, step, mode), [value]))
 
 
+def calculated(function: Callable[..., Any], operands: Sequence[Value], kind: str, is_whole: bool) -> Value:
+    """Any function, worked out in Python once for each distinct combination of its operands."""
+    is_fraction = kind == "number" and not is_whole
+    dtype = pl.String() if is_fraction else pl.Boolean() if kind == "condition" else pl.Int64()
+
+    def apply(together: pl.Series) -> pl.Series:
+        frame = together.struct.unnest()
+        distinct = frame.drop_nulls().unique()
+        rows = zip(*(cells(column, form) for column, form in zip(distinct, operands, strict=True)), strict=True)
+        results = [function(*row) for row in rows]
+        written = [own if own is None else _text(Fraction(own)) if is_fraction else int(own) for own in results]
+        known = distinct.with_columns(pl.Series("#result", written, pl.String if is_fraction else pl.Int64).cast(dtype))
+        return frame.join(known, on=frame.columns, how="left", maintain_order="left")["#result"]
+
+    together = pl.struct(operand.expr.alias(f"#{at}") for at, operand in enumerate(operands))
+    expr = together.map_batches(apply, return_dtype=dtype, is_elementwise=True)
+    return Ratio(expr) if is_fraction else Scaled(expr, 1, 2**31) if kind == "number" else Plain(expr)
+
+
 def is_zero(value: Value) -> pl.Expr:
     """Zero, or false."""
     if isinstance(value, Plain):

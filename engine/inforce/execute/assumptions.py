@@ -20,7 +20,7 @@ from inforce.plan.gates import Gate, gates
 from inforce.plan.plans import Plan
 from inforce.plan.sparsity import lists_itself
 from inforce.plan.steps import Cases, Defined, Parameter, Step, walk
-from inforce.rulebook.assumptions import Assumption, behind_name, reading_of
+from inforce.rulebook.assumptions import Assumption, assumptions_of, reading_of
 
 _SAMPLE = 5_000
 Assumed = frozenset[Assumption]
@@ -130,7 +130,7 @@ class Reliance:
         version, name = step.analysis.version, step.variable.name if isinstance(step, Defined) else step.name
         key = name, version, max(min(step.span.last, version.span.last), version.span.first)
         if key not in self._own:
-            self._own[key] = behind_name(step.analysis.timeline, version, name, key[2])
+            self._own[key] = assumptions_of(step.analysis.timeline, version, name, key[2])
         return self._own[key]
 
 

@@ -18,7 +18,7 @@ from inforce.plan.constants import COMPARISONS, VARIES
 from inforce.plan.functions import Function, HasTerms
 from inforce.plan.rows import Fixed
 from inforce.plan.sparsity import lists_itself
-from inforce.plan.steps import Apply, Cases, Column, Defined, Key, LookUp, Rounded, Step, Time, Wrapper
+from inforce.plan.steps import Apply, Calculated, Cases, Column, Defined, Key, LookUp, Rounded, Step, Time, Wrapper
 
 
 def evaluate(source: Source, steps: Mapping[str, Step], rows: Domain) -> tuple[pl.DataFrame, dict[str, Value]]:
@@ -118,6 +118,8 @@ class Compiler:
 
     def _apply(self, step: Apply, keys: Keys) -> Value:
         first, *rest = (self.value(operand, keys) for operand in step.operands)
+        if isinstance(step, Calculated):
+            return exact.calculated(step.calculate, [first, *rest], step.kind, step.is_whole)
         if step.operation == "if":
             choose = exact.choose_or_zero if step.kind in ("number", "condition") else exact.choose
             return choose(first.expr, *rest)
@@ -154,10 +156,6 @@ class Compiler:
 NO_SUCH_KEY = -(2**63)
 
 
-def _counted(part: pl.Expr) -> Value:
-    return Scaled(part.cast(pl.Int64) + 1, 1, 24)
-
-
 # Beside these, the compiler itself does `if`, `min` and `max`, which keep a column to use it twice.
 OPERATIONS: dict[str, Callable[..., Value]] = {
     **{name: partial(exact.compare, name) for name in COMPARISONS},
@@ -174,10 +172,6 @@ OPERATIONS: dict[str, Callable[..., Value]] = {
     "only": lambda condition, x: exact.moved(x, pl.when(condition.expr).then(x.expr)),
     "is_missing": lambda x: Plain(x.expr.is_null()),
     "later": lambda time, steps: Plain(time.expr + steps.expr),
-    "hour_of_day": lambda hour: _counted(hour.expr % 24),
-    # Day 0, 1970-01-01, was a Thursday.
-    "day_of_week": lambda day: _counted((day.expr + 3) % 7),
-    "month_of_year": lambda period: _counted(period.expr % 12),
 }
 
 

@@ -38,16 +38,15 @@ from inforce.plan.sparsity import nonzero
 from inforce.plan.steps import Cases, Defined, Earlier, Read, Step
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.vocabulary import Table
-from inforce.tables import rows as stored
 from inforce.tables.data import Data
-from inforce.tables.rows import TIME, during, largest
+from inforce.tables.rows import TIME, TableRows, during, largest
 
 
 @attrs.define
 class _Held:
     """What is remembered of one period's intervals, hours and dates, or of everything else."""
 
-    rows: dict[Table, stored.Rows] = attrs.field(factory=dict)
+    rows: dict[Table, TableRows] = attrs.field(factory=dict)
     reads: dict[Read, Tabulated] = attrs.field(factory=dict)
     # With the ids at which each was tabulated, or None if it lists itself.
     steps: dict[Step, tuple[pl.DataFrame | None, Tabulated]] = attrs.field(factory=dict)
@@ -114,7 +113,7 @@ class Executor:
             held.reads[read] = Tabulated(frame, table.dimensions, table.grain, values, ids=rows.ids)
         return held.reads[read]
 
-    def hold(self, table: Table, period: int | None) -> stored.Rows:
+    def hold(self, table: Table, period: int | None) -> TableRows:
         """Keeps a period's rows until it is released, though a window may push them out of the data's own memory."""
         if period is None or not within_period(table.grain):
             return self.data.rows(table, period)
@@ -124,7 +123,7 @@ class Executor:
             self.on_read(table, period)
         return held[table]
 
-    def held(self, table: Table, period: int) -> stored.Rows | None:
+    def held(self, table: Table, period: int) -> TableRows | None:
         return self._held[period].rows.get(table) if period in self._held else None
 
     def release(self, period: int) -> None:

@@ -15,7 +15,7 @@ from inforce.execute.scope import Domain, Source, describe
 from inforce.formula.printer import to_text
 from inforce.plan.constants import MAX_BITS
 from inforce.plan.functions import Function, Ordered
-from inforce.plan.steps import ZERO, Apply, Cases, Column, Missing, Site, Step, walk
+from inforce.plan.steps import ZERO, Apply, Calculated, Cases, Column, Missing, Site, Step, walk
 from inforce.rulebook.vocabulary import Table
 from inforce.tables.findings import SHOWN
 from inforce.tables.rows import TIME, keys_text, time_text
@@ -89,6 +89,8 @@ class _Blame:
                     f"{to_text(term)} has no row to take a {step.name} at" if isinstance(step, Ordered) else message
                 )
                 self._fault("missing-data", message, "Add the rows, or test for them with count(...).", rows, site)
+            case Calculated() if not any(below) and step.source is not None:
+                self._fault("data", f"{to_text(step.source)} has no value", "Check what it is given.", rows, site)
             case Apply() | Function() if not any(below):
                 self._too_long(step, rows, site)
 

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any
+
 import attrs
 
+from inforce.calendar import day_of
 from inforce.formula.tree import Call, Node
 
 _AGGREGATE_OPTIONS = ("over", "where", "from", "to")
@@ -18,6 +22,21 @@ class Function:
     arguments: range = range(1, 2)
     options: tuple[str, ...] = ()
     required: tuple[str, ...] = ()
+    # A function of one row's values is defined whole by these three. See `_calculated`.
+    takes: tuple[str, ...] = ()
+    gives: str = ""
+    calculate: Callable[..., Any] | None = None
+
+
+def _calculated(usage: str, meaning: str, takes: str, gives: str, calculate: Callable[..., Any]) -> Function:
+    """A function that is worked out in Python, once for each distinct combination of its arguments.
+
+    It `takes` a list of kinds: number, hour, date or period. It `gives` a date, a period, a condition, a plain number
+    that is always `whole`, or a `number` in the unit of its first argument. `calculate` is passed the calendar, then
+    each number as a Fraction and each time as its number. It returns the same, or None where there is no value.
+    """
+    kinds = tuple(takes.split())
+    return Function(usage, meaning, range(len(kinds), len(kinds) + 1), takes=kinds, gives=gives, calculate=calculate)
 
 
 def _aggregate(usage: str, meaning: str, arguments: int = 1) -> Function:
@@ -70,14 +89,23 @@ FUNCTIONS = {
     "ascending": Function("ascending(x)", "In an order: smallest, earliest or alphabetically first comes first."),
     "descending": Function("descending(x)", "In an order: largest or latest comes first."),
     "duration": Function("duration(interval)", "The length in h of an interval, hour, date or period."),
-    "hour_of_day": Function("hour_of_day(hour)", "The hour ending, 1 to 24."),
-    "day_of_week": Function("day_of_week(date)", "1 for Monday to 7 for Sunday."),
-    "month_of_year": Function("month_of_year(period)", "1 for January to 12 for December."),
+    "hour_of_day": _calculated(
+        "hour_of_day(hour)", "The hour ending, 1 to 24.", "hour", "whole", lambda _, hour: hour % 24 + 1
+    ),
+    "day_of_week": _calculated(
+        "day_of_week(date)", "1 for Monday to 7 for Sunday.", "date", "whole", lambda _, day: day_of(day).isoweekday()
+    ),
+    "month_of_year": _calculated(
+        "month_of_year(period)",
+        "1 for January to 12 for December.",
+        "period",
+        "whole",
+        lambda _, period: period % 12 + 1,
+    ),
 }
 
 ORDERED = ("running_total", "increment", "apportion")
 DIRECTIONS = ("ascending", "descending")
-CALENDAR_PARTS = {"hour_of_day": "hour", "day_of_week": "date", "month_of_year": "period"}
 
 
 def is_aggregate(node: Node) -> bool:

@@ -8,7 +8,7 @@ import attrs
 
 from inforce.calendar import GRAINS, is_finer
 from inforce.diagnostics import Code, suggestion
-from inforce.formula.functions import CALENDAR_PARTS, DIRECTIONS, FUNCTIONS, REMAINDER, is_aggregate, is_ordered
+from inforce.formula.functions import DIRECTIONS, FUNCTIONS, REMAINDER, is_aggregate, is_ordered
 from inforce.formula.printer import to_text
 from inforce.formula.shapes import CONDITION, Shape, Symbol
 from inforce.formula.tree import (
@@ -149,8 +149,10 @@ class Inference:
             if symbol.role == "time" or symbol.shape.grain is None:
                 raise _fault("dimension", f"{found[0].label} has no earlier values", node, usage)
             return self.shape(found[0], grain)
-        if name in CALENDAR_PARTS:
-            return Shape("number", PLAIN).spanning([self.expect(CALENDAR_PARTS[name], arguments[0], grain)])
+        if (function := FUNCTIONS[name]).calculate:
+            shapes = [self.expect(kind, own, grain) for kind, own in zip(function.takes, arguments, strict=True)]
+            kinds = {"whole": Shape("number", PLAIN), "number": Shape("number", shapes[0].unit)}
+            return kinds.get(function.gives, Shape(function.gives)).spanning(shapes)
         if name == "duration":
             if not isinstance(arguments[0], Reference) or arguments[0].label not in GRAINS:
                 raise _fault("type", "duration takes interval, hour, date or period", node, usage)

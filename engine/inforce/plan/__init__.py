@@ -1,1 +1,1 @@
-"""From checked formulas, versions and the calendar to a frozen plan. Nothing here touches a table's rows."""
+"""The planner: from checked formulas, versions and the calendar to a frozen plan. Start at planner.py."""

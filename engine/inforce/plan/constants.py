@@ -53,10 +53,6 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "only": lambda condition, value: value if condition else None,
     "is_missing": lambda value: False,
     "later": lambda time, steps: time + int(steps),
-    "hour_of_day": lambda hour: Fraction(hour % 24 + 1),
-    # Day 0, 1970-01-01, was a Thursday.
-    "day_of_week": lambda day: Fraction((day + 3) % 7 + 1),
-    "month_of_year": lambda period: Fraction(period % 12 + 1),
     **{mode: partial(round_to, mode=mode) for mode in get_args(RoundingMode)},
 }
 # An operand with this value decides the result, whatever the other is.

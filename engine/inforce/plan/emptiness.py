@@ -14,6 +14,7 @@ from inforce.plan.steps import (
     TRUE,
     ZERO,
     Apply,
+    Calculated,
     Cases,
     Column,
     Constant,
@@ -46,6 +47,8 @@ def filled(step: Step) -> Step:
             return TRUE if inner is TRUE else LookUp("condition", inner, step.keys)
         case Wrapper():
             return filled(step.value)
+        case Calculated():
+            return TRUE
         case Apply():
             return _of_operation(step)
         case Cases():

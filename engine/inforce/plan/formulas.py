@@ -6,14 +6,14 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import timedelta
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from typing import Protocol
 
 import attrs
 
 from inforce.calendar import Span, day_number, parse_span, period_text, within_period
 from inforce.diagnostics import Diagnostic, InforceError
-from inforce.formula.functions import REMAINDER, is_ordered
+from inforce.formula.functions import FUNCTIONS, REMAINDER, is_ordered
 from inforce.formula.printer import to_text
 from inforce.formula.tree import Call, Moment, Node, Number, Operation, Reference, Text, looked_up
 from inforce.plan.constants import VARIES, Known
@@ -28,6 +28,7 @@ from inforce.plan.steps import (
     ONE,
     ZERO,
     Apply,
+    Calculated,
     Column,
     Constant,
     Decided,
@@ -183,6 +184,15 @@ def _plainly(node: Call, setting: Setting, names: Names) -> Step:
     return Apply(setting.shape(node).kind, node.label, operands, node)
 
 
+def _calculated(node: Call, setting: Setting, names: Names) -> Step:
+    function, operands = FUNCTIONS[node.label], tuple(plan_formula(own, setting, names) for own in node.arguments)
+    assert function.calculate
+    calculate = partial(function.calculate, setting.analysis.timeline.book.calendar)
+    return Calculated(
+        setting.shape(node).kind, node.label, operands, node, calculate=calculate, is_whole=function.gives == "whole"
+    )
+
+
 def _duration(node: Call, setting: Setting, names: Names) -> Step:
     grain, calendar = node.arguments[0].label, setting.analysis.timeline.book.calendar
     days = Span.of_period(setting.span.period).days
@@ -194,7 +204,8 @@ CALLS: dict[str, Callable[[Call, Setting, Names], Step]] = {
     "if": _choice,
     "listed": lambda node, setting, names: plan_formula(node.arguments[0], setting, names),
     "duration": _duration,
-    **dict.fromkeys(("min", "max", "abs", "floor", "hour_of_day", "day_of_week", "month_of_year"), _plainly),
+    **dict.fromkeys(("min", "max", "abs", "floor"), _plainly),
+    **{name: _calculated for name, function in FUNCTIONS.items() if function.calculate},
 }
 
 

@@ -180,6 +180,22 @@ class Apply(Step):
 
 
 @attrs.frozen(eq=False, slots=False)
+class Calculated(Apply):
+    """An operation that Python works out, on operands that all have a value."""
+
+    calculate: Callable[..., Any] = attrs.field(kw_only=True)
+    is_whole: bool = attrs.field(default=False, kw_only=True)
+
+    @cached_property
+    def known(self) -> Known:
+        values = [step.known for step in self.operands]
+        if None in values or VARIES in values:
+            return None if None in values else VARIES
+        result: Cell = self.calculate(*values)
+        return Fraction(result) if self.kind == "number" and result is not None else result
+
+
+@attrs.frozen(eq=False, slots=False)
 class Wrapper(Step):
     """A step whose value comes from one other."""
 

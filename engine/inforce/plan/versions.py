@@ -50,13 +50,13 @@ class Setting:
         return attrs.evolve(self, site=attrs.evolve(self.site, span=span, grain=grain), day=day, parts={})
 
 
-def note_other_values(setting: Setting, name: str, meaning_on: Callable[[date], Hashable]) -> None:
+def note_other_values(setting: Setting, name: str, fingerprint_on: Callable[[date], Hashable]) -> None:
     """Warns where a parameter or a variable with no time was something else on some of the days that it is used for."""
     choices, site = setting.choices, setting.site
     if not site.grain or (choices.parameters_at != "own-time" and "parameters_at" not in choices.implied):
         return
     others = [own for own in _versions(setting.analysis.timeline, site.span) if setting.day not in own.span]
-    differing = [own for own in others if meaning_on(own.span.first) != meaning_on(setting.day)]
+    differing = [own for own in others if fingerprint_on(own.span.first) != fingerprint_on(setting.day)]
     if differing:
         nearest = differing[-1].span
         change = nearest.last + ONE_DAY if nearest.last < setting.day else nearest.first

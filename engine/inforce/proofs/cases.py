@@ -10,7 +10,7 @@ import attrs
 import z3
 
 from inforce.diagnostics import Code, Diagnostic, Place, listing
-from inforce.proofs.formulas import Logic, Setting
+from inforce.proofs.formulas import Setting, Translator
 from inforce.rulebook.model import BASELINE
 from inforce.rulebook.variables.analysis import Analysis
 from inforce.rulebook.variables.variable import Case, Variable
@@ -50,7 +50,10 @@ def _counter_example(
     unsteady: Collection[str],
 ) -> str | None:
     """Values that show the fault. Empty if it is proved impossible, and None if neither could be done."""
-    for logic in (Logic(False, follows=lambda name: name not in unsteady), Logic(True, follows=lambda _: True)):
+    for logic in (
+        Translator(False, follows=lambda name: name not in unsteady),
+        Translator(True, follows=lambda _: True),
+    ):
         whens = [logic.term(case.when, Setting(analysis, variable.grain)) for case in cases if case.when is not None]
         model = logic.solve(z3.And(fault([when.value for when in whens]), *(when.defined for when in whens)))
         if model is False and not logic.for_example:

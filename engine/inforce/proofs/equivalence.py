@@ -14,7 +14,7 @@ from inforce.calendar import GRAINS, within_period
 from inforce.diagnostics import InforceError, listing
 from inforce.formula.functions import is_aggregate
 from inforce.formula.tree import Call, FormulaError, Node, Reference, references
-from inforce.proofs.formulas import Logic, Setting
+from inforce.proofs.formulas import Setting, Translator
 from inforce.proofs.operators import Term
 from inforce.proofs.solver import Z3_LOCK
 from inforce.rulebook.variables.analysis import Analysis
@@ -60,7 +60,7 @@ class _Question:
     after: Setting = attrs.field(eq=attrgetter("grain"))
 
 
-def judge(old: Node, new: Node, before: Setting, after: Setting) -> Verdict:
+def prove_equivalence(old: Node, new: Node, before: Setting, after: Setting) -> Verdict:
     question = _Question(old, new, grounds([before.analysis, after.analysis], [old, new]), before, after)
     with Z3_LOCK:
         return _answer(question)
@@ -102,7 +102,7 @@ class _EquivalenceProver:
     def verdict(self, old: Node, new: Node, grain: str | None, kind: str) -> Verdict:
         if self.proved(old, new, grain):
             return Verdict("equivalent")
-        logic = Logic(for_example=True, follows=self.follows)
+        logic = Translator(for_example=True, follows=self.follows)
         was = logic.term(old, Setting(self.sides[0], grain))
         unknown_before = set(logic.opaque)
         logic.opaque.clear()
@@ -132,7 +132,7 @@ class _EquivalenceProver:
             grains = {side.declarations[name].grain for side in self.sides if name in side.declarations}
             return self.follows(name) and not (within_period(grain) and "period" in grains)
 
-        logic = Logic(False, follows, lambda first, second: self._same_function(first, second, grain))
+        logic = Translator(False, follows, lambda first, second: self._same_function(first, second, grain))
         terms = [logic.term(node, Setting(side, grain)) for node, side in zip((old, new), self.sides, strict=True)]
         return logic.solve(_differ(*terms)) is False
 

@@ -1,7 +1,7 @@
 """Translates formulas to z3 terms, for proofs and for counter-examples.
 
-`Logic.term` walks a formula's tree. Each name becomes a z3 unknown, and what the rulebook says about it (its choices,
-its minimum, its definition) is collected in `facts`. `Logic.solve` then looks for values that satisfy a claim and those
+`Translator.term` walks a formula's tree. Each name becomes a z3 unknown, and what the rulebook says about it (its choices,
+its minimum, its definition) is collected in `facts`. `Translator.solve` then looks for values that satisfy a claim and those
 facts. The formula must already be type-checked, and the caller says which definitions may be relied on.
 
 There are two modes. A proof treats each aggregate, such as a sum, as an unknown value, so it holds for any data. A
@@ -22,7 +22,7 @@ import z3
 from inforce.calendar import GRAINS, day_number, day_of, parse_span, period_text
 from inforce.decimals import format_number, parse_number
 from inforce.diagnostics import InforceError
-from inforce.formula.functions import CALENDAR_PARTS, is_aggregate, is_ordered
+from inforce.formula.functions import FUNCTIONS, is_aggregate, is_ordered
 from inforce.formula.printer import to_text
 from inforce.formula.shapes import Shape
 from inforce.formula.tree import Call, Moment, Node, Number, Operation, Reference, Text, looked_up
@@ -44,7 +44,7 @@ class Setting:
     shown: bool = True
 
 
-class Logic:
+class Translator:
     def __init__(
         self, for_example: bool, follows: Callable[[str], bool], same: Callable[[Call, Call], bool] = operator.eq
     ) -> None:
@@ -214,7 +214,16 @@ class Logic:
             part = operators.calendar_part(node.label, self.term(node.arguments[0], attrs.evolve(setting, shown=False)))
             self._record_for_example(node, part.value, setting)
             return part
+        if FUNCTIONS[node.label].calculate:
+            return self._unknown_function(node, setting)
         return operators.function(node.label, [self.term(argument, setting) for argument in node.arguments])
+
+    def _unknown_function(self, node: Call, setting: Setting) -> Term:
+        """All that z3 is told is that equal arguments give equal values, so no example may rest on it."""
+        self.opaque.append(node)
+        terms = [self.term(argument, setting) for argument in node.arguments]
+        shape = setting.analysis.inference.shape(node, setting.grain)
+        return Term(self._unknown(node.label, shape, [term.value for term in terms]), operators.all_defined(terms))
 
     def _days(self) -> Any:
         days = z3.Real("#days")
@@ -267,7 +276,7 @@ def _is_never_negative(node: Call, setting: Setting) -> bool:
     """Uses only the columns' minimums, since variables and parameters may change during the days aggregated."""
     if node.label not in ("sum", "mean", "min", "max"):
         return False
-    logic = Logic(for_example=False, follows=lambda _: False)
+    logic = Translator(for_example=False, follows=lambda _: False)
     time = next((name for name in node.over if name in GRAINS), setting.grain)
     each = logic.term(node.arguments[0], Setting(setting.analysis, time, shown=False)).value
     return bool(z3.is_real(each)) and logic.solve(each < 0) is False
@@ -276,7 +285,7 @@ def _is_never_negative(node: Call, setting: Setting) -> bool:
 def _has_one_row_form(node: Call) -> bool:
     if node.label not in ("sum", "count", "mean", "min", "max") or "from" in node.options:
         return False
-    timed = {"previous", *CALENDAR_PARTS, *GRAINS}
+    timed = {"previous", *GRAINS}
     parts = [*node.arguments, *node.listed("where")]
     inside = (own for part in parts for own in _outside_durations(part))
     return not (

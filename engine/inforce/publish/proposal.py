@@ -22,7 +22,7 @@ from inforce.rulebook.variables.dependencies import closure
 
 if TYPE_CHECKING:
     from inforce.review.impact.report import Impact, OutputImpact, Row
-    from inforce.runs.inputs import Given
+    from inforce.runs.inputs import GivenData
 
 PARTS = ("Information", "History", "Explanation", "The amendment", "Decision")
 _MOST_ROWS = 20
@@ -83,7 +83,7 @@ def build_proposal(book: Book, id: str, scenario: Scenario) -> Proposal:
 
 
 def with_impact(
-    proposal: Proposal, book: Book, scenario: Scenario, data: Given, span: Span, only: Sequence[str]
+    proposal: Proposal, book: Book, scenario: Scenario, data: GivenData, span: Span, only: Sequence[str]
 ) -> Proposal:
     from inforce.review.impact.impact import measure_impact
 

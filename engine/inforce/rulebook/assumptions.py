@@ -55,7 +55,7 @@ def assumptions(timeline: Timeline, version: Version, names: Collection[str], la
     return found
 
 
-def behind_name(timeline: Timeline, version: Version, name: str, last_day: date) -> frozenset[Assumption]:
+def assumptions_of(timeline: Timeline, version: Version, name: str, last_day: date) -> frozenset[Assumption]:
     """The assumptions behind every use of a name. Leaves out the readings of separate cases and checks."""
     apart = {
         provision.id

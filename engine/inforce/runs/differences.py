@@ -28,7 +28,7 @@ class Difference:
 
 
 @attrs.frozen
-class Matched:
+class OutputDifferences:
     """The result of comparing two tables of one output."""
 
     name: str
@@ -61,7 +61,7 @@ def match(
     second: pl.DataFrame,
     tolerance: Fraction,
     both_settled: bool = False,
-) -> Matched:
+) -> OutputDifferences:
     """Compares two tables that have the same key columns and a `value` column.
 
     A missing row equals a zero for an amount, and also between two runs (`both_settled`), since a run need not list its
@@ -85,7 +85,7 @@ def match(
         elif own.change:
             tolerated.append(own.change)
     differences.sort(key=lambda own: (-abs(own.change), own.where))
-    return Matched(
+    return OutputDifferences(
         name, unit, places, is_amount, both.height, tuple(differences), (len(tolerated), sum(tolerated, Fraction()))
     )
 

@@ -17,7 +17,7 @@ from inforce.tables.input import Conventions
 
 
 @attrs.frozen
-class Given:
+class GivenData:
     # A folder or workbook, or a frame for each table.
     tables: Path | Mapping[str, Any]
     # An earlier run, whose closing position is opened from.
@@ -25,7 +25,7 @@ class Given:
     conventions: Conventions = attrs.field(factory=Conventions)
 
 
-def open_data(analyses: Analyses, given: Given) -> Data:
+def open_data(analyses: Analyses, given: GivenData) -> Data:
     timeline = analyses.timeline
     tables, variables = timeline.vocabulary.tables, variable_names(analyses)
     if isinstance(given.tables, Path):

@@ -23,7 +23,7 @@ from inforce.tables.data_folder import Inputs, file_input
 from inforce.tables.input import Conventions, Input
 
 
-class Reopened:
+class SavedRun:
     """A saved run, read back from its folder."""
 
     def __init__(self, folder: Path, data: Path | None = None) -> None:

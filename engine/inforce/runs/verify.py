@@ -17,7 +17,7 @@ from inforce.plan.jobs import variable_names
 from inforce.runs.differences import match
 from inforce.runs.folder import OPENING, RECORD, statement_texts
 from inforce.runs.record import summary
-from inforce.runs.saved_run import Reopened
+from inforce.runs.saved_run import SavedRun
 from inforce.runs.settle import Progress, Settlement, settle
 from inforce.runs.statements import STATEMENTS
 from inforce.tables.data import Data
@@ -45,7 +45,7 @@ class Verification:
 
 
 def verify(folder: Path, data: Path | None = None, progress: Progress | None = None) -> Verification:
-    run = Reopened(folder, data)
+    run = SavedRun(folder, data)
     record, rows = run.record, None
     findings = [*run.changed_inputs(), *run.changed_files(list(record["files"]))]
     corrected = record["format"] == 1 and not findings
@@ -74,7 +74,7 @@ def verify(folder: Path, data: Path | None = None, progress: Progress | None = N
     return Verification(tuple(dict.fromkeys(findings)), inputs, len(record["files"]), rows)
 
 
-def _results_differ(run: Reopened, again: Settlement, corrected: bool) -> Iterator[Diagnostic]:
+def _results_differ(run: SavedRun, again: Settlement, corrected: bool) -> Iterator[Diagnostic]:
     hint = "Look first at any input or engine named here." if run.changed_inputs() else "The inputs are the same."
     hint = CORRECTED if corrected else hint
     recorded, now = run.record["outputs"], summary(again)
@@ -98,7 +98,7 @@ def _results_differ(run: Reopened, again: Settlement, corrected: bool) -> Iterat
             yield Diagnostic("differs", message, Place(str(run.folder / RECORD)), "Restore the record from a copy.")
 
 
-def _claims_differ(run: Reopened, again: Settlement) -> Iterator[Diagnostic]:
+def _claims_differ(run: SavedRun, again: Settlement) -> Iterator[Diagnostic]:
     """What the record and the statements say, besides the results."""
     record, now, hint = run.record, summary(again), "Restore it from a copy of the run."
     outputs = {name: {key: record["outputs"][name].get(key) for key in own} for name, own in now["outputs"].items()}
@@ -129,13 +129,13 @@ def _lines_with_amounts(statement: str) -> list[list[str]]:
     return [line for line in lines if len(line) < 2 or line[-2].strip("-0.")]
 
 
-def _statements_added(run: Reopened) -> Iterator[Diagnostic]:
+def _statements_added(run: SavedRun) -> Iterator[Diagnostic]:
     for path in sorted((run.folder / STATEMENTS).rglob("*.csv")):
         if path.relative_to(run.folder).as_posix() not in run.record["files"]:
             yield Diagnostic("changed", "the run did not write this statement", Place(str(path)), "Remove it.")
 
 
-def _inputs_added(run: Reopened) -> Iterator[Diagnostic]:
+def _inputs_added(run: SavedRun) -> Iterator[Diagnostic]:
     if not run.inputs.folder or not run.inputs.folder.exists():
         return
     timeline, hint = run.analyses.timeline, "Settle again to take it in."
@@ -150,7 +150,7 @@ def _inputs_added(run: Reopened) -> Iterator[Diagnostic]:
                 yield Diagnostic("changed", message, input.place, hint, severity="warning")
 
 
-def _bears_on(run: Reopened, name: str, input: Input) -> bool:
+def _bears_on(run: SavedRun, name: str, input: Input) -> bool:
     """False for a file that has only other periods' rows."""
     timeline = run.analyses.timeline
     table = timeline.vocabulary.tables.get(name)

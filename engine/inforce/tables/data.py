@@ -24,7 +24,7 @@ from inforce.tables.formats.headings import NoHeadings
 from inforce.tables.formats.sheets import open_sheet
 from inforce.tables.input import Conventions, Input
 from inforce.tables.parse import SheetParser
-from inforce.tables.rows import TIME, Layout, Rows, stacked
+from inforce.tables.rows import TIME, Layout, TableRows, stacked
 
 # Of the periods with more rows than this, a table keeps only the latest in memory.
 _SMALL = 100_000
@@ -38,7 +38,7 @@ class Data:
         self.inputs, self.book, self.vocabulary, self.implied = inputs, book, vocabulary, implied or {}
         self.warnings: dict[Diagnostic, None] = dict.fromkeys(inputs.warnings)
         self._parsers: dict[Table, list[SheetParser]] = {}
-        self._rows: dict[tuple[Table, int | None], Rows] = {}
+        self._rows: dict[tuple[Table, int | None], TableRows] = {}
         self._periods: dict[Table, dict[tuple[Any, ...], pl.DataFrame]] = {}
         self.spellings: dict[str, dict[str, str]] = {}
         # The inputs that the results rest on. A file with only other periods' rows is not among them.
@@ -55,7 +55,7 @@ class Data:
     def has(self, name: str) -> bool:
         return name in self.inputs.by_name
 
-    def rows(self, table: Table, period: int | None) -> Rows:
+    def rows(self, table: Table, period: int | None) -> TableRows:
         """A table's rows in a period. An absent table has none."""
         if table.grain == "period":
             whole = self._cached(table, None)
@@ -77,7 +77,7 @@ class Data:
     def check(self, tables: Iterable[Table], period: int) -> None:
         """Reads several tables for one period, so that the faults of all are reported together."""
         faults: list[Diagnostic] = []
-        read: dict[Layout, Rows] = {}
+        read: dict[Layout, TableRows] = {}
         for table in tables:
             try:
                 read[self._layout(table)] = self.rows(table, period)
@@ -87,7 +87,7 @@ class Data:
             raise InforceError(*faults)
         self.warnings.update(dict.fromkeys(integrity.lists_name_known_ids(read, self.place)))
 
-    def gaps(self, table: Table, span: Span, rows: Rows | None = None) -> tuple[Diagnostic, ...]:
+    def gaps(self, table: Table, span: Span, rows: TableRows | None = None) -> tuple[Diagnostic, ...]:
         """The warnings of some days of one period. `rows` spares reading that period again."""
         if not can_have_gaps(table):
             return ()
@@ -105,7 +105,7 @@ class Data:
             return Place(str(self.inputs.folder / inputs[0].name.partition("/")[0]))
         return inputs[0].place if inputs else None
 
-    def _cached(self, table: Table, period: int | None) -> Rows:
+    def _cached(self, table: Table, period: int | None) -> TableRows:
         if (table, period) not in self._rows:
             for key in [key for key, rows in self._rows.items() if key[0] == table and rows.frame.height > _SMALL]:
                 del self._rows[key]
@@ -151,7 +151,7 @@ class Data:
             self._parsers[table] = parsers
         return self._parsers[table]
 
-    def _read(self, table: Table, period: int | None) -> Rows:
+    def _read(self, table: Table, period: int | None) -> TableRows:
         findings, layout = Findings(partial(self.place, table)), self._layout(table)
         parsers = self._open(table)
         if within_period(table.grain):
@@ -186,7 +186,7 @@ class Data:
         findings.raise_errors()
         return rows
 
-    def _check_references(self, rows: Rows, layout: Layout, findings: Findings) -> None:
+    def _check_references(self, rows: TableRows, layout: Layout, findings: Findings) -> None:
         table = layout.table
         for column in (*table.keys, *table.columns):
             if column.listed_in and column.listed_in != table.name and self.has(column.listed_in):
@@ -199,7 +199,7 @@ class Data:
 
 
 @lru_cache(maxsize=256)
-def _no_rows(layout: Layout) -> Rows:
+def _no_rows(layout: Layout) -> TableRows:
     table = layout.table
     nothing = Input(table.name, pl.DataFrame(schema=dict.fromkeys(table.headings, pl.String)), Place(table.name))
     sheet = open_sheet(nothing, table)

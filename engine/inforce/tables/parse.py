@@ -13,7 +13,7 @@ from inforce.tables.cells.columns import ColumnReader
 from inforce.tables.findings import FILE, ROW, Findings
 from inforce.tables.formats.sheets import Sheet
 from inforce.tables.input import Conventions
-from inforce.tables.rows import TIME, Layout, Rows, collected, subdivided
+from inforce.tables.rows import TIME, Layout, TableRows, collected, subdivided
 from inforce.tables.scan import Scan
 
 
@@ -40,7 +40,7 @@ class SheetParser:
         self._given_mark = conventions.decimal
         self._decimal_comma: bool | None = None
 
-    def parse(self, period: int | None, findings: Findings) -> Rows:
+    def parse(self, period: int | None, findings: Findings) -> TableRows:
         """A dated table's rows for one period, or all the rows of any other. Faulty rows are left out."""
         order, scanned = self.scan.order, self.scan.read(period if within_period(self.table.grain) else None)
         frame = scanned.frame.with_columns(pl.lit(self.number, pl.UInt16).alias(FILE))
@@ -62,7 +62,7 @@ class SheetParser:
                 parsed[name], denominators[name] = numbers, denominator
         rows = pl.DataFrame({FILE: frame.get_column(FILE), ROW: frame[ROW], **parsed})
         keys = [column.name for column in self.columns if column not in self.table.columns]
-        return self._with_time_slots(Rows(rows.drop_nulls(keys) if findings.errors else rows, denominators, ids))
+        return self._with_time_slots(TableRows(rows.drop_nulls(keys) if findings.errors else rows, denominators, ids))
 
     def _doubtful_numbers(self, frame: pl.DataFrame, findings: Findings) -> dict[str, pl.Series]:
         """The original text of each number column that the fast parser could not read in full."""
@@ -90,7 +90,7 @@ class SheetParser:
         filled = pl.select(pl.any_horizontal(written)).to_series()
         return frame.filter(filled), {name: own.filter(filled) for name, own in texts.items()}
 
-    def _with_time_slots(self, rows: Rows) -> Rows:
+    def _with_time_slots(self, rows: TableRows) -> TableRows:
         times = [name for name in time_columns(self.table.grain) if name in rows.frame.columns]
         if not times:
             return rows
@@ -103,4 +103,4 @@ class SheetParser:
             return rows
         spread = {f"{self.table.name}.{name}" for name in self.layout.spread}
         denominators = {name: own * (per_hour if name in spread else 1) for name, own in rows.denominators.items()}
-        return Rows(subdivided(rows.frame, per_hour), denominators, rows.ids)
+        return TableRows(subdivided(rows.frame, per_hour), denominators, rows.ids)

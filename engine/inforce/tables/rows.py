@@ -37,7 +37,7 @@ class Layout:
 
 
 @attrs.frozen(eq=False)
-class Rows:
+class TableRows:
     """Keys are named by dimension, other columns `table.column`. Ids are categorical; all else is an integer."""
 
     frame: pl.DataFrame
@@ -74,7 +74,7 @@ def largest(numbers: pl.Series) -> int:
     return int(max(map(abs, extremes)))
 
 
-def stacked(parts: Sequence[Rows]) -> Rows:
+def stacked(parts: Sequence[TableRows]) -> TableRows:
     if len(parts) == 1:
         return parts[0]
     common = {name: math.lcm(*(part.denominators[name] for part in parts)) for name in parts[0].denominators}
@@ -92,7 +92,7 @@ def stacked(parts: Sequence[Rows]) -> Rows:
             for frame, factor in zip(frames, factors, strict=True)
         ]
     ids = {name: frozenset[str]().union(*(part.ids[name] for part in parts)) for name in parts[0].ids}
-    return Rows(pl.concat(frame.select(frames[0].columns) for frame in frames), common, ids)
+    return TableRows(pl.concat(frame.select(frames[0].columns) for frame in frames), common, ids)
 
 
 def subdivided(frame: pl.DataFrame, parts: int) -> pl.DataFrame:

@@ -21,7 +21,7 @@ from inforce.rulebook.model import Book, Provision, WrittenChoices
 from inforce.rulebook.source import Block
 from inforce.rulebook.timeline.versions import Version
 from inforce.rulebook.variables.analysis import Analysis
-from inforce.rulebook.variables.choices import settle_choices
+from inforce.rulebook.variables.choices import resolve_choices
 from inforce.rulebook.variables.variable import Case
 
 
@@ -52,7 +52,7 @@ def differences(old: Analysis, formula: Formula, entry: Block, format: int) -> d
     """What an entry in a file of this format must say to be read as the formula is."""
     grain = old.declarations[formula.definition.name].grain if isinstance(formula, Case) else formula.grain
     was, fields = formula.choices, dict[str, Any]()
-    now = settle_choices(WrittenChoices(entry.get("parameters_at"), entry.get("keys")), format, grain)
+    now = resolve_choices(WrittenChoices(entry.get("parameters_at"), entry.get("keys")), format, grain)
     only_by_format = "parameters_at" in was.implied and "parameters_at" not in entry
     if was.parameters_at != now.parameters_at and (not only_by_format or needs_period_end(old, formula)):
         fields["parameters_at"] = was.parameters_at

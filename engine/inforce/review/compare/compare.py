@@ -16,9 +16,9 @@ from inforce.diagnostics import Diagnostic, listing, misuse, refusal, suggestion
 from inforce.formula.units import parse_unit
 from inforce.review.compare.stated_amounts import stated_inputs, stated_rows
 from inforce.review.diff.causes import causes
-from inforce.runs.differences import Matched, match, summed_to
+from inforce.runs.differences import OutputDifferences, match, summed_to
 from inforce.runs.folder import RECORD
-from inforce.runs.saved_run import Reopened
+from inforce.runs.saved_run import SavedRun
 from inforce.tables.input import Conventions
 
 
@@ -27,7 +27,7 @@ class Comparison:
     # What to call the two sides.
     sides: tuple[str, str]
     span: Span
-    outputs: tuple[Matched, ...]
+    outputs: tuple[OutputDifferences, ...]
     # Between two runs: the provisions and parameters, and the tables, that differ. None against stated amounts.
     rules_changed: tuple[str, ...] | None
     data_changed: tuple[str, ...] | None
@@ -59,12 +59,12 @@ def compare(
     allowed = None if "%" in tolerance else parse_number(tolerance)
     if allowed is None or allowed < 0:
         raise misuse(f"'{tolerance}' is not a tolerance", "Write an amount of zero or more, such as 0.01.")
-    run = Reopened(folder)
+    run = SavedRun(folder)
     for name in only:
         if name not in run.record["outputs"]:
             raise misuse(f"the run has no output '{name}'", suggestion(name, run.record["outputs"]))
     matcher = _Matcher(run, allowed, tuple(parties), conventions or Conventions())
-    found = matcher.runs(Reopened(other), only) if (other / RECORD).exists() else matcher.stated(other, tuple(only))
+    found = matcher.runs(SavedRun(other), only) if (other / RECORD).exists() else matcher.stated(other, tuple(only))
     if not found.outputs or (parties and not any(output.rows for output in found.outputs)):
         hint = "Check the ids given with --party." if found.outputs else "Name each table after an output of the run."
         raise refusal("run", f"{folder} and {other} have nothing to compare", hint=hint)
@@ -87,7 +87,7 @@ def comparison_table(comparison: Comparison) -> tuple[list[str], list[list[str]]
 
 
 def comparison_json(comparison: Comparison) -> dict[str, Any]:
-    def output(own: Matched) -> dict[str, Any]:
+    def output(own: OutputDifferences) -> dict[str, Any]:
         rows = [
             {
                 "keys": dict(row.keys),
@@ -120,12 +120,12 @@ def comparison_json(comparison: Comparison) -> dict[str, Any]:
 
 @attrs.frozen
 class _Matcher:
-    run: Reopened
+    run: SavedRun
     tolerance: Fraction
     parties: tuple[str, ...]
     conventions: Conventions
 
-    def runs(self, other: Reopened, only: Sequence[str]) -> Comparison:
+    def runs(self, other: SavedRun, only: Sequence[str]) -> Comparison:
         spans = self.run.request.span, other.request.span
         if not (span := spans[0].overlap(spans[1])):
             raise refusal(
@@ -211,7 +211,7 @@ class _Matcher:
             tuple(dict.fromkeys(warnings)),
         )
 
-    def _table_differs(self, name: str, hashes: list[dict[str, list[str]]], other: Reopened) -> bool:
+    def _table_differs(self, name: str, hashes: list[dict[str, list[str]]], other: SavedRun) -> bool:
         """A table that both had but only one run's rules read has not changed."""
         if all(name in own for own in hashes):
             return hashes[0][name] != hashes[1][name]
@@ -231,7 +231,7 @@ class _Matcher:
 
     def _match(
         self, name: str, first: pl.DataFrame, second: pl.DataFrame, recorded: dict[str, Any], both_settled: bool = False
-    ) -> Matched:
+    ) -> OutputDifferences:
         is_amount = recorded.get("kind") == "amount"
         return match(name, recorded["unit"], is_amount, first, second, self.tolerance, both_settled)
 
@@ -247,14 +247,14 @@ def _within(frame: pl.DataFrame, span: Span) -> pl.DataFrame:
     )
 
 
-def _require_one_unit(name: str, runs: list[Reopened]) -> None:
+def _require_one_unit(name: str, runs: list[SavedRun]) -> None:
     units = [run.record["outputs"][name]["unit"] for run in runs]
     if len({parse_unit(unit, run.analyses.timeline.book.units) for unit, run in zip(units, runs, strict=True)}) > 1:
         message = f"{name} is in {units[0]} in one run and in {units[1]} in the other"
         raise refusal("unit", message, hint="Name the outputs that can be compared with --only.")
 
 
-def _in_force(run: Reopened, name: str, span: Span, is_output: bool) -> bool:
+def _in_force(run: SavedRun, name: str, span: Span, is_output: bool) -> bool:
     """A variable that is an output only of the other run's rules is not paid under this one's."""
     found = (run.analyses.on(part.first) for part in run.analyses.timeline.split(span))
     return any(name in (own.outputs if is_output else own.declarations) for own in found)

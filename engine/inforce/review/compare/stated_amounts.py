@@ -15,7 +15,7 @@ from inforce.execute.scope import VALUE, Tabulated
 from inforce.plan.supplied import table_for
 from inforce.rulebook.vocabulary import Table
 from inforce.runs.results import joined, presented
-from inforce.runs.saved_run import Reopened
+from inforce.runs.saved_run import SavedRun
 from inforce.tables.data import Data
 from inforce.tables.data_folder import Inputs, file_input, find_inputs, sheets_of
 from inforce.tables.formats.sheets import open_sheet
@@ -24,7 +24,7 @@ from inforce.tables.names import folded
 from inforce.tables.rows import TIME, largest
 
 
-def stated_inputs(run: Reopened, path: Path, only: tuple[str, ...]) -> Inputs:
+def stated_inputs(run: SavedRun, path: Path, only: tuple[str, ...]) -> Inputs:
     """Finds which output each stated file is for: by its name or, for a lone file, by `only` or the run's outputs."""
     outputs = list(run.record["outputs"])
     if path.is_dir() or (path.is_file() and len(sheets_of(path)) > 1):
@@ -41,7 +41,7 @@ def stated_inputs(run: Reopened, path: Path, only: tuple[str, ...]) -> Inputs:
     return Inputs({candidates[0]: [file_input(path.name, path, sheets_of(path)[0])]})
 
 
-def stated_rows(run: Reopened, name: str, inputs: Inputs, warnings: list[Diagnostic]) -> pl.DataFrame:
+def stated_rows(run: SavedRun, name: str, inputs: Inputs, warnings: list[Diagnostic]) -> pl.DataFrame:
     """Keyed as the table is, which may be by fewer keys or a longer time than the run."""
     timeline = run.analyses.timeline
     table = _table_as_headed(run, name, inputs.by_name[name][0])
@@ -68,7 +68,7 @@ def stated_rows(run: Reopened, name: str, inputs: Inputs, warnings: list[Diagnos
     return joined(parts).drop("version")
 
 
-def _table_as_headed(run: Reopened, name: str, input: Input) -> Table:
+def _table_as_headed(run: SavedRun, name: str, input: Input) -> Table:
     timeline = run.analyses.timeline
     versions = [run.analyses.on(part.first) for part in timeline.split(run.request.span)]
     declaration = next(own.declarations[name] for own in reversed(versions) if name in own.declarations)
@@ -99,7 +99,7 @@ def _naming_absent(fault: Diagnostic, absent: list[str]) -> Diagnostic:
 
 
 def _warn_of_rows_outside_run(
-    run: Reopened, name: str, inputs: Inputs, taken: int, table: Table
+    run: SavedRun, name: str, inputs: Inputs, taken: int, table: Table
 ) -> Iterator[Diagnostic]:
     sheets = (open_sheet(input, table).frame.drop_nulls(table.columns[0].heading) for input in inputs.by_name[name])
     if left := sum(sheet.select(pl.len()).collect().item() for sheet in sheets) - taken:

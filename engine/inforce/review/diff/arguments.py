@@ -19,7 +19,7 @@ from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.written_parts import written_parts
 
 
-def ask_diff(
+def diff_from_arguments(
     book: Book,
     scenario: Scenario,
     first: date | str | None,

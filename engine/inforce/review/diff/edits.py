@@ -13,7 +13,7 @@ from inforce.diagnostics import InforceError
 from inforce.formula.parser import parse
 from inforce.formula.printer import to_text
 from inforce.formula.tree import FormulaError, Node, references
-from inforce.proofs.equivalence import Verdict, judge
+from inforce.proofs.equivalence import Verdict, prove_equivalence
 from inforce.proofs.formulas import Setting
 from inforce.review.diff.fields import (
     GOVERNING,
@@ -128,7 +128,7 @@ def _field_edits(
                 edit = FieldEdit(label, texts[0], texts[1], mark_terms(*trees), trees)
                 if trees[0] is not None and trees[1] is not None:
                     settings = [_setting(side, variable, label) for side in (before, after)]
-                    verdict = judge(trees[0], trees[1], *settings)
+                    verdict = prove_equivalence(trees[0], trees[1], *settings)
                     # A proof is about the text alone, and supposes that both sides take parameters and keys alike.
                     reading = f"{READING} {label if label.startswith('check ') else variable}"
                     reread = was.get(reading, Field("")).text != now.get(reading, Field("")).text

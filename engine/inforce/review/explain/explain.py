@@ -20,7 +20,7 @@ from inforce.review.explain.variables import VariableExplainer
 from inforce.rulebook.model import Declaration
 from inforce.rulebook.vocabulary import Column
 from inforce.runs.calculation import Calculation
-from inforce.runs.saved_run import Reopened
+from inforce.runs.saved_run import SavedRun
 from inforce.runs.verify import CORRECTED
 from inforce.tables.cells.ids_and_times import cell_reader
 from inforce.tables.rows import TIME
@@ -30,7 +30,7 @@ def explain(
     folder: Path, name: str, keys: Mapping[str, str], data: Path | None = None, terms: int | None = 3
 ) -> Explanation:
     """Any variable can be explained. A key may be left out where the run's rows leave no doubt."""
-    run = Reopened(folder, data)
+    run = SavedRun(folder, data)
     if faults := run.changed_inputs():
         raise InforceError(*faults)
     analyses, span = run.analyses, run.request.span
@@ -87,7 +87,7 @@ def step_json(step: Explanation) -> dict[str, Any]:
 
 
 def _complete_keys(
-    run: Reopened, name: str, columns: list[Column], keys: Mapping[str, str]
+    run: SavedRun, name: str, columns: list[Column], keys: Mapping[str, str]
 ) -> tuple[dict[str, Any], str | None, dict[str, InforceError]]:
     """Each key's value as the engine holds it, what the run wrote for that row, and the ids that it has no row for."""
     calendar, span = run.analyses.timeline.book.calendar, run.request.span
@@ -147,7 +147,7 @@ def _read(column: Column, text: str, calendar: Calendar) -> Any:
     return value
 
 
-def _row(given: dict[str, Any], columns: list[Column], declaration: Declaration, run: Reopened) -> tuple[Domain, Span]:
+def _row(given: dict[str, Any], columns: list[Column], declaration: Declaration, run: SavedRun) -> tuple[Domain, Span]:
     """One day is enough for a value per day or less, and far quicker than its month."""
     grain, days = declaration.grain, Span(run.request.span.last, run.request.span.last)
     keys = {

@@ -21,11 +21,11 @@ from inforce.formula.tree import Call, Node, Operation, Reference, looked_up
 from inforce.formula.units import parse_unit
 from inforce.plan import steps
 from inforce.plan.functions import Function
-from inforce.plan.steps import Column, Decided, Defined, Earlier, Given, LookUp, Parameter
+from inforce.plan.steps import Calculated, Column, Decided, Defined, Earlier, Given, LookUp, Parameter
 from inforce.review.explain.functions import FunctionExplainer
 from inforce.review.explain.tree import Explanation
 from inforce.review.explain.value_text import operand_text, readable, shown_unit, value_text
-from inforce.rulebook.assumptions import behind_name
+from inforce.rulebook.assumptions import assumptions_of
 from inforce.rulebook.outlines import rounding_text
 from inforce.runs.results import places_of
 from inforce.tables.findings import FILE, ROW
@@ -125,6 +125,8 @@ class VariableExplainer:
         planned, text = parts[node], value_text(value, parts[node].kind)
         if isinstance(planned, Function):
             yield FunctionExplainer(self).function(planned, value, text, row)
+        elif isinstance(planned, Calculated) and isinstance(node, Call):
+            yield from (step for argument in node.arguments for step in self.formula(argument, parts, row)[1])
         elif isinstance(planned, Decided) and isinstance(node, Call):
             children = self.formula(node.arguments[0], parts, row)[1]
             yield Explanation(
@@ -206,7 +208,9 @@ class VariableExplainer:
 def _assumed(name: str, planned: Defined | Parameter, ids: Sequence[str]) -> str:
     """These ids, and the assumed dates that the name's rules hang on."""
     analysis = planned.analysis
-    found = behind_name(analysis.timeline, analysis.version, name, min(planned.span.last, analysis.version.span.last))
+    found = assumptions_of(
+        analysis.timeline, analysis.version, name, min(planned.span.last, analysis.version.span.last)
+    )
     return ", ".join(dict.fromkeys([*ids, *sorted(own.id for own in found if own.kind in ("date", "event"))]))
 
 

@@ -24,7 +24,7 @@ from inforce.rulebook.timeline.scenario import Scenario, scenario_flags
 from inforce.runs.assumptions import relied_on
 from inforce.runs.calculation import Calculation
 from inforce.runs.changed_inputs import require_unchanged, stamps_of
-from inforce.runs.inputs import Given, open_data
+from inforce.runs.inputs import GivenData, open_data
 from inforce.runs.results import places_of
 from inforce.runs.settle import Progress, period_runner
 
@@ -32,7 +32,7 @@ from inforce.runs.settle import Progress, period_runner
 def measure_impact(
     book: Book,
     scenario: Scenario,
-    given: Given,
+    given: GivenData,
     span: Span,
     only: Sequence[str] = (),
     progress: Progress | None = None,

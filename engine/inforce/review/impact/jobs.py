@@ -13,7 +13,7 @@ from inforce.diagnostics import InforceError, refusal
 from inforce.plan.jobs import NOT_IN_FORCE, Job, choose_jobs
 from inforce.review.impact.scenario_steps import ScenarioStep
 from inforce.rulebook.variables.analysis import Analyses
-from inforce.rulebook.variables.fingerprints import meaning_on
+from inforce.rulebook.variables.fingerprints import fingerprint_on
 from inforce.runs.periods import PeriodJobs
 from inforce.tables.data import Data
 
@@ -98,7 +98,7 @@ def jobs_by_period(
     alike: dict[tuple[int, Job], list[int]] = defaultdict(list)
     for side, (step, jobs) in enumerate(zip(steps, plans, strict=True)):
         for job in jobs:
-            key = job.name, job.span, meaning_on(step.analyses, job.name, job.span, data.inputs.by_name)
+            key = job.name, job.span, fingerprint_on(step.analyses, job.name, job.span, data.inputs.by_name)
             if key not in first:
                 first[key] = side, job
                 periods[job.span.period][side].append(job)

@@ -22,7 +22,7 @@ from inforce.rulebook.load.vocabulary import RESERVED
 from inforce.rulebook.model import CONDITION, OTHERWISE, Check, Declaration, Definition, Provision, WrittenChoices
 from inforce.rulebook.source import Scalar
 from inforce.rulebook.timeline.versions import Timeline, Version
-from inforce.rulebook.variables.choices import Choices, settle_choices, unread_repeats, unspread
+from inforce.rulebook.variables.choices import Choices, resolve_choices, unread_repeats, unspread
 from inforce.rulebook.variables.variable import Case, Guard, Variable
 from inforce.rulebook.vocabulary import Column
 
@@ -179,7 +179,7 @@ class Analysis:
         found = [attrs.evolve(own, section=provision.section) for own in found]
         Faults(own for own in found if own.severity == "error").raise_any()
         warnings.extend(found)
-        return settle_choices(written, format, grain, tuple(dict.fromkeys(own.name for own, _ in repeated)))
+        return resolve_choices(written, format, grain, tuple(dict.fromkeys(own.name for own, _ in repeated)))
 
     def _formulas_of(self, name: str) -> list[Node]:
         """A variable's valid formulas. Invalid ones are reported when that variable is built."""

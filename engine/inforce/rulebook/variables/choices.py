@@ -26,7 +26,7 @@ class Choices:
     implied: frozenset[str] = frozenset()
 
 
-def settle_choices(written: WrittenChoices, format: int, grain: str | None, repeated: tuple[str, ...] = ()) -> Choices:
+def resolve_choices(written: WrittenChoices, format: int, grain: str | None, repeated: tuple[str, ...] = ()) -> Choices:
     """`repeated` holds what the formula takes whole at a shorter time without saying so."""
     defaults: dict[str, str] = {}
     if format == 1:

@@ -59,7 +59,7 @@ def takes_other_days(variable: Variable) -> bool:
     return variable.grain == "period" or any(own.choices.parameters_at != "own-time" for own in formulas)
 
 
-def meaning_on(analyses: Analyses, name: str, span: Span, supplied: Collection[str]) -> Hashable:
+def fingerprint_on(analyses: Analyses, name: str, span: Span, supplied: Collection[str]) -> Hashable:
     """Equal between two timelines only where the variable must have the same values on these days."""
     own = analyses.on(span.last)
     reached = [own.variable(other) for other in closure(own, [name], supplied).variables if other not in supplied]

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 import polars as pl
 
 from inforce.diagnostics import Diagnostic, InforceError, Place, refusal
-from inforce.tables.cells.dates import READERS, AmbiguousDates, settle_order
+from inforce.tables.cells.dates import READERS, AmbiguousDates, detect_date_order
 from inforce.tables.cells.ids_and_times import stripped
 from inforce.tables.cells.number_formats import evidence
 from inforce.tables.findings import ROW, shown
@@ -22,7 +22,7 @@ def date_order(sheet: Sheet, distinct: Mapping[tuple[str, str], pl.Series], othe
     """`distinct` holds the different cells under each heading and kind of time."""
     cells = {stripped(cell): (heading, kind) for (heading, kind), own in distinct.items() for cell in own.drop_nulls()}
     try:
-        return settle_order({text: READERS[kind](text) for text, (_, kind) in cells.items()}, otherwise)
+        return detect_date_order({text: READERS[kind](text) for text, (_, kind) in cells.items()}, otherwise)
     except AmbiguousDates as error:
         first, *other = error.texts
         places = [_place_of(sheet, cells[text][0], text) for text in error.texts]

@@ -78,7 +78,7 @@ READERS: Mapping[str, Callable[[str], Readings]] = {
 }
 
 
-def settle_order(cells: Mapping[str, Readings], otherwise: str | None) -> str:
+def detect_date_order(cells: Mapping[str, Readings], otherwise: str | None) -> str:
     """The one order that reads every date. `otherwise` is used only where the dates themselves do not decide."""
     needs = {next(iter(own)): text for text, own in sorted(cells.items(), reverse=True) if len(own) == 1}
     if len(needs) > 1:
@@ -92,7 +92,7 @@ def settle_order(cells: Mapping[str, Readings], otherwise: str | None) -> str:
 def read_dates(texts: Iterable[str], order: str | None) -> dict[str, date]:
     """Each text that is a date, with day-first or month-first settled by all of them together."""
     cells = {text: day_readings(text) for text in set(texts)}
-    order = settle_order(cells, order)
+    order = detect_date_order(cells, order)
     return {text: own[order] for text, own in cells.items() if order in own}
 
 

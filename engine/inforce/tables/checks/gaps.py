@@ -9,7 +9,7 @@ import polars as pl
 from inforce.calendar import Calendar, Span, day_number, day_of, period_text, spans_text, within_period
 from inforce.diagnostics import Diagnostic, Place, counted
 from inforce.rulebook.vocabulary import Table
-from inforce.tables.rows import TIME, Rows, collected, time_text
+from inforce.tables.rows import TIME, TableRows, collected, time_text
 
 _SHOWN = 5
 
@@ -19,7 +19,7 @@ def can_have_gaps(table: Table) -> bool:
     return bool(table.grain) and quantities and not table.optional and not table.sparse
 
 
-def gaps(table: Table, rows: Rows, span: Span, calendar: Calendar, place: Place | None) -> Iterator[Diagnostic]:
+def gaps(table: Table, rows: TableRows, span: Span, calendar: Calendar, place: Place | None) -> Iterator[Diagnostic]:
     if not table.grain or not within_period(table.grain):
         yield from [_no_rows(table, period_text(span.period), place)] if rows.frame.is_empty() else []
         return

@@ -14,7 +14,7 @@ from inforce.rulebook.vocabulary import Column, Table
 from inforce.tables.distinct import distinct_count
 from inforce.tables.findings import FILE, ROW, SHOWN, Findings, shown
 from inforce.tables.names import folded
-from inforce.tables.rows import TIME, Layout, Rows, key_text, keys_text
+from inforce.tables.rows import TIME, Layout, TableRows, key_text, keys_text
 
 
 def has_one_row_per_series(frame: pl.DataFrame, table: Table) -> bool:
@@ -44,7 +44,7 @@ def keys_are_not_repeated(frame: pl.DataFrame, layout: Layout, findings: Finding
 
 
 def ids_are_listed(
-    rows: Rows, name: str, column: Column, register: Table, known: frozenset[str], findings: Findings
+    rows: TableRows, name: str, column: Column, register: Table, known: frozenset[str], findings: Findings
 ) -> None:
     frame, unknown = rows.frame, sorted(rows.ids[name] - known)
 
@@ -64,7 +64,9 @@ def likeness(id: str) -> str:
     return number[1] if number else folded(id)
 
 
-def ids_are_spelt_alike(rows: Rows, name: str, column: Column, spellings: dict[str, str], findings: Findings) -> None:
+def ids_are_spelt_alike(
+    rows: TableRows, name: str, column: Column, spellings: dict[str, str], findings: Findings
+) -> None:
     """`spellings` holds the first spelling met of each id, in any table or rule. Ids are never merged on a guess."""
     others = [id for id in sorted(rows.ids[name]) if spellings.setdefault(likeness(id), id) != id]
     firsts = [row for id in others[:SHOWN] for row in rows.frame.filter(pl.col(name) == id).head(1).to_dicts()]
@@ -76,7 +78,7 @@ def ids_are_spelt_alike(rows: Rows, name: str, column: Column, spellings: dict[s
 
 
 def lists_name_known_ids(
-    read: Mapping[Layout, Rows], place: Callable[[Table, int, int], Place]
+    read: Mapping[Layout, TableRows], place: Callable[[Table, int, int], Place]
 ) -> Iterator[Diagnostic]:
     """A table with only keys acts by matching other tables, so a misspelt id in it would do nothing, unnoticed."""
     known: dict[str | None, set[str]] = defaultdict(set)

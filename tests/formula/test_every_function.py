@@ -1,0 +1,63 @@
+"""Each function of the language has its type rule, evaluation, typesetting, reference and entry in the manual."""
+
+import re
+from fractions import Fraction
+
+import pytest
+from evaluating import MONTH, per, rulebook, tables, values
+from goldens import golden
+from helpers import ROOT
+from laws import functions as reference
+
+from inforce.formula.functions import FUNCTIONS
+from inforce.formula.parser import parse
+from inforce.publish.math.mathml import typeset
+
+DATA = tables(sales="A 1, B 2, C 7, 2021-01 A 10", hourly="2021-02-06 18 A 1")
+IN_ORDER = "over = shop, order = descending(sales.n)"
+# A formula per period that uses the function, and its value in February 2021 on DATA.
+SAMPLES = {
+    "if": ("if(rate > 1, 3, 4)", 3),
+    "min": ("min(rate, 1)", 1),
+    "max": ("max(sales.n, over = shop)", 7),
+    "abs": ("abs(-rate)", 2),
+    "floor": ("floor(rate / 3)", 0),
+    "sum": ("sum(sales.n, over = shop)", 10),
+    "mean": ("mean(sales.n, over = shop)", "10/3"),
+    "count": ("count(sales.n > 1, over = shop)", 2),
+    "percentile": ("percentile(ascending(sales.n), 50%, over = shop)", 2),
+    "listed": ("count(listed(sales), over = shop)", 3),
+    "previous": ("sum(previous(sales.n), over = shop)", 10),
+    "running_total": (f"sum(running_total(sales.n, {IN_ORDER}), over = shop)", 26),
+    "increment": (f"sum(increment(sales.n, {IN_ORDER}), over = shop)", 1),
+    "apportion": (f"max(apportion(4, by = sales.n, step = 1, {IN_ORDER}), over = shop)", 3),
+    "ascending": ("percentile(ascending(sales.n), 0, over = shop)", 1),
+    "descending": ("percentile(descending(sales.n), 0, over = shop)", 7),
+    "duration": ("duration(period) / duration(date)", 28),
+    "hour_of_day": ("sum(hourly.n * hour_of_day(hour), over = [shop, hour])", 18),
+    "day_of_week": ("sum(hourly.n * day_of_week(date), over = [shop, hour])", 6),
+    "month_of_year": ("month_of_year(period)", 2),
+}
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_function_is_whole(name):
+    assert name in SAMPLES, "Add a formula that uses it to SAMPLES."
+    assert name in reference.FUNCTIONS, "Add it to FUNCTIONS in tests/laws/functions.py."
+    formula, expected = SAMPLES[name]
+    assert f"{name}(" in formula
+    change = {"amend": "p1", "based_on": "baseline", "defines": {"x": {"formula": f"{formula} + 1"}}}
+    book = rulebook({"x": per("period", formula)}, changes=[change], effective="2022-01-01")
+    assert [own.message for own in book.check() if own.severity == "error"] == []
+    assert values(book.settle(DATA, MONTH, only="x"), "x") == {"": Fraction(expected)}
+    assert "equivalent" not in str(book.diff("A1").as_json()).lower()
+    shown = re.sub("<[^>]*>", "", typeset(parse(formula)))
+    assert {"abs": "|", "floor": "⌊", "sum": "∑", "previous": "previous"}.get(name, name) in shown
+
+
+def test_the_manual_lists_every_function():
+    page = ROOT / "docs/formulas.md"
+    rows = "".join(f"| `{function.usage}` | {function.meaning} |\n" for function in FUNCTIONS.values())
+    before, heading, rest = page.read_text(encoding="utf-8").partition("| Function | Gives |\n|---|---|\n")
+    assert heading
+    golden(page, before + heading + rows + rest[rest.index("\n\n") + 1 :])
