@@ -166,7 +166,7 @@ def without_rows(step: Step, wide: Wide) -> tuple[Support, Step]:
         equated = (clause for clause in support if wide.dimensions <= {own.name for own in clause.equations})
         is_absent = covers(tuple(set(support) - set(equated)), wide.dimensions)
     else:
-        is_absent = covers(support, step.dimensions)
+        is_absent = covers(support, step.dimensions) and all(own.listings or own.equations for own in support)
     if is_absent:
         return support, zero_of(step)
     return opened(step, wide)

@@ -1,8 +1,8 @@
 """Translates formulas to z3 terms, for proofs and for counter-examples.
 
-`Translator.term` walks a formula's tree. Each name becomes a z3 unknown, and what the rulebook says about it (its choices,
-its minimum, its definition) is collected in `facts`. `Translator.solve` then looks for values that satisfy a claim and those
-facts. The formula must already be type-checked, and the caller says which definitions may be relied on.
+`Translator.term` walks a formula's tree. Each name becomes a z3 unknown, and what the rulebook says about it (its
+choices, its minimum, its definition) is collected in `facts`. `Translator.solve` then looks for values that satisfy a
+claim and those facts. The formula must be type-checked, and the caller says which definitions may be relied on.
 
 There are two modes. A proof treats each aggregate, such as a sum, as an unknown value, so it holds for any data. A
 counter-example must be something that data could produce, so there each dimension that is summed over has a single id,
