@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from inforce.calendar import GRAINS
+from inforce.calendar import GRAINS, Calendar
 from inforce.formula.functions import FUNCTIONS
 from inforce.formula.parser import parse
 from inforce.formula.printer import to_text
@@ -45,7 +45,7 @@ def printed(formula):
 
 def shaped(formula):
     """The shape of a formula in a rule that is per period."""
-    shape = Inference(SYMBOLS, UNITS).shape(parse(formula), "period")
+    shape = Inference(SYMBOLS, UNITS, Calendar(12)).shape(parse(formula), "period")
     keys = ", ".join([*sorted(shape.dimensions), *filter(None, [shape.grain])])
     return f"{unit_text(shape.unit, UNITS) if shape.unit else shape.kind} per [{keys}]"
 

@@ -32,8 +32,8 @@ def aggregate(source: Source, step: Aggregate, members: pl.DataFrame | None) -> 
         for start in range(0, max(rows.frame.height, 1), _SLICE):
             partials.append(_partial(source, step, terms, attrs.evolve(rows, frame=rows.frame.slice(start, _SLICE))))
         del rows
-        if terms.rows.span.period != step.site.span.period:
-            source.release(terms.rows.span.period)
+        if source.calendar.period_of(terms.rows.span) != source.calendar.period_of(step.site.span):
+            source.release(source.calendar.period_of(terms.rows.span))
     whole = stacked(partials)
     keys, form, frame = whole.keys, whole.values[VALUE], whole.frame
     if step.name == "percentile":

@@ -69,7 +69,7 @@ def apportioned(
             if not problem and min(own) < 0:
                 among = sorted(step.over)
                 row = frame[group].filter([weight < 0 for weight in own]).sort(among).row(0, named=True)
-                who = describe(source, row, among, None, step.site.span.period)
+                who = describe(source, row, among, None, source.calendar.period_of(step.site.span))
                 problem = f"{to_text(step.source.options['by'])} is negative for {who}"
             problem = f"cannot share {format_number(total)}: {problem or 'every weight is zero'}"
             raise group_refusal(source, step, frame[group], problem, "Check the total and the weights.")

@@ -32,7 +32,7 @@ def enforce(source: Source, check: Check) -> None:
     findings = Findings(partial(source.data.place, check.listed.read.table))
 
     def worded(row: dict[str, Any]) -> tuple[str, str]:
-        where = describe(source, row, table.dimensions, guard.grain, site.span.period)
+        where = describe(source, row, table.dimensions, guard.grain, source.calendar.period_of(site.span))
         return f"{one_line(guard.check.message)}: {where}", one_line(guard.check.hint)
 
     offending = rows.frame.join(failed, on=rows.keys, how="semi") if rows.keys else rows.frame

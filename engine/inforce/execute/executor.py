@@ -84,7 +84,7 @@ class Executor:
     def require(self, plan: Plan, rows: Domain) -> None:
         """Says what the result lacks, if it is missing at any of these rows."""
         with self._explained():
-            self.period = plan.rows.span.period
+            self.period = self.calendar.period_of(plan.rows.span)
             if evaluate(self, {VALUE: plan.value}, rows)[0][VALUE].has_nulls():
                 raise Lacking(plan.value, rows, plan.rows.site)
 
@@ -98,11 +98,11 @@ class Executor:
 
     def read(self, read: Read) -> Tabulated:
         table, span = read.table, read.span
-        held = self._held[span.period if span and within_period(table.grain) else None]
+        held = self._held[self.calendar.period_of(span) if span and within_period(table.grain) else None]
         if read not in held.reads:
-            rows = self.hold(table, span.period if span else None)
+            rows = self.hold(table, self.calendar.period_of(span) if span else None)
             frame = rows.frame
-            if span and table.grain and span != Span.of_period(span.period):
+            if span and table.grain and span != self.calendar.whole_period(span):
                 frame = during(frame, self.calendar.slots(span, table.grain))
             values: dict[str, Value] = {}
             for name in (f"{table.name}.{column.name}" for column in table.columns):
@@ -154,14 +154,14 @@ class Executor:
         return self._steps(step)[step][1]
 
     def _steps(self, step: Step) -> dict[Step, tuple[pl.DataFrame | None, Tabulated]]:
-        return self._held[_span_of(step).period if within_period(step.grain) else None].steps
+        return self._held[self.calendar.period_of(_span_of(step)) if within_period(step.grain) else None].steps
 
     def _carry(self, step: Defined, members: pl.DataFrame | None) -> None:
         try:
             with self._explained():
                 self._steps(step)[step] = members, self._tabulate(step, members)
         finally:
-            self.release(step.span.period)
+            self.release(self.calendar.period_of(step.span))
 
     def _tabulate(self, step: Step, members: pl.DataFrame | None) -> Tabulated:
         if isinstance(step, Function) and step.address in self.prepared and not step.carried:

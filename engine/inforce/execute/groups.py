@@ -17,6 +17,8 @@ def group_refusal(source: Source, step: Ordered, frame: pl.DataFrame, problem: s
     assert step.source is not None
     site, dimensions = step.site, [name for name in step.groups if name in frame.columns]
     first = frame.sort([key for key in frame.columns if key in (*dimensions, TIME)] or pl.first()).row(0, named=True)
-    where = describe(source, first, dimensions, step.grain or (site.grain and "period"), site.span.period)
+    where = describe(
+        source, first, dimensions, step.grain or (site.grain and "period"), source.calendar.period_of(site.span)
+    )
     message = f"for {where}, {step.name}({to_text(step.source.arguments[0])}, ...) {problem}"
     return InforceError(Diagnostic("data", message, site.place, hint, site.section))

@@ -5,7 +5,6 @@ from __future__ import annotations
 import attrs
 import polars as pl
 
-from inforce.calendar import Span
 from inforce.diagnostics import Diagnostic, InforceError
 from inforce.execute.compiler import NO_SUCH_KEY, Compiler
 from inforce.execute.rows import list_rows
@@ -44,7 +43,10 @@ class Ids:
             table = read.table
             names = [key.name for key in table.keys if _family(key) == _family(dimension)]
             names += [f"{table.name}.{own.name}" for own in table.columns if own.family == _family(dimension)]
-            found += [self._in_table(Read(table, read.span and Span.of_period(read.span.period)), own) for own in names]
+            found += [
+                self._in_table(Read(table, read.span and self._source.calendar.whole_period(read.span)), own)
+                for own in names
+            ]
         for equation in filter(None, (equation_in(step) for step in steps if isinstance(step, Apply))):
             other = self._source.vocabulary.dimensions.get(equation.name)
             if other and _family(other) == _family(dimension):
@@ -65,7 +67,7 @@ class Ids:
         if (read, column) not in self._in_tables:
             self._in_tables[read, column] = distinct_ids(self._source.read(read).frame[column])
             if read.span:
-                self._source.release(read.span.period)
+                self._source.release(self._source.calendar.period_of(read.span))
         return self._in_tables[read, column]
 
     def _equated(self, dimension: vocabulary.Column, value: Step, rows: Rows) -> list[pl.Series]:

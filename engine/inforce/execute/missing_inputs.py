@@ -7,7 +7,7 @@ from collections import defaultdict
 import attrs
 import polars as pl
 
-from inforce.calendar import period_text, within_period
+from inforce.calendar import within_period
 from inforce.diagnostics import Code, Diagnostic, counted, listing
 from inforce.execute.compiler import rows_where
 from inforce.execute.needed_rows import merged, narrowed, needs, with_conditions
@@ -130,7 +130,7 @@ class _Blame:
         if rows.frame.is_empty():
             return
         first = rows.frame.sort(rows.keys or pl.first()).row(0, named=True)
-        where = describe(self.source, first, rows.dimensions, rows.grain, site.span.period)
+        where = describe(self.source, first, rows.dimensions, rows.grain, self.source.calendar.period_of(site.span))
         more = f" and {counted(rows.frame.height - 1, 'other row')}" if rows.frame.height > 1 else ""
         self.faults.append(_cited(Diagnostic(code, f"{message}, for {where}{more}", hint=hint), site))
 
@@ -138,7 +138,11 @@ class _Blame:
         table, span = step.read.table, step.read.span
         # A row whose own key is missing is reported where that key was needed.
         frame = rows.frame.drop_nulls(table.dimensions) if table.dimensions else rows.frame
-        time = pl.col(TIME) if within_period(table.grain) else pl.lit(span.period if span else 0, pl.Int32)
+        time = (
+            pl.col(TIME)
+            if within_period(table.grain)
+            else pl.lit(self.source.calendar.period_of(span) if span else 0, pl.Int32)
+        )
         self.blank[table].update(own.heading for own in table.columns if own.optional and own.name == step.name)
         self.lacking[table].append(frame.with_columns(time.alias(TIME)).select(*table.dimensions, TIME))
         self.first_needed.setdefault(table, site)
@@ -157,7 +161,9 @@ class _Blame:
             if table.grain:
                 ends = dict.fromkeys(run[end] for end in ("#first", "#last"))
                 texts = [
-                    period_text(end) if table.grain == "period" else time_text(end, table.grain, calendar)
+                    self.source.calendar.periods.text(end)
+                    if table.grain == "period"
+                    else time_text(end, table.grain, calendar)
                     for end in ends
                 ]
                 parts.append(" to ".join(texts))

@@ -14,12 +14,13 @@ from inforce.calendar import Span
 from inforce.execute import arithmetic as exact
 from inforce.execute.compiler import Compiler, evaluate, rows_where
 from inforce.execute.rows import list_rows
-from inforce.execute.scope import NO_KEYS, ONE_ROW, Domain, Scope, Source, coarsened, key_columns, key_expr
+from inforce.execute.scope import NO_KEYS, ONE_ROW, Domain, Scope, Source, key_columns, key_expr
 from inforce.plan.constants import DECIDING
 from inforce.plan.functions import Function, HasTerms, Terms
 from inforce.plan.sparsity import lists_itself
 from inforce.plan.steps import Apply, Branch, Cases, Earlier, LookUp, Site, Step
 from inforce.tables.rows import TIME, collected, during
+from inforce.tables.times import coarsened
 
 # An input, the rows at which it was needed, and its formula if that is another one.
 Need = tuple[Step, Domain, Site | None]

@@ -12,11 +12,12 @@ from inforce.calendar import GRAINS, is_finer, within_period
 from inforce.diagnostics import Diagnostic, InforceError, listing
 from inforce.execute import arithmetic as exact
 from inforce.execute.compiler import NO_SUCH_KEY, Compiler
-from inforce.execute.scope import NO_KEYS, ONE_ROW, Domain, Scope, Source, coarsened, key_columns
+from inforce.execute.scope import NO_KEYS, ONE_ROW, Domain, Scope, Source, key_columns
 from inforce.plan.keys import is_found
 from inforce.plan.rows import Clause, Equation, Fixed, Listing, Rows, either, useful_filters
 from inforce.plan.steps import Read, Step
-from inforce.tables.rows import TIME, collected, subdivided
+from inforce.tables.rows import TIME, collected
+from inforce.tables.times import coarsened, subdivided
 
 MAX_ROWS = 100_000_000
 
@@ -168,10 +169,10 @@ class _Lister:
         calendar = self.source.calendar
         frame = rows.frame.select(rows.keys) if rows.keys else rows.frame.select(pl.first())
         slots = calendar.slots(self.rows.span, grain)
-        parts = calendar.per_day(grain) // calendar.per_day(rows.grain) if rows.grain else len(slots)
-        self._require_room(frame.height * parts, rows.dimensions, grain)
+        longer = len(calendar.slots(self.rows.span, rows.grain)) if rows.grain else 1
+        self._require_room(frame.height * len(slots) // longer, rows.dimensions, grain)
         if rows.grain:
-            return Domain(subdivided(frame, parts), rows.dimensions, grain)
+            return Domain(subdivided(frame, rows.grain, grain, calendar), rows.dimensions, grain)
         times = pl.select(pl.int_range(slots.start, slots.stop, dtype=pl.Int32).alias(TIME))
         return Domain(frame.join(times, how="cross").select(*rows.dimensions, TIME), rows.dimensions, grain)
 

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import attrs
 import polars as pl
 
-from inforce.calendar import Calendar, period_text, within_period
+from inforce.calendar import Calendar, within_period
 from inforce.execute.arithmetic import V, Value, measured, moved
 from inforce.plan.constants import Cell
 from inforce.plan.rows import Fixed, Rows
@@ -16,6 +16,7 @@ from inforce.plan.steps import Read, Site, Step
 from inforce.rulebook.vocabulary import Vocabulary
 from inforce.tables.data import Data
 from inforce.tables.rows import TIME, collected, keys_text
+from inforce.tables.times import coarsened
 
 VALUE = "#value"
 # A frame needs a column to have a row.
@@ -182,14 +183,10 @@ def key_expr(key: str | Fixed) -> pl.Expr:
     return pl.lit(key.value, pl.Categorical) if isinstance(key, Fixed) else pl.col(key)
 
 
-def coarsened(grain: str | None, coarser: str, calendar: Calendar) -> pl.Expr:
-    assert grain
-    parts = calendar.per_day(grain) // calendar.per_day(coarser)
-    return pl.col(TIME) if parts == 1 else pl.col(TIME) // parts
-
-
 def describe(source: Source, row: Mapping[str, Any], dimensions: Sequence[str], grain: str | None, period: int) -> str:
     """A row's keys as a user would write them."""
     keys = [source.vocabulary.dimensions[name] for name in dimensions if row[name] is not None]
     text = keys_text(row, keys, grain if within_period(grain) else None, source.calendar)
-    return ", ".join(filter(None, [text, period_text(period) if grain == "period" or not text else ""]))
+    return ", ".join(
+        filter(None, [text, source.calendar.periods.text(period) if grain == "period" or not text else ""])
+    )

@@ -90,17 +90,21 @@ FUNCTIONS = {
     "descending": Function("descending(x)", "In an order: largest or latest comes first."),
     "duration": Function("duration(interval)", "The length in h of an interval, hour, date or period."),
     "hour_of_day": _calculated(
-        "hour_of_day(hour)", "The hour ending, 1 to 24.", "hour", "whole", lambda _, hour: hour % 24 + 1
+        "hour_of_day(hour)",
+        "The hour ending on the local clock, 1 to 24. An hour that the clock repeats has one number.",
+        "hour",
+        "whole",
+        lambda calendar, hour: calendar.clock.local(hour).hour + 1,
     ),
     "day_of_week": _calculated(
         "day_of_week(date)", "1 for Monday to 7 for Sunday.", "date", "whole", lambda _, day: day_of(day).isoweekday()
     ),
     "month_of_year": _calculated(
         "month_of_year(period)",
-        "1 for January to 12 for December.",
+        "1 for January to 12 for December: the month of the period's first day.",
         "period",
         "whole",
-        lambda _, period: period % 12 + 1,
+        lambda calendar, period: calendar.periods.days(period).first.month,
     ),
 }
 

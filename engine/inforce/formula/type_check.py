@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import attrs
 
-from inforce.calendar import GRAINS, is_finer
+from inforce.calendar import GRAINS, Calendar, is_finer
 from inforce.diagnostics import Code, suggestion
 from inforce.formula.functions import DIRECTIONS, FUNCTIONS, REMAINDER, is_aggregate, is_ordered
 from inforce.formula.printer import to_text
@@ -32,8 +32,8 @@ MAX_STEPS_BACK = 1200
 class Inference:
     """Infers and caches shapes. `grain` is the unit of time at which the enclosing formula is evaluated."""
 
-    def __init__(self, symbols: Mapping[str, Symbol], units: Mapping[str, Unit]) -> None:
-        self.symbols, self.units = symbols, units
+    def __init__(self, symbols: Mapping[str, Symbol], units: Mapping[str, Unit], calendar: Calendar) -> None:
+        self.symbols, self.units, self.calendar = symbols, units, calendar
         self._known: dict[tuple[Node, str | None], Shape] = {}
 
     def shape(self, node: Node, grain: str | None) -> Shape:
@@ -73,6 +73,9 @@ class Inference:
             case Text():
                 return Shape("text")
             case Moment():
+                if len(node.label) <= 7 and not self.calendar.periods.is_calendar_month:
+                    hint = "Compare its first day with a date, as in first_day(period) >= 2024-05-06."
+                    raise _fault("type", f"{node.label} is a month, and a period here is not", node, hint)
                 return Shape("date" if len(node.label) > 7 else "period")
             case Reference():
                 return self._reference(node, grain)
@@ -156,7 +159,8 @@ class Inference:
         if name == "duration":
             if not isinstance(arguments[0], Reference) or arguments[0].label not in GRAINS:
                 raise _fault("type", "duration takes interval, hour, date or period", node, usage)
-            return Shape("number", HOURS, grain="period" if arguments[0].label == "period" else None)
+            varying = ("date", "period") if self.calendar.clock.zone else ("period",)
+            return Shape("number", HOURS, grain=arguments[0].label if arguments[0].label in varying else None)
         raise _fault("type", f"{name} only states an order", node, "Use it after 'order =' or in percentile.")
 
     def _aggregate(self, node: Call, grain: str | None) -> Shape:

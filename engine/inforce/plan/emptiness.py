@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import attrs
 
+from inforce.plan.constants import VARIES
 from inforce.plan.functions import Aggregate, HasTerms, Ordered, Terms
 from inforce.plan.sparsity import lists_itself, nonzero
 from inforce.plan.steps import (
@@ -118,7 +119,7 @@ def _of_operation(step: Apply) -> Step:
         case "*":
             return all_of(map(filled, step.operands))
         case "/":
-            return TRUE if step.is_single else filled(first)
+            return TRUE if step.is_single and rest[0].known in (0, None, VARIES) else filled(first)
         case "if" | "only":
             then, otherwise = filled(rest[0]), filled(rest[1]) if rest[1:] else TRUE
             return then if then is otherwise else Apply("condition", "if", (first, then, otherwise))

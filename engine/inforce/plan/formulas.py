@@ -4,14 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from datetime import timedelta
 from fractions import Fraction
 from functools import partial, reduce
 from typing import Protocol
 
 import attrs
 
-from inforce.calendar import Span, day_number, parse_span, period_text, within_period
+from inforce.calendar import (
+    FIRST_DAY,
+    LAST_DAY,
+    ONE_DAY,
+    Span,
+    day_number,
+    day_of,
+    parse_day,
+    within_period,
+)
 from inforce.diagnostics import Diagnostic, InforceError
 from inforce.formula.functions import FUNCTIONS, REMAINDER, is_ordered
 from inforce.formula.printer import to_text
@@ -74,8 +82,8 @@ def _plan(node: Node, setting: Setting, names: Names) -> Step:
     if isinstance(node, Text):
         return Constant("text", node.label)
     if isinstance(node, Moment):
-        kind, span = setting.shape(node).kind, parse_span(node.label)
-        return Constant(kind, day_number(span.first) if kind == "date" else span.period)
+        day, kind = parse_day(node.label), setting.shape(node).kind
+        return Constant(kind, day_number(day) if day else setting.calendar.periods.read(node.label))
     if found := looked_up(node):
         return _reference(*found, setting, names)
     if isinstance(node, Operation):
@@ -87,7 +95,7 @@ def _plan(node: Node, setting: Setting, names: Names) -> Step:
 def _reference(node: Reference, back: int, setting: Setting, names: Names) -> Step:
     symbol, dimensions = setting.analysis.symbols[node.label], setting.analysis.vocabulary.dimensions
     if symbol.role == "time":
-        return Time(node.label, setting.span.period)
+        return Time(node.label, setting.calendar.period_of(setting.span))
     if symbol.role == "dimension":
         return Key(symbol.shape.kind, node.label)
     value = _earlier(node, back, setting, names) if back else names.named(node, setting)
@@ -108,13 +116,17 @@ def _earlier(node: Reference, back: int, setting: Setting, names: Names) -> Step
         return names.named(node, setting.for_terms(days, own), earlier=True)
 
     if own == "period":
-        return on(Span.of_period(span.period - back))
-    per_day = timeline.book.calendar.per_day(own)
-    furthest, nearest = timedelta(-(-back // per_day)), timedelta(back // per_day)
-    before = timeline.split(Span(span.first - furthest, min(span.last - nearest, span.first - timedelta(1))))
-    parts = tuple((days, on(days)) for days in [*before, *([span] if span.last - nearest >= span.first else [])])
+        return on(setting.calendar.periods.days(setting.calendar.period_of(span) - back))
+
+    def reached(days: Span) -> Span:
+        slots = setting.calendar.slots(days, own)
+        return Span(*(day_of(setting.calendar.day_at(slot - back, own)) for slot in (slots[0], slots[-1])))
+
+    then = reached(span)
+    before = timeline.split(Span(then.first, min(then.last, span.first - ONE_DAY)))
+    parts = tuple((days, on(days)) for days in [*before, *([span] if then.last >= span.first else [])])
     unread = []
-    for days in timeline.split(Span(Span.of_period(span.period).first - furthest, span.last)):
+    for days in timeline.split(Span(reached(setting.calendar.whole_period(span)).first, span.last)):
         with suppress(InforceError):
             unread.append(on(days))
     return Earlier(parts[0][1].kind, parts, back, own, span, setting.site, tuple(unread))
@@ -194,9 +206,13 @@ def _calculated(node: Call, setting: Setting, names: Names) -> Step:
 
 
 def _duration(node: Call, setting: Setting, names: Names) -> Step:
-    grain, calendar = node.arguments[0].label, setting.analysis.timeline.book.calendar
-    days = Span.of_period(setting.span.period).days
-    return Constant("number", Fraction(24 * days) if grain == "period" else Fraction(24, calendar.per_day(grain)))
+    grain, calendar = node.arguments[0].label, setting.calendar
+    if grain == "period":
+        return Constant("number", Fraction(len(calendar.slots(calendar.whole_period(setting.span), "hour"))))
+    if grain == "date" and calendar.clock.zone:
+        today = Time("date", calendar.period_of(setting.span))
+        return Calculated("number", "duration", (today,), node, calculate=calendar.clock.hours_in, is_whole=True)
+    return Constant("number", Fraction(24) if grain == "date" else Fraction(1, calendar.per_hour(grain)))
 
 
 # The functions of one row. `previous` is a reference, and a function with `over` runs over dimensions.
@@ -223,7 +239,7 @@ def _over_dimensions(node: Call, setting: Setting, names: Names) -> Step:
         return attrs.evolve(window, kind=kind)
     spans = _spans(time, window, setting.span, setting.site.grain, setting.analysis.timeline)
     terms = [_terms(node, setting.for_terms(span, time or setting.site.grain), names) for span in spans]
-    if ends and (faults := _empty_periods(terms, window, names.facts)):
+    if ends and (faults := _empty_periods(terms, window, names.facts, setting)):
         return Missing(kind, faults, unread=tuple(step for own in terms for step in own.steps))
     arguments = (*(plan_formula(share, setting, names) for share in node.arguments[1:]), *ends)
     name, per = "sum" if node.label == "count" else node.label, setting.site.grain if time else None
@@ -282,10 +298,14 @@ def _window(ends: tuple[Step, ...], setting: Setting, names: Names) -> range | M
     if None in periods:
         return Missing("number", causes=tuple(end for end, own in zip(ends, periods, strict=True) if own is None))
     # Without data, a window that the data sets is taken to be the period itself.
-    first, last = (setting.span.period,) * 2 if not ends or VARIES in periods else periods
+    first, last = (setting.calendar.period_of(setting.span),) * 2 if not ends or VARIES in periods else periods
     assert isinstance(first, int) and isinstance(last, int)
-    if not 1900 * 12 <= first <= last < min(first + _MAX_WINDOW, 3000 * 12):
-        message = f"the window {period_text(first)} to {period_text(last)} runs backward or for over 100 years"
+    possible = setting.calendar.periods.numbers(Span(FIRST_DAY, LAST_DAY))
+    if not possible.start <= first <= last < min(first + _MAX_WINDOW, possible.stop):
+        named = " to ".join(
+            setting.calendar.periods.text(min(max(own, possible[0]), possible[-1])) for own in (first, last)
+        )
+        message = f"the window {named} runs backward or for over {_MAX_WINDOW:,} periods"
         return Missing("number", (Diagnostic("data", message, hint="Correct its first or last period."),))
     return range(first, last + 1)
 
@@ -294,21 +314,21 @@ def _spans(time: str | None, window: range, span: Span, grain: str | None, timel
     """Each period of a window, split where the version changes."""
     if not time or grain != "period":
         return [span]
-    months = [Span.of_period(period) for period in window]
+    months = [timeline.book.calendar.periods.days(period) for period in window]
     return months if time == "period" else [part for month in months for part in timeline.split(month)]
 
 
-def _empty_periods(terms: list[Terms], window: range, facts: Facts) -> tuple[Diagnostic, ...]:
+def _empty_periods(terms: list[Terms], window: range, facts: Facts, setting: Setting) -> tuple[Diagnostic, ...]:
     """Absent rows are zero, but a period of a window with none at all is far more likely a forgotten file."""
     empty: dict[str, set[int]] = {}
     for own in terms:
-        period = own.rows.span.period
+        period = setting.calendar.period_of(own.rows.span)
         for step in walk(own.steps, _is_checked_apart):
-            if isinstance(step, Column) and (span := step.read.span) and span.period == period:
+            if isinstance(step, Column) and (span := step.read.span) and setting.calendar.period_of(span) == period:
                 table = step.read.table
                 if not (table.optional or table.sparse or facts.lists(table, period)):
                     empty.setdefault(table.name, set()).add(period)
-    return tuple(empty_window(name, periods, window, facts) for name, periods in empty.items())
+    return tuple(empty_window(name, periods, window, facts, setting.calendar) for name, periods in empty.items())
 
 
 def _is_checked_apart(step: Step) -> bool:

@@ -45,7 +45,7 @@ def variable_names(analyses: Analyses) -> list[str]:
 
 
 def choose_jobs(analyses: Analyses, facts: Facts, span: Span, only: Sequence[str]) -> Jobs:
-    timeline = analyses.timeline
+    timeline, calendar = analyses.timeline, analyses.timeline.book.calendar
     parts = timeline.split(span)
     for part in parts:
         timeline.on(part.first)
@@ -80,7 +80,7 @@ def choose_jobs(analyses: Analyses, facts: Facts, span: Span, only: Sequence[str
             "Name each file after its table. " + reasons if reasons else "Mark a variable with 'output', or use --only."
         )
         raise refusal("missing-table", f"no output can be settled for {span} from this data", hint=hint)
-    return Jobs(tuple(sorted(jobs, key=lambda job: job.span.period)), left)
+    return Jobs(tuple(sorted(jobs, key=lambda job: calendar.period_of(job.span))), left)
 
 
 def require_one_kind(analyses: Analyses, jobs: Sequence[Job]) -> None:
@@ -109,7 +109,7 @@ def _require_known(analyses: Analyses, name: str) -> None:
 def _spans(analyses: Analyses, name: str, span: Span, parts: list[Span]) -> tuple[list[Span], list[tuple[str, Span]]]:
     own, passed = [], []
     for part in parts:
-        month = Span.of_period(part.period)
+        month = analyses.timeline.book.calendar.whole_period(part)
         declaration = analyses.on(part.first).declarations.get(name)
         closing = analyses.on(min(month.last, span.last)).declarations.get(name)
         if declaration and within_period(declaration.grain):
@@ -140,7 +140,7 @@ def _tables(analyses: Analyses, facts: Facts, name: str, span: Span, faults: lis
 def _nothing_for(analyses: Analyses, name: str, span: Span, reasons: list[str]) -> Diagnostic:
     if PART_OF_A_PERIOD in reasons:
         message = f"{name} is an amount per period, and {span} holds no whole period in which it is in force"
-        return Diagnostic("not-in-force", message, hint="Settle a whole month.")
+        return Diagnostic("not-in-force", message, hint="Settle a whole period.")
     return not_in_force(analyses, name, span)
 
 

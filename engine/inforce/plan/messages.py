@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from inforce.calendar import Span, period_text, spans_text
+from inforce.calendar import Calendar, Span, spans_text
 from inforce.diagnostics import Diagnostic, Place, listing
 from inforce.plan.facts import Facts
 from inforce.rulebook.outlines import one_line
@@ -54,10 +54,10 @@ def no_table(table: Table, facts: Facts) -> Diagnostic:
     return Diagnostic("missing-table", f"the data has no table {table.name}", place, hint)
 
 
-def empty_window(table: str, periods: Iterable[int], window: range, facts: Facts) -> Diagnostic:
+def empty_window(table: str, periods: Iterable[int], window: range, facts: Facts, calendar: Calendar) -> Diagnostic:
     message = (
-        f"{table} has no rows in {listing([period_text(period) for period in sorted(periods)])}, "
-        f"within the window {period_text(window[0])} to {period_text(window[-1])}"
+        f"{table} has no rows in {listing([calendar.periods.text(period) for period in sorted(periods)])}, "
+        f"within the window {calendar.periods.text(window[0])} to {calendar.periods.text(window[-1])}"
     )
     hint = "Add those rows, or correct the window. If the table may have none, mark it 'sparse: true'."
     return Diagnostic("missing-data", message, facts.where(table), hint)

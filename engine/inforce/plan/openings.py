@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
-from inforce.calendar import period_of, period_text, within_period
+from inforce.calendar import within_period
 from inforce.diagnostics import Diagnostic, InforceError, listing
 from inforce.formula.tree import Call, Node, looked_up
 from inforce.plan.facts import Facts
@@ -21,6 +21,7 @@ class Openings:
     def __init__(self, analyses: Analyses, facts: Facts, stated_before: int | None = None) -> None:
         """With `stated_before`, all earlier periods and no others count as stated, so that one can be planned alone."""
         self.analyses, self.facts, self.stated_before = analyses, facts, stated_before
+        self.calendar = analyses.timeline.book.calendar
         self._tables: dict[tuple[Analysis, str], list[Table]] = {}
 
     def tables(self, name: str, analysis: Analysis) -> list[Table]:
@@ -42,10 +43,12 @@ class Openings:
     def require(self, name: str, analysis: Analysis, period: int, wanted: int) -> None:
         """Refuses at once where walking back through every period could only end at the rule's first."""
         timeline, tables = self.analyses.timeline, self.tables(name, analysis)
-        usable = range(period_of(timeline.book.start) - 1, period + 1)
+        usable = range(self.calendar.periods.number(timeline.book.start) - 1, period + 1)
         if self.stated_before is not None or any(own in usable for t in tables for own in self.facts.periods(t)):
             return
-        earlier = (self.analyses.of(own) for own in timeline.versions if period_of(own.span.first) <= period)
+        earlier = (
+            self.analyses.of(own) for own in timeline.versions if self.calendar.periods.number(own.span.first) <= period
+        )
         if all(
             always_looks_back(own, name, self.facts.names) and self.tables(name, own) == tables
             for own in earlier
@@ -54,7 +57,7 @@ class Openings:
             raise self.refusal(name, analysis, wanted)
 
     def refusal(self, name: str, analysis: Analysis, period: int) -> NoOpening:
-        tables, before = self.tables(name, analysis), period_text(period)
+        tables, before = self.tables(name, analysis), self.calendar.periods.text(period)
         message = f"{name} is carried from period to period, and no opening position is stated for {before} or earlier"
         hint = (
             f"Add the position at the close of {before} to {listing([table.name for table in tables])}, "
@@ -69,7 +72,7 @@ class Openings:
         table = together[0]
         earlier = [] if facts.lists(table, period) else [own for own in facts.periods(table) if own < period]
         if earlier and not all(facts.lists(other, max(earlier)) for other in together):
-            then, now = period_text(max(earlier)), period_text(period)
+            then, now = self.calendar.periods.text(max(earlier)), self.calendar.periods.text(period)
             message = f"the rows of {table.name} for {then} are not carried on: the position stated for {now} has none"
             hint = f"If they still stood at the close of {now}, give them that period."
             yield Diagnostic("no-rows", message, facts.where(table.name), hint, severity="warning")

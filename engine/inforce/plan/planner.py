@@ -70,6 +70,7 @@ class Planner:
         `stated_before` plans one period of a carried value alone. With `every_branch`, no condition rules one out.
         """
         self.analyses, self.timeline, self.facts, self._work_out = analyses, analyses.timeline, facts, work_out
+        self.calendar = self.timeline.book.calendar
         self.openings = Openings(analyses, facts, stated_before)
         sys.setrecursionlimit(max(sys.getrecursionlimit(), _STACK))
         self._every_branch = every_branch
@@ -83,8 +84,8 @@ class Planner:
         `reader` is a later version, for a carried value that is stated for a period before its rule began.
         """
         analysis = reader or self.analyses.on(span.last)
-        declared, self._period = analysis.declarations[name], span.period
-        span = Span.of_period(span.period) if declared.grain == "period" else span
+        declared, self._period = analysis.declarations[name], self.calendar.period_of(span)
+        span = self.calendar.whole_period(span) if declared.grain == "period" else span
         value = self.variable(name, analysis, span, span.last)
         steps, checks = dict.fromkeys(walk([value], known.__contains__)), list[Check]()
         queue = list(steps)
@@ -129,11 +130,11 @@ class Planner:
     def variable(self, name: str, reader: Analysis, span: Span, day: date, earlier: bool = False) -> Step:
         """A variable with a time takes the rules of its own last day. One with none takes those of `day`."""
         shape = reader.symbols[name].shape
-        span = span if within_period(shape.grain) else Span.of_period(span.period)
+        span = span if within_period(shape.grain) else self.calendar.whole_period(span)
         day = span.last if shape.grain else day
         analysis = self.analyses.on(day) if day >= self.timeline.book.start else None
         if not analysis or name not in analysis.declarations:
-            if self.openings.is_stated(name, reader, span.period):
+            if self.openings.is_stated(name, reader, self.calendar.period_of(span)):
                 return self._stated(name, reader, span)
             if earlier and reader.declarations[name].stated_in:
                 raise self.openings.refusal(name, reader, self._period - 1)
@@ -157,10 +158,10 @@ class Planner:
         variable = analysis.variable(name)
         if variable.stated_in is None:
             self._steps[key] = self.define(variable, analysis, span, day)
-        elif self.openings.is_stated(name, analysis, span.period):
+        elif self.openings.is_stated(name, analysis, self.calendar.period_of(span)):
             self._steps[key] = self._stated(name, analysis, span)
         else:
-            self.openings.require(name, analysis, span.period, self._period - 1)
+            self.openings.require(name, analysis, self.calendar.period_of(span), self._period - 1)
             self._backlog.do(lambda: self._carry(variable, analysis, span))
         return self._steps[key]
 
@@ -225,11 +226,19 @@ class Planner:
         assert column is not None
         value = self._column(analysis.vocabulary.tables[column.name], column.column, "number", span)
         return Given(
-            "number", value, name, analysis, span, True, tuple(self.openings.misdated(name, analysis, span.period))
+            "number",
+            value,
+            name,
+            analysis,
+            span,
+            True,
+            tuple(self.openings.misdated(name, analysis, self.calendar.period_of(span))),
         )
 
     def _column(self, table: Table, name: str, kind: str, span: Span) -> Step:
-        read = Read(table, span if within_period(table.grain) else Span.of_period(span.period) if table.grain else None)
+        read = Read(
+            table, span if within_period(table.grain) else self.calendar.whole_period(span) if table.grain else None
+        )
         return self._steps.setdefault((read, name), Column(kind, read, name))
 
     def _parameter(self, name: str, reader: Analysis, day: date, span: Span) -> Step:
@@ -251,9 +260,11 @@ class Planner:
     def _checks(self, step: Defined) -> Iterator[Check]:
         for guard in step.variable.guards:
             table = step.analysis.vocabulary.tables[guard.for_each.name]
-            spans = [Span.of_period(step.span.period) if guard.grain == "period" else step.span]
+            spans = [self.calendar.whole_period(step.span) if guard.grain == "period" else step.span]
             for span in self.timeline.split(step.span) if within_period(table.grain) else spans:
-                if table.name in self.facts.names and (not table.grain or self.facts.lists(table, span.period)):
+                if table.name in self.facts.names and (
+                    not table.grain or self.facts.lists(table, self.calendar.period_of(span))
+                ):
                     yield self.check(guard, step.analysis, span)
 
     def check(self, guard: Guard, analysis: Analysis, span: Span) -> Check:

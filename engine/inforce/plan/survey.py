@@ -9,7 +9,7 @@ from datetime import timedelta
 
 import attrs
 
-from inforce.calendar import GRAINS, Span, period_text, spans_text, within_period
+from inforce.calendar import GRAINS, Span, spans_text, within_period
 from inforce.diagnostics import Diagnostic, InforceError
 from inforce.formula.tree import Call, Node, Number, Operation, Reference
 from inforce.plan.facts import AnyData
@@ -28,10 +28,13 @@ _MOST_PERIODS = 60
 class Survey:
     def __init__(self, analyses: Analyses, analysis: Analysis) -> None:
         self.analyses, self.analysis, span = analyses, analysis, analysis.version.span
+        self.calendar = analyses.timeline.book.calendar
         self._first, self._late = span.first, min(span.last, span.first + _SETTLED_IN)
         facts = AnyData(analysis.vocabulary.tables)
-        self._at_start = Planner(analyses, facts, stated_before=Span(span.first, span.first).period)
-        self._any_time = Planner(analyses, facts, stated_before=self._span(None).period, every_branch=True)
+        self._at_start = Planner(analyses, facts, stated_before=self.calendar.period_of(Span(span.first, span.first)))
+        self._any_time = Planner(
+            analyses, facts, stated_before=self.calendar.period_of(self._span(None)), every_branch=True
+        )
 
     def unsure_ids(self, variable: Variable) -> Iterator[Diagnostic]:
         """The functions over found ids, in its formulas and checks, that would count an id with no rows."""
@@ -59,7 +62,7 @@ class Survey:
         for (case, name), early in found.items():
             days, fault = spans_text(span for span, _ in early), early[0][1]
             message = f"{variable.name} cannot be worked out for {days}, as it looks back too far: {fault.message}"
-            after = period_text(early[-1][0].period + 1)
+            after = self.calendar.periods.text(self.calendar.period_of(early[-1][0]) + 1)
             guard = f"if(period < {after}, ...)" if variable.grain == "period" else "if(date < ...)"
             hint = f"Start {name} earlier, or have the formula say what holds until then, with {guard}."
             place = (case.definition.formula or case.definition.name).place_at(0)
@@ -91,7 +94,10 @@ class Survey:
         first = Span(self._first, self._first)
         if reach is None or grain != "period":
             return [] if reach is None else [first]
-        periods = (Span.of_period(first.period + ahead) for ahead in range(min(max(reach, 1), _MOST_PERIODS)))
+        periods = (
+            self.calendar.periods.days(self.calendar.period_of(first) + ahead)
+            for ahead in range(min(max(reach, 1), _MOST_PERIODS))
+        )
         return [period for period in periods if period.last in self.analysis.version.span]
 
     def _is_early(self, step: Missing, span: Span) -> bool:
@@ -105,7 +111,7 @@ class Survey:
 
     def _span(self, grain: str | None) -> Span:
         day = Span(self._late, self._late)
-        return day if within_period(grain) else Span.of_period(day.period)
+        return day if within_period(grain) else self.calendar.whole_period(day)
 
 
 def _has_function(tree: Node) -> bool:

@@ -7,7 +7,7 @@ from datetime import date
 
 import attrs
 
-from inforce.calendar import ONE_DAY, Span, period_text
+from inforce.calendar import ONE_DAY, Calendar, Span
 from inforce.diagnostics import Diagnostic, InforceError
 from inforce.formula.shapes import Shape
 from inforce.formula.tree import Node
@@ -32,7 +32,7 @@ class Setting:
 
     @staticmethod
     def of(analysis: Analysis, site: Site, choices: Choices, day: date, notes: list[Diagnostic]) -> Setting:
-        period = Span.of_period(site.span.period)
+        period = analysis.timeline.book.calendar.whole_period(site.span)
         first = max(period.first, analysis.timeline.book.start)
         pinned = {"period-start": first, "period-end": period.last}.get(choices.parameters_at, day)
         return Setting(analysis, site, choices, pinned, notes)
@@ -40,6 +40,10 @@ class Setting:
     @property
     def span(self) -> Span:
         return self.site.span
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.analysis.timeline.book.calendar
 
     def shape(self, node: Node) -> Shape:
         return self.analysis.inference.shape(node, self.site.grain)
@@ -71,6 +75,8 @@ def note_other_values(setting: Setting, name: str, fingerprint_on: Callable[[dat
 
 def other_wordings(analyses: Analyses, variable: Variable, site: Site) -> list[Diagnostic]:
     """A warning if a variable per period was worded otherwise, or not at all, earlier in the period."""
+    calendar = analyses.timeline.book.calendar
+    period = calendar.periods.text(calendar.period_of(site.span))
     for version in reversed(_versions(analyses.timeline, site.span)[:-1]):
         earlier = analyses.of(version)
         try:
@@ -80,8 +86,7 @@ def other_wordings(analyses: Analyses, variable: Variable, site: Site) -> list[D
         if before != wording(variable):
             what = f"the formula of {variable.name} changes" if before else f"{variable.name} comes into force"
             message = (
-                f"{what} on {version.span.last + ONE_DAY}, "
-                f"but it is per period, so all of {period_text(site.span.period)} takes the new rule"
+                f"{what} on {version.span.last + ONE_DAY}, but it is per period, so all of {period} takes the new rule"
             )
             hint = "Start the change on the first day of a period, or put what changes in a variable per date."
             return [Diagnostic("unsplit", message, site.place, hint, site.section, severity="warning")]

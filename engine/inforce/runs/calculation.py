@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import polars as pl
 
-from inforce.calendar import Span, period_text, within_period
+from inforce.calendar import Span, within_period
 from inforce.diagnostics import Diagnostic, counted
 from inforce.execute.assumptions import Reliance
 from inforce.execute.executor import Executor
@@ -23,6 +23,7 @@ class Calculation:
     def __init__(self, analyses: Analyses, data: Data, days: Span | None, reached: set[object] | None = None) -> None:
         """`days` are the run's. Without them only values are wanted, and no gaps or assumptions are looked for."""
         self.analyses, self.timeline, self.data, self.days = analyses, analyses.timeline, data, days
+        self.calendar = self.timeline.book.calendar
         self.executor = Executor(self.timeline, data, reached)
         self.planner = Planner(analyses, data, self.executor.single)
         self.reliance = Reliance(self.executor)
@@ -40,14 +41,14 @@ class Calculation:
         if plan.only and rows.grain and within_period(rows.grain) and not rows.dimensions:
             self._warn_of_unlisted(name, span, rows.grain, rows.frame.height)
         if isinstance(plan.value, Given) and plan.value.stated:
-            self._warn_of_stated(name, plan.analysis, span.period)
+            self._warn_of_stated(name, plan.analysis, self.calendar.period_of(span))
         keys = [plan.analysis.vocabulary.dimensions[dimension] for dimension in declared.dimensions]
         places = places_of(declared.rounding.step if declared.rounding else None)
-        frame = presented(rows, keys, span.period, places, self.executor.calendar)
+        frame = presented(rows, keys, self.calendar.period_of(span), places, self.executor.calendar)
         return frame.with_columns(version=pl.lit(plan.analysis.version.label, pl.Categorical))
 
     def result(self, name: str, span: Span, reader: Analysis | None = None) -> tuple[Plan, Tabulated]:
-        self.executor.period = span.period
+        self.executor.period = self.calendar.period_of(span)
         plan = self.planner.plan(name, span, self._known, reader)
         reads = self.to_check(plan)
         self.data.warnings.update(dict.fromkeys(plan.notes))
@@ -55,7 +56,13 @@ class Calculation:
             self.data.warnings.update(dict.fromkeys(unlisted_ids(step.analysis, step.variable, self.data)))
 
         def on_read(table: Table, period: int) -> None:
-            self.find_gaps([own for own in reads if own.table == table and own.span and own.span.period == period])
+            self.find_gaps(
+                [
+                    own
+                    for own in reads
+                    if own.table == table and own.span and self.calendar.period_of(own.span) == period
+                ]
+            )
 
         self.executor.on_read = on_read
         rows = self.executor.run(plan)
@@ -78,7 +85,7 @@ class Calculation:
         reads = []
         for read in plan.reads if self.days else ():
             if self.days and read.span:
-                period = Span.of_period(read.span.period)
+                period = self.calendar.whole_period(read.span)
                 days = self.days.overlap(period) or period
                 reads.append(Read(read.table, Span(min(days.first, read.span.first), max(days.last, read.span.last))))
         return list(dict.fromkeys(reads))
@@ -87,15 +94,13 @@ class Calculation:
         for read in reads:
             if read not in self.gaps and read.span:
                 self.gaps[read] = self.data.gaps(
-                    read.table, read.span, self.executor.held(read.table, read.span.period)
+                    read.table, read.span, self.executor.held(read.table, self.calendar.period_of(read.span))
                 )
 
     def _warn_of_stated(self, name: str, analysis: Analysis, period: int) -> None:
-        data = self.data
+        data, when = self.data, self.calendar.periods.text(period)
         table = next(own for own in self.planner.openings.tables(name, analysis) if data.lists(own, period))
-        message = (
-            f"{table.name} states the position for {period_text(period)}, so it is taken as given and not worked out"
-        )
+        message = f"{table.name} states the position for {when}, so it is taken as given and not worked out"
         hint = "To have it worked out, state only earlier periods."
         data.warnings[Diagnostic("data", message, data.where(table.name), hint, severity="warning")] = None
 

@@ -6,7 +6,6 @@ from collections import defaultdict
 
 import polars as pl
 
-from inforce.calendar import Span
 from inforce.diagnostics import InforceError
 from inforce.rulebook.variables.analysis import Analysis
 from inforce.rulebook.variables.dependencies import reads
@@ -20,7 +19,7 @@ _NO_VALUE = ("missing-data", "missing-table", "no-value", "not-in-force", "divis
 
 def closing_tables(calculation: Calculation, period: int) -> dict[str, pl.DataFrame]:
     """Each table that states a carried value which the run used, for as many periods as any formula looks back."""
-    analysis, used = calculation.analyses.on(Span.of_period(period).last), set(calculation.used)
+    analysis, used = calculation.analyses.on(calculation.calendar.periods.days(period).last), set(calculation.used)
     carried: dict[str, list[str]] = defaultdict(list)
     for name, declaration in analysis.declarations.items():
         if declaration.stated_in:
@@ -45,7 +44,7 @@ def closing_tables(calculation: Calculation, period: int) -> dict[str, pl.DataFr
 def _column(calculation: Calculation, analysis: Analysis, name: str, table: Table, period: int) -> pl.DataFrame:
     column = analysis.variable(name).stated_in
     assert column is not None
-    _, rows = calculation.result(name, Span.of_period(period), analysis)
+    _, rows = calculation.result(name, calculation.calendar.periods.days(period), analysis)
     places = table.column(column.column).decimals or 0
     frame = presented(rows, table.keys, period, places, calculation.executor.calendar)
     return frame.with_columns(pl.col("value").cast(pl.String)).rename({"value": column.column})

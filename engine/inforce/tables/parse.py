@@ -13,8 +13,9 @@ from inforce.tables.cells.columns import ColumnReader
 from inforce.tables.findings import FILE, ROW, Findings
 from inforce.tables.formats.sheets import Sheet
 from inforce.tables.input import Conventions
-from inforce.tables.rows import TIME, Layout, TableRows, collected, subdivided
+from inforce.tables.rows import TIME, Layout, TableRows, collected
 from inforce.tables.scan import Scan
+from inforce.tables.times import subdivided
 
 
 class SheetParser:
@@ -103,4 +104,4 @@ class SheetParser:
             return rows
         spread = {f"{self.table.name}.{name}" for name in self.layout.spread}
         denominators = {name: own * (per_hour if name in spread else 1) for name, own in rows.denominators.items()}
-        return TableRows(subdivided(rows.frame, per_hour), denominators, rows.ids)
+        return TableRows(subdivided(rows.frame, "hour", "interval", self.layout.calendar), denominators, rows.ids)

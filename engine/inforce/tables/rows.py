@@ -95,13 +95,6 @@ def stacked(parts: Sequence[TableRows]) -> TableRows:
     return TableRows(pl.concat(frame.select(frames[0].columns) for frame in frames), common, ids)
 
 
-def subdivided(frame: pl.DataFrame, parts: int) -> pl.DataFrame:
-    """Each row repeated for the shorter times that make up its own."""
-    offsets = pl.DataFrame({"#part": range(parts)}, {"#part": pl.Int32})
-    repeated = frame.join(offsets, how="cross", maintain_order="left_right")
-    return repeated.with_columns(pl.col(TIME) * parts + pl.col("#part")).drop("#part")
-
-
 def key_text(column: Column, value: Any) -> str:
     """A key, or a cell that is not an amount, as a user would write it."""
     match column.kind:

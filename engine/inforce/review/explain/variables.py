@@ -14,7 +14,7 @@ from inforce.decimals import format_number
 from inforce.execute import arithmetic
 from inforce.execute.compiler import evaluate
 from inforce.execute.needed_rows import earlier_rows, looked_up_rows
-from inforce.execute.scope import Domain, Source, coarsened, describe
+from inforce.execute.scope import Domain, Source, describe
 from inforce.formula.functions import is_aggregate
 from inforce.formula.printer import to_text
 from inforce.formula.tree import Call, Node, Operation, Reference, looked_up
@@ -30,6 +30,7 @@ from inforce.rulebook.outlines import rounding_text
 from inforce.runs.results import places_of
 from inforce.tables.findings import FILE, ROW
 from inforce.tables.rows import TIME
+from inforce.tables.times import coarsened
 
 # A larger tree is too long to read, so further variables are only named, and can be explained separately.
 _MAX_VARIABLES = 120

@@ -7,10 +7,10 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
-from inforce.calendar import Calendar
 from inforce.diagnostics import Diagnostic, InforceError, Place, refusal
 from inforce.files.encoding import decode, wide_encoding
 from inforce.formula.units import BUILT_IN, Unit, parse_unit
+from inforce.rulebook.load.calendar import build_calendar
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.load.provisions import build_amendment, build_provision
 from inforce.rulebook.load.schema import FileKind, validate
@@ -127,6 +127,7 @@ def build_book(files: Iterable[Source], location: str) -> Book:
     start = faults.day(manifest["start"])
     _stop_at_faults(faults, broken)
     assert start
+    times = build_calendar(calendar, start, faults)
     approved = [amendment for amendment in amendments.values() if amendment.status == "approved"]
     with faults.gathering():
         build_vocabulary(manifest, approved, units)
@@ -142,7 +143,7 @@ def build_book(files: Iterable[Source], location: str) -> Book:
         manifest.get("description", ""),
         location,
         start,
-        Calendar(60 // int(calendar["interval_minutes"])),
+        times,
         spread,
         units,
         manifest.get("party"),

@@ -38,6 +38,19 @@ $defs:
     description: The earliest that an assumed date could be. Runs that end before it do not report the assumption.
     $ref: "#/$defs/date"
   choices: {description: The only values allowed., $ref: "#/$defs/texts", minItems: 1, uniqueItems: true}
+  cycle:
+    description: "day, week, month, quarter or year; or one with its start, such as {week: sunday} or {year: 05-01}."
+    type: [string, object]
+    pattern: '^(day|week|month|quarter|year)$'
+    patternErrorMessage: "Write day, week, month, quarter or year, or give a start, as in {week: sunday}."
+    minProperties: 1
+    maxProperties: 1
+    additionalProperties: false
+    properties:
+      week: {description: Its first weekday. By default monday., $ref: "#/$defs/text"}
+      month: {description: "Its first day, from 1 to 28.", $ref: "#/$defs/text"}
+      quarter: {description: "The first day of any one quarter, as MM-DD.", $ref: "#/$defs/text"}
+      year: {description: "Its first day, as MM-DD.", $ref: "#/$defs/text"}
 
   manifest:
     description: "What a rulebook's formulas can speak of: its calendar, units, dimensions, tables and parameters."
@@ -50,7 +63,7 @@ $defs:
       description: {$ref: "#/$defs/description"}
       start: {description: The first day of the baseline., $ref: "#/$defs/date"}
       calendar:
-        description: How time is divided. Every day has 24 hours, and a period is a calendar month.
+        description: How time is divided.
         type: object
         required: [interval_minutes]
         additionalProperties: false
@@ -58,6 +71,15 @@ $defs:
           interval_minutes:
             description: The length of an interval.
             enum: ["1", "2", "3", "4", "5", "6", "10", "12", "15", "20", "30", "60", 1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60]
+          zone:
+            description: An IANA time zone, such as Europe/London. Without one, every day has 24 hours.
+            $ref: "#/$defs/text"
+          period: {description: The billing period. By default the calendar month., $ref: "#/$defs/cycle"}
+          spans:
+            description: Other runs of days that a variable can be per, such as a year from May, each under a name.
+            type: object
+            propertyNames: {$ref: "#/$defs/name"}
+            additionalProperties: {$ref: "#/$defs/cycle"}
           spread:
             description: Units whose hourly values are divided among the intervals. They add up over time.
             $ref: "#/$defs/texts"

@@ -75,7 +75,9 @@ class Timeline:
 
     def split(self, span: Span) -> list[Span]:
         """The parts of a span that each lie in one period and one version."""
-        firsts = sorted({part.first for part in span.by_period()} | {day for day in self._starts if day in span})
+        firsts = sorted(
+            {part.first for part in self.book.calendar.by_period(span)} | {day for day in self._starts if day in span}
+        )
         lasts = [first - ONE_DAY for first in firsts[1:]]
         return [Span(first, last) for first, last in zip(firsts, [*lasts, span.last], strict=True)]
 

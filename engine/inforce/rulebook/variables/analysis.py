@@ -45,7 +45,7 @@ class Analysis:
             if own.declaration
         }
         self.symbols = dict(self._symbols())
-        self.inference = Inference(self.symbols, self.units)
+        self.inference = Inference(self.symbols, self.units, timeline.book.calendar)
         self._variables: dict[str, Variable] = {}
 
     @property

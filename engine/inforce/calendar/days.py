@@ -1,8 +1,4 @@
-"""Dates, spans of days and billing periods (months), and the parsing of date and period arguments.
-
-A grain is a unit of time: interval, hour, date or period. A slot is the number of one interval, hour or date, counted
-from 1970, so an integer division turns a slot into that of the hour or date that contains it.
-"""
+"""Days and runs of days, as numbers and as text."""
 
 from __future__ import annotations
 
@@ -14,7 +10,6 @@ import attrs
 
 from inforce.diagnostics import misuse
 
-GRAINS = ("interval", "hour", "date", "period")
 FIRST_DAY, LAST_DAY = date(1900, 1, 1), date(2999, 12, 31)
 ONE_DAY = timedelta(days=1)
 _EPOCH = date(1970, 1, 1)
@@ -58,52 +53,6 @@ class Span:
 
     def by_period(self) -> list[Span]:
         return [part for period in self.periods if (part := self.overlap(Span.of_period(period)))]
-
-
-@attrs.frozen
-class Calendar:
-    """Every day has 24 hours: a rulebook keeps one fixed time zone."""
-
-    intervals_per_hour: int
-
-    def per_day(self, grain: str) -> int:
-        return {"interval": 24 * self.intervals_per_hour, "hour": 24, "date": 1}[grain]
-
-    def slots(self, span: Span, grain: str) -> range:
-        """The numbers of the span's intervals, hours or dates."""
-        per_day = self.per_day(grain)
-        return range(day_number(span.first) * per_day, (day_number(span.last) + 1) * per_day)
-
-    def parts(self, slot: int, grain: str) -> dict[str, str]:
-        """A slot as users write it: date, then hour and interval counted from 1."""
-        day, within = divmod(slot, self.per_day(grain))
-        parts = {"date": str(day_of(day))}
-        if grain == "hour":
-            parts["hour"] = str(within + 1)
-        elif grain == "interval":
-            hour, interval = divmod(within, self.intervals_per_hour)
-            parts |= {"hour": str(hour + 1), "interval": str(interval + 1)}
-        return parts
-
-
-def time_columns(grain: str | None) -> tuple[str, ...]:
-    """The columns that hold a time of this grain in a file."""
-    if grain in (None, "period"):
-        return (grain,) if grain else ()
-    return ("date", "hour", "interval")[: 3 - GRAINS.index(grain)]
-
-
-def is_finer(grain: str | None, other: str | None) -> bool:
-    order = (*GRAINS, None)
-    return order.index(grain) < order.index(other)
-
-
-def finest(grains: Iterable[str | None]) -> str | None:
-    return min(filter(None, grains), key=GRAINS.index, default=None)
-
-
-def within_period(grain: str | None) -> bool:
-    return is_finer(grain, "period")
 
 
 def day_number(day: date) -> int:

@@ -1,0 +1,56 @@
+"""A rulebook's calendar. Each interval, hour, date and period has a number, and the next one has the next number."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import attrs
+
+from inforce.calendar.clock import Clock
+from inforce.calendar.cycles import Cycle
+from inforce.calendar.days import Span, day_number, day_of
+
+
+@attrs.frozen(cache_hash=True)
+class Calendar:
+    intervals_per_hour: int
+    clock: Clock = attrs.field(factory=Clock)
+    # The billing periods.
+    periods: Cycle = attrs.field(factory=Cycle)
+    # Other runs of days that a variable can be per, by name.
+    spans: Mapping[str, Cycle] = attrs.field(factory=dict, hash=False)
+
+    def period_of(self, span: Span) -> int:
+        """That of the last day, which is the only one for a span inside a period."""
+        return self.periods.number(span.last)
+
+    def whole_period(self, span: Span) -> Span:
+        return self.periods.around(span.last)
+
+    def by_period(self, span: Span) -> list[Span]:
+        return [part for number in self.periods.numbers(span) if (part := span.overlap(self.periods.days(number)))]
+
+    def per_hour(self, grain: str) -> int:
+        return self.intervals_per_hour if grain == "interval" else 1
+
+    def first_slot(self, day: int, grain: str) -> int:
+        return day if grain == "date" else self.clock.first_hour(day) * self.per_hour(grain)
+
+    def slots(self, span: Span, grain: str) -> range:
+        """The numbers of the span's intervals, hours or dates."""
+        return range(self.first_slot(day_number(span.first), grain), self.first_slot(day_number(span.last) + 1, grain))
+
+    def day_at(self, slot: int, grain: str) -> int:
+        return slot if grain == "date" else self.clock.day_at(slot // self.per_hour(grain))
+
+    def parts(self, slot: int, grain: str) -> dict[str, str]:
+        """A slot as users write it: date, then the hour of that day and the interval of that hour, counted from 1."""
+        day = self.day_at(slot, grain)
+        parts = {"date": str(day_of(day))}
+        if grain != "date":
+            hour, interval = divmod(slot - self.first_slot(day, grain), self.per_hour(grain))
+            parts |= {"hour": str(hour + 1)} | ({"interval": str(interval + 1)} if grain == "interval" else {})
+        return parts
+
+    def per_day(self, grain: str) -> int:
+        return {"interval": 24 * self.intervals_per_hour, "hour": 24, "date": 1}[grain]
