@@ -15,6 +15,12 @@ dimensions:
   tr_price: {column: price, unit: $/MW, decimals: 6, description: The price of a lamination in a bid for rights.}
 
 tables:
+  dam_external_congestion:
+    description: The part of an intertie's day-ahead price that its own congestion causes.
+    keys: [hour, zone]
+    optional: true
+    columns:
+      price: {unit: $/MWh, decimals: 6, absent: error, description: Above zero when exports are congested.}
   dam_schedules:
     description: Day-ahead schedules at the interties.
     keys: [hour, participant, zone]
