@@ -32,11 +32,13 @@ def opened(source, **conventions):
 def rows_of(data, name, period="2012-10"):
     """Each row as its time, keys and other columns."""
     table = data.vocabulary.tables[name]
-    rows = data.rows(table, parse_span(period).period)
+    rows = data.rows(table, data.book.calendar.period_of(parse_span(period)))
 
     def cell(row, column, stored):
         if stored in rows.denominators and row[stored] is not None:
             return Fraction(row[stored], rows.denominators[stored])
+        if column.kind == "period" and row[stored] is not None:
+            return time_text(row[stored], "period", data.book.calendar)
         return None if row[stored] is None else key_text(column, row[stored])
 
     return [

@@ -40,6 +40,7 @@ class Data:
         self._parsers: dict[Table, list[SheetParser]] = {}
         self._rows: dict[tuple[Table, int | None], TableRows] = {}
         self._periods: dict[Table, dict[tuple[Any, ...], pl.DataFrame]] = {}
+        self._days: dict[Table, set[int]] = {}
         self.spellings: dict[str, dict[str, str]] = {}
         # The inputs that the results rest on. A file with only other periods' rows is not among them.
         self.read: dict[Input, None] = {}
@@ -66,6 +67,13 @@ class Data:
         """The periods for which a table keyed by period has rows."""
         return [period for key in self._by_period(table) for period in key]
 
+    def days(self, table: Table) -> set[int]:
+        """The numbers of the days on which a table keyed by date has rows."""
+        if table not in self._days:
+            periods = sorted({period for parser in self._open(table) for period in parser.scan.periods}, key=str)
+            self._days[table] = {day for period in periods for day in self.rows(table, period).frame[TIME].unique()}
+        return self._days[table]
+
     def lists(self, table: Table, period: int) -> bool:
         """Whether a table with a time has any row in a period."""
         if table.grain == "period":
@@ -91,9 +99,8 @@ class Data:
         """The warnings of some days of one period. `rows` spares reading that period again."""
         if not can_have_gaps(table):
             return ()
-        return tuple(
-            gaps(table, rows or self.rows(table, span.period), span, self.book.calendar, self.where(table.name))
-        )
+        rows = rows or self.rows(table, self.book.calendar.period_of(span))
+        return tuple(gaps(table, rows, span, self.book.calendar, self.where(table.name)))
 
     def place(self, table: Table, file: int, row: int, heading: str = "") -> Place:
         return self._open(table)[file].sheet.place(row, heading)

@@ -10,12 +10,13 @@ import polars as pl
 from inforce.calendar import time_columns, within_period
 from inforce.tables.cells.ambiguity import has_decimal_comma
 from inforce.tables.cells.columns import ColumnReader
+from inforce.tables.checks.day_lengths import within_their_days
 from inforce.tables.findings import FILE, ROW, Findings
 from inforce.tables.formats.sheets import Sheet
 from inforce.tables.input import Conventions
 from inforce.tables.rows import TIME, Layout, TableRows, collected
 from inforce.tables.scan import Scan
-from inforce.tables.times import subdivided
+from inforce.tables.times import first_slots, subdivided
 
 
 class SheetParser:
@@ -63,7 +64,9 @@ class SheetParser:
                 parsed[name], denominators[name] = numbers, denominator
         rows = pl.DataFrame({FILE: frame.get_column(FILE), ROW: frame[ROW], **parsed})
         keys = [column.name for column in self.columns if column not in self.table.columns]
-        return self._with_time_slots(TableRows(rows.drop_nulls(keys) if findings.errors else rows, denominators, ids))
+        return self._with_time_slots(
+            TableRows(rows.drop_nulls(keys) if findings.errors else rows, denominators, ids), findings
+        )
 
     def _doubtful_numbers(self, frame: pl.DataFrame, findings: Findings) -> dict[str, pl.Series]:
         """The original text of each number column that the fast parser could not read in full."""
@@ -91,14 +94,18 @@ class SheetParser:
         filled = pl.select(pl.any_horizontal(written)).to_series()
         return frame.filter(filled), {name: own.filter(filled) for name, own in texts.items()}
 
-    def _with_time_slots(self, rows: TableRows) -> TableRows:
+    def _with_time_slots(self, rows: TableRows, findings: Findings) -> TableRows:
         times = [name for name in time_columns(self.table.grain) if name in rows.frame.columns]
         if not times:
             return rows
-        per_hour, slot = self.layout.calendar.intervals_per_hour, pl.col(times[0])
-        for name, parts in zip(times[1:], (24, per_hour), strict=False):
-            slot = slot * parts + (pl.col(name) - 1)
-        timed = rows.frame.lazy().with_columns(slot.cast(pl.Int32).alias(TIME)).drop(times)
+        calendar, frame, slot = self.layout.calendar, rows.frame, pl.col(times[0])
+        per_hour = calendar.intervals_per_hour
+        if "hour" in times:
+            frame = within_their_days(frame, "hour", "hour", calendar, findings) if calendar.clock.zone else frame
+            slot = first_slots(slot, "hour", calendar) + (pl.col("hour") - 1)
+        if "interval" in times:
+            slot = slot * per_hour + (pl.col("interval") - 1)
+        timed = frame.lazy().with_columns(slot.cast(pl.Int32).alias(TIME)).drop(times)
         rows = attrs.evolve(rows, frame=collected(timed, rows.frame.height))
         if self.table.grain != "interval" or "interval" in times:
             return rows

@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 import polars as pl
 
-from inforce.calendar import Calendar, day_of, period_text, time_columns
+from inforce.calendar import Calendar, day_of, time_columns
 from inforce.decimals import format_number
 from inforce.rulebook.vocabulary import Column, Table
 
@@ -96,20 +96,18 @@ def stacked(parts: Sequence[TableRows]) -> TableRows:
 
 
 def key_text(column: Column, value: Any) -> str:
-    """A key, or a cell that is not an amount, as a user would write it."""
+    """A key, or a cell that is an id or a date, as a user would write it."""
     match column.kind:
         case "number":
             return format_number(Fraction(value, 10 ** (column.decimals or 0)))
         case "date":
             return str(day_of(value))
-        case "period":
-            return period_text(value)
     return str(value)
 
 
 def time_text(slot: int, grain: str, calendar: Calendar) -> str:
     if grain == "period":
-        return period_text(slot)
+        return calendar.periods.text(slot)
     return " ".join(text if name == "date" else f"{name} {text}" for name, text in calendar.parts(slot, grain).items())
 
 

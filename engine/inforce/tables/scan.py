@@ -10,11 +10,11 @@ from typing import Any
 import attrs
 import polars as pl
 
-from inforce.calendar import FIRST_DAY, LAST_DAY, Calendar, day_of, period_of
+from inforce.calendar import FIRST_DAY, LAST_DAY, Calendar, day_of
 from inforce.rulebook.vocabulary import Column
 from inforce.tables.cells.ambiguity import date_order
 from inforce.tables.cells.dates import READERS
-from inforce.tables.cells.ids_and_times import cell_reader, stripped
+from inforce.tables.cells.ids_and_times import cell_reader, stripped, written_as
 from inforce.tables.cells.numbers import narrow_numbers, quick_numbers
 from inforce.tables.distinct import distinct_ids
 from inforce.tables.findings import ROW
@@ -60,7 +60,9 @@ class Scan:
         periods: dict[int | None, list[Any]] = {}
         for cell in self._distinct_times["date", "date"]:
             day = None if cell is None else read(stripped(cell))
-            periods.setdefault(period_of(day_of(day)) if isinstance(day, int) else None, []).append(cell)
+            periods.setdefault(self.calendar.periods.number(day_of(day)) if isinstance(day, int) else None, []).append(
+                cell
+            )
         return periods
 
     def read(self, period: int | None) -> Scanned:
@@ -88,7 +90,8 @@ class Scan:
 
     @cached_property
     def _distinct_times(self) -> dict[tuple[str, str], pl.Series]:
-        return {(own.heading, own.kind): self._distinct(own) for own in self.columns if own.kind in READERS}
+        times = (own for own in self.columns if own.kind in READERS)
+        return {(own.heading, written_as(own.kind, self.calendar)): self._distinct(own) for own in times}
 
     def _distinct(self, column: Column) -> pl.Series:
         name = column.heading
@@ -96,7 +99,7 @@ class Scan:
             cells = self._read_whole().frame[name]
             return distinct_ids(cells) if cells.dtype == pl.Categorical and not cells.has_nulls() else cells.unique()
         if column.kind == "date" and self.schema[name] == pl.Date:
-            # Parquet knows these without reading a row, and they settle the matter for a file of one month.
+            # Parquet knows these without reading a row, and they settle the matter for a file of one period.
             own = pl.col(name)
             first, last, blank = self.sheet.collect(
                 self.cells.select(a=own.min(), b=own.max(), c=own.null_count())
@@ -105,7 +108,7 @@ class Scan:
                 isinstance(first, date)
                 and not blank
                 and FIRST_DAY <= first <= LAST_DAY
-                and period_of(first) == period_of(last)
+                and self.calendar.periods.number(first) == self.calendar.periods.number(last)
             ):
                 return pl.Series(name, [first, last]).unique()
         return self.sheet.collect(self.cells.select(self._general_form(column)[0].unique())).to_series()

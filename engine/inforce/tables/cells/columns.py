@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -83,10 +84,17 @@ class ColumnReader:
                 by_code[code] = value
             parsed = pl.Series(by_code, dtype=reader.dtype).gather(cells.to_physical())
         if parsed.has_nulls():
-            self._refuse(column, cells.cast(pl.String), parsed, reader.wanted)
+            self._refuse(column, cells.cast(pl.String), parsed, reader.wanted, reader.mend)
         return parsed, frozenset(value for value in values if isinstance(value, str))
 
-    def _refuse(self, column: Column, texts: pl.Series, parsed: pl.Series, wanted: str) -> None:
+    def _refuse(
+        self,
+        column: Column,
+        texts: pl.Series,
+        parsed: pl.Series,
+        wanted: str,
+        mend: Callable[[str], str | None] = lambda _: None,
+    ) -> None:
         if not parsed.has_nulls():
             return
         bad = self.frame.select(FILE, ROW, text=texts.str.strip_chars().fill_null("")).filter(parsed.is_null())
@@ -102,7 +110,7 @@ class ColumnReader:
                 )
             if column.kind == "number" and "/" not in row["text"] and read_number(row["text"]) is not None:
                 return f"{column.heading} {shown(row['text'])} is too large to hold exactly", "Check the value's unit."
-            return f"{column.heading} cannot be {shown(row['text'])}", f"Write {wanted}."
+            return f"{column.heading} cannot be {shown(row['text'])}", mend(row["text"]) or f"Write {wanted}."
 
         self.findings.add(
             "data", bad.filter(pl.col("text") != "") if column.optional else bad, ["text"], worded, column.heading

@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable
-from datetime import datetime
+from datetime import date, datetime
 from functools import partial
 
 import attrs
 import polars as pl
 
-from inforce.calendar import Calendar, day_number, period_of
+from inforce.calendar import Calendar, day_number, day_of
 from inforce.diagnostics import listing
 from inforce.rulebook.vocabulary import Column
 from inforce.tables.cells.dates import READERS
@@ -30,16 +30,18 @@ class CellReader:
     read: Callable[[str], int | str | None]
     dtype: pl.DataType
     wanted: str
+    # What to write instead of a cell that was not read, where more can be said than `wanted`.
+    mend: Callable[[str], str | None] = lambda _: None
 
 
 def cell_reader(column: Column, calendar: Calendar, order: str | None = None) -> CellReader:
     """Without an `order`, a date that could be day-first or month-first is not read."""
-    time = partial(_time, column.kind, order)
+    time = partial(_time, written_as(column.kind, calendar), order)
     match column.kind:
         case "date":
             return CellReader(time, pl.Int32(), "a date such as 2012-10-01")
         case "period":
-            return CellReader(time, pl.Int32(), "a month such as 2012-10")
+            return _period_reader(time, calendar)
         case "timestamp":
             return CellReader(time, pl.Int64(), "a date and time to the second, such as 2012-10-01 09:00:00")
         case "hour" | "interval":
@@ -57,7 +59,27 @@ def cell_reader(column: Column, calendar: Calendar, order: str | None = None) ->
 
 
 def most_in(kind: str, calendar: Calendar) -> int:
-    return 24 if kind == "hour" else calendar.intervals_per_hour
+    return (25 if calendar.clock.zone else 24) if kind == "hour" else calendar.intervals_per_hour
+
+
+def written_as(kind: str, calendar: Calendar) -> str:
+    """Any period but a calendar month is written as a date."""
+    return "date" if kind == "period" and not calendar.periods.is_calendar_month else kind
+
+
+def _period_reader(read_day: Callable[[str], int | None], calendar: Calendar) -> CellReader:
+    periods = calendar.periods
+
+    def read(text: str) -> int | None:
+        day = read_day(text)
+        return None if day is None else periods.read(str(day_of(day)))
+
+    def mend(text: str) -> str | None:
+        day = read_day(text)
+        return None if day is None else f"Write {periods.around(day_of(day)).first}, the first day of its period."
+
+    first_day = f"a period's first day, such as {periods.around(date(2012, 10, 1)).first}"
+    return CellReader(read, pl.Int32(), "a month such as 2012-10" if periods.is_calendar_month else first_day, mend)
 
 
 def _id(text: str) -> str | None:
@@ -78,7 +100,7 @@ def _time(kind: str, order: str | None, text: str) -> int | None:
     found = readings.get(order) if order else agreed.pop() if len(agreed) == 1 else None
     if isinstance(found, datetime):
         return day_number(found.date()) * 86_400 + found.hour * 3600 + found.minute * 60 + found.second
-    return None if found is None else period_of(found) if kind == "period" else day_number(found)
+    return None if found is None else day_number(found)
 
 
 def stripped(cell: object) -> str:

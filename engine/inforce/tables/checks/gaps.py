@@ -6,10 +6,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from inforce.calendar import Calendar, Span, day_number, day_of, period_text, spans_text, within_period
+from inforce.calendar import Calendar, Span, day_number, day_of, spans_text, within_period
 from inforce.diagnostics import Diagnostic, Place, counted
 from inforce.rulebook.vocabulary import Table
 from inforce.tables.rows import TIME, TableRows, collected, time_text
+from inforce.tables.times import coarsened
 
 _SHOWN = 5
 
@@ -21,14 +22,15 @@ def can_have_gaps(table: Table) -> bool:
 
 def gaps(table: Table, rows: TableRows, span: Span, calendar: Calendar, place: Place | None) -> Iterator[Diagnostic]:
     if not table.grain or not within_period(table.grain):
-        yield from [_no_rows(table, period_text(span.period), place)] if rows.frame.is_empty() else []
+        period = calendar.periods.text(calendar.period_of(span))
+        yield from [_no_rows(table, period, place)] if rows.frame.is_empty() else []
         return
-    frame, slots, per_day = rows.frame, calendar.slots(span, table.grain), calendar.per_day(table.grain)
-    room = len(calendar.slots(Span.of_period(span.period), table.grain))
+    frame, slots = rows.frame, calendar.slots(span, table.grain)
+    room = len(calendar.slots(calendar.whole_period(span), table.grain))
     if table.series and rows.one_per_series and frame.height == len(rows.ids[table.series]) * room:
         return
-    listed = collected(frame.lazy().select((pl.col(TIME) // per_day).unique()), frame.height).to_series()
-    days = {day for day in listed if day * per_day in slots}
+    listed = collected(frame.lazy().select(coarsened(table.grain, "date", calendar).unique()), frame.height)
+    days = {day for day in listed.to_series() if day_of(day) in span}
     empty = [day_of(day) for day in range(day_number(span.first), day_number(span.last) + 1) if day not in days]
     if not days or (table.series and empty):
         yield _no_rows(table, spans_text(Span(day, day) for day in empty), place)
@@ -47,8 +49,8 @@ def _broken_series(
 ) -> Iterator[Diagnostic]:
     """A series is whole if it has every time of each day on which the table has rows."""
     assert table.grain and table.series
-    per_day, key = calendar.per_day(table.grain), table.series
-    whole = len(days) * per_day
+    slots = [calendar.slots(Span(day_of(day), day_of(day)), table.grain) for day in days]
+    key, whole = table.series, sum(map(len, slots))
     counts = collected(rows.group_by(table.dimensions).len(), height)
     complete = set(counts.filter(pl.col("len") == whole)[key])
     doubtful = [id for id in counts[key].unique() if id not in complete]
@@ -58,7 +60,7 @@ def _broken_series(
     broken = times.filter(pl.col(TIME).list.len() < whole).sort(key)
     found = []
     for id, listed in broken.head(_SHOWN).iter_rows():
-        lacking = sorted({day * per_day + part for day in days for part in range(per_day)} - set(listed))
+        lacking = sorted({slot for own in slots for slot in own} - set(listed))
         run = next((index for index, slot in enumerate(lacking) if slot != lacking[0] + index), len(lacking))
         ends = dict.fromkeys(time_text(slot, table.grain, calendar) for slot in (lacking[0], lacking[run - 1]))
         more = f" and {len(lacking) - run:,} more" if len(lacking) > run else ""

@@ -35,12 +35,28 @@ def keys_are_not_repeated(frame: pl.DataFrame, layout: Layout, findings: Finding
     for row in repeats.head(SHOWN).iter_rows(named=True):
         message = f"{table.name} has a second row for {keys_text(row, table.keys, table.grain, layout.calendar)}"
         first = (("first given", findings.place(row[f"{FILE}-first"], row[f"{ROW}-first"], "")),)
-        hint = "Keep one row, or add them up if both are meant."
+        hint = _repeat_hint(row.get(TIME), layout)
         findings.errors.append(
             Diagnostic("repeated-row", message, findings.place(row[FILE], row[ROW], ""), hint, related=first)
         )
     if repeats.height > SHOWN:
         findings.note_rest("repeated-row", repeats.height - SHOWN, repeats.row(SHOWN, named=True))
+
+
+def _repeat_hint(slot: int | None, layout: Layout) -> str:
+    """Two rows for the hour that the clocks repeat are two hours, and must never be added up."""
+    calendar, grain = layout.calendar, layout.table.grain
+    if slot is not None and grain in ("hour", "interval"):
+        day = calendar.day_at(slot, grain)
+        if calendar.clock.hours_in(day) > 24:
+            return (
+                "The clocks go back that day. If the rows are for different hours, number the day's hours "
+                "from 1 to 25, or give each time its offset from UTC. Otherwise keep one."
+            )
+        # Clocks are changed at night.
+        if not calendar.clock.zone and slot // calendar.per_hour(grain) % 24 in (23, 0, 1, 2, 3):
+            return "Keep one row. If the clocks went back then, both are right, and the calendar needs a 'zone'."
+    return "Keep one row, or add them up if both are meant."
 
 
 def ids_are_listed(
