@@ -45,7 +45,7 @@ def printed(formula):
 
 def shaped(formula):
     """The shape of a formula in a rule that is per period."""
-    shape = Inference(SYMBOLS, UNITS, Calendar(12)).shape(parse(formula), "period")
+    shape = Inference(SYMBOLS, UNITS, Calendar(12), {}).shape(parse(formula), "period")
     keys = ", ".join([*sorted(shape.dimensions), *filter(None, [shape.grain])])
     return f"{unit_text(shape.unit, UNITS) if shape.unit else shape.kind} per [{keys}]"
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 
 import attrs
@@ -26,6 +26,9 @@ class Span:
         if self.last == LAST_DAY:
             return f"from {self.first}"
         return str(self.first) if self.first == self.last else f"{self.first} to {self.last}"
+
+    def __iter__(self) -> Iterator[date]:
+        return (self.first + timedelta(ahead) for ahead in range(self.days))
 
     def __contains__(self, day: date) -> bool:
         return self.first <= day <= self.last

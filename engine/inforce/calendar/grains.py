@@ -15,12 +15,16 @@ def time_columns(grain: str | None) -> tuple[str, ...]:
 
 
 def is_finer(grain: str | None, other: str | None) -> bool:
-    order = (*GRAINS, None)
-    return order.index(grain) < order.index(other)
+    """Any other name is a span's, which counts as longer than a period. None is no time at all."""
+    return _rank(grain) < _rank(other)
+
+
+def _rank(grain: str | None) -> int:
+    return GRAINS.index(grain) if grain in GRAINS else len(GRAINS) + (grain is None)
 
 
 def finest(grains: Iterable[str | None]) -> str | None:
-    return min(filter(None, grains), key=GRAINS.index, default=None)
+    return min(filter(None, grains), key=_rank, default=None)
 
 
 def within_period(grain: str | None) -> bool:

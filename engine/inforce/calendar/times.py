@@ -30,6 +30,17 @@ class Calendar:
     def by_period(self, span: Span) -> list[Span]:
         return [part for number in self.periods.numbers(span) if (part := span.overlap(self.periods.days(number)))]
 
+    def lies_in(self, time: str | None, span: str) -> bool:
+        """Whether each interval, hour, date, period or span of one name is inside a single span of another."""
+        if time == span or span not in self.spans or time is None:
+            return time == span
+        shorter = self.periods if time == "period" else self.spans.get(time)
+        return shorter.lies_in(self.spans[span]) if shorter else time in ("interval", "hour", "date")
+
+    def cycle(self, time: str) -> Cycle:
+        """Of `date`, `period` or one of the spans."""
+        return Cycle("day") if time == "date" else self.periods if time == "period" else self.spans[time]
+
     def per_hour(self, grain: str) -> int:
         return self.intervals_per_hour if grain == "interval" else 1
 

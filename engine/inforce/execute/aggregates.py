@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -16,7 +16,8 @@ from inforce.execute import arithmetic as exact
 from inforce.execute.arithmetic import Ratio, Scaled, Value
 from inforce.execute.compiler import Compiler
 from inforce.execute.rows import list_rows
-from inforce.execute.scope import VALUE, Domain, Lacking, Scope, Source, Tabulated, key_columns
+from inforce.execute.scope import VALUE, Domain, Lacking, Scope, Source, Tabulated, key_columns, stacked
+from inforce.execute.selection import selected
 from inforce.plan.functions import Aggregate, Terms
 from inforce.tables.rows import TIME, collected
 
@@ -26,8 +27,8 @@ _SLICE = 10_000_000
 
 
 def aggregate(source: Source, step: Aggregate, members: pl.DataFrame | None) -> Tabulated:
-    partials = []
-    for terms in step.terms:
+    partials = [_of_selected(source, step, members)] if step.selection else []
+    for terms in () if step.selection else step.terms:
         rows = list_rows(source, terms.rows, members)
         for start in range(0, max(rows.frame.height, 1), _SLICE):
             partials.append(_partial(source, step, terms, attrs.evolve(rows, frame=rows.frame.slice(start, _SLICE))))
@@ -45,19 +46,12 @@ def aggregate(source: Source, step: Aggregate, members: pl.DataFrame | None) -> 
     return Tabulated(frame, step.groups, step.grain, {VALUE: form}, step.absent_is_zero)
 
 
-def stacked(parts: Sequence[Tabulated]) -> Tabulated:
-    if len(parts) == 1:
-        return parts[0]
-    frames, forms = [part.frame for part in parts], {}
-    for name in parts[0].values:
-        columns = exact.aligned([part.values[name] for part in parts])
-        frames = [frame.with_columns(value.expr.alias(name)) for frame, value in zip(frames, columns, strict=True)]
-        forms[name] = exact.moved(columns[0], pl.col(name))
-    shared = [name for name in frames[0].columns if all(name in frame.columns for frame in frames)]
-    frame = pl.concat(frame.select(shared) for frame in frames)
-    return attrs.evolve(
-        parts[0], frame=frame, values=forms, ids={}, absent_is_zero=all(p.absent_is_zero for p in parts)
-    )
+def _of_selected(source: Source, step: Aggregate, members: pl.DataFrame | None) -> Tabulated:
+    kept = selected(source, step, members)
+    frame, form = kept.frame.select(*kept.keys, VALUE), kept.values[VALUE]
+    if step.name != "percentile":
+        frame, form = _reduced(frame.lazy(), kept.keys, form, step.name, frame.height, pl.len())
+    return Tabulated(frame, step.groups, step.grain, {VALUE: form})
 
 
 def _partial(source: Source, step: Aggregate, terms: Terms, rows: Domain) -> Tabulated:

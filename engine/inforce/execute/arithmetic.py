@@ -251,3 +251,11 @@ def _exactly(function: Callable[..., Any], operands: Sequence[Value]) -> pl.Expr
 
     joined = pl.concat_str([_fraction_text(operand) for operand in operands], separator=" ")
     return joined.map_batches(apply, return_dtype=pl.String, is_elementwise=True)
+
+
+def sortable(column: pl.Series, form: Value) -> pl.Series:
+    if isinstance(form, Ratio):
+        numbers = cells(column, form)
+        ranks = {number: rank for rank, number in enumerate(sorted(set(numbers) - {None}))}
+        return pl.Series(column.name, [ranks.get(number) for number in numbers], pl.Int64)
+    return column.cast(pl.String) if column.dtype == pl.Categorical else column

@@ -170,6 +170,10 @@ OPERATIONS: dict[str, Callable[..., Value]] = {
     "or": lambda a, b: Plain(a.expr | b.expr),
     "not": lambda a: Plain(~a.expr),
     "only": lambda condition, x: exact.moved(x, pl.when(condition.expr).then(x.expr)),
+    "given": lambda *values: exact.moved(
+        values[-1], pl.when(*(own.expr.is_not_null() for own in values)).then(values[-1].expr)
+    ),
+    "or_else": lambda value, otherwise: exact.choose(value.expr.is_null(), otherwise, value),
     "is_missing": lambda x: Plain(x.expr.is_null()),
     "later": lambda time, steps: Plain(time.expr + steps.expr),
 }

@@ -13,6 +13,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from typing import Any
 
 import attrs
 import polars as pl
@@ -20,7 +21,7 @@ import polars as pl
 from inforce.calendar import Span, within_period
 from inforce.diagnostics import InforceError
 from inforce.execute import arithmetic as exact
-from inforce.execute.aggregates import aggregate, stacked
+from inforce.execute.aggregates import aggregate
 from inforce.execute.arithmetic import Plain, Scaled, Value
 from inforce.execute.checks import enforce
 from inforce.execute.compiler import evaluate
@@ -28,16 +29,17 @@ from inforce.execute.ids import Ids
 from inforce.execute.missing_inputs import why_missing
 from inforce.execute.ordered import in_order
 from inforce.execute.rows import list_rows
-from inforce.execute.scope import NO_KEYS, VALUE, Domain, Lacking, Tabulated
+from inforce.execute.scope import NO_KEYS, VALUE, Domain, Lacking, Tabulated, stacked
+from inforce.execute.selection import ranked
 from inforce.plan.backlog import Backlog
 from inforce.plan.constants import VARIES, Cell
-from inforce.plan.functions import Aggregate, Function, Ordered
+from inforce.plan.functions import Aggregate, Function, Ordered, Ranked
 from inforce.plan.plans import Plan
 from inforce.plan.rows import Among, Rows
 from inforce.plan.sparsity import nonzero
-from inforce.plan.steps import Cases, Defined, Earlier, Read, Step
+from inforce.plan.steps import ZERO, Cases, Defined, Earlier, Outer, Picked, Read, Site, Step
 from inforce.rulebook.timeline.versions import Timeline
-from inforce.rulebook.vocabulary import Table
+from inforce.rulebook.vocabulary import Column, Table, Vocabulary
 from inforce.tables.data import Data
 from inforce.tables.rows import TIME, TableRows, during, largest
 
@@ -54,7 +56,7 @@ class _Held:
 
 class Executor:
     def __init__(self, timeline: Timeline, data: Data, reached: set[object] | None = None) -> None:
-        self.calendar, self.vocabulary, self.data = timeline.book.calendar, timeline.vocabulary, data
+        self.calendar, self.vocabulary, self.data = timeline.book.calendar, _with_outer_keys(timeline.vocabulary), data
         self.reached = reached
         # Functions that were worked out in another process, by address.
         self.prepared: dict[Hashable, Tabulated] = {}
@@ -81,6 +83,10 @@ class Executor:
         frame = frame.drop_nulls(rows.dimensions) if rows.dimensions else frame
         return Tabulated(frame, rows.dimensions, rows.grain, {VALUE: forms[VALUE]})
 
+    def nothing(self, dimensions: tuple[str, ...], span: Span) -> Tabulated:
+        """A result by date with no rows."""
+        return self._at(ZERO, Rows((), dimensions, "date", span, Site("", None, "", span, "date")), None)
+
     def require(self, plan: Plan, rows: Domain) -> None:
         """Says what the result lacks, if it is missing at any of these rows."""
         with self._explained():
@@ -95,6 +101,11 @@ class Executor:
             frame, forms = evaluate(self, {VALUE: step}, NO_KEYS)
             self._singles[step] = exact.cells(frame[VALUE], forms[VALUE])[0]
         return self._singles[step]
+
+    def distinct(self, step: Step, rows: Rows) -> list[Any]:
+        with self._explained():
+            frame, forms = evaluate(self, {VALUE: step}, list_rows(self, rows))
+        return exact.cells(frame[VALUE].drop_nulls().unique().sort(), forms[VALUE])
 
     def read(self, read: Read) -> Tabulated:
         table, span = read.table, read.span
@@ -154,7 +165,8 @@ class Executor:
         return self._steps(step)[step][1]
 
     def _steps(self, step: Step) -> dict[Step, tuple[pl.DataFrame | None, Tabulated]]:
-        return self._held[self.calendar.period_of(_span_of(step)) if within_period(step.grain) else None].steps
+        is_kept = not within_period(step.grain) or (isinstance(step, Defined) and step.is_carried)
+        return self._held[None if is_kept else self.calendar.period_of(_span_of(step))].steps
 
     def _carry(self, step: Defined, members: pl.DataFrame | None) -> None:
         try:
@@ -170,6 +182,18 @@ class Executor:
         match step:
             case Aggregate():
                 return aggregate(self, step, members)
+            case Ranked():
+                return ranked(self, step, members)
+            case Picked():
+                table = self._at(step.value, Rows(nonzero(step.value), keys, None, step.span, step.site), None)
+                return attrs.evolve(table, frame=table.frame.filter(pl.col(VALUE).fill_null(True)))
+            case Outer():
+                inner = tuple(sorted(step.value.dimensions))
+                table = self._at(
+                    step.value, Rows(nonzero(step.value), inner, step.value.grain, step.span, step.site), members
+                )
+                frame = table.frame.rename({TIME: step.key}) if step.key else table.frame.drop(TIME)
+                return attrs.evolve(table, frame=frame, dimensions=keys, grain=None)
             case Ordered():
                 return in_order(self, step, members)
             case Among():
@@ -211,6 +235,13 @@ class Executor:
             yield
         except Lacking as lacking:
             raise InforceError(*why_missing(self, lacking.step, lacking.rows, lacking.site)) from None
+
+
+def _with_outer_keys(vocabulary: Vocabulary) -> Vocabulary:
+    """The keys of the row being worked out stand beside a term's own under a name that starts with @."""
+    times = {name: Column(name, name, name) for name in ("hour", "interval")}
+    outer = {f"@{name}": attrs.evolve(own, name=f"@{name}") for name, own in {**vocabulary.dimensions, **times}.items()}
+    return attrs.evolve(vocabulary, dimensions={**vocabulary.dimensions, **outer})
 
 
 def _span_of(step: Step) -> Span:

@@ -14,7 +14,7 @@ from inforce.execute.needed_rows import merged, narrowed, needs, with_conditions
 from inforce.execute.scope import Domain, Source, describe
 from inforce.formula.printer import to_text
 from inforce.plan.constants import MAX_BITS
-from inforce.plan.functions import Function, Ordered
+from inforce.plan.functions import Function, Ordered, Selection
 from inforce.plan.steps import ZERO, Apply, Calculated, Cases, Column, Missing, Site, Step, walk
 from inforce.rulebook.vocabulary import Table
 from inforce.tables.findings import SHOWN
@@ -82,8 +82,20 @@ class _Blame:
                 )
                 if zero.frame.is_empty() and not any(below):
                     self._too_long(step, rows, site)
+            case Function(selection=Selection() as kept) if not any(below) and step.source is not None:
+                causes = [f"fewer than {kept.days} days to take"] * bool(kept.days) + [
+                    "terms that differ but are tied at its cut"
+                ] * bool(kept.top)
+                hint = "Widen its window. " * bool(kept.days) + "Add a further key to its order." * bool(kept.top)
+                self._fault(
+                    "missing-data", f"{step.source.label}(...) has {', or '.join(causes)}", hint.strip(), rows, site
+                )
             case Function() if not any(below) and not step.absent_is_zero and step.source is not None:
-                term = step.source.arguments[0].children[0] if step.name == "percentile" else step.source.arguments[0]
+                term = (
+                    step.source.arguments[0].children[0]
+                    if step.name in ("percentile", "rank")
+                    else step.source.arguments[0]
+                )
                 message = f"there are no rows to take the {step.name} of {to_text(term)} over"
                 message = (
                     f"{to_text(term)} has no row to take a {step.name} at" if isinstance(step, Ordered) else message

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 import attrs
 import polars as pl
 
-from inforce.calendar import Span
+from inforce.calendar import Span, day_number
 from inforce.execute import arithmetic as exact
 from inforce.execute.compiler import Compiler, evaluate, rows_where
 from inforce.execute.rows import list_rows
@@ -18,7 +18,7 @@ from inforce.execute.scope import NO_KEYS, ONE_ROW, Domain, Scope, Source, key_c
 from inforce.plan.constants import DECIDING
 from inforce.plan.functions import Function, HasTerms, Terms
 from inforce.plan.sparsity import lists_itself
-from inforce.plan.steps import Apply, Branch, Cases, Earlier, LookUp, Site, Step
+from inforce.plan.steps import Apply, Branch, Cases, Earlier, LookUp, Outer, Site, Step
 from inforce.tables.rows import TIME, collected, during
 from inforce.tables.times import coarsened
 
@@ -49,6 +49,8 @@ def needs(
             yield from ((key, rows, None) for key in step.keys.values())
             if wanted(step.value):
                 yield step.value, looked_up_rows(source, step, rows), None
+        case Outer():
+            yield step.value, outer_rows(step, rows), None
         case HasTerms():
             return
         case Earlier():
@@ -114,19 +116,25 @@ def earlier_rows(source: Source, step: Earlier, rows: Domain) -> Iterator[tuple[
             yield span, part, Domain(own, rows.dimensions, step.time)
 
 
+def outer_rows(step: Outer, rows: Domain) -> Domain:
+    time = pl.col(step.key) if step.key else pl.lit(day_number(step.span.last), pl.Int32)
+    dimensions = tuple(name for name in rows.dimensions if name != step.key)
+    return Domain(rows.frame.with_columns(time.alias(TIME)).select(*dimensions, TIME), dimensions, step.value.grain)
+
+
 def term_rows(
     source: Source, step: Function, terms: Terms, rows: Domain, thinned: Thinning = lambda rows: rows
 ) -> Domain:
     """The rows that a function takes in, for the groups that `rows` belong to."""
-    keys, groups = key_columns(step.groups, step.grain), narrowed(source, rows, step).frame
+    grain, groups = step.group_grain, narrowed(source, rows, step).frame
+    keys = key_columns(step.groups, grain)
+    if grain and TIME in keys:
+        groups = groups.with_columns(coarsened(step.grain, grain, source.calendar))
     members = None if lists_itself(step) else groups.select(step.groups).drop_nulls().unique()
     found = thinned(list_rows(source, terms.rows, members))
     if not keys:
         return found
-    ours = [
-        coarsened(found.grain, step.grain, source.calendar) if step.grain and key == TIME else pl.col(key)
-        for key in keys
-    ]
+    ours = [coarsened(found.grain, grain, source.calendar) if grain and key == TIME else pl.col(key) for key in keys]
     frame = found.frame.lazy().join(groups.lazy().select(keys).unique(), left_on=ours, right_on=keys, how="semi")
     return attrs.evolve(found, frame=collected(frame, found.frame.height))
 

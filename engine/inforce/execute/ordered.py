@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import polars as pl
 
-from inforce.execute import arithmetic as exact
 from inforce.execute.apportion import apportioned, require_takers
-from inforce.execute.arithmetic import Ratio, Value
+from inforce.execute.arithmetic import sortable
 from inforce.execute.compiler import evaluate
 from inforce.execute.groups import GROUP, TAKEN, WEIGHT
 from inforce.execute.rows import list_rows
@@ -28,7 +27,7 @@ def in_order(source: Source, step: Ordered, members: pl.DataFrame | None) -> Tab
         raise Lacking(terms.weight or terms.value, Domain(lacking, rows.dimensions, rows.grain), step.site)
     frame, groups = frame.filter(~keyless), [key for key in rows.keys if key not in step.over]
     frame = frame.with_columns(
-        *(_sortable(frame[name], form) for name, form in forms.items() if name.startswith("#order")),
+        *(sortable(frame[name], form) for name, form in forms.items() if name.startswith("#order")),
         (pl.struct(pl.col(key).to_physical() for key in groups).rank("dense") if groups else pl.lit(0)).alias(GROUP),
     )
     if terms.weight:
@@ -37,11 +36,3 @@ def in_order(source: Source, step: Ordered, members: pl.DataFrame | None) -> Tab
     else:
         frame, form = accumulated(source, step, frame, forms[VALUE])
     return Tabulated(frame.select(*rows.keys, VALUE), rows.dimensions, rows.grain, {VALUE: form}, step.absent_is_zero)
-
-
-def _sortable(column: pl.Series, form: Value) -> pl.Series:
-    if isinstance(form, Ratio):
-        numbers = exact.cells(column, form)
-        ranks = {number: rank for rank, number in enumerate(sorted(set(numbers) - {None}))}
-        return pl.Series(column.name, [ranks.get(number) for number in numbers], pl.Int64)
-    return column.cast(pl.String) if column.dtype == pl.Categorical else column

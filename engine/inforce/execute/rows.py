@@ -76,7 +76,9 @@ class _Lister:
             return Domain(ONE_ROW.head(len(found)), dimensions, grain)
         if found:
             return Domain(pl.concat(domain.frame.select(keys) for domain in found).unique(), dimensions, grain)
-        types = {name: pl.Int64 if known[name].kind == "number" else pl.Categorical for name in dimensions}
+        types = {
+            name: {"number": pl.Int64, "text": pl.Categorical}.get(known[name].kind, pl.Int32) for name in dimensions
+        }
         return Domain(pl.DataFrame(schema={key: types.get(key, pl.Int32) for key in keys}), dimensions, grain)
 
     def dense_count(self) -> int:

@@ -9,6 +9,7 @@ import attrs
 import polars as pl
 
 from inforce.calendar import Calendar, within_period
+from inforce.execute import arithmetic as exact
 from inforce.execute.arithmetic import V, Value, measured, moved
 from inforce.plan.constants import Cell
 from inforce.plan.rows import Fixed, Rows
@@ -185,8 +186,23 @@ def key_expr(key: str | Fixed) -> pl.Expr:
 
 def describe(source: Source, row: Mapping[str, Any], dimensions: Sequence[str], grain: str | None, period: int) -> str:
     """A row's keys as a user would write them."""
-    keys = [source.vocabulary.dimensions[name] for name in dimensions if row[name] is not None]
+    keys = [source.vocabulary.dimensions[name] for name in dimensions if row[name] is not None and name[0] != "@"]
     text = keys_text(row, keys, grain if within_period(grain) else None, source.calendar)
     return ", ".join(
         filter(None, [text, source.calendar.periods.text(period) if grain == "period" or not text else ""])
+    )
+
+
+def stacked(parts: Sequence[Tabulated]) -> Tabulated:
+    if len(parts) == 1:
+        return parts[0]
+    frames, forms = [part.frame for part in parts], {}
+    for name in parts[0].values:
+        columns = exact.aligned([part.values[name] for part in parts])
+        frames = [frame.with_columns(value.expr.alias(name)) for frame, value in zip(frames, columns, strict=True)]
+        forms[name] = exact.moved(columns[0], pl.col(name))
+    shared = [name for name in frames[0].columns if all(name in frame.columns for frame in frames)]
+    frame = pl.concat(frame.select(shared) for frame in frames)
+    return attrs.evolve(
+        parts[0], frame=frame, values=forms, ids={}, absent_is_zero=all(p.absent_is_zero for p in parts)
     )

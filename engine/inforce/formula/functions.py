@@ -8,9 +8,10 @@ from typing import Any
 import attrs
 
 from inforce.calendar import day_of
+from inforce.calendar.dates import add_months, whole_years
 from inforce.formula.tree import Call, Node
 
-_AGGREGATE_OPTIONS = ("over", "where", "from", "to")
+_AGGREGATE_OPTIONS = ("over", "where", "from", "to", "last", "top", "order")
 # Inside apportion's order, the part of a share that rounding down cut off.
 REMAINDER = "remainder"
 
@@ -68,7 +69,7 @@ FUNCTIONS = {
     "listed": Function("listed(table)", "Whether the table has a row at these keys."),
     "previous": Function(
         "previous(x) or previous(x, steps)",
-        "A variable, column or table one or more of its own intervals, hours, dates or periods earlier.",
+        "A variable, column or table one or more of its own intervals, hours, dates, periods or spans earlier.",
         range(1, 3),
     ),
     "running_total": _ordered(
@@ -86,9 +87,16 @@ FUNCTIONS = {
         "by",
         "step",
     ),
+    "rank": Function(
+        "rank(descending(x), over = dimensions)",
+        "1 plus the number of others that come before it. Over a time, `within` names the date, period or span.",
+        options=("over", "within", "where"),
+        required=("over",),
+    ),
+    "outer": Function("outer(x)", "Inside a function over dimensions, the value of x at the row being worked out."),
     "ascending": Function("ascending(x)", "In an order: smallest, earliest or alphabetically first comes first."),
     "descending": Function("descending(x)", "In an order: largest or latest comes first."),
-    "duration": Function("duration(interval)", "The length in h of an interval, hour, date or period."),
+    "duration": Function("duration(interval)", "The length in h of an interval, hour, date, period or span."),
     "hour_of_day": _calculated(
         "hour_of_day(hour)",
         "The hour ending on the local clock, 1 to 24. An hour that the clock repeats has one number.",
@@ -106,9 +114,36 @@ FUNCTIONS = {
         "whole",
         lambda calendar, period: calendar.periods.days(period).first.month,
     ),
+    "year": _calculated("year(date)", "The year of a date.", "date", "whole", lambda _, day: day_of(day).year),
+    "month": _calculated("month(date)", "A date's month, 1 to 12.", "date", "whole", lambda _, day: day_of(day).month),
+    "day_of_month": _calculated(
+        "day_of_month(date)", "A date's day, 1 to 31.", "date", "whole", lambda _, day: day_of(day).day
+    ),
+    "first_day": Function("first_day(period)", "The first date of a period or a span."),
+    "last_day": Function("last_day(period)", "The last date of a period or a span."),
+    "add_days": Function(
+        "add_days(date, days, where = condition)",
+        "A later date, or for a negative count an earlier one. With `where`, only the days on which it holds count.",
+        range(2, 3),
+        ("where",),
+    ),
+    "add_months": _calculated(
+        "add_months(date, months)",
+        "The same day of another month, or that month's last.",
+        "date number",
+        "date",
+        lambda _, day, months: add_months(day, months),
+    ),
+    "whole_years": _calculated(
+        "whole_years(first, date)",
+        "The years completed between two dates, as in an age.",
+        "date date",
+        "whole",
+        lambda _, first, day: whole_years(first, day),
+    ),
 }
 
-ORDERED = ("running_total", "increment", "apportion")
+ORDERED = ("running_total", "increment", "apportion", "rank")
 DIRECTIONS = ("ascending", "descending")
 
 
@@ -118,3 +153,8 @@ def is_aggregate(node: Node) -> bool:
 
 def is_ordered(node: Node) -> bool:
     return isinstance(node, Call) and node.label in ORDERED
+
+
+def reaches_other_days(node: Call) -> bool:
+    """Whether it reads days outside the time that its formula is worked out for. `previous` is not counted."""
+    return bool({"from", "last", "within"} & node.options.keys()) or (node.label == "add_days" and bool(node.options))

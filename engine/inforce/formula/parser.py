@@ -184,7 +184,7 @@ def _check_signature(call: Call) -> None:
     required, counts = function.required, function.arguments
     if call.label in ("min", "max"):
         required, counts = (("over",), range(1, 2)) if call.options else ((), counts[1:])
-    if {"from", "to"} & call.options.keys():
+    if {"from", "to"} & call.options.keys() and "last" not in call.options:
         required += ("from", "to")
     if missing := [option for option in required if option not in call.options]:
         raise FormulaError("syntax", f"{call.label} needs {listing(missing)}", call.offset, hint)

@@ -12,14 +12,16 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 import attrs
 
 from inforce.calendar import GRAINS, is_finer
-from inforce.formula.functions import DIRECTIONS, ORDERED, is_aggregate
+from inforce.formula.functions import DIRECTIONS, ORDERED, is_aggregate, reaches_other_days
 from inforce.formula.shapes import Symbol
 from inforce.formula.tree import Call, Node, Number, Operation, Reference
 from inforce.formula.units import HOURS, Unit
 
-# One for each of GRAINS.
+# Every span counts as one time, longer than the others.
+_TIMES = (*GRAINS, "span")
+# One for each of those.
 Exponents = tuple[int, ...]
-_NONE: Exponents = (0,) * len(GRAINS)
+_NONE: Exponents = (0,) * len(_TIMES)
 # The functions whose value is made of their arguments' values, with the arguments that count.
 _OF_THE_FIRST = ("abs", "floor", "previous", "mean", "sum", "percentile", *DIRECTIONS, *ORDERED)
 _PASSED_ON = {"if": slice(1, None), "min": slice(None), "max": slice(None), **dict.fromkeys(_OF_THE_FIRST, slice(1))}
@@ -83,13 +85,20 @@ class _RepetitionFinder:
     def use(self, terms: _Terms, grain: str | None) -> None:
         for exponents, factors in terms.items() if grain else ():
             for name, offset in factors.above:
-                own = self.symbols[name].shape.grain
-                if grain and own and is_finer(grain, own) and exponents[GRAINS.index(own)] > 0 and not self.depth:
+                own = self.symbols[name].shape.time
+                if (
+                    grain
+                    and own
+                    and is_finer(grain, own)
+                    and exponents[_TIMES.index(_counted_as(own))] > 0
+                    and not self.depth
+                ):
                     self.found.append(Repetition(name, offset, own, grain))
 
     def terms(self, node: Node, grain: str | None) -> _Terms:
         over = node.over if isinstance(node, Call) and is_aggregate(node) else ()
-        time = next((name for name in over if name in GRAINS), None)
+        spans = (name for name in over if any(name in own.shape.spans for own in self.symbols.values()))
+        time = next((name for name in over if name in GRAINS), None) or next(spans, None)
         # Every part is visited, because a condition or a key may hold a sum of its own.
         parts = [self.terms(child, time or grain) for child in node.children]
         match node:
@@ -111,6 +120,9 @@ class _RepetitionFinder:
             case Call(label="sum" | "count") if time:
                 self.use(parts[0], time)
                 each = dict.fromkeys(parts[0], _Factors())
+                # A window of days is as long as its ends say, whatever the formula's own time.
+                if isinstance(node, Call) and reaches_other_days(node) and grain != "period":
+                    return _product(each, _inverse(_single_term(time)))
                 return _product(each, _product(_single_term(grain), _inverse(_single_term(time))))
             case Call() if node.label in _PASSED_ON:
                 return _sum(parts[: len(node.arguments)][_PASSED_ON[node.label]])
@@ -120,7 +132,7 @@ class _RepetitionFinder:
         symbol = self.symbols.get(node.label)
         if not symbol or not symbol.shape.unit:
             return _single_term(None)
-        unit, grain = symbol.shape.unit, symbol.shape.grain
+        unit, grain = symbol.shape.unit, symbol.shape.time
         if grain and self.accumulates(unit):
             # A length of time is the same length at any shorter time.
             return _single_term(grain, _Factors(frozenset([] if unit == HOURS else [(node.label, node.offset)])))
@@ -134,8 +146,12 @@ class _RepetitionFinder:
         return self._followed[key]
 
 
+def _counted_as(time: str | None) -> str:
+    return time if time in GRAINS else "span"
+
+
 def _single_term(grain: str | None, factors: _Factors | None = None) -> _Terms:
-    return {tuple(int(own == grain) for own in GRAINS): factors or _Factors()}
+    return {tuple(int(bool(grain) and own == _counted_as(grain)) for own in _TIMES): factors or _Factors()}
 
 
 def _sum(parts: Iterable[_Terms]) -> _Terms:

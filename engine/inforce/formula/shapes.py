@@ -24,12 +24,23 @@ class Shape:
     # For text: the dimension whose ids it holds, and the only values it can take where those are fixed.
     family: str | None = None
     choices: tuple[str, ...] = ()
+    # The spans, such as a year or a bill, for each of which it has one value.
+    spans: frozenset[str] = frozenset()
+    # Inside a function over dimensions: what the parts written in outer(...) vary by.
+    outer: Shape | None = None
+
+    @property
+    def time(self) -> str | None:
+        """For a variable, the time or span that it is per."""
+        return self.grain or min(self.spans, default=None)
 
     def spanning(self, parts: Iterable[Shape]) -> Shape:
         """This kind of value, varying by everything that any of the parts varies by."""
         parts = list(parts)
         dimensions = frozenset(name for part in parts for name in part.dimensions)
-        return attrs.evolve(self, dimensions=dimensions, grain=finest(part.grain for part in parts))
+        spans, outers = frozenset(name for part in parts for name in part.spans), [p.outer for p in parts if p.outer]
+        outer = outers[0].spanning(outers) if outers else None
+        return attrs.evolve(self, dimensions=dimensions, grain=finest(p.grain for p in parts), spans=spans, outer=outer)
 
 
 @attrs.frozen

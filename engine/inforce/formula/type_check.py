@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import attrs
 
@@ -32,8 +32,11 @@ MAX_STEPS_BACK = 1200
 class Inference:
     """Infers and caches shapes. `grain` is the unit of time at which the enclosing formula is evaluated."""
 
-    def __init__(self, symbols: Mapping[str, Symbol], units: Mapping[str, Unit], calendar: Calendar) -> None:
-        self.symbols, self.units, self.calendar = symbols, units, calendar
+    def __init__(
+        self, symbols: Mapping[str, Symbol], units: Mapping[str, Unit], calendar: Calendar, owners: Mapping[str, str]
+    ) -> None:
+        """`owners` gives, for each dimension whose ids are spans, the dimension of their owners."""
+        self.symbols, self.units, self.calendar, self.owners = symbols, units, calendar, owners
         self._known: dict[tuple[Node, str | None], Shape] = {}
 
     def shape(self, node: Node, grain: str | None) -> Shape:
@@ -59,6 +62,20 @@ class Inference:
                 hint,
             )
         return shape
+
+    def require_fitting(self, node: Node, shape: Shape, grain: str | None) -> None:
+        """A whole formula may read only the spans that its own time lies in."""
+        if shape.outer:
+            raise _fault("type", "outer(...) stands outside any function over dimensions", node, "Take it away.")
+        self.require_inside(node, shape.spans, grain)
+
+    def require_inside(self, node: Node, spans: Iterable[str], grain: str | None) -> None:
+        for span in sorted(spans):
+            if not self.calendar.lies_in(grain, span):
+                message = f"this varies by {span}, and {f'a {grain} may not lie' if grain else 'there is no time that lies'} in one"
+                raise _fault(
+                    "dimension", message, node, f"Add it up with sum(..., over = {span}), or put {span} in 'per'."
+                )
 
     def symbol(self, node: Node) -> Symbol:
         if node.label not in self.symbols:
@@ -117,7 +134,11 @@ class Inference:
                 raise _fault("type", f"a {both.kind} has no size to compare", node, "Use ==, != or in.")
             return CONDITION.spanning([both])
         first = self.shape(operands[0], grain)
-        if operator in ("+", "-") and first.kind in ("date", "period"):
+        if operator in ("+", "-") and first.kind == "date":
+            if operator == "-" and (other := self.shape(operands[1], grain)).kind == "date":
+                return Shape("number", PLAIN).spanning([first, other])
+            return first.spanning([first, self._count(operands[1], grain)])
+        if operator in ("+", "-") and first.kind == "period":
             if not (isinstance(operands[1], Number) and operands[1].label.isdigit() and len(operands[1].label) < 5):
                 raise _fault("type", f"a {first.kind} moves only by a whole number", node, f"Write {first.kind} - 1.")
             return first
@@ -149,50 +170,161 @@ class Inference:
             if found[1] > MAX_STEPS_BACK:
                 raise _fault("limit", f"previous goes back at most {MAX_STEPS_BACK:,} steps", node, "Use a window.")
             symbol = self.symbol(found[0])
-            if symbol.role == "time" or symbol.shape.grain is None:
+            if symbol.shape.time in self.owners and (found[1] > 1 or symbol.shape.kind != "number"):
+                hint = "Give the previous one's number a variable, and read previous of that."
+                raise _fault("type", f"previous reads only a number, one {symbol.shape.time} back", node, hint)
+            if symbol.role == "time" or symbol.shape.time is None:
                 raise _fault("dimension", f"{found[0].label} has no earlier values", node, usage)
             return self.shape(found[0], grain)
         if (function := FUNCTIONS[name]).calculate:
             shapes = [self.expect(kind, own, grain) for kind, own in zip(function.takes, arguments, strict=True)]
+            for kind, own in list(zip(function.takes, arguments, strict=True))[1:] if function.gives == "date" else ():
+                if kind == "number":
+                    self._count(own, grain)
             kinds = {"whole": Shape("number", PLAIN), "number": Shape("number", shapes[0].unit)}
             return kinds.get(function.gives, Shape(function.gives)).spanning(shapes)
+        if name == "outer":
+            if any(isinstance(own, Call) and (own.options or own.label == "outer") for own in arguments[0].walk()):
+                raise _fault("type", "outer takes no function over dimensions or days", node, "Give that a variable.")
+            shape = self.shape(arguments[0], grain)
+            return attrs.evolve(shape.spanning([]), outer=shape)
+        if name == "add_days":
+            return self._add_days(node, grain)
+        if name in ("duration", "first_day", "last_day") and arguments[0].label in (*self.owners, *self.calendar.spans):
+            of_span = Shape("number", HOURS) if name == "duration" else Shape("date")
+            return of_span.spanning([self.shape(arguments[0], grain)])
+        if name in ("first_day", "last_day"):
+            return Shape("date").spanning([self.expect("period", arguments[0], grain)])
         if name == "duration":
             if not isinstance(arguments[0], Reference) or arguments[0].label not in GRAINS:
-                raise _fault("type", "duration takes interval, hour, date or period", node, usage)
+                raise _fault("type", "duration takes interval, hour, date, period or a span", node, usage)
             varying = ("date", "period") if self.calendar.clock.zone else ("period",)
             return Shape("number", HOURS, grain=arguments[0].label if arguments[0].label in varying else None)
         raise _fault("type", f"{name} only states an order", node, "Use it after 'order =' or in percentile.")
 
+    def _count(self, node: Node, grain: str | None) -> Shape:
+        shape = self.expect("number", node, grain)
+        if shape.unit not in (None, PLAIN):
+            message = f"a date moves by a plain number, but {_quoted(node)} is in {unit_text(shape.unit, self.units)}"
+            raise _fault("unit", message, node, "Declare it with unit 1.")
+        return shape
+
+    def _add_days(self, node: Call, grain: str | None) -> Shape:
+        start, count = self.expect("date", node.arguments[0], grain), self._count(node.arguments[1], grain)
+        for where in self._where(node):
+            self._require_by_date(where, "add_days", "Give the condition a variable per date.")
+            self._require_single(node.arguments[1], count)
+        return start.spanning([start, count])
+
+    def _require_by_date(self, where: Node, what: str, hint: str) -> None:
+        shape = self.expect("condition", where, "date")
+        if shape.dimensions or shape.outer or is_finer(shape.grain, "date") or shape.spans & self.owners.keys():
+            raise _fault("dimension", f"the condition of {what} may vary only by date", where, hint)
+
+    def _require_single(self, node: Node, shape: Shape) -> None:
+        if shape.dimensions or shape.outer or is_finer(shape.grain, "period"):
+            raise _fault("dimension", f"{_quoted(node)} may vary only by period", node, "Use a single value.")
+
+    def is_day_window(self, node: Call, grain: str | None) -> bool:
+        return "last" in node.options or (
+            "from" in node.options and self.shape(node.options["from"], grain).kind == "date"
+        )
+
+    def time_of(self, node: Call, grain: str | None) -> str | None:
+        """The time or span that a function runs over. In a formula with a time, a register's spans are such a time."""
+        spans = (name for name in node.over if name in self.owners and grain and not is_ordered(node))
+        return self._time_among(node) or next(spans, None)
+
     def _aggregate(self, node: Call, grain: str | None) -> Shape:
-        time = self._time_among(node)
-        windowed = "from" in node.options
-        if windowed and (grain != "period" or not time):
-            hint = "Use it in an amount per period, with a time such as 'hour' in its over."
-            raise _fault("dimension", "a window runs over the times of whole periods", node, hint)
-        if time and not windowed and not (grain and is_finer(time, grain)):
-            message = f"{node.label} over {time} needs an amount that is per a longer time"
-            raise _fault("dimension", message, node, "Put a longer time in 'per', or take the time out of 'over'.")
+        time = self.time_of(node, grain)
+        own = self._window(node, time, grain) if self.is_day_window(node, grain) else self._own_time(node, time, grain)
         inner = time or grain
         if node.label == "count":
             body = Shape("number", PLAIN).spanning([self.expect("condition", node.arguments[0], inner)])
         elif node.label in ("min", "max"):
-            body = self._require_orderable(node, self.shape(node.arguments[0], inner))
+            body = self._sized(node, self.shape(node.arguments[0], inner))
         else:
             measured = self._direction(node.arguments[0]) if node.label == "percentile" else node.arguments[0]
             body = self.expect("number", measured, inner)
-        whole = body.spanning([body, *(self.expect("condition", where, inner) for where in self._where(node))])
+        parts = [body, *(self.expect("condition", where, inner) for where in self._where(node))]
+        parts += [self._alike(node, [self._direction(item)], inner) for item in node.listed("order")]
+        if time in self.owners:
+            parts.append(Shape("text", dimensions=frozenset([time, self.owners[time]])))
+        whole = body.spanning(parts)
+        if "order" in node.options and "top" not in node.options:
+            raise _fault(
+                "type", "an order is used only with top", node.options["order"], "Add top = N, or take it out."
+            )
         if time and is_finer(whole.grain, time):
             hint = f"Write over = {whole.grain}, or add it up first."
             raise _fault("dimension", f"the terms vary by {whole.grain}, but are taken by {time}", node, hint)
-        fixed = [(node.options[end], "period") for end in ("from", "to") if windowed]
-        for option, kind in [*fixed, *((share, "number") for share in node.arguments[1:])]:
-            shape = self.expect(kind, option, grain)
-            if shape.dimensions or is_finer(shape.grain, "period"):
-                raise _fault("dimension", f"{_quoted(option)} may vary only by period", option, "Use a single value.")
+        for single in (*node.arguments[1:], *node.listed("top"), *node.listed("last")):
+            self._require_single(single, self.expect("number", single, grain))
         self._require_varying(node, whole)
-        return attrs.evolve(whole, dimensions=whole.dimensions - set(node.over), grain=grain if time else whole.grain)
+        terms = attrs.evolve(whole, dimensions=whole.dimensions - set(node.over), outer=None)
+        if time:
+            # Each term reads the calendar's spans at its own time. A register's span stays that of the whole formula.
+            self.require_inside(node, whole.spans - self.owners.keys(), time)
+            terms = attrs.evolve(terms, grain=None, spans=whole.spans & self.owners.keys() - {time})
+        return terms.spanning([terms, own, *([whole.outer] if whole.outer else [])])
+
+    def _own_time(self, node: Call, time: str | None, grain: str | None) -> Shape:
+        """What a function with no window of days varies by, for running over the formula's own time or whole periods."""
+        if "from" in node.options:
+            if grain != "period" or not time or time not in GRAINS:
+                hint = "Use it in an amount per period with a time in its over, or give the window's ends as dates."
+                raise _fault("dimension", "a window of periods runs over the times of whole periods", node, hint)
+            for end in (node.options["from"], node.options["to"]):
+                self._require_single(end, self.expect("period", end, grain))
+        elif time and not self._has_many(grain, time):
+            message = f"{node.label} over {time} needs an amount that is per a longer time"
+            raise _fault("dimension", message, node, "Put a longer time in 'per', or take the time out of 'over'.")
+        return _varying_by(grain if time else None)
+
+    def _has_many(self, grain: str | None, time: str) -> bool:
+        if time not in GRAINS:
+            return grain is not None and grain != time and not is_finer(grain, "date")
+        if grain in GRAINS or grain is None:
+            return grain is not None and is_finer(time, grain)
+        return time != "period" or self.calendar.lies_in("period", grain)
+
+    def _window(self, node: Call, time: str | None, grain: str | None) -> Shape:
+        """What the ends of a window of days vary by."""
+        if not is_finer(time, "period"):
+            raise _fault(
+                "dimension", "a window of days runs over dates, hours or intervals", node, "Put one in 'over'."
+            )
+        ends = [self.expect("date", node.options[end], grain) for end in ("from", "to") if end in node.options]
+        if any(is_finer(end.grain, "date") or end.outer for end in ends):
+            raise _fault("dimension", "the ends of a window may vary only by date and by id", node, "Use other ends.")
+        if "to" not in node.options:
+            if not grain or grain in self.owners:
+                raise _fault("dimension", "this window needs its last day", node, "Add to = a date.")
+            ends.append(_varying_by("date" if is_finer(grain, "date") else grain))
+        if "from" not in node.options:
+            for where in self._where(node):
+                self._require_by_date(where, "a window with no first day", "Add from = a date, far enough back.")
+        return ends[0].spanning(ends)
+
+    def _rank(self, node: Call, grain: str | None) -> Shape:
+        time, within = self._time_among(node), node.options.get("within")
+        allowed = [name for name in ("date", "period", *self.calendar.spans) if time and self._has_many(name, time)]
+        if (time or within is not None) and (time not in GRAINS or within is None or within.label not in allowed):
+            hint = f"Add within = {' or '.join(allowed)}." if allowed else "Put a shorter time in 'over'."
+            raise _fault("dimension", "a rank over a time, and no other, says within which longer time", node, hint)
+        inner = time or grain
+        value = self._sized(node, self.shape(self._direction(node.arguments[0]), inner))
+        whole = value.spanning([value, *(self.expect("condition", where, inner) for where in self._where(node))])
+        if time and (is_finer(whole.grain, time) or whole.outer or whole.spans & self.owners.keys()):
+            raise _fault(
+                "dimension", f"what is ranked varies by more than its {time} and its ids", node, "Add it up first."
+            )
+        self._require_varying(node, whole)
+        return Shape("number", PLAIN).spanning([whole, _varying_by(time)])
 
     def _ordered(self, node: Call, grain: str | None) -> Shape:
+        if node.label == "rank":
+            return self._rank(node, grain)
         if time := self._time_among(node):
             hint = "Reach earlier times with previous(x) or a window."
             raise _fault("dimension", f"{node.label} cannot run over {time}", node, hint)
@@ -214,6 +346,8 @@ class Inference:
     def _common_shape(self, node: Node, operands: Sequence[Node], grain: str | None) -> Shape:
         """The shape shared by values that are added, compared or chosen between."""
         first = self.shape(operands[0], grain)
+        if first.kind == "span":
+            raise _fault("type", "a span is not a value", operands[0], f"Write first_day({operands[0].label}).")
         shapes = [self.expect("number" if first.kind == "table" else first.kind, item, grain) for item in operands]
         known = [(item, shape) for item, shape in zip(operands, shapes, strict=True) if shape.unit or shape.family]
         model = known[0][1] if known else next((shape for shape in shapes if shape.choices), first)
@@ -235,7 +369,7 @@ class Inference:
         for item in node.listed("over"):
             if not isinstance(item, Reference) or item.children or self.symbol(item).role not in ("dimension", "time"):
                 raise _fault("dimension", f"{_quoted(item)} is not a dimension", item, "List dimensions in 'over'.")
-        times = [name for name in node.over if name in GRAINS]
+        times = [name for name in node.over if name in GRAINS or name in self.calendar.spans]
         if len(times) > 1 or len(set(node.over)) < len(node.over):
             hint = "Name each dimension once, and only the shortest time."
             raise _fault("dimension", "'over' names a dimension or time twice", node, hint)
@@ -246,7 +380,7 @@ class Inference:
 
     def _require_varying(self, node: Call, terms: Shape) -> None:
         for item in node.listed("over"):
-            if item.label not in GRAINS and item.label not in terms.dimensions:
+            if self.symbols[item.label].role == "dimension" and item.label not in terms.dimensions:
                 message = f"nothing in this {node.label} varies by {item.label}"
                 hint = f"Take {item.label} out of 'over'. To take in each that a table has, add where = listed(table)."
                 raise _fault("dimension", message, item, hint)
@@ -258,7 +392,7 @@ class Inference:
         return node.arguments[0]
 
     def _require_orderable(self, node: Call, shape: Shape) -> Shape:
-        if shape.kind in ("text", "condition", "table"):
+        if shape.kind in ("text", "condition", "table", "span"):
             raise _fault("type", f"a {shape.kind} has no {node.label}", node, "Use numbers or dates.")
         return shape
 
@@ -274,3 +408,7 @@ def _quoted(node: Node) -> str:
 
 def _fault(code: Code, message: str, node: Node, hint: str) -> FormulaError:
     return FormulaError(code, message, node.offset, hint)
+
+
+def _varying_by(time: str | None) -> Shape:
+    return Shape("date", grain=time) if time is None or time in GRAINS else Shape("date", spans=frozenset([time]))

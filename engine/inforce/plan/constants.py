@@ -51,6 +51,10 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "if": lambda condition, then, otherwise: then if condition else otherwise,
     # The value where a condition holds. It is missing elsewhere.
     "only": lambda condition, value: value if condition else None,
+    # The last operand, if all have a value.
+    "given": lambda *values: values[-1],
+    # The second operand where the first is missing.
+    "or_else": lambda value, otherwise: value,
     "is_missing": lambda value: False,
     "later": lambda time, steps: time + int(steps),
     **{mode: partial(round_to, mode=mode) for mode in get_args(RoundingMode)},
@@ -66,6 +70,8 @@ def fold(operation: str, operands: Sequence[Known]) -> Known:
         return _chosen(*operands)
     if operation == "is_missing" and operands[0] is None:
         return True
+    if operation == "or_else":
+        return operands[1] if operands[0] is None else operands[0]
     if operation == "only" and operands[0] is False:
         return None
     if None in operands and not (operation in DECIDING and VARIES in operands):

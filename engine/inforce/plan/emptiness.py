@@ -23,6 +23,7 @@ from inforce.plan.steps import (
     Earlier,
     Given,
     LookUp,
+    Outer,
     Parameter,
     Step,
     Wrapper,
@@ -52,14 +53,17 @@ def filled(step: Step) -> Step:
             return TRUE
         case Apply():
             return _of_operation(step)
+        case Outer():
+            inner = filled(step.value)
+            return Outer("condition", inner, step.span, step.site) if inner.grain == step.value.grain else TRUE
         case Cases():
             return _of_cases(step)
         case Earlier():
             parts = tuple((span, filled(part)) for span, part in step.parts)
             return TRUE if all(own is TRUE for _, own in parts) else attrs.evolve(step, kind="condition", parts=parts)
-        case Aggregate(name="sum") if lists_itself(step) and all(map(_has_only_filled_rows, step.terms)):
+        case Aggregate(skips_zeros=True) if lists_itself(step) and all(map(_has_only_filled_rows, step.terms)):
             return HasTerms("condition", step)
-        case Aggregate() if not any(own.where for own in step.terms):
+        case Aggregate(selection=None) if not any(own.where for own in step.terms):
             return anywhere(step, [filled(own.value) for own in step.terms])
         case Ordered(name="increment" | "apportion"):
             (terms,) = step.terms
@@ -118,6 +122,8 @@ def _of_operation(step: Apply) -> Step:
     match step.operation:
         case "*":
             return all_of(map(filled, step.operands))
+        case "given":
+            return filled(step.operands[-1])
         case "/":
             return TRUE if step.is_single and rest[0].known in (0, None, VARIES) else filled(first)
         case "if" | "only":

@@ -26,6 +26,9 @@ class Facts(Protocol):
     def periods(self, table: Table) -> list[int]:
         """Those that a table by period has rows for."""
 
+    def days(self, table: Table) -> set[int]:
+        """Those that a table by date has rows for."""
+
     def where(self, name: str) -> Place | None: ...
 
 
@@ -41,6 +44,9 @@ class AnyData:
 
     def periods(self, table: Table) -> list[int]:
         return []
+
+    def days(self, table: Table) -> set[int]:
+        return set()
 
     def where(self, name: str) -> Place | None:
         return None

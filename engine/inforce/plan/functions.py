@@ -33,6 +33,15 @@ class Terms:
         return tuple(step for step in (self.where, self.value, self.weight, *(key for key, _ in self.order)) if step)
 
 
+@attrs.frozen
+class Selection:
+    """Which terms are kept: those of some days at one end, then the first few in order."""
+
+    days: int | None = None
+    from_the_end: bool = True
+    top: int | None = None
+
+
 @attrs.frozen(eq=False, slots=False)
 class Function(Step):
     """A function over dimensions."""
@@ -48,6 +57,7 @@ class Function(Step):
     arguments: tuple[Step, ...] = ()
     # Names the same work in another process's plan.
     address: Hashable = None
+    selection: Selection | None = None
 
     @property
     def inputs(self) -> tuple[Step, ...]:
@@ -64,7 +74,17 @@ class Function(Step):
 
     @property
     def absent_is_zero(self) -> bool:
-        return self.name in ("sum", "increment", "apportion")
+        return self.name in ("sum", "increment", "apportion") and not (self.selection and self.selection.days)
+
+    @property
+    def skips_zeros(self) -> bool:
+        """Whether a term of zero can be left out."""
+        return self.name == "sum" and not self.selection
+
+    @property
+    def group_grain(self) -> str | None:
+        """The time within which its terms are set side by side."""
+        return self.grain
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -83,6 +103,17 @@ class Ordered(Function):
     @cached_property
     def dimensions(self) -> frozenset[str]:
         return self.over.union(self.groups)
+
+
+@attrs.frozen(eq=False, slots=False)
+class Ranked(Ordered):
+    """A rank. Over a time, it has a value at each of its terms' times, which may reach beyond the reader's days."""
+
+    by_day: bool = False
+
+    @property
+    def group_grain(self) -> str | None:
+        return "date" if self.by_day else None if self.per else self.grain
 
 
 @attrs.frozen(eq=False, slots=False)

@@ -11,7 +11,7 @@ from inforce.diagnostics import Diagnostic, listing
 from inforce.formula.printer import to_text
 from inforce.formula.units import Unit
 from inforce.plan.emptiness import filled
-from inforce.plan.functions import Function, Ordered, Terms
+from inforce.plan.functions import Function, Terms
 from inforce.plan.rows import Among, Rows, both, covers, rows_of
 from inforce.plan.sparsity import Wide, is_missing_or_zero, without_rows
 from inforce.plan.steps import Missing, Step, walk
@@ -72,9 +72,9 @@ def _would_count(step: Function, terms: Terms, dimension: str) -> bool:
 
     # A missing value is refused when it is met, so it cannot change a result unnoticed.
     rest = for_stranger(terms.weight or terms.value)
-    if rest.known is None or (is_missing_or_zero(rest) and (step.name == "sum" or terms.weight)):
+    if rest.known is None or (is_missing_or_zero(rest) and (step.skips_zeros or terms.weight)):
         return False
     if any(isinstance(own, Missing) for own in walk([rest], lambda own: own.carried)):
         return False
-    taken = filled(terms.value) if isinstance(step, Ordered) and not terms.weight else terms.where
+    taken = filled(terms.value) if step.name in ("running_total", "increment") else terms.where
     return not taken or for_stranger(taken).known not in (False, None)

@@ -12,42 +12,54 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Container, Hashable, Iterator
 from datetime import date
+from typing import Any
 
-from inforce.calendar import Span, is_finer, within_period
+import attrs
+
+from inforce.calendar import LAST_DAY, Span, is_finer, within_period
 from inforce.decimals import parse_number
-from inforce.diagnostics import Diagnostic, InforceError
-from inforce.formula.tree import Call, Reference, Text
+from inforce.diagnostics import Diagnostic, InforceError, refusal
+from inforce.formula.tree import Call, Node, Reference, Text
 from inforce.plan.backlog import Backlog
-from inforce.plan.constants import VARIES, Cell, Known
+from inforce.plan.constants import VARIES, Known
 from inforce.plan.emptiness import all_of, anywhere, zero_where_empty
 from inforce.plan.facts import Facts
-from inforce.plan.formulas import is_single, plan_formula
+from inforce.plan.formulas import plan_formula
 from inforce.plan.functions import Aggregate, Function, Terms
 from inforce.plan.keys import is_quantity, with_found_keys
 from inforce.plan.messages import no_table, no_value, not_in_force
+from inforce.plan.names import Values, is_single
 from inforce.plan.openings import Openings
 from inforce.plan.plans import Check, Plan
+from inforce.plan.registers import days_covered, ending_days, owned
 from inforce.plan.rows import EVERYWHERE, Rows, rows_of
 from inforce.plan.sparsity import Wide, nonzero, without_rows
 from inforce.plan.steps import (
+    TRUE,
     ZERO,
     Apply,
     Branch,
     Cases,
     Column,
+    Constant,
     Defined,
+    Earlier,
     Given,
     Missing,
+    Outer,
     Parameter,
     Read,
     Rounded,
     Site,
     Step,
     walk,
+    zero_of,
 )
 from inforce.plan.supplied import table_for
+from inforce.plan.times import by_days
 from inforce.plan.versions import Setting, meaning, note_other_values, other_wordings
 from inforce.rulebook.variables.analysis import Analyses, Analysis
+from inforce.rulebook.variables.choices import Choices
 from inforce.rulebook.variables.dependencies import closure
 from inforce.rulebook.variables.variable import Case, Guard, Variable
 from inforce.rulebook.vocabulary import Table
@@ -61,31 +73,49 @@ class Planner:
         self,
         analyses: Analyses,
         facts: Facts,
-        work_out: Callable[[Step], Cell] | None = None,
-        stated_before: int | None = None,
+        values: Values | None = None,
+        stated_before: date | None = None,
         every_branch: bool = False,
     ) -> None:
-        """`work_out` gives the value of a step that varies by nothing. Without it, all that hangs on data is kept.
+        """Without `values`, all that hangs on data is kept.
 
         `stated_before` plans one period of a carried value alone. With `every_branch`, no condition rules one out.
         """
-        self.analyses, self.timeline, self.facts, self._work_out = analyses, analyses.timeline, facts, work_out
+        self.analyses, self.timeline, self.facts, self._values = analyses, analyses.timeline, facts, values
         self.calendar = self.timeline.book.calendar
         self.openings = Openings(analyses, facts, stated_before)
         sys.setrecursionlimit(max(sys.getrecursionlimit(), _STACK))
         self._every_branch = every_branch
         self._steps: dict[Hashable, Step] = {}
         self._sound: set[tuple[str, Analysis]] = set()
-        self._backlog, self._period = Backlog(), 0
+        self._backlog, self._asked = Backlog(), Span(LAST_DAY, LAST_DAY)
+        self._distinct: dict[Hashable, list[Any]] = {}
+
+    def times(self, name: str, span: Span, analysis: Analysis) -> list[Span]:
+        """The parts of some days that are planned apart: each day on which a span ends, or of a daily balance."""
+        declared = analysis.declarations[name]
+        if declared.span in self.calendar.spans:
+            days = [day for day in span if self.calendar.spans[declared.span].around(day).last == day]
+        elif declared.span:
+            setting = Setting.of(analysis, Site(name, None, "", span, None), Choices(), span.last, [])
+            days = ending_days(declared.span, span, setting, self)
+        elif declared.is_carried and declared.grain == "date":
+            days = list(span)
+        else:
+            return [span]
+        return [Span(day, day) for day in days]
 
     def plan(self, name: str, span: Span, known: Container[Step] = (), reader: Analysis | None = None) -> Plan:
-        """The days lie in one period and one version. `known` steps were in an earlier plan, and are not listed again.
+        """The days are one of its `times`. `known` steps were in an earlier plan, and are not listed again.
 
         `reader` is a later version, for a carried value that is stated for a period before its rule began.
         """
         analysis = reader or self.analyses.on(span.last)
-        declared, self._period = analysis.declarations[name], self.calendar.period_of(span)
-        span = self.calendar.whole_period(span) if declared.grain == "period" else span
+        declared = analysis.declarations[name]
+        span = self._asked = self.calendar.whole_period(span) if declared.grain == "period" else span
+        if declared.span in self.calendar.spans and self.times(name, span, analysis) != [span]:
+            hint = f"Give the last day of one, such as {self.calendar.spans[declared.span].around(span.last).last}."
+            raise refusal("not-in-force", f"{name} is per {declared.span}, and none ends on {span}", hint=hint)
         value = self.variable(name, analysis, span, span.last)
         steps, checks = dict.fromkeys(walk([value], known.__contains__)), list[Check]()
         queue = list(steps)
@@ -101,12 +131,36 @@ class Planner:
             raise InforceError(*faults)
         return plan
 
+    def formula(self, node: Node, setting: Setting) -> Step:
+        return plan_formula(node, setting, self)
+
+    def once(self, key: Hashable, plan: Callable[[], Step]) -> Step:
+        if key not in self._steps:
+            self._steps[key] = plan()
+        return self._steps[key]
+
+    def ending(self, span: str, day: date, setting: Setting) -> Step:
+        return self.once((span, day), lambda: owned(span, "==", day, setting, self))
+
     def decide(self, step: Step) -> Known:
         if self._every_branch and step.kind == "condition":
             return VARIES
-        if step.known is not VARIES or not self._work_out or (step.carried and self.openings.stated_before is not None):
-            return step.known
-        return self._work_out(step)
+        return self._values.single(step) if self._values and self._can_ask(step) else step.known
+
+    def distinct(self, step: Step, setting: Setting, among: Step | None = None) -> list[Any] | None:
+        if not self._values or not self._can_ask(step):
+            return None if step.known is VARIES else [] if step.known is None else [step.known]
+        if (step, among) not in self._distinct:
+            whole = Apply(step.kind, "only", (among, step)) if among else step
+            keys, support = tuple(sorted(whole.dimensions)), nonzero(among) if among else EVERYWHERE
+            listed, rest = without_rows(step, Wide(step.dimensions))
+            support = listed if not among and listed and rest.known is None else support
+            rows = Rows(support, keys, whole.grain, setting.span, setting.site, (whole,))
+            self._distinct[step, among] = self._values.distinct(whole, rows)
+        return self._distinct[step, among]
+
+    def _can_ask(self, step: Step) -> bool:
+        return step.known is VARIES and not (step.carried and self.openings.stated_before)
 
     def named(self, reference: Reference, setting: Setting, earlier: bool = False) -> Step:
         name, analysis = reference.label, setting.analysis
@@ -118,50 +172,56 @@ class Planner:
                 return Missing(kind, (no_table(table, self.facts),))
             return self._column(table, reference.column, kind, setting.span)
 
-        def on(day: date) -> Step:
+        def on(day: date, span: Span = setting.span) -> Step:
             if symbol.role == "parameter":
-                return self._parameter(name, analysis, day, setting.span)
-            return self.variable(name, analysis, setting.span, day, earlier)
+                return self._parameter(name, analysis, day, span)
+            return self.variable(name, analysis, span, day, earlier)
 
-        if not symbol.shape.grain:
+        time = symbol.shape.time
+        if not time:
             note_other_values(setting, name, lambda day: meaning(on(day)))
+        elif time in analysis.inference.owners:
+            assert setting.ends_on
+            return on(setting.ends_on, Span(setting.ends_on, setting.ends_on))
+        elif time in self.calendar.spans or (time == "date" and analysis.declarations[name].is_carried):
+            cycle = self.calendar.cycle(time)
+            runs = ((setting.span.overlap(run), run.last) for run in map(cycle.days, cycle.numbers(setting.span)))
+            return by_days([(days, on(last, Span(last, last))) for days, last in runs if days], "date", setting)
         return on(setting.day)
 
     def variable(self, name: str, reader: Analysis, span: Span, day: date, earlier: bool = False) -> Step:
         """A variable with a time takes the rules of its own last day. One with none takes those of `day`."""
-        shape = reader.symbols[name].shape
-        span = span if within_period(shape.grain) else self.calendar.whole_period(span)
-        day = span.last if shape.grain else day
+        shape, declared = reader.symbols[name].shape, reader.declarations[name]
+        span = span if within_period(declared.grain) else self.calendar.whole_period(span)
+        day = span.last if declared.grain else day
         analysis = self.analyses.on(day) if day >= self.timeline.book.start else None
         if not analysis or name not in analysis.declarations:
-            if self.openings.is_stated(name, reader, self.calendar.period_of(span)):
+            if self.openings.is_stated(name, reader, span):
                 return self._stated(name, reader, span)
-            if earlier and reader.declarations[name].stated_in:
-                raise self.openings.refusal(name, reader, self._period - 1)
-            days = span if shape.grain else Span(day, day)
+            if earlier and declared.opens_at is not None:
+                return Constant("number", declared.opens_at)
+            if earlier and declared.stated_in and declared.span not in reader.inference.owners:
+                raise self.openings.refusal(name, reader, self._asked)
+            days = span if declared.grain else Span(day, day)
             return Missing(shape.kind, (not_in_force(self.analyses, name, days),), name=name, span=days)
         if analysis.symbols[name].shape != shape:
             message = f"{name} has other keys or another unit on {span} than the rule that reads it expects"
-            return Missing(
-                shape.kind, (Diagnostic("dimension", message, hint="Give the changed variable a new name."),)
-            )
+            hint = "Give the changed variable a new name."
+            return Missing(shape.kind, (Diagnostic("dimension", message, hint=hint),))
         key = name, analysis, span
         if key in self._steps:
             return self._steps[key]
         if name in self.facts.names:
             table = table_for(name, analysis.declarations[name], analysis.vocabulary)
-            self._steps[key] = Given(
-                shape.kind, self._column(table, name, shape.kind, span), name, analysis, span, False
-            )
-            return self._steps[key]
+            return self.once(key, lambda: self._given(name, analysis, span, table, name))
         self._require_sound(name, analysis)
         variable = analysis.variable(name)
-        if variable.stated_in is None:
+        if not variable.is_carried:
             self._steps[key] = self.define(variable, analysis, span, day)
-        elif self.openings.is_stated(name, analysis, self.calendar.period_of(span)):
+        elif self.openings.is_stated(name, analysis, span):
             self._steps[key] = self._stated(name, analysis, span)
         else:
-            self.openings.require(name, analysis, self.calendar.period_of(span), self._period - 1)
+            self.openings.require(name, analysis, span, self._asked)
             self._backlog.do(lambda: self._carry(variable, analysis, span))
         return self._steps[key]
 
@@ -174,8 +234,10 @@ class Planner:
 
     def define(self, variable: Variable, analysis: Analysis, span: Span, day: date) -> Defined:
         shape, declared, notes = analysis.symbols[variable.name].shape, variable.declaration, list(variable.warnings)
+        covers = self._covers(variable, analysis, span)
         settings = {
-            case: Setting.of(analysis, _site(variable, case, span), case.choices, day, notes) for case in variable.cases
+            case: Setting.of(analysis, _site(variable, case, span), case.choices, day, notes, covers)
+            for case in variable.cases
         }
         whens = {case: plan_formula(case.when, own, self) for case, own in settings.items() if case.when is not None}
         decided = {
@@ -200,11 +262,26 @@ class Planner:
                 if is_zero_elsewhere
                 else Apply(shape.kind, "only", (member, value))
             )
-        if variable.grain == "period":
-            notes += other_wordings(self.analyses, variable, first.site)
-        return Defined(
-            shape.kind, value, variable, analysis, span, cases, unrounded, member, tuple(dict.fromkeys(notes))
-        )
+        if declared.span in analysis.inference.owners:
+            assert declared.span
+            if variable.stated_in is not None:
+                listed, stated = (
+                    self.named(own, first) for own in (Reference.of(variable.stated_in.name), variable.stated_in)
+                )
+                value = Apply("number", "if", (listed, stated, value))
+            ending = self.ending(declared.span, span.last, first)
+            value, member = Apply(shape.kind, "if", (ending, value, zero_of(value))), all_of([ending, member or TRUE])
+        if declared.time and not within_period(declared.time):
+            notes += other_wordings(self.analyses, variable, first.site, first.covers)
+        warnings = tuple(dict.fromkeys(notes))
+        return Defined(shape.kind, value, variable, analysis, span, cases, unrounded, member, warnings, first.covers)
+
+    def _covers(self, variable: Variable, analysis: Analysis, last: Span) -> Span | None:
+        span = variable.declaration.span
+        if not span or span in self.calendar.spans:
+            return self.calendar.spans[span].around(last.last) if span else None
+        setting = Setting.of(analysis, _site(variable, variable.cases[0], last), Choices(), last.last, [])
+        return days_covered(span, last.last, setting, self)
 
     def _member(self, variable: Variable, table: Reference, setting: Setting) -> Step:
         """Whether the table has any row at a variable's keys. It may have more keys, or a shorter time."""
@@ -223,17 +300,19 @@ class Planner:
 
     def _stated(self, name: str, analysis: Analysis, span: Span) -> Given:
         column = analysis.variable(name).stated_in
-        assert column is not None
-        value = self._column(analysis.vocabulary.tables[column.name], column.column, "number", span)
-        return Given(
-            "number",
-            value,
-            name,
-            analysis,
-            span,
-            True,
-            tuple(self.openings.misdated(name, analysis, self.calendar.period_of(span))),
-        )
+        if column is None or analysis.declarations[name].span in analysis.inference.owners:
+            # Only where earlier times are taken to be stated, so that their values are never asked for.
+            table = table_for(name, analysis.declarations[name], analysis.vocabulary)
+            return attrs.evolve(self._given(name, analysis, span, table, name), stated=True)
+        given = self._given(name, analysis, span, analysis.vocabulary.tables[column.name], column.column)
+        notes = tuple(self.openings.misdated(name, analysis, self.calendar.period_of(span)))
+        return attrs.evolve(given, stated=True, notes=notes)
+
+    def _given(self, name: str, analysis: Analysis, span: Span, table: Table, column: str) -> Given:
+        value = self._column(table, column, analysis.symbols[name].shape.kind, span)
+        if analysis.declarations[name].span:
+            value = Outer(value.kind, value, span, Site(name, None, "", span, "date"))
+        return Given(value.kind, value, name, analysis, span, False)
 
     def _column(self, table: Table, name: str, kind: str, span: Span) -> Step:
         read = Read(
@@ -261,7 +340,7 @@ class Planner:
         for guard in step.variable.guards:
             table = step.analysis.vocabulary.tables[guard.for_each.name]
             spans = [self.calendar.whole_period(step.span) if guard.grain == "period" else step.span]
-            for span in self.timeline.split(step.span) if within_period(table.grain) else spans:
+            for span in self.timeline.split(step.covers) if within_period(table.grain) else spans:
                 if table.name in self.facts.names and (
                     not table.grain or self.facts.lists(table, self.calendar.period_of(span))
                 ):
@@ -292,12 +371,12 @@ class Planner:
         )
         # A total, or one line for each registered id, is listed even where it is zero.
         registers = [analysis.vocabulary.dimensions[name].listed_in for name in dimensions]
-        is_short = not within_period(declared.grain) and (
+        is_short = not within_period(declared.time) and (
             not registers or (len(registers) == 1 and registers[0] in self.facts.names)
         )
         support = EVERYWHERE if is_short else nonzero(value)
-        if isinstance(value, Given) and isinstance(value.value, Column):
-            support = rows_of(value.value.read)
+        if isinstance(value, Given):
+            support = rows_of(value.column.read)
         elif isinstance(value, Defined) and (
             conditions := [own for own in (value.member, _anything_taken(value)) if own]
         ):
@@ -314,6 +393,11 @@ def _anything_taken(step: Defined) -> Step | None:
     branch, *others = step.cases.branches
     function = branch.formula
     is_whole = not others and not branch.when and isinstance(branch.case.formula, Call)
+    filters = branch.case.formula.listed("where") if isinstance(branch.case.formula, Call) else ()
+    if is_whole and filters and branch.case.formula.label == "rank" and isinstance(function, Earlier):
+        return branch.parts[filters[0]]
+    if not (filters or branch.case.formula.label == "running_total"):
+        return None
     if not is_whole or not step.variable.dimensions or not isinstance(function, Function) or function.absent_is_zero:
         return None
     wheres = [own.where for own in function.terms if own.where]
@@ -324,4 +408,4 @@ def _anything_taken(step: Defined) -> Step | None:
 
 def _site(variable: Variable, case: Case, span: Span) -> Site:
     place = (case.definition.formula or case.definition.name).place_at(0)
-    return Site(variable.name, place, case.provision.section, span, variable.grain)
+    return Site(variable.name, place, case.provision.section, span, variable.declaration.time)

@@ -8,7 +8,7 @@ import attrs
 
 from inforce.diagnostics import Diagnostic
 from inforce.plan.rows import Rows
-from inforce.plan.steps import Column, Defined, Given, Read, Site, Step
+from inforce.plan.steps import Column, Defined, Given, Read, Site, Step, walk
 from inforce.rulebook.variables.analysis import Analysis
 from inforce.rulebook.variables.variable import Guard
 
@@ -43,9 +43,14 @@ class Plan:
     @property
     def reads(self) -> list[Read]:
         """The rows that must be complete. A stated position is complete by definition."""
-        stated = {step.value for step in self.steps if isinstance(step, Given) and step.stated}
-        columns = (step for step in self.steps if isinstance(step, Column) and step not in stated)
-        return list(dict.fromkeys(step.read for step in columns))
+        new, roots = set(self.steps), [self.value, *(step for own in self.checks for step in (own.listed, own.require))]
+
+        def is_done(step: Step) -> bool:
+            return (isinstance(step, Given) and step.stated) or (
+                isinstance(step, Defined) and step.is_carried and step not in new
+            )
+
+        return list(dict.fromkeys(step.read for step in walk(roots, is_done) if isinstance(step, Column)))
 
     @property
     def notes(self) -> Iterator[Diagnostic]:

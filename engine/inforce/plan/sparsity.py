@@ -14,7 +14,7 @@ import attrs
 
 from inforce.calendar import finest, within_period
 from inforce.plan.constants import VARIES, is_zero
-from inforce.plan.functions import Aggregate, Function, HasTerms
+from inforce.plan.functions import Aggregate, Function, HasTerms, Ranked
 from inforce.plan.rows import (
     EVERYWHERE,
     Among,
@@ -41,7 +41,9 @@ from inforce.plan.steps import (
     Earlier,
     Key,
     LookUp,
+    Outer,
     Parameter,
+    Picked,
     Step,
     Time,
     Wrapper,
@@ -57,7 +59,9 @@ def lists_itself(step: Step) -> bool:
         return all(covers(own.rows.support, step.groups) for own in step.terms)
     if isinstance(step, Defined | Earlier):
         return all(covers(nonzero(own), step.dimensions) for own in step.inputs)
-    return isinstance(step, Among)
+    if isinstance(step, Outer):
+        return covers(nonzero(step.value), step.value.dimensions)
+    return isinstance(step, Among | Picked)
 
 
 def tested(step: Step) -> Support:
@@ -80,7 +84,7 @@ def _nonzero(step: Step) -> Support:
     match step:
         case Column():
             return rows_of(step.read) if step.absent_is_zero else tested(step)
-        case Among():
+        case Among() | Picked():
             return rows_of(step)
         case HasTerms():
             return rows_of(step.total)
@@ -97,7 +101,7 @@ def _nonzero(step: Step) -> Support:
             )
         case Wrapper():
             return nonzero(step.value)
-        case Earlier() | Function(absent_is_zero=True) if lists_itself(step) and not step.is_single:
+        case Earlier() | Outer() | Function(absent_is_zero=True) if lists_itself(step) and not step.is_single:
             return rows_of(step)
         case Cases() if any(not own.when for own in step.branches):
             # Where a condition holds, another may too, so the step can be missing though its formula is zero.
@@ -213,6 +217,8 @@ def opened(step: Step, wide: Wide) -> tuple[Support, Step]:
             rest = Cases(step.kind, tuple(branches))
         case Earlier():
             return _earlier_opened(step, wide)
+        case Ranked(per=str()):
+            return (), step
         case Function() if lists_itself(step):
             return rows_of(step), ZERO if step.absent_is_zero else Constant(step.kind, None)
         case Aggregate():
@@ -231,6 +237,8 @@ def is_missing_or_zero(step: Step) -> bool:
             return any(map(is_missing_or_zero, step.operands))
         case Apply(operation="+" | "-" | "or" | "negate" | "abs" | "floor" | "min" | "max"):
             return all(map(is_missing_or_zero, step.operands))
+        case Apply(operation="given"):
+            return is_missing_or_zero(step.operands[-1])
         case Apply(operation="/"):
             return is_missing_or_zero(step.operands[0])
         case Apply(operation="if" | "only"):
@@ -267,14 +275,14 @@ def _aggregate_opened(step: Aggregate, wide: Wide) -> tuple[Support, Step]:
             )
         terms.append(attrs.evolve(own, value=value, where=where, keeps=None))
     values = {own.value.known for own in terms}
-    every_time = not step.over and not any(own.where for own in terms)
+    every_time = not step.over and not step.selection and not any(own.where for own in terms)
     if len(values) == 1 and (each := values.pop()) is not VARIES:
-        is_summed = step.name == "sum"
+        is_summed = step.skips_zeros
         if each is None or (is_zero(each) if is_summed else every_time):
             return either(*supports), Constant(step.kind, each)
     groups = {name for own in terms for inner in own.steps for name in inner.dimensions}
     for at, own in enumerate(terms):
-        support = nonzero(own.value if step.name == "sum" else own.where or TRUE)
+        support = nonzero(own.value if step.skips_zeros else own.where or TRUE)
         grain = own.rows.grain if step.per else finest(inner.grain for inner in own.steps)
         rows = attrs.evolve(own.rows, support=support, dimensions=tuple(sorted(groups | step.over)), grain=grain)
         terms[at] = attrs.evolve(own, rows=rows)

@@ -268,6 +268,10 @@ class Given(Wrapper):
     def carried(self) -> bool:
         return self.stated
 
+    @property
+    def column(self) -> Column:
+        return next(step for step in walk([self.value]) if isinstance(step, Column))
+
 
 @attrs.frozen(eq=False)
 class Branch:
@@ -310,13 +314,15 @@ class Defined(Wrapper):
     span: Span
     cases: Cases
     unrounded: Step
-    # Whether its for_each table has a row.
+    # Whether its for_each table has a row, and whether a register's span is the owner's and ends on this day.
     member: Step | None
     notes: tuple[Diagnostic, ...]
+    # The days that it is about. For a span, `span` is only the last of them.
+    covers: Span
 
     @property
     def is_carried(self) -> bool:
-        return self.variable.stated_in is not None
+        return self.variable.is_carried
 
     # A carried value answers for itself, so that no question runs down all of its history.
     @cached_property
@@ -325,7 +331,8 @@ class Defined(Wrapper):
 
     @cached_property
     def grain(self) -> str | None:
-        return "period" if self.is_carried else self.value.grain
+        declared = self.variable.declaration
+        return ("period" if declared.span else declared.grain) if self.is_carried else self.value.grain
 
     @cached_property
     def known(self) -> Known:
@@ -360,6 +367,44 @@ class Earlier(Step):
     def known(self) -> Known:
         values = {step.known for step in self.inputs}
         return values.pop() if len(values) == 1 else VARIES
+
+
+@attrs.frozen(eq=False, slots=False)
+class Outer(Step):
+    """A value on one day, for use among the terms of other days. A time within the day becomes a dimension."""
+
+    value: Step
+    span: Span
+    site: Site
+
+    @property
+    def inputs(self) -> tuple[Step, ...]:
+        return (self.value,)
+
+    @property
+    def key(self) -> str | None:
+        return None if self.value.grain == "date" else f"@{self.value.grain}"
+
+    @cached_property
+    def dimensions(self) -> frozenset[str]:
+        return self.value.dimensions | ({self.key} if self.key else set())
+
+    @cached_property
+    def grain(self) -> str | None:
+        return None
+
+
+@attrs.frozen(eq=False, slots=False)
+class Picked(Step):
+    """A condition with no time that lists just the keys at which it holds, so that it narrows rows before any join."""
+
+    value: Step
+    span: Span
+    site: Site
+
+    @property
+    def inputs(self) -> tuple[Step, ...]:
+        return (self.value,)
 
 
 ZERO, ONE = Constant("number", Fraction(0)), Constant("number", Fraction(1))

@@ -31,10 +31,8 @@ class Survey:
         self.calendar = analyses.timeline.book.calendar
         self._first, self._late = span.first, min(span.last, span.first + _SETTLED_IN)
         facts = AnyData(analysis.vocabulary.tables)
-        self._at_start = Planner(analyses, facts, stated_before=self.calendar.period_of(Span(span.first, span.first)))
-        self._any_time = Planner(
-            analyses, facts, stated_before=self.calendar.period_of(self._span(None)), every_branch=True
-        )
+        self._at_start = Planner(analyses, facts, stated_before=self.calendar.periods.around(span.first).first)
+        self._any_time = Planner(analyses, facts, stated_before=self._span(None).first, every_branch=True)
 
     def unsure_ids(self, variable: Variable) -> Iterator[Diagnostic]:
         """The functions over found ids, in its formulas and checks, that would count an id with no rows."""
@@ -48,8 +46,10 @@ class Survey:
         """Where its first periods in this version read a variable or parameter from before that one began."""
         nodes = [node for tree in variable.formulas() for node in tree.walk()]
         # A formula that tests the date may keep to the right days.
-        if not variable.grain or any(
-            isinstance(node, Operation) and Reference.of("date") in node.children for node in nodes
+        if (
+            not variable.grain
+            or variable.declaration.span
+            or any(isinstance(node, Operation) and Reference.of("date") in node.children for node in nodes)
         ):
             return
         found: dict[tuple[Case, str], list[tuple[Span, Diagnostic]]] = defaultdict(list)

@@ -19,6 +19,16 @@ from inforce.rulebook.variables.variable import Variable
 
 
 @attrs.frozen(eq=False)
+class Around:
+    """The formula around a function's terms, which outer(...) reads."""
+
+    setting: Setting
+    over: frozenset[str]
+    # Whether the terms are of other days than the formula's own.
+    is_window: bool
+
+
+@attrs.frozen(eq=False)
 class Setting:
     # The version that wrote the formula.
     analysis: Analysis
@@ -26,16 +36,26 @@ class Setting:
     choices: Choices
     # The day whose parameters, and variables with no time, it reads.
     day: date
+    # The days that the formula's own time takes in. For a span, the site has only the last of them.
+    covers: Span
     # Gathered as it is planned: its warnings, and the step for each part of it.
     notes: list[Diagnostic]
     parts: dict[Node, Step] = attrs.field(factory=dict)
+    around: Around | None = None
+    # In a formula per a register's span, and in its terms, the day on which that span ends.
+    ends_on: date | None = None
+    is_one_day: bool = False
 
     @staticmethod
-    def of(analysis: Analysis, site: Site, choices: Choices, day: date, notes: list[Diagnostic]) -> Setting:
-        period = analysis.timeline.book.calendar.whole_period(site.span)
-        first = max(period.first, analysis.timeline.book.start)
-        pinned = {"period-start": first, "period-end": period.last}.get(choices.parameters_at, day)
-        return Setting(analysis, site, choices, pinned, notes)
+    def of(
+        analysis: Analysis, site: Site, choices: Choices, day: date, notes: list[Diagnostic], covers: Span | None = None
+    ) -> Setting:
+        """`covers` is given for a span, whose own ends then stand for the period's."""
+        whole = covers or analysis.timeline.book.calendar.whole_period(site.span)
+        first = max(whole.first, analysis.timeline.book.start)
+        pinned = {"period-start": first, "period-end": whole.last}.get(choices.parameters_at, day)
+        ends_on = site.span.last if site.grain in analysis.inference.owners else None
+        return Setting(analysis, site, choices, pinned, covers or site.span, notes, ends_on=ends_on)
 
     @property
     def span(self) -> Span:
@@ -48,10 +68,25 @@ class Setting:
     def shape(self, node: Node) -> Shape:
         return self.analysis.inference.shape(node, self.site.grain)
 
-    def for_terms(self, span: Span, grain: str | None) -> Setting:
+    def for_terms(self, span: Span, grain: str | None, around: Around | None = None) -> Setting:
         """Each term takes the rules of its own time, unless the formula says otherwise."""
-        day = span.last if self.choices.parameters_at == "own-time" and span != self.span else self.day
-        return attrs.evolve(self, site=attrs.evolve(self.site, span=span, grain=grain), day=day, parts={})
+        if (span, grain) == (self.span, self.site.grain):
+            return attrs.evolve(self, parts={}, around=around or self.around)
+        day = span.last if self.choices.parameters_at == "own-time" else self.day
+        site = attrs.evolve(self.site, span=span, grain=grain)
+        return attrs.evolve(
+            self, site=site, day=day, covers=span, parts={}, around=around or self.around, is_one_day=False
+        )
+
+    def for_day(self, day: Span) -> Setting:
+        return attrs.evolve(self, site=attrs.evolve(self.site, span=day), covers=day, parts={}, is_one_day=True)
+
+    def for_span(self, span: str, last: date, around: Around | None = None) -> Setting:
+        """For the spans that end on a day."""
+        own = self.for_terms(Span(last, last), span, around)
+        if span in self.calendar.spans:
+            return attrs.evolve(own, covers=self.calendar.spans[span].around(last))
+        return attrs.evolve(own, ends_on=last)
 
 
 def note_other_values(setting: Setting, name: str, fingerprint_on: Callable[[date], Hashable]) -> None:
@@ -59,12 +94,12 @@ def note_other_values(setting: Setting, name: str, fingerprint_on: Callable[[dat
     choices, site = setting.choices, setting.site
     if not site.grain or (choices.parameters_at != "own-time" and "parameters_at" not in choices.implied):
         return
-    others = [own for own in _versions(setting.analysis.timeline, site.span) if setting.day not in own.span]
+    others = [own for own in _versions(setting.analysis.timeline, setting.covers) if setting.day not in own.span]
     differing = [own for own in others if fingerprint_on(own.span.first) != fingerprint_on(setting.day)]
     if differing:
         nearest = differing[-1].span
         change = nearest.last + ONE_DAY if nearest.last < setting.day else nearest.first
-        days = site.span.overlap(nearest)
+        days = setting.covers.overlap(nearest)
         message = f"{name} changes on {change}, but {site.name} takes its value on {setting.day} for {days} too"
         hint = "Read it inside a sum over days or hours, so that each takes its own."
         if "parameters_at" in choices.implied:
@@ -73,11 +108,11 @@ def note_other_values(setting: Setting, name: str, fingerprint_on: Callable[[dat
         setting.notes.append(Diagnostic("unsplit", message, site.place, hint, site.section, severity="warning"))
 
 
-def other_wordings(analyses: Analyses, variable: Variable, site: Site) -> list[Diagnostic]:
+def other_wordings(analyses: Analyses, variable: Variable, site: Site, covers: Span) -> list[Diagnostic]:
     """A warning if a variable per period was worded otherwise, or not at all, earlier in the period."""
     calendar = analyses.timeline.book.calendar
-    period = calendar.periods.text(calendar.period_of(site.span))
-    for version in reversed(_versions(analyses.timeline, site.span)[:-1]):
+    period = calendar.periods.text(calendar.period_of(covers)) if site.grain == "period" else str(covers)
+    for version in reversed(_versions(analyses.timeline, covers)[:-1]):
         earlier = analyses.of(version)
         try:
             before = wording(earlier.variable(variable.name)) if variable.name in earlier.declarations else None
@@ -85,9 +120,7 @@ def other_wordings(analyses: Analyses, variable: Variable, site: Site) -> list[D
             before = None
         if before != wording(variable):
             what = f"the formula of {variable.name} changes" if before else f"{variable.name} comes into force"
-            message = (
-                f"{what} on {version.span.last + ONE_DAY}, but it is per period, so all of {period} takes the new rule"
-            )
+            message = f"{what} on {version.span.last + ONE_DAY}, but it is per {site.grain}, so all of {period} takes the new rule"
             hint = "Start the change on the first day of a period, or put what changes in a variable per date."
             return [Diagnostic("unsplit", message, site.place, hint, site.section, severity="warning")]
     return []

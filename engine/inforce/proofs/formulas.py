@@ -182,7 +182,7 @@ class Translator:
             return
         # With `parameters_at`, it may use other parameter values than the formula that reads it, so it stays unknown.
         fixed = any(case.definition.written.parameters_at not in (None, "own-time") for case in variable.cases)
-        if variable.stated_in is not None or fixed:
+        if variable.is_carried or variable.declaration.span or fixed:
             return
         stated = {case: self.term(case.when, setting).value for case in variable.cases if case.when is not None}
         for case in variable.cases:

@@ -39,6 +39,18 @@ class Declaration:
     output: str | None
     for_each: Scalar | None
     stated_in: Scalar | None
+    opens_at: Fraction | None = None
+    # The span that it is per, once `per` has been looked up. Its grain is then the date on which each span ends.
+    span: str | None = None
+
+    @property
+    def is_carried(self) -> bool:
+        return self.stated_in is not None or self.opens_at is not None
+
+    @property
+    def time(self) -> str | None:
+        """The time that its formula is worked out for."""
+        return self.span or self.grain
 
 
 @attrs.frozen

@@ -107,6 +107,7 @@ def definition_outline(definition: Definition) -> dict[str, Any]:
             "output": declared.output,
             "for_each": declared.for_each,
             "stated_in": declared.stated_in,
+            **({} if declared.opens_at is None else {"opens_at": format_number(declared.opens_at)}),
         }
     when, formula = (text and one_line(text) for text in (definition.when, definition.formula))
     return outline | {

@@ -13,6 +13,15 @@ from inforce.rulebook.source import Scalar
 
 
 @attrs.frozen
+class SpanColumns:
+    """The columns of a register that make each of its ids a run of days, such as a bill."""
+
+    first: str
+    last: str
+    owner: str
+
+
+@attrs.frozen
 class Column:
     """A key or value column. A dimension is described by the key column that holds it."""
 
@@ -32,6 +41,7 @@ class Column:
     listed_in: str | None = None
     not_before: str | None = None
     optional: bool = False
+    span: SpanColumns | None = None
 
 
 @attrs.frozen

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+
 import polars as pl
 
 from inforce.calendar import Span, within_period
 from inforce.diagnostics import Diagnostic, counted
 from inforce.execute.assumptions import Reliance
 from inforce.execute.executor import Executor
-from inforce.execute.scope import Domain, Tabulated
+from inforce.execute.scope import Domain, Tabulated, stacked
 from inforce.plan.planner import Planner
 from inforce.plan.plans import Plan
 from inforce.plan.steps import Defined, Given, Read, Step
@@ -25,7 +27,7 @@ class Calculation:
         self.analyses, self.timeline, self.data, self.days = analyses, analyses.timeline, data, days
         self.calendar = self.timeline.book.calendar
         self.executor = Executor(self.timeline, data, reached)
-        self.planner = Planner(analyses, data, self.executor.single)
+        self.planner = Planner(analyses, data, self.executor)
         self.reliance = Reliance(self.executor)
         # The variables that were worked out or stated, and those that were supplied.
         self.used: set[str] = set()
@@ -36,16 +38,23 @@ class Calculation:
 
     def frame(self, name: str, span: Span) -> pl.DataFrame:
         """One variable on days of one period and one version, as users see it."""
+        analysis, period = self.analyses.on(span.last), self.calendar.period_of(span)
+        declared = analysis.declarations[name]
+        self.executor.period = period
+        parts = [self._rows(name, days) for days in self.planner.times(name, span, analysis)]
+        rows = stacked(parts) if parts else self.executor.nothing(tuple(map(str, declared.dimensions)), span)
+        keys = [analysis.vocabulary.dimensions[dimension] for dimension in declared.dimensions]
+        places = places_of(declared.rounding.step if declared.rounding else None)
+        frame = presented(rows, keys, period, places, self.calendar)
+        return frame.with_columns(version=pl.lit(analysis.version.label, pl.Categorical))
+
+    def _rows(self, name: str, span: Span) -> Tabulated:
         plan, rows = self.result(name, span)
-        declared = plan.analysis.declarations[name]
         if plan.only and rows.grain and within_period(rows.grain) and not rows.dimensions:
             self._warn_of_unlisted(name, span, rows.grain, rows.frame.height)
         if isinstance(plan.value, Given) and plan.value.stated:
-            self._warn_of_stated(name, plan.analysis, self.calendar.period_of(span))
-        keys = [plan.analysis.vocabulary.dimensions[dimension] for dimension in declared.dimensions]
-        places = places_of(declared.rounding.step if declared.rounding else None)
-        frame = presented(rows, keys, self.calendar.period_of(span), places, self.executor.calendar)
-        return frame.with_columns(version=pl.lit(plan.analysis.version.label, pl.Categorical))
+            self._warn_of_stated(name, plan.analysis, span)
+        return rows
 
     def result(self, name: str, span: Span, reader: Analysis | None = None) -> tuple[Plan, Tabulated]:
         self.executor.period = self.calendar.period_of(span)
@@ -77,18 +86,13 @@ class Calculation:
         return plan, rows
 
     def to_check(self, plan: Plan) -> list[Read]:
-        """The days of each table to check for missing rows.
-
-        In a period of the run, these are the run's days and any others that are read. Any other period is checked
-        whole.
-        """
-        reads = []
+        """For each table and period, the days from the first that is read to the last, and the run's own days."""
+        spans: dict[tuple[Table, Span], list[Span]] = defaultdict(list)
         for read in plan.reads if self.days else ():
             if self.days and read.span:
                 period = self.calendar.whole_period(read.span)
-                days = self.days.overlap(period) or period
-                reads.append(Read(read.table, Span(min(days.first, read.span.first), max(days.last, read.span.last))))
-        return list(dict.fromkeys(reads))
+                spans[read.table, period] += filter(None, (read.span, self.days.overlap(period)))
+        return [Read(table, Span(min(own).first, max(days.last for days in own))) for (table, _), own in spans.items()]
 
     def find_gaps(self, reads: list[Read]) -> None:
         for read in reads:
@@ -97,9 +101,10 @@ class Calculation:
                     read.table, read.span, self.executor.held(read.table, self.calendar.period_of(read.span))
                 )
 
-    def _warn_of_stated(self, name: str, analysis: Analysis, period: int) -> None:
-        data, when = self.data, self.calendar.periods.text(period)
-        table = next(own for own in self.planner.openings.tables(name, analysis) if data.lists(own, period))
+    def _warn_of_stated(self, name: str, analysis: Analysis, time: Span) -> None:
+        data, openings = self.data, self.planner.openings
+        table = next(own for own in openings.tables(name, analysis) if time.last in openings.stated_ends(own))
+        when = self.calendar.periods.text(self.calendar.period_of(time)) if table.grain == "period" else time
         message = f"{table.name} states the position for {when}, so it is taken as given and not worked out"
         hint = "To have it worked out, state only earlier periods."
         data.warnings[Diagnostic("data", message, data.where(table.name), hint, severity="warning")] = None

@@ -6,6 +6,7 @@ from collections import defaultdict
 
 import polars as pl
 
+from inforce.calendar import ONE_DAY, Span
 from inforce.diagnostics import InforceError
 from inforce.rulebook.variables.analysis import Analysis
 from inforce.rulebook.variables.dependencies import reads
@@ -22,7 +23,8 @@ def closing_tables(calculation: Calculation, period: int) -> dict[str, pl.DataFr
     analysis, used = calculation.analyses.on(calculation.calendar.periods.days(period).last), set(calculation.used)
     carried: dict[str, list[str]] = defaultdict(list)
     for name, declaration in analysis.declarations.items():
-        if declaration.stated_in:
+        # A register's spans are stated row by row, and not as a position at the close of a period.
+        if declaration.stated_in and declaration.span not in analysis.inference.owners:
             carried[declaration.stated_in.partition(".")[0].strip()].append(name)
     reached = [name for names in carried.values() for name in names if name in used]
     closing = {}
@@ -30,7 +32,7 @@ def closing_tables(calculation: Calculation, period: int) -> dict[str, pl.DataFr
         parts = []
         for back in reversed(range(_longest_look_back(analysis, carried[table.name], used))):
             try:
-                columns = [_column(calculation, analysis, name, table, period - back) for name in carried[table.name]]
+                columns = [_column(calculation, analysis, name, table, period, back) for name in carried[table.name]]
             except InforceError as error:
                 if not back and any(fault.code not in _NO_VALUE for fault in error.diagnostics):
                     raise
@@ -41,12 +43,18 @@ def closing_tables(calculation: Calculation, period: int) -> dict[str, pl.DataFr
     return closing
 
 
-def _column(calculation: Calculation, analysis: Analysis, name: str, table: Table, period: int) -> pl.DataFrame:
+def _column(
+    calculation: Calculation, analysis: Analysis, name: str, table: Table, period: int, back: int
+) -> pl.DataFrame:
     column = analysis.variable(name).stated_in
     assert column is not None
-    _, rows = calculation.result(name, calculation.calendar.periods.days(period), analysis)
+    calendar, declared = calculation.calendar, analysis.declarations[name]
+    cycle = calendar.cycle(declared.time or "period")
+    # The latest time that has ended by the close of the period.
+    days = cycle.days(cycle.number(calendar.periods.days(period).last + ONE_DAY) - 1 - back)
+    _, rows = calculation.result(name, Span(days.last, days.last) if declared.span else days, analysis)
     places = table.column(column.column).decimals or 0
-    frame = presented(rows, table.keys, period, places, calculation.executor.calendar)
+    frame = presented(rows, table.keys, calendar.period_of(days), places, calendar)
     return frame.with_columns(pl.col("value").cast(pl.String)).rename({"value": column.column})
 
 

@@ -81,7 +81,7 @@ def _proof_inputs(analysis: Analysis, name: str) -> Hashable:
     """All that a proof about a variable can rest on."""
     reached = closure(analysis, [name])
     variables = [] if reached.faults else [analysis.variable(own) for own in reached.variables]
-    declared = ((analysis.symbols[own.name], own.declaration.rounding, own.stated_in) for own in variables)
+    declared = ((analysis.symbols[own.name], own.declaration.rounding, own.is_carried) for own in variables)
     cases = ((case.provision.section, *case.identity) for own in variables for case in own.cases)
     return *declared, *cases, *(analysis.version.parameters[own].value for own in reached.parameters)
 

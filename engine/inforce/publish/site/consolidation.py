@@ -10,6 +10,7 @@ from itertools import groupby
 import attrs
 from markupsafe import Markup, escape
 
+from inforce.decimals import format_number
 from inforce.formula.parser import parse
 from inforce.formula.tree import Node, references
 from inforce.rulebook.model import CITATION, OTHERWISE, Declaration, Definition, Provision, WrittenChoices
@@ -101,6 +102,7 @@ def unit_words(unit: str) -> str:
 def _facts(declared: Declaration) -> str:
     facts = [unit_words(declared.unit), f"rounded {rounding_text(declared.rounding)}" if declared.rounding else ""]
     facts += [f"may be stated in {declared.stated_in}" if declared.stated_in else ""]
+    facts += ["" if declared.opens_at is None else f"opens at {format_number(declared.opens_at)}"]
     return "; ".join(filter(None, facts))
 
 

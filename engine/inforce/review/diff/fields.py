@@ -16,7 +16,13 @@ from inforce.rulebook.timeline.versions import Timeline, Version
 from inforce.rulebook.vocabulary import Parameter, Table
 
 _UNITS = {"condition": "true or false", "1": "a plain number"}
-_DECLARED = {"round": "rounded", "output": "settled as", "for_each": "listed for each row of", "stated_in": "stated in"}
+_DECLARED = {
+    "round": "rounded",
+    "output": "settled as",
+    "for_each": "listed for each row of",
+    "stated_in": "stated in",
+    "opens_at": "opens at",
+}
 # How the label starts of the field that holds the choices beside a formula.
 READING = "reading of"
 # The parts of a manifest that bear on every output.

@@ -51,7 +51,7 @@ def explain(
     row, days = _row(given, columns, declaration, run)
     outside = recorded is None and declaration.grain is not None and days.overlap(span) != days
     # The run kept only the files that it read, so an earlier result is safe only where a balance was carried from it.
-    was_used = days.first <= span.last and (declaration.stated_in or name not in run.record["outputs"])
+    was_used = days.first <= span.last and (declaration.is_carried or name not in run.record["outputs"])
     if outside and not was_used:
         raise misuse(f"the run did not settle {days}", f"Choose a time within {span}.")
     if name not in analyses.on(days.last).declarations:

@@ -25,7 +25,7 @@ from inforce.rulebook.model import (
 from inforce.rulebook.source import Block, Scalar
 
 PROVISION_FIELDS = ("section", "title", "text", "assumed", "defects", "sources", "defines", "checks", "examples")
-DECLARING_FIELDS = ("description", "per", "unit", "round", "output", "for_each", "stated_in")
+DECLARING_FIELDS = ("description", "per", "unit", "round", "output", "for_each", "stated_in", "opens_at")
 CHOICE_FIELDS = ("parameters_at", "keys", "repeats")
 _ALLOWED: dict[str, tuple[str, ...]] = {
     "insert": PROVISION_FIELDS,
@@ -145,9 +145,10 @@ def _definition(name: Scalar, fields: Block, origin: str, faults: Faults) -> Def
             fields.get("output"),
             fields.get("for_each"),
             fields.get("stated_in"),
+            faults.number(fields.get("opens_at")),
         )
     elif any(field in fields for field in DECLARING_FIELDS):
-        hint = "Give both where the variable is declared. A further case takes only 'when' and 'formula'."
+        hint = "Give both where it is declared; a plain number has unit 1. A further case takes 'when' and 'formula'."
         faults.add("schema", f"the declaration of {name} needs 'per' and 'unit'", name, hint)
     if "formula" not in fields and ("when" in fields or not fields):
         faults.add("schema", f"{name} has no formula here", name, "Add 'formula'.")

@@ -135,12 +135,21 @@ $defs:
     additionalProperties:
       type: object
       additionalProperties: false
-      dependentRequired: {unit: [decimals], decimals: [unit]}
+      dependentRequired: {unit: [decimals], decimals: [unit], span: [listed_in]}
       properties:
         description: {$ref: "#/$defs/description"}
         same_as: {description: Another dimension with the same ids., $ref: "#/$defs/name"}
         choices: {$ref: "#/$defs/choices"}
         listed_in: {description: The table that lists every id. Other tables may use no other., $ref: "#/$defs/name"}
+        span:
+          description: Makes each id a run of days, such as a bill, that a variable can be per. It names columns of the register.
+          type: object
+          required: [first, last, owner]
+          additionalProperties: false
+          properties:
+            first: {description: The column with its first day., $ref: "#/$defs/name"}
+            last: {description: The column with its last day., $ref: "#/$defs/name"}
+            owner: {description: The column that says whose it is., $ref: "#/$defs/name"}
         column: {description: Its heading in files where that is not its name., $ref: "#/$defs/name"}
         unit: {$ref: "#/$defs/unit"}
         decimals: {$ref: "#/$defs/decimals"}
@@ -251,8 +260,9 @@ $defs:
           enum: [amount, figure]
         for_each: {description: A table whose rows say which results to list., $ref: "#/$defs/text"}
         stated_in:
-          description: For a value carried between periods, the table.column that can state it at a period's close.
+          description: For a carried value, the table.column that can state it at the close of a period, a day or a span.
           $ref: "#/$defs/text"
+        opens_at: {description: "For a carried value, what it is before its first day if no position is stated.", $ref: "#/$defs/text"}
         when: {description: "The condition for this case, or `otherwise`.", $ref: "#/$defs/text"}
         formula: {description: The value., $ref: "#/$defs/text"}
         parameters_at: &parameters_at

@@ -13,7 +13,7 @@ from inforce.formula.units import Unit
 from inforce.rulebook.load.faults import Faults, split_keys
 from inforce.rulebook.model import Amendment
 from inforce.rulebook.source import Block, Scalar
-from inforce.rulebook.vocabulary import Column, Event, Parameter, Table, Vocabulary
+from inforce.rulebook.vocabulary import Column, Event, Parameter, SpanColumns, Table, Vocabulary
 
 RESERVED = (*GRAINS, "value", "version", "and", "or", "not", "in", "otherwise", "remainder")
 
@@ -26,6 +26,8 @@ def build_vocabulary(manifest: Block, amendments: Iterable[Amendment], units: Ma
     def declared(section: str) -> list[tuple[Scalar, Block]]:
         return [pair for file in files for pair in file.get(section, {}).items() if builder.claim(pair[0])]
 
+    for name in manifest["calendar"].get("spans", ()):
+        builder.claim(name)
     builder.add_dimensions(dict(declared("dimensions")))
     tables = dict(declared("tables"))
     for name, fields in tables.items():
@@ -77,7 +79,14 @@ class _Builder:
                 choices = tuple(fields.get("choices", ()))
                 model = Column(name, "text", name, family=name, choices=choices, listed_in=fields.get("listed_in"))
             heading, description = str(fields.get("column", name)), fields.get("description", "")
-            self.dimensions[name] = attrs.evolve(model, name=str(name), heading=heading, description=description)
+            span = (
+                SpanColumns(*(str(fields["span"][part]) for part in ("first", "last", "owner")))
+                if "span" in fields
+                else None
+            )
+            self.dimensions[name] = attrs.evolve(
+                model, name=str(name), heading=heading, description=description, span=span
+            )
 
     def add_table(self, name: Scalar, fields: Block) -> None:
         dimensions, grain = split_keys(fields["keys"], self.faults)
@@ -124,6 +133,13 @@ class _Builder:
             if "listed_in" in fields:
                 registers = [name for name, table in timeless.items() if len(table.keys) == 1]
                 self.faults.known(fields["listed_in"], registers, "a table with one key")
+            if "span" in fields and (register := timeless.get(fields["listed_in"])):
+                needed = [own for own in register.columns if not own.optional]
+                dates = [own.name for own in needed if own.kind == "date"]
+                for part in ("first", "last"):
+                    self.faults.known(fields["span"][part], dates, f"a column of dates in {register.name}")
+                owners = [own.name for own in needed if own.family]
+                self.faults.known(fields["span"]["owner"], owners, f"a column of ids in {register.name}")
         for name, fields in declared.items():
             if "known_in" in fields:
                 keys = set(self.tables[name].dimensions)

@@ -23,6 +23,7 @@ from inforce.rulebook.model import CONDITION, OTHERWISE, Check, Declaration, Def
 from inforce.rulebook.source import Scalar
 from inforce.rulebook.timeline.versions import Timeline, Version
 from inforce.rulebook.variables.choices import Choices, resolve_choices, unread_repeats, unspread
+from inforce.rulebook.variables.spans import owners, span_faults, stating_shapes, with_span
 from inforce.rulebook.variables.variable import Case, Guard, Variable
 from inforce.rulebook.vocabulary import Column
 
@@ -39,13 +40,13 @@ class Analysis:
             for check in provision.checks:
                 self.checks[check.guards].append((provision, check))
         self.declarations = {
-            str(name): own.declaration
+            str(name): with_span(own.declaration, timeline)
             for name, pairs in self.definitions.items()
             for _, own in pairs
             if own.declaration
         }
         self.symbols = dict(self._symbols())
-        self.inference = Inference(self.symbols, self.units, timeline.book.calendar)
+        self.inference = Inference(self.symbols, self.units, timeline.book.calendar, owners(self.vocabulary))
         self._variables: dict[str, Variable] = {}
 
     @property
@@ -66,7 +67,10 @@ class Analysis:
             kind = CONDITION if declaration.unit == CONDITION else "number"
             keys = frozenset(map(str, declaration.dimensions))
             unit = parse_unit(declaration.unit, self.units)
-            yield name, Symbol("variable", Shape(kind, unit, keys, declaration.grain))
+            grain, spans = (None, [declaration.span]) if declaration.span else (declaration.grain, [])
+            yield name, Symbol("variable", Shape(kind, unit, keys, grain, spans=frozenset(spans)))
+        for name in self.timeline.book.calendar.spans:
+            yield name, Symbol("time", Shape("span", spans=frozenset([name])))
         for grain in GRAINS:
             yield grain, Symbol("time", Shape(grain, grain=grain))
         for name, parameter in self.version.parameters.items():
@@ -114,14 +118,19 @@ class Analysis:
             faults.twice(definition.name, self.vocabulary.declared[name])
         if name.lower() in RESERVED:
             faults.add("duplicate", f"'{name}' is a word of the language", definition.name, "Choose another name.")
-        if declaration := definition.declaration:
+        if declaration := definition.declaration and with_span(definition.declaration, self.timeline):
+            faults.extend(span_faults(definition, declaration, self.timeline))
             for dimension in declaration.dimensions:
-                faults.known(dimension, [*self.vocabulary.dimensions, *GRAINS], "a dimension or a time")
+                faults.known(
+                    dimension,
+                    [*self.vocabulary.dimensions, *GRAINS, *self.timeline.book.calendar.spans],
+                    "a dimension or a time",
+                )
             if declaration.unit != CONDITION:
                 faults.unit(declaration.unit, self.units)
             elif declaration.rounding or declaration.output:
                 faults.add("type", "a condition is not rounded or settled", definition.name, "Use if(condition, 1, 0).")
-            if declaration.output == "amount" and declaration.stated_in:
+            if declaration.output == "amount" and declaration.is_carried:
                 message, hint = "a carried value cannot be added up over periods", "Write output: figure."
                 faults.add("type", message, definition.name, hint)
             if declaration.output and not declaration.grain:
@@ -142,7 +151,7 @@ class Analysis:
         faults.raise_any()
         assert tree is not None
         parts = [(formula, tree), *([(definition.when, when)] if definition.when and when is not None else [])]
-        choices = self._choices(provision, definition.written, parts, declared.grain, warnings)
+        choices = self._choices(provision, definition.written, parts, declared.time, warnings)
         return Case(provision, definition, when, tree, choices)
 
     def _guard(self, provision: Provision, check: Check, warnings: list[Diagnostic]) -> Guard:
@@ -188,14 +197,15 @@ class Analysis:
             with suppress(FormulaError):
                 if definition.formula:
                     tree = parse(str(definition.formula))
-                    self.inference.expect("number", tree, self.declarations[name].grain)
+                    self.inference.expect("number", tree, self.declarations[name].time)
                     trees.append(tree)
         return trees
 
     def _formula(self, provision: Provision, text: Scalar, subject: str, declared: Shape) -> Node:
         with self._locating(provision, text):
             tree = parse(str(text))
-            shape = self.inference.expect(declared.kind, tree, declared.grain)
+            shape = self.inference.expect(declared.kind, tree, declared.time)
+            self.inference.require_fitting(tree, shape, declared.time)
             if shape.unit and declared.unit and shape.unit != declared.unit:
                 found, wanted = (unit_text(unit, self.units) for unit in (shape.unit, declared.unit))
                 hint = "Look for a missing price, quantity or duration(...), or correct the declared unit."
@@ -229,8 +239,8 @@ class Analysis:
         with self._locating(provision, text):
             tree, declared = parse(str(text)), self.symbols[name].shape
             is_column = isinstance(tree, Reference) and tree.column and not tree.children
-            if not is_column or self.inference.shape(tree, None) != declared or declared.grain != "period":
-                hint = "Name a table.column with the same unit and keys. Only a value per period is carried."
+            if not is_column or self.inference.shape(tree, None) not in stating_shapes(declared, self.vocabulary):
+                hint = "Name a table.column with the same unit and keys. A span is stated by its last date."
                 raise FormulaError("type", f"{text} cannot state {name}", 0, hint)
             assert isinstance(tree, Reference)
             return tree

@@ -37,6 +37,11 @@ def _reads(variable: Variable, analysis: Analysis, checks: bool) -> tuple[tuple[
     trees = [*variable.formulas(), *(tree for tree in (variable.for_each, variable.stated_in) if tree is not None)]
     trees += [tree for guard in variable.guards if checks for tree in (guard.for_each, guard.require)]
     named = dict.fromkeys((reference.name, steps) for tree in trees for reference, steps in references(tree))
+    # A span of days is read from its register.
+    spans = (
+        analysis.vocabulary.dimensions.get(name or "") for name in (variable.declaration.span, *(n for n, _ in named))
+    )
+    named |= dict.fromkeys([(str(own.listed_in), 0) for own in spans if own and own.span])
     roles = {name: analysis.symbols[name].role for name, _ in named if name in analysis.symbols}
     return tuple(pair for pair in named if roles.get(pair[0]) in ("variable", "parameter", "table"))
 
@@ -65,15 +70,15 @@ def carried_with(analysis: Analysis, name: str) -> list[str]:
     def beyond(start: str) -> tuple[str, ...]:
         return closure(analysis, [other for other, _ in reads(analysis, start)]).variables
 
-    carried = [other for other in beyond(name) if analysis.declarations[other].stated_in]
+    carried = [other for other in beyond(name) if analysis.declarations[other].is_carried]
     return [other for other in carried if name in beyond(other)]
 
 
 def _cycles(analysis: Analysis, names: list[str]) -> Iterator[Diagnostic]:
     def needs(name: str) -> list[str]:
-        # previous(x) is no cycle if x has `stated_in`, because an opening balance ends the recursion.
+        # previous(x) is no cycle if x is carried, because an opening balance ends the recursion.
         found = reads(analysis, name, checks=False)
-        return [n for n, steps in found if n in inside and not (steps and analysis.declarations[n].stated_in)]
+        return [n for n, steps in found if n in inside and not (steps and analysis.declarations[n].is_carried)]
 
     inside, depths = set(names), dict[str, int]()
     for root in sorted(names):
@@ -90,7 +95,7 @@ def _cycles(analysis: Analysis, names: list[str]) -> Iterator[Diagnostic]:
             elif name in path:
                 loop = path[path.index(name) :]
                 loop = loop[loop.index(min(loop)) :] + loop[: loop.index(min(loop))]
-                hint = "Break the loop. To carry a value between periods, read previous(x) and give x a 'stated_in'."
+                hint = "Break the loop. To carry a value, read previous(x) and give x a 'stated_in' or an 'opens_at'."
                 yield _fault(
                     analysis, "cycle", f"{loop[0]} depends on itself: {' -> '.join([*loop, loop[0]])}", loop, hint
                 )

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from datetime import date
 
-from inforce.calendar import Span
-from inforce.formula.tree import Node, references
+from inforce.calendar import LAST_DAY, Span
+from inforce.formula.functions import reaches_other_days
+from inforce.formula.tree import Call, Node, references
 from inforce.rulebook.variables.analysis import Analyses, Analysis
 from inforce.rulebook.variables.dependencies import closure, reads
 from inforce.rulebook.variables.variable import Case, Guard, Variable
@@ -43,7 +44,14 @@ def _fingerprint(analysis: Analysis, names: Iterable[str], supplied: Collection[
         declared = variable.declaration
         cases = frozenset((case.when, case.formula, *_choices(case)) for case in variable.cases)
         guards = frozenset((guard.for_each, guard.require, *_choices(guard)) for guard in variable.guards)
-        keys = variable.dimensions, variable.grain, variable.for_each, variable.stated_in
+        keys = (
+            variable.dimensions,
+            variable.grain,
+            variable.for_each,
+            variable.stated_in,
+            declared.opens_at,
+            declared.span,
+        )
         parts.append((variable.name, keys, declared.unit, declared.rounding, cases, guards))
     return frozenset(parts)
 
@@ -54,9 +62,17 @@ def _choices(formula: Case | Guard) -> tuple[str, bool]:
 
 
 def takes_other_days(variable: Variable) -> bool:
-    """Whether its value on one day can rest on the rules of another day of the period."""
+    """Whether its value on one day can rest on the rules of another day."""
     formulas: list[Case | Guard] = [*variable.cases, *variable.guards]
+    if variable.declaration.span or _has_window(variable):
+        return True
     return variable.grain == "period" or any(own.choices.parameters_at != "own-time" for own in formulas)
+
+
+def _has_window(variable: Variable) -> bool:
+    return any(
+        isinstance(node, Call) and reaches_other_days(node) for tree in variable.formulas() for node in tree.walk()
+    )
 
 
 def fingerprint_on(analyses: Analyses, name: str, span: Span, supplied: Collection[str]) -> Hashable:
@@ -67,7 +83,8 @@ def fingerprint_on(analyses: Analyses, name: str, span: Span, supplied: Collecti
     if not looks_back and not any(map(takes_other_days, reached)):
         return fingerprint(own, name, supplied)
     # It can read other days, so the fingerprint must cover its dependencies in every earlier version too.
-    last = Span.of_period(span.period).last
+    looks_ahead = any(variable.declaration.span or _has_window(variable) for variable in reached)
+    last = LAST_DAY if looks_ahead else analyses.timeline.book.calendar.whole_period(span).last
     earlier = [analyses.of(version) for version in analyses.timeline.versions if version.span.first <= last]
     names, count = {name}, 0
     while count < len(names):

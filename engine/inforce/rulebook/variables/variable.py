@@ -61,6 +61,10 @@ class Variable:
         return self.declaration.grain
 
     @property
+    def is_carried(self) -> bool:
+        return self.declaration.is_carried
+
+    @property
     def is_condition(self) -> bool:
         return self.declaration.unit == CONDITION
 

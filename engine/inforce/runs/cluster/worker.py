@@ -118,7 +118,7 @@ def _is_carried(calculation: Calculation, job: Job) -> bool:
     """
     analysis, supplied = calculation.analyses.on(job.span.last), calculation.data.names
     reached = closure(analysis, [job.name], supplied).variables
-    return any(analysis.declarations[name].stated_in for name in reached if name not in supplied)
+    return any(analysis.declarations[name].is_carried for name in reached if name not in supplied)
 
 
 def _prepare_carried(
