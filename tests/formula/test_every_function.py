@@ -37,6 +37,16 @@ SAMPLES = {
     "hour_of_day": ("sum(hourly.n * hour_of_day(hour), over = [shop, hour])", 18),
     "day_of_week": ("sum(hourly.n * day_of_week(date), over = [shop, hour])", 6),
     "month_of_year": ("month_of_year(period)", 2),
+    "rank": ("sum(sales.n * rank(descending(sales.n), over = shop), over = shop)", 14),
+    "outer": ("sum(count(sales.n > outer(sales.n), over = shop), over = shop)", 3),
+    "year": ("year(first_day(period))", 2021),
+    "month": ("month(first_day(period) - 1)", 1),
+    "day_of_month": ("day_of_month(last_day(period))", 28),
+    "first_day": ("first_day(period) - 2021-01-01", 31),
+    "last_day": ("last_day(period - 1) - 2021-01-01", 30),
+    "add_days": ("day_of_month(add_days(last_day(period), 6, where = day_of_week(date) <= 5))", 8),
+    "add_months": ("day_of_month(add_months(2024-01-31, 1))", 29),
+    "whole_years": ("whole_years(2000-02-29, last_day(period))", 20),
 }
 
 

@@ -20,13 +20,15 @@ from inforce.tables.times import coarsened
 
 # Which of the function's runs of terms a row is from, and its own time there.
 PART, SLOT, _DAY = "#part", "#slot", "#day"
+# The same in every row, for terms that are all one group.
+_ALL = "#all"
 
 
 def selected(source: Source, step: Function, members: pl.DataFrame | None) -> Tabulated:
     """The terms that are kept. Where they cannot be told, or are too few, their value is missing."""
     assert step.selection
     terms, days, top = _all_terms(source, step, members), step.selection.days, step.selection.top
-    frame, group = terms.frame, key_columns(step.groups, step.grain) or [pl.lit(0)]
+    frame, group = terms.frame, key_columns(step.groups, step.grain) or [_ALL]
     if days:
         place = pl.col(_DAY).rank("dense", descending=step.selection.from_the_end).over(group)
         frame = frame.filter(place <= days).with_columns(
@@ -62,7 +64,7 @@ def _all_terms(source: Source, step: Function, members: pl.DataFrame | None) -> 
         wanted |= {f"#order{index}": key for index, (key, _) in enumerate(terms.order) if key}
         frame, forms = evaluate(source, wanted, rows)
         frame = frame.filter(pl.col(TAKEN).fill_null(True)).with_columns(
-            pl.when(TAKEN).then(VALUE), pl.lit(at).alias(PART)
+            pl.when(TAKEN).then(VALUE), pl.lit(at).alias(PART), pl.lit(0).alias(_ALL)
         )
         if rows.grain and within_period(rows.grain):
             own = (
@@ -78,7 +80,7 @@ def _all_terms(source: Source, step: Function, members: pl.DataFrame | None) -> 
 
 
 def _with_places(
-    frame: pl.DataFrame, terms: Tabulated, orders: Sequence[tuple[str, bool]], group: Sequence[str | pl.Expr]
+    frame: pl.DataFrame, terms: Tabulated, orders: Sequence[tuple[str, bool]], group: Sequence[str]
 ) -> pl.DataFrame:
     """Sorted, with the place of the first row that each is tied with. It is missing in a group with no known order."""
     names = [f"#key{at}" for at in range(len(orders))]

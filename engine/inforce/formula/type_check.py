@@ -72,7 +72,8 @@ class Inference:
     def require_inside(self, node: Node, spans: Iterable[str], grain: str | None) -> None:
         for span in sorted(spans):
             if not self.calendar.lies_in(grain, span):
-                message = f"this varies by {span}, and {f'a {grain} may not lie' if grain else 'there is no time that lies'} in one"
+                why = f"one {grain} does not lie in one {span}" if grain else "its formula has no time"
+                message = f"this varies by {span}, but {why}"
                 raise _fault(
                     "dimension", message, node, f"Add it up with sum(..., over = {span}), or put {span} in 'per'."
                 )
@@ -242,13 +243,13 @@ class Inference:
         if node.label == "count":
             body = Shape("number", PLAIN).spanning([self.expect("condition", node.arguments[0], inner)])
         elif node.label in ("min", "max"):
-            body = self._sized(node, self.shape(node.arguments[0], inner))
+            body = self._require_orderable(node, self.shape(node.arguments[0], inner))
         else:
             measured = self._direction(node.arguments[0]) if node.label == "percentile" else node.arguments[0]
             body = self.expect("number", measured, inner)
         parts = [body, *(self.expect("condition", where, inner) for where in self._where(node))]
-        parts += [self._alike(node, [self._direction(item)], inner) for item in node.listed("order")]
-        if time in self.owners:
+        parts += [self._common_shape(node, [self._direction(item)], inner) for item in node.listed("order")]
+        if time and time in self.owners:
             parts.append(Shape("text", dimensions=frozenset([time, self.owners[time]])))
         whole = body.spanning(parts)
         if "order" in node.options and "top" not in node.options:
@@ -269,7 +270,7 @@ class Inference:
         return terms.spanning([terms, own, *([whole.outer] if whole.outer else [])])
 
     def _own_time(self, node: Call, time: str | None, grain: str | None) -> Shape:
-        """What a function with no window of days varies by, for running over the formula's own time or whole periods."""
+        """What a function with no window of days varies by, from running over its own time or whole periods."""
         if "from" in node.options:
             if grain != "period" or not time or time not in GRAINS:
                 hint = "Use it in an amount per period with a time in its over, or give the window's ends as dates."
@@ -313,7 +314,7 @@ class Inference:
             hint = f"Add within = {' or '.join(allowed)}." if allowed else "Put a shorter time in 'over'."
             raise _fault("dimension", "a rank over a time, and no other, says within which longer time", node, hint)
         inner = time or grain
-        value = self._sized(node, self.shape(self._direction(node.arguments[0]), inner))
+        value = self._require_orderable(node, self.shape(self._direction(node.arguments[0]), inner))
         whole = value.spanning([value, *(self.expect("condition", where, inner) for where in self._where(node))])
         if time and (is_finer(whole.grain, time) or whole.outer or whole.spans & self.owners.keys()):
             raise _fault(

@@ -22,7 +22,7 @@ class Openings:
     """A value is for a `time`: its period, or its day, which for a span is the last."""
 
     def __init__(self, analyses: Analyses, facts: Facts, stated_before: date | None = None) -> None:
-        """With `stated_before`, all earlier times and no others count as stated, so that a period can be planned alone."""
+        """With `stated_before`, all earlier times and no others count as stated, to plan one period alone."""
         self.analyses, self.facts, self.stated_before = analyses, facts, stated_before
         self.calendar = analyses.timeline.book.calendar
         self._ends: dict[Table, set[date]] = {}

@@ -94,7 +94,7 @@ class Planner:
     def times(self, name: str, span: Span, analysis: Analysis) -> list[Span]:
         """The parts of some days that are planned apart: each day on which a span ends, or of a daily balance."""
         declared = analysis.declarations[name]
-        if declared.span in self.calendar.spans:
+        if declared.span and declared.span in self.calendar.spans:
             days = [day for day in span if self.calendar.spans[declared.span].around(day).last == day]
         elif declared.span:
             setting = Setting.of(analysis, Site(name, None, "", span, None), Choices(), span.last, [])
@@ -113,7 +113,7 @@ class Planner:
         analysis = reader or self.analyses.on(span.last)
         declared = analysis.declarations[name]
         span = self._asked = self.calendar.whole_period(span) if declared.grain == "period" else span
-        if declared.span in self.calendar.spans and self.times(name, span, analysis) != [span]:
+        if declared.span and declared.span in self.calendar.spans and self.times(name, span, analysis) != [span]:
             hint = f"Give the last day of one, such as {self.calendar.spans[declared.span].around(span.last).last}."
             raise refusal("not-in-force", f"{name} is per {declared.span}, and none ends on {span}", hint=hint)
         value = self.variable(name, analysis, span, span.last)
@@ -253,7 +253,7 @@ class Planner:
         cases = Cases(shape.kind, tuple(branches))
         unrounded = zero_where_empty(cases, [own.formula for own in branches if own.formula]) if whens else cases
         value = Rounded(shape.kind, unrounded, declared.rounding) if declared.rounding else unrounded
-        first, member = settings[variable.cases[0]], None
+        first, member, stated = settings[variable.cases[0]], None, None
         if variable.for_each is not None:
             member = self._member(variable, variable.for_each, first)
             is_zero_elsewhere = shape.kind == "number" and is_quantity(shape.unit, declared.output)
@@ -274,7 +274,19 @@ class Planner:
         if declared.time and not within_period(declared.time):
             notes += other_wordings(self.analyses, variable, first.site, first.covers)
         warnings = tuple(dict.fromkeys(notes))
-        return Defined(shape.kind, value, variable, analysis, span, cases, unrounded, member, warnings, first.covers)
+        return Defined(
+            shape.kind,
+            value,
+            variable,
+            analysis,
+            span,
+            cases,
+            unrounded,
+            member,
+            warnings,
+            first.covers,
+            stated if isinstance(stated, Column) else None,
+        )
 
     def _covers(self, variable: Variable, analysis: Analysis, last: Span) -> Span | None:
         span = variable.declaration.span

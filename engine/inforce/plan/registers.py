@@ -1,4 +1,4 @@
-"""Spans that are the rows of a register, such as each account's bills. They are planned by the day on which they end."""
+"""Spans that are the rows of a register, such as each account's bills. They are planned by their last day."""
 
 from __future__ import annotations
 

@@ -319,6 +319,8 @@ class Defined(Wrapper):
     notes: tuple[Diagnostic, ...]
     # The days that it is about. For a span, `span` is only the last of them.
     covers: Span
+    # For a register's span, the column that can state it.
+    statement: Column | None = None
 
     @property
     def is_carried(self) -> bool:

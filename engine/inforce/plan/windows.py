@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from fractions import Fraction
 
 import attrs
 
@@ -90,7 +91,7 @@ def whole_number(node: Node, setting: Setting, names: Names, least: int | None =
     if value is None:
         return Missing("number", causes=(step,)), step
     value = 1 if value is VARIES else value
-    assert not isinstance(value, str)
+    assert isinstance(value, int | Fraction)
     if value != int(value) or abs(value) > _MAX_DAYS * 24 or (least is not None and value < least):
         message = f"a count of days or terms cannot be {value}"
         return Missing("number", (Diagnostic("data", message, hint="Make it a whole number above zero."),)), step
@@ -176,7 +177,7 @@ def _of_spans(span: str, around: Around, names: Names) -> Window:
     parts = []
     for last in lasts:
         tests = [names.ending(span, last, setting)] if span in owners else []
-        if grain in owners and setting.ends_on:
+        if grain and grain in owners and setting.ends_on:
             first = register_column(grain, "first", setting, names)
             tests += [
                 names.ending(grain, setting.ends_on, setting),

@@ -214,7 +214,7 @@ class Translator:
             part = operators.calendar_part(node.label, self.term(node.arguments[0], attrs.evolve(setting, shown=False)))
             self._record_for_example(node, part.value, setting)
             return part
-        if FUNCTIONS[node.label].calculate:
+        if FUNCTIONS[node.label].calculate or node.label in ("first_day", "last_day", "add_days", "outer"):
             return self._unknown_function(node, setting)
         return operators.function(node.label, [self.term(argument, setting) for argument in node.arguments])
 

@@ -12,16 +12,19 @@ import polars as pl
 from inforce.decimals import format_number
 from inforce.diagnostics import counted
 from inforce.execute import arithmetic
-from inforce.execute.compiler import evaluate
+from inforce.execute.compiler import evaluate, rows_where
 from inforce.execute.needed_rows import term_rows
 from inforce.execute.scope import VALUE, Domain, Source
+from inforce.execute.selection import PART, SLOT, selected
 from inforce.formula.printer import to_text
 from inforce.formula.tree import Call, Node
 from inforce.plan import steps
 from inforce.plan.functions import Function, Ordered, Terms
+from inforce.plan.sparsity import lists_itself
 from inforce.plan.steps import TRUE
 from inforce.review.explain.tree import Explanation
 from inforce.review.explain.value_text import operand_text, readable, value_text
+from inforce.tables.rows import TIME
 
 
 class Explainer(Protocol):
@@ -54,16 +57,25 @@ class FunctionExplainer:
         explanation = Explanation("function", to_text(node), "", text)
         if function.name == "apportion":
             return self._apportioned(explanation, function, node, value, row)
+        if function.name == "rank":
+            return self._ranked(explanation, function, row)
         found = tuple((self._earlier if isinstance(function, Ordered) else self._terms)(function, node, row))
         return attrs.evolve(explanation, children=found, note="" if found else "it has no rows")
 
     def _terms(self, function: Function, node: Call, row: Domain) -> Iterator[Explanation]:
         """The largest terms of a sum, or the terms that decide any other aggregate, and the rest folded."""
-        summing, filters = function.name == "sum", node.listed("where")
+        summing = function.name == "sum"
+        members = None if lists_itself(function) else row.frame.select(function.groups)
+        kept = selected(self.source, function, members).frame if function.selection else None
         ranked, count, total = list[_TermRow](), 0, Fraction()
-        for terms in function.terms:
-            rows = term_rows(self.source, function, terms, row)
-            taken = terms.parts[filters[0]] if filters else TRUE
+        for part, terms in enumerate(function.terms):
+            rows, taken = term_rows(self.source, function, terms, row), terms.where or terms.keeps or TRUE
+            if kept is not None:
+                own = kept.filter(pl.col(PART) == part).select(
+                    *rows.dimensions, *([pl.col(SLOT).alias(TIME)] if TIME in rows.keys else []), PART
+                )
+                chosen = rows.frame.join(own, on=rows.keys, how="semi") if rows.keys else rows.frame.head(own.height)
+                rows = attrs.evolve(rows, frame=chosen)
             frame, forms = evaluate(self.source, {VALUE: terms.value, "#taken": taken}, rows)
             frame = frame.filter(pl.col("#taken")).drop("#taken")
             frame = frame.sort(rows.keys) if rows.keys else frame
@@ -89,6 +101,23 @@ class FunctionExplainer:
         yield from (self._term(function, node, member, row) for member in ranked)
         if rest := count - len(ranked):
             yield _remaining_terms(rest, total - sum(own.values[0] for own in ranked) if summing else None)
+
+    def _ranked(self, explanation: Explanation, function: Function, row: Domain) -> Explanation:
+        assert function.source is not None
+        count = sum(
+            rows_where(
+                self.source, terms.where or TRUE, term_rows(self.source, function, terms, row), True
+            ).frame.height
+            for terms in function.terms
+        )
+        at = row.frame[TIME][0] if function.per else None
+        own = next(
+            terms
+            for terms in function.terms
+            if at is None or at in self.source.calendar.slots(terms.rows.span, row.grain or "date")
+        )
+        children = self.explainer.formula(function.source.arguments[0].children[0], own.parts, row)[1]
+        return attrs.evolve(explanation, note=f"among {count:,}", children=tuple(children))
 
     def _earlier(self, function: Function, node: Call, row: Domain) -> Iterator[Explanation]:
         """For a running total or an increment: this row, then those that it takes in, nearest first."""
@@ -150,6 +179,7 @@ class FunctionExplainer:
 
     def _term(self, function: Function, node: Call, member: _TermRow, outer: Domain) -> Explanation:
         body = node.arguments[0].children[0] if function.name == "percentile" else node.arguments[0]
+        body = node.options["where"] if node.label == "add_days" else body
         # The outer row may have keys that no term varies by, and that the names inside are still declared with.
         more = [name for name in outer.dimensions if name not in member.row.dimensions]
         frame = member.row.frame.with_columns(outer.frame[name] for name in more)

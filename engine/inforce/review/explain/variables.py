@@ -13,7 +13,7 @@ from inforce.calendar import is_finer, within_period
 from inforce.decimals import format_number
 from inforce.execute import arithmetic
 from inforce.execute.compiler import evaluate
-from inforce.execute.needed_rows import earlier_rows, looked_up_rows
+from inforce.execute.needed_rows import earlier_rows, looked_up_rows, outer_rows, term_rows
 from inforce.execute.scope import Domain, Source, describe
 from inforce.formula.functions import is_aggregate
 from inforce.formula.printer import to_text
@@ -21,7 +21,7 @@ from inforce.formula.tree import Call, Node, Operation, Reference, looked_up
 from inforce.formula.units import parse_unit
 from inforce.plan import steps
 from inforce.plan.functions import Function
-from inforce.plan.steps import Calculated, Column, Decided, Defined, Earlier, Given, LookUp, Parameter
+from inforce.plan.steps import Apply, Column, Defined, Earlier, Given, LookUp, Outer, Parameter
 from inforce.review.explain.functions import FunctionExplainer
 from inforce.review.explain.tree import Explanation
 from inforce.review.explain.value_text import operand_text, readable, shown_unit, value_text
@@ -50,11 +50,14 @@ class VariableExplainer:
         declared = planned.analysis.declarations[name]
         places = places_of(declared.rounding.step if declared.rounding else None)
         value = value_text(self.values([planned], row)[0], "number", places)
-        keys = self.keys(row, declared.dimensions, declared.grain, planned.span.period)
+        keys = self.keys(row, declared.dimensions, None if declared.span else declared.grain, planned.span.period)
+        if declared.span:
+            keys = ", ".join(filter(None, [keys, f"ending {planned.span.last}"]))
         explanation = Explanation("variable", name, keys, value, shown_unit(declared.unit))
         if isinstance(planned, Given):
             note = "stated" if planned.stated else "supplied, not worked out"
-            return self._with_file_and_line(attrs.evolve(explanation, kind="input", note=note), planned.value, row)
+            column, at = next(self._unwrapped(planned.value, row))
+            return self._with_file_and_line(attrs.evolve(explanation, kind="input", note=note), column, at)
         if (name, keys) in self._seen:
             return attrs.evolve(explanation, note="as above")
         if name in self._carried or (self.shown is not None and len(self._seen) >= _MAX_VARIABLES):
@@ -67,11 +70,13 @@ class VariableExplainer:
 
     def _calculated(self, explanation: Explanation, planned: Defined, row: Domain) -> Explanation:
         variable, branches = planned.variable, planned.cases.branches
-        if planned.member and variable.for_each is not None and not self.values([planned.member], row)[0]:
+        if stated_row := self._stated_for_span(planned, row):
+            return self._with_file_and_line(attrs.evolve(explanation, kind="input", note="stated"), stated_row, row)
+        if planned.member and not self.values([planned.member], row)[0]:
             section = str(variable.provision.section)
-            return attrs.evolve(
-                explanation, section=section, note=f"it is only for the rows of {to_text(variable.for_each)}"
-            )
+            note = f"no such {variable.declaration.span} of this owner ends on that day"
+            note = note if variable.for_each is None else f"it is only for the rows of {to_text(variable.for_each)}"
+            return attrs.evolve(explanation, section=section, note=note)
         stated = [own for own in branches if own.when]
         holds = self.values([own.when for own in stated if own.when], row)
         applying = [own for own, true in zip(stated, holds, strict=True) if true]
@@ -106,6 +111,12 @@ class VariableExplainer:
             children=tuple(children),
         )
 
+    def _stated_for_span(self, planned: Defined, row: Domain) -> steps.Step | None:
+        """A register's spans are stated one by one."""
+        if not planned.statement or not self.values([Column("condition", planned.statement.read)], row)[0]:
+            return None
+        return planned.statement
+
     def _has_zero_over_zero(self, parts: Parts, row: Domain) -> bool:
         quotients = (node for node in parts if isinstance(node, Operation) and node.label == "/")
         pairs = ([parts[node], parts[node.children[1]]] for node in quotients)
@@ -124,27 +135,50 @@ class VariableExplainer:
 
     def _leaf(self, node: Node, value: Any, parts: Parts, row: Domain) -> Iterator[Explanation]:
         planned, text = parts[node], value_text(value, parts[node].kind)
-        if isinstance(planned, Function):
-            yield FunctionExplainer(self).function(planned, value, text, row)
-        elif isinstance(planned, Calculated) and isinstance(node, Call):
-            yield from (step for argument in node.arguments for step in self.formula(argument, parts, row)[1])
-        elif isinstance(planned, Decided) and isinstance(node, Call):
-            children = self.formula(node.arguments[0], parts, row)[1]
-            yield Explanation(
-                "function", to_text(node), "", text, note="there is nothing to share", children=tuple(children)
-            )
-        elif found := looked_up(node.arguments[0] if isinstance(node, Call) and node.label == "listed" else node):
-            yield from self._named(planned, found[0].label, text, row)
+        if found := looked_up(node.arguments[0] if isinstance(node, Call) and node.label == "listed" else node):
+            for step, at in self._unwrapped(planned, row):
+                yield from self._named(step, found[0].label, text, at)
             for key in found[0].bindings.values():
                 yield from self.formula(key, parts, row)[1]
+        elif isinstance(node, Call) and node.label == "outer":
+            if named := looked_up(node.arguments[0]):
+                for step, at in self._unwrapped(planned, row):
+                    yield from self._named(step, named[0].label, text, at)
+        elif isinstance(node, Call):
+            functions = [(step, at) for step, at in self._unwrapped(planned, row) if isinstance(step, Function)]
+            for function, at in functions:
+                yield FunctionExplainer(self).function(function, value, text, at)
+            if not functions:
+                inputs = [step for argument in node.arguments for step in self.formula(argument, parts, row)[1]]
+                if "over" in node.options:
+                    note = "there is nothing to share" if node.label == "apportion" else "it has no rows"
+                    inputs = [Explanation("function", to_text(node), "", text, note=note, children=tuple(inputs))]
+                yield from inputs
+
+    def _unwrapped(self, planned: steps.Step, row: Domain) -> Iterator[tuple[steps.Step, Domain]]:
+        """What a name or a call stands for at this row, without the steps that only choose its keys and its time."""
+        inner: list[tuple[steps.Step, Domain]]
+        match planned:
+            case LookUp():
+                inner = [(planned.value, looked_up_rows(self.source, planned, row))]
+            case Earlier():
+                inner = [(part, then) for _, part, then in earlier_rows(self.source, planned, row)]
+            case Outer():
+                inner = [(planned.value, outer_rows(planned, row))]
+            case Apply(operation="given"):
+                inner = [(planned.operands[-1], row)]
+            case Apply(operation="if", source=None):
+                inner = [(planned.operands[1 if self.values(planned.operands[:1], row)[0] else 2], row)]
+            case Function(source=None):
+                inner = [(own.value, term_rows(self.source, planned, own, row)) for own in planned.terms]
+            case _:
+                yield planned, row
+                return
+        for step, at in (pair for pair in inner if not pair[1].frame.is_empty()):
+            yield from self._unwrapped(step, at)
 
     def _named(self, planned: steps.Step, name: str, text: str, row: Domain) -> Iterator[Explanation]:
         match planned:
-            case LookUp():
-                yield from self._named(planned.value, name, text, looked_up_rows(self.source, planned, row))
-            case Earlier():
-                for _, part, then in earlier_rows(self.source, planned, row):
-                    yield from self._named(part, name, text, then)
             case Defined() | Given():
                 yield self.variable(planned, row)
             case Parameter():

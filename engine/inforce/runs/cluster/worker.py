@@ -126,13 +126,18 @@ def _prepare_carried(
 ) -> None:
     """Plans this period of the carried jobs alone, and does the parts of it that wait for no other period."""
     executor = calculation.executor
-    planner = Planner(calculation.analyses, calculation.data, executor.single, stated_before=period)
-    for job in (job for job in jobs if _is_carried(calculation, job)):
+    days = calculation.calendar.periods.days(period)
+    planner = Planner(calculation.analyses, calculation.data, executor, stated_before=days.first)
+    # Only a value per period is prepared. A balance by day or span is the driver's alone.
+    per_period = (
+        job for job in jobs if calculation.analyses.on(job.span.last).declarations[job.name].grain == "period"
+    )
+    for job in (job for job in per_period if _is_carried(calculation, job)):
         # An error is ignored here: the driver raises it if it needs this value.
         with suppress(InforceError, RecursionError):
             plan = planner.plan(job.name, job.span)
             before = SideEffects.of(calculation)
-            reads = [read for read in calculation.to_check(plan) if read.span and read.span.period == period]
+            reads = [read for read in calculation.to_check(plan) if read.span and read.span.last in days]
             calculation.find_gaps(reads)
             waiting = walk([plan.value, *(check.require for check in plan.checks)], is_whole_period_work)
             parts = dict.fromkeys(own for step in waiting for own in step.inputs if is_whole_period_work(own))
