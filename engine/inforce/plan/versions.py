@@ -120,8 +120,10 @@ def other_wordings(analyses: Analyses, variable: Variable, site: Site, covers: S
             before = None
         if before != wording(variable):
             what = f"the formula of {variable.name} changes" if before else f"{variable.name} comes into force"
-            message = f"{what} on {version.span.last + ONE_DAY}, but it is per {site.grain}, "
+            message = (
+                f"{what} on {version.span.last + ONE_DAY}, but it is per {site.grain}, "
                 f"so all of {period} takes the new rule"
+            )
             hint = "Start the change on the first day of a period, or put what changes in a variable per date."
             return [Diagnostic("unsplit", message, site.place, hint, site.section, severity="warning")]
     return []
