@@ -36,6 +36,7 @@ tables:
   daily: {keys: [date, shop], columns: {n: *zero}}
   hourly: {keys: [hour, shop], columns: {n: *zero}}
   prices: {keys: [interval], columns: {n: *needed}}
+  scale: {keys: [tier], columns: {n: *needed}, rows: "tier,n\\n0,1\\n4,10"}
   position: {keys: [period, shop], columns: {n: *zero}}
 """
 HEADINGS = {

@@ -26,6 +26,7 @@ SAMPLES = {
     "mean": ("mean(sales.n, over = shop)", "10/3"),
     "count": ("count(sales.n > 1, over = shop)", 2),
     "percentile": ("percentile(ascending(sales.n), 50%, over = shop)", 2),
+    "marginal": ("marginal(sum(sales.n, over = shop), scale.n)", 64),
     "listed": ("count(listed(sales), over = shop)", 3),
     "previous": ("sum(previous(sales.n), over = shop)", 10),
     "running_total": (f"sum(running_total(sales.n, {IN_ORDER}), over = shop)", 26),

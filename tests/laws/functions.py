@@ -152,6 +152,21 @@ def apportion(reference, node, at):
     return steps[at] * step * (1 if amount > 0 else -1)
 
 
+def through_brackets(amount, rates):
+    """`rates` gives the rate from each lower bound. Works down from the top, taking off what lies above each."""
+    charged = Fraction(0)
+    for bound in sorted(rates, reverse=True):
+        if amount > bound:
+            charged, amount = charged + (amount - bound) * rates[bound], bound
+    return charged
+
+
+def marginal(reference, node, at):
+    """Needs `reference.brackets(scale, at)`: each lower bound of the scale in force there, with its rate."""
+    amount = reference.value(node.arguments[0], at)
+    return MISSING if missing(amount) else through_brackets(amount, reference.brackets(node.arguments[1], at))
+
+
 FUNCTIONS = {
     "if": plain(choose),
     "min": extreme(min),
@@ -162,6 +177,7 @@ FUNCTIONS = {
     "mean": statistic(lambda *values: sum(values) / len(values)),
     "count": count,
     "percentile": statistic(None),
+    "marginal": marginal,
     "listed": listed,
     "previous": previous,
     "running_total": running(lambda values: add(*values), NOTHING),

@@ -45,6 +45,7 @@ def command(
         return
     written = start(place, as_day(on), title, provisions or [])
     counts = " and ".join(counted(len(written[f"{noun}s"]), noun) for noun in ("provision", "parameter"))
+    counts += f", with {counted(len(written['table_rows']), 'table')}," if "table_rows" in written else ""
     verbatim(f"Written to {place.draft}: {counts} as in force on {as_day(on)}.")
     suggest_commands("Edit that file, then run:", [["inforce", "draft", id, *place.flags]])
 

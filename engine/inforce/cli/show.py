@@ -54,6 +54,8 @@ def _print_version(outline: dict[str, Any], timeline: Timeline, in_full: bool) -
             table(
                 [item["heading"], "key" * item["key"], item["holds"], item["description"]] for item in found["columns"]
             )
+            if "written" in found:
+                _print_rows(found["written"], [item["heading"] for item in found["columns"]])
     else:
         heading("Provisions")
         table(
@@ -75,7 +77,17 @@ def _print_version(outline: dict[str, Any], timeline: Timeline, in_full: bool) -
             line(" ".join([item["description"], item["assumed"]]), indent=2)
     if not in_full:
         heading("Tables")
-        line(", ".join(item["name"] for item in outline["tables"]), indent=2)
+        line(", ".join(item["name"] + " (in the rules)" * ("written" in item) for item in outline["tables"]), indent=2)
+
+
+def _print_rows(written: dict[str, Any], headings: list[str]) -> None:
+    heading("Rows" + f", covering {written['covers']}" * bool(written["covers"]))
+    if written["rows"]:
+        table(([*row["cells"], row["origin"]] for row in written["rows"]), [*headings, "From"])
+    else:
+        line("It has none." if written["in_force"] else "It is not in force on this day.", indent=2)
+    if written["assumed"]:
+        line(f"Assumed: {written['assumed']}", indent=2)
 
 
 def _print_provision(provision: dict[str, Any]) -> None:

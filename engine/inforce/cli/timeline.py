@@ -34,6 +34,7 @@ def _print_timeline(outline: dict[str, Any], timeline: Timeline) -> None:
     print_rulebook(timeline)
     causes = {item["id"]: (item["title"], item["assumed"]) for item in outline["amendments"]}
     causes |= {item["name"]: (item["description"], item["assumed"]) for item in outline["events"]}
+    causes = dict.fromkeys(timeline.vocabulary.parameters, ("A dated value in the manifest", "")) | causes
     heading("Versions")
     rows = []
     for version in outline["versions"]:

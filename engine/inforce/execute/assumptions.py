@@ -19,7 +19,7 @@ from inforce.plan.functions import Function
 from inforce.plan.gates import Gate, gates
 from inforce.plan.plans import Plan
 from inforce.plan.sparsity import lists_itself
-from inforce.plan.steps import Cases, Defined, Parameter, Step, walk
+from inforce.plan.steps import Cases, Defined, Parameter, RuleColumn, Step, walk
 from inforce.rulebook.assumptions import Assumption, assumptions_of, reading_of
 
 _SAMPLE = 5_000
@@ -125,9 +125,10 @@ class Reliance:
     def _assumed(self, step: Step) -> Assumed:
         if isinstance(step, Cases):
             return frozenset().union(*(reading_of(own.case.provision) for own in step.branches if own.formula))
-        if not isinstance(step, Defined | Parameter):
+        if not isinstance(step, Defined | Parameter | RuleColumn):
             return frozenset()
         version, name = step.analysis.version, step.variable.name if isinstance(step, Defined) else step.name
+        name = step.read.table.name if isinstance(step, RuleColumn) else name
         key = name, version, max(min(step.span.last, version.span.last), version.span.first)
         if key not in self._own:
             self._own[key] = assumptions_of(step.analysis.timeline, version, name, key[2])

@@ -10,7 +10,7 @@ periods or meaning: all of that is in the plan.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
@@ -27,6 +27,7 @@ from inforce.execute.compiler import evaluate
 from inforce.execute.ids import Ids
 from inforce.execute.missing_inputs import why_missing
 from inforce.execute.ordered import in_order
+from inforce.execute.registers import Registers
 from inforce.execute.rows import list_rows
 from inforce.execute.scope import NO_KEYS, VALUE, Domain, Lacking, Tabulated
 from inforce.plan.backlog import Backlog
@@ -65,6 +66,7 @@ class Executor:
         self._held: dict[int | None, _Held] = defaultdict(_Held)
         self._singles: dict[Step, Cell] = {}
         self._ids, self._backlog = Ids(self), Backlog()
+        self._registers = Registers(timeline, data)
 
     def run(self, plan: Plan) -> Tabulated:
         """The result, or an error that says what it lacks."""
@@ -104,6 +106,7 @@ class Executor:
             frame = rows.frame
             if span and table.grain and span != self.calendar.whole_period(span):
                 frame = during(frame, self.calendar.slots(span, table.grain))
+            self._registers.check(read, attrs.evolve(rows, frame=frame))
             values: dict[str, Value] = {}
             for name in (f"{table.name}.{column.name}" for column in table.columns):
                 denominator = rows.denominators.get(name)
@@ -135,7 +138,12 @@ class Executor:
         self._held = defaultdict(_Held, {None: self._held[None]})
 
     def ids(self, dimension: str, rows: Rows) -> pl.DataFrame:
+        if dimension in self._registers.names:
+            return self._registers.ids(dimension, rows)
         return self._ids.of(dimension, rows)
+
+    def registered(self, domain: Domain, rows: Rows, exempt: Iterable[str]) -> Domain:
+        return self._registers.narrowed(domain, rows, exempt)
 
     def tabulate(self, step: Step, members: pl.DataFrame | None = None) -> Tabulated:
         done, table = self._steps(step).get(step, (None, None))

@@ -15,7 +15,7 @@ from inforce.execute.scope import Domain, Source, describe
 from inforce.formula.printer import to_text
 from inforce.plan.constants import MAX_BITS
 from inforce.plan.functions import Function, Ordered
-from inforce.plan.steps import ZERO, Apply, Calculated, Cases, Column, Missing, Site, Step, walk
+from inforce.plan.steps import ZERO, Apply, Calculated, Cases, Column, Covered, Missing, Site, Step, walk
 from inforce.rulebook.vocabulary import Table
 from inforce.tables.findings import SHOWN
 from inforce.tables.rows import TIME, keys_text, time_text
@@ -68,6 +68,9 @@ class _Blame:
                 self._lack(step, rows, site)
             case Cases():
                 self._cases(step, rows)
+            case Covered():
+                beyond = rows_where(self.source, step.operands[0], narrowed(self.source, rows, step.operands[0]), False)
+                self._fault("missing-data", step.message, step.hint, beyond, site)
             case Apply(operation="only"):
                 self._outside(step, rows_where(self.source, step.operands[0], rows, False), site)
             case Apply(operation="/") if step.source is not None:
@@ -156,6 +159,7 @@ class _Blame:
             .sort("#first", *keys)
         )
         place, site = self.source.data.where(table.name), self.first_needed[table]
+        hint = "Add the row to the rules, with an amendment." if table.written else "Add it: nothing is assumed."
         for run in runs.head(SHOWN).iter_rows(named=True):
             parts = [keys_text(run, table.keys, None, calendar)]
             if table.grain:
@@ -169,7 +173,7 @@ class _Blame:
                 parts.append(" to ".join(texts))
             what = listing(sorted(self.blank[table]), "or") or "value"
             message = f"{table.name} has no {what} for {', '.join(filter(None, parts))}"
-            self.faults.append(_cited(Diagnostic("missing-data", message, place, "Add it: nothing is assumed."), site))
+            self.faults.append(_cited(Diagnostic("missing-data", message, place, hint), site))
         if runs.height > SHOWN:
             message = (
                 f"{table.name} has {counted(runs.height - SHOWN, 'more gap')}, {counted(rows.height, 'row')} in all"

@@ -31,6 +31,7 @@ def list_rows(source: Source, rows: Rows, members: pl.DataFrame | None = None) -
     clauses = either(tuple(attrs.evolve(clause, filters=useful_filters(clause, rows)) for clause in rows.support))
     found = [domain for clause in clauses if (domain := lister.clause(clause)) and not domain.frame.is_empty()]
     domain = found[0] if len(found) == 1 else lister.united(found)
+    domain = source.registered(domain, rows, () if members is None else members.columns)
     if rows.note and members is None and domain.frame.height < lister.dense_count():
         source.data.warnings[rows.note] = None
     return domain

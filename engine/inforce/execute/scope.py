@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
 import attrs
@@ -76,6 +76,9 @@ class Source(Protocol):
         """`members` holds the ids that are wanted, for a step that does not list itself."""
 
     def ids(self, dimension: str, rows: Rows) -> pl.DataFrame: ...
+
+    def registered(self, domain: Domain, rows: Rows, exempt: Iterable[str]) -> Domain:
+        """Without the ids that a register in the rules lacks at the time."""
 
     def release(self, period: int) -> None: ...
 

@@ -65,6 +65,11 @@ FUNCTIONS = {
         "The value reached on passing that share of the values in the stated order. It never interpolates.",
         arguments=2,
     ),
+    "marginal": Function(
+        "marginal(x, brackets.rate)",
+        "x charged through brackets, each part at its own rate. The table is in the rules, keyed by lower bound.",
+        range(2, 3),
+    ),
     "listed": Function("listed(table)", "Whether the table has a row at these keys."),
     "previous": Function(
         "previous(x) or previous(x, steps)",

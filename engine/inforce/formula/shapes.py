@@ -38,6 +38,8 @@ class Symbol:
 
     role: Role
     shape: Shape
+    # For a table, whether its rows are in the rules.
+    is_written: bool = False
 
 
 CONDITION = Shape("condition")

@@ -8,6 +8,7 @@ import attrs
 
 from inforce.calendar import GRAINS, Calendar, is_finer
 from inforce.diagnostics import Code, suggestion
+from inforce.formula.brackets import marginal_shape
 from inforce.formula.functions import DIRECTIONS, FUNCTIONS, REMAINDER, is_aggregate, is_ordered
 from inforce.formula.printer import to_text
 from inforce.formula.shapes import CONDITION, Shape, Symbol
@@ -140,6 +141,8 @@ class Inference:
             return self._require_orderable(node, self._common_shape(node, arguments, grain))
         if name in ("abs", "floor"):
             return self.expect("number", arguments[0], grain)
+        if name == "marginal":
+            return marginal_shape(node, lambda own: self.expect("number", own, grain), self.symbols, self.units)
         if name == "listed":
             return CONDITION.spanning([self.expect("table", arguments[0], grain)])
         if name == "previous":

@@ -24,6 +24,7 @@ from inforce.diagnostics import Diagnostic, InforceError
 from inforce.formula.functions import FUNCTIONS, REMAINDER, is_ordered
 from inforce.formula.printer import to_text
 from inforce.formula.tree import Call, Moment, Node, Number, Operation, Reference, Text, looked_up
+from inforce.plan.brackets import marginal
 from inforce.plan.constants import VARIES, Known
 from inforce.plan.emptiness import any_of, filled, zero_where_empty
 from inforce.plan.facts import Facts
@@ -205,6 +206,13 @@ def _calculated(node: Call, setting: Setting, names: Names) -> Step:
     )
 
 
+def _marginal(node: Call, setting: Setting, names: Names) -> Step:
+    amount, scale = node.arguments
+    table = Reference.of(scale.label.partition(".")[0], *scale.children)
+    amounts, rates, listed = (plan_formula(own, setting, names) for own in (amount, scale, table))
+    return marginal(node, amounts, rates, listed, setting)
+
+
 def _duration(node: Call, setting: Setting, names: Names) -> Step:
     grain, calendar = node.arguments[0].label, setting.calendar
     if grain == "period":
@@ -220,6 +228,7 @@ CALLS: dict[str, Callable[[Call, Setting, Names], Step]] = {
     "if": _choice,
     "listed": lambda node, setting, names: plan_formula(node.arguments[0], setting, names),
     "duration": _duration,
+    "marginal": _marginal,
     **dict.fromkeys(("min", "max", "abs", "floor"), _plainly),
     **{name: _calculated for name, function in FUNCTIONS.items() if function.calculate},
 }

@@ -28,6 +28,7 @@ from inforce.plan.messages import no_table, no_value, not_in_force
 from inforce.plan.openings import Openings
 from inforce.plan.plans import Check, Plan
 from inforce.plan.rows import EVERYWHERE, Rows, rows_of
+from inforce.plan.rule_tables import rule_column
 from inforce.plan.sparsity import Wide, nonzero, without_rows
 from inforce.plan.steps import (
     ZERO,
@@ -114,6 +115,8 @@ class Planner:
         if symbol.role in ("table", "column"):
             table = analysis.vocabulary.tables[reference.name]
             kind = symbol.shape.kind if reference.column else "condition"
+            if table.written:
+                return rule_column(table, reference.column, kind, setting, self.analyses, self._steps)
             if not table.optional and table.name not in self.facts.names:
                 return Missing(kind, (no_table(table, self.facts),))
             return self._column(table, reference.column, kind, setting.span)

@@ -8,6 +8,7 @@ shared, so a plan is a graph without loops.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import date
 from fractions import Fraction
 from functools import cached_property, wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
@@ -44,6 +45,8 @@ class Site:
     section: str
     span: Span
     grain: str | None
+    # The day whose rules it takes, where it is a formula's.
+    day: date | None = None
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -163,6 +166,14 @@ class Column(Step):
 
 
 @attrs.frozen(eq=False, slots=False)
+class RuleColumn(Column):
+    """A column of a table in the rules, as one version has it."""
+
+    analysis: Analysis = attrs.field(kw_only=True)
+    span: Span = attrs.field(kw_only=True)
+
+
+@attrs.frozen(eq=False, slots=False)
 class Apply(Step):
     """An operation on the values of one row. `constants.OPERATIONS` lists them."""
 
@@ -177,6 +188,14 @@ class Apply(Step):
     @cached_property
     def known(self) -> Known:
         return fold(self.operation, [step.known for step in self.operands])
+
+
+@attrs.frozen(eq=False, slots=False)
+class Covered(Apply):
+    """An `if` that gives a column on the days that its table covers. The words say why it is missing on others."""
+
+    message: str = attrs.field(kw_only=True)
+    hint: str = attrs.field(kw_only=True)
 
 
 @attrs.frozen(eq=False, slots=False)

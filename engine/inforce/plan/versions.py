@@ -11,7 +11,7 @@ from inforce.calendar import ONE_DAY, Calendar, Span
 from inforce.diagnostics import Diagnostic, InforceError
 from inforce.formula.shapes import Shape
 from inforce.formula.tree import Node
-from inforce.plan.steps import Defined, Parameter, Site, Step, walk
+from inforce.plan.steps import Defined, Parameter, RuleColumn, Site, Step, walk
 from inforce.rulebook.timeline.versions import Timeline, Version
 from inforce.rulebook.variables.analysis import Analyses, Analysis
 from inforce.rulebook.variables.choices import Choices
@@ -35,7 +35,7 @@ class Setting:
         period = analysis.timeline.book.calendar.whole_period(site.span)
         first = max(period.first, analysis.timeline.book.start)
         pinned = {"period-start": first, "period-end": period.last}.get(choices.parameters_at, day)
-        return Setting(analysis, site, choices, pinned, notes)
+        return Setting(analysis, attrs.evolve(site, day=pinned), choices, pinned, notes)
 
     @property
     def span(self) -> Span:
@@ -51,7 +51,7 @@ class Setting:
     def for_terms(self, span: Span, grain: str | None) -> Setting:
         """Each term takes the rules of its own time, unless the formula says otherwise."""
         day = span.last if self.choices.parameters_at == "own-time" and span != self.span else self.day
-        return attrs.evolve(self, site=attrs.evolve(self.site, span=span, grain=grain), day=day, parts={})
+        return attrs.evolve(self, site=attrs.evolve(self.site, span=span, grain=grain, day=day), day=day, parts={})
 
 
 def note_other_values(setting: Setting, name: str, fingerprint_on: Callable[[date], Hashable]) -> None:
@@ -102,7 +102,13 @@ def meaning(step: Step) -> Hashable:
     """Equal for two versions of a parameter or of a variable with no time, only if their values must be."""
     steps = list(walk([step]))
     values = frozenset((own.name, own.value) for own in steps if isinstance(own, Parameter))
-    return values, frozenset((own.variable.name, wording(own.variable)) for own in steps if isinstance(own, Defined))
+    tables = (own.read.table for own in steps if isinstance(own, RuleColumn))
+    rows = frozenset((own.name, own.written.meaning) for own in tables if own.written)
+    return (
+        values,
+        rows,
+        frozenset((own.variable.name, wording(own.variable)) for own in steps if isinstance(own, Defined)),
+    )
 
 
 def _versions(timeline: Timeline, span: Span) -> list[Version]:

@@ -19,7 +19,7 @@ from inforce.proofs.operators import Term
 from inforce.proofs.solver import Z3_LOCK
 from inforce.rulebook.variables.analysis import Analysis
 from inforce.rulebook.variables.dependencies import closure
-from inforce.rulebook.variables.fingerprints import fingerprint, grounds
+from inforce.rulebook.variables.fingerprints import fingerprint, grounds, written_rows
 
 
 @attrs.frozen
@@ -76,6 +76,8 @@ def _answer(question: _Question) -> Verdict:
         verdict = _EquivalenceProver(before.analysis, after.analysis).verdict(old, new, before.grain, shapes[0].kind)
         if verdict.kind != "equivalent":
             return verdict
+        if _rows_differ([old, new], before.analysis, after.analysis):
+            return Verdict("undecided")
         # Data may supply any variable, and then a proof that rests on its definition does not hold.
         plain = _EquivalenceProver(before.analysis, after.analysis, definitions=False).proved(old, new, before.grain)
         provisos = [] if plain else ["the variables in it are worked out by their rules and not supplied"]
@@ -160,6 +162,14 @@ class _EquivalenceProver:
 
 def _names(node: Node) -> set[str]:
     return {own.label for own in node.walk() if isinstance(own, Reference)}
+
+
+def _rows_differ(trees: list[Node], before: Analysis, after: Analysis) -> bool:
+    """Whether a table in the rules that either formula rests on has changed. A proof knows nothing of its rows."""
+    names = [reference.name for tree in trees for reference, _ in references(tree)]
+    read = {name for side in (before, after) for name in written_rows(side, closure(side, names))}
+    sides = [[side.version.tables.get(name) for side in (before, after)] for name in read]
+    return any(len({own and own.written and own.written.meaning for own in pair}) > 1 for pair in sides)
 
 
 def _keyed_tables(node: Node, analysis: Analysis) -> set[str]:

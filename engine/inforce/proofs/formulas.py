@@ -214,7 +214,7 @@ class Translator:
             part = operators.calendar_part(node.label, self.term(node.arguments[0], attrs.evolve(setting, shown=False)))
             self._record_for_example(node, part.value, setting)
             return part
-        if FUNCTIONS[node.label].calculate:
+        if FUNCTIONS[node.label].calculate or node.label == "marginal":
             return self._unknown_function(node, setting)
         return operators.function(node.label, [self.term(argument, setting) for argument in node.arguments])
 
@@ -223,7 +223,9 @@ class Translator:
         self.opaque.append(node)
         terms = [self.term(argument, setting) for argument in node.arguments]
         shape = setting.analysis.inference.shape(node, setting.grain)
-        return Term(self._unknown(node.label, shape, [term.value for term in terms]), operators.all_defined(terms))
+        # Brackets are a whole column, for which its value at one key cannot stand.
+        name = f"marginal {to_text(node.arguments[1])}" if node.label == "marginal" else node.label
+        return Term(self._unknown(name, shape, [term.value for term in terms]), operators.all_defined(terms))
 
     def _days(self) -> Any:
         days = z3.Real("#days")

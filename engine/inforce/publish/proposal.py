@@ -67,6 +67,7 @@ def build_proposal(book: Book, id: str, scenario: Scenario) -> Proposal:
         "Chapters": "; ".join(dict.fromkeys(filter(None, chapters))),
         "Sections": "; ".join(section + mark for section, mark in sections.items()),
         "Parameters": ", ".join(dict.fromkeys(edit.id for edit in redline.edits if edit.subject == "parameter")),
+        "Tables": ", ".join(dict.fromkeys(edit.id for edit in redline.edits if edit.subject == "table")),
         "New tables": ", ".join(amendment.fields.get("tables", ())),
         "Outputs affected": ", ".join(dict.fromkeys(name for edit in redline.edits for name in edit.affects)) or "None",
         "Requires": ", ".join(amendment.requires),

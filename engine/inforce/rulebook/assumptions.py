@@ -43,6 +43,9 @@ def assumptions(timeline: Timeline, version: Version, names: Collection[str], la
             found.add(
                 _assumption(name, "value", f"{parameter.value} {parameter.unit}".removesuffix(" 1"), parameter.assumed)
             )
+    for name, table in version.tables.items():
+        if name in names and table.written and table.written.assumed:
+            found.add(_assumption(name, "reading", "its rows", " ".join(table.written.assumed)))
     for id, start in timeline.schedule.starts.items():
         amendment = book.amendments[id]
         if timeline.schedule.has_lapsed(id) and start > last_day and not amendment.assumed:

@@ -20,7 +20,7 @@ BASELINE, ANY_WORDING, OTHERWISE, CONDITION = "baseline", "any", "otherwise", "c
 # How the name of a file given with --amendments starts.
 ADDED = "amendments/added-"
 CITATION = re.compile(r"\[\[([^\[\]]*)\]\]")
-Action = Literal["insert", "amend", "repeal", "renumber", "set"]
+Action = Literal["insert", "amend", "repeal", "renumber", "set", "table"]
 
 
 @attrs.frozen
@@ -93,6 +93,8 @@ class Change:
     effective: Scalar | None
     ends: Scalar | None
     fields: Block
+    # Whether it stands for the first rows of a table that its amendment declares.
+    declares_table: bool = False
 
     @property
     def wording(self) -> str:

@@ -14,6 +14,7 @@ from inforce.rulebook.model import BASELINE, Amendment, Book, Definition, Provis
 from inforce.rulebook.search import matching, unknown_provision
 from inforce.rulebook.timeline.versions import Timeline, Version
 from inforce.rulebook.vocabulary import Column, Parameter, Table
+from inforce.rulebook.written_rows import WrittenRows
 
 _CHOICE_WORDS = {
     "own-time": "takes the parameters of each term's own time",
@@ -52,7 +53,8 @@ def timeline_outline(timeline: Timeline) -> dict[str, Any]:
 
 
 def version_outline(timeline: Timeline, day: date, wanted: str | None = None) -> dict[str, Any]:
-    version, tables = timeline.on(day), timeline.vocabulary.tables
+    version = timeline.on(day)
+    tables = {**timeline.vocabulary.tables, **version.tables}
     provisions = matching(version.provisions.values(), wanted) if wanted else list(version.provisions.values())
     parameters = [own for name, own in version.parameters.items() if wanted in (None, name)]
     if wanted and not provisions and not parameters and wanted not in tables:
@@ -158,8 +160,18 @@ def table_outline(table: Table) -> dict[str, Any]:
         "name": table.name,
         "description": one_line(table.description),
         "optional": table.optional,
-        "sparse": table.sparse,
+        "sparse": table.sparse and not table.written,
         "columns": times + columns,
+        **({"written": _written(table.written)} if table.written else {}),
+    }
+
+
+def _written(written: WrittenRows) -> dict[str, Any]:
+    return {
+        "in_force": written.in_force,
+        "covers": spans_text(written.covers),
+        "assumed": one_line(" ".join(written.assumed)),
+        "rows": [{"cells": list(row.cells), "origin": row.origin} for row in written.rows],
     }
 
 

@@ -10,6 +10,7 @@ import attrs
 
 from inforce.calendar import time_columns
 from inforce.rulebook.source import Scalar
+from inforce.rulebook.written_rows import WrittenRows
 
 
 @attrs.frozen
@@ -47,6 +48,8 @@ class Table:
     series: str | None = None
     # Whether a period with no rows is normal, although the file is required.
     sparse: bool = False
+    # For a table in the rules, its rows. Each version has its own.
+    written: WrittenRows | None = None
 
     @property
     def dimensions(self) -> tuple[str, ...]:
@@ -70,6 +73,8 @@ class Parameter:
     value: str | None = None
     assumed: str = ""
     origin: str = "baseline"
+    # The values that the manifest gives it from later days, in order.
+    dated: tuple[tuple[date, str], ...] = ()
 
 
 @attrs.frozen

@@ -13,7 +13,7 @@ from inforce.rulebook.source import Block
 
 @attrs.frozen(eq=False)
 class Part:
-    subject: Literal["provision", "parameter", "event", "amendment"]
+    subject: Literal["provision", "parameter", "table", "event", "amendment"]
     id: str
     # The amendment whose file holds it, or the baseline.
     origin: str
@@ -25,10 +25,15 @@ def written_parts(book: Book) -> Iterator[Part]:
     for provision in sorted(book.baseline.values(), key=lambda own: own.order):
         yield Part("provision", provision.id, BASELINE, provision.fields)
     yield from _declared(BASELINE, book.manifest)
+    for name, fields in book.manifest.get("tables", {}).items():
+        yield from [Part("table", name, BASELINE, fields)] if "rows" in fields else []
     for amendment in book.amendments.values():
         yield from _declared(amendment.id, amendment.fields)
         yield Part("amendment", amendment.id, amendment.id, amendment.fields)
         for change in amendment.changes:
+            if change.action == "table":
+                yield Part("table", change.target, amendment.id, change.fields)
+                continue
             yield Part(
                 "parameter" if change.action == "set" else "provision", change.target, amendment.id, change.fields
             )

@@ -25,6 +25,7 @@ from inforce.tables.formats.sheets import open_sheet
 from inforce.tables.input import Conventions, Input
 from inforce.tables.parse import SheetParser
 from inforce.tables.rows import TIME, Layout, TableRows, stacked
+from inforce.tables.rule_tables import rival_inputs, written_inputs
 
 # Of the periods with more rows than this, a table keeps only the latest in memory.
 _SMALL = 100_000
@@ -36,6 +37,10 @@ class Data:
     ) -> None:
         """`implied` gives the text of a column, such as the date, for inputs that leave it out."""
         self.inputs, self.book, self.vocabulary, self.implied = inputs, book, vocabulary, implied or {}
+        if rivals := list(rival_inputs(inputs, vocabulary)):
+            raise InforceError(*rivals)
+        self._written = {name: vocabulary.declared[name] for name, own in vocabulary.tables.items() if own.written}
+        self._names = {**inputs.by_name, **self._written}
         self.warnings: dict[Diagnostic, None] = dict.fromkeys(inputs.warnings)
         self._parsers: dict[Table, list[SheetParser]] = {}
         self._rows: dict[tuple[Table, int | None], TableRows] = {}
@@ -47,14 +52,14 @@ class Data:
 
     @property
     def names(self) -> Collection[str]:
-        return self.inputs.by_name
+        return self._names
 
     @property
     def folder(self) -> Path | None:
         return self.inputs.folder
 
     def has(self, name: str) -> bool:
-        return name in self.inputs.by_name
+        return name in self._names
 
     def rows(self, table: Table, period: int | None) -> TableRows:
         """A table's rows in a period. An absent table has none."""
@@ -79,7 +84,7 @@ class Data:
         if table.grain == "period":
             return (period,) in self._by_period(table)
         holding = [parser.sheet.input for parser in self._open(table) if period in parser.scan.periods]
-        self.read.update(dict.fromkeys(holding))
+        self.read.update(dict.fromkeys(() if table.written else holding))
         return bool(holding)
 
     def check(self, tables: Iterable[Table], period: int) -> None:
@@ -107,6 +112,8 @@ class Data:
 
     def where(self, name: str) -> Place | None:
         """The file or subfolder of a table."""
+        if name in self._written:
+            return self._written[name].place
         inputs = self.inputs.by_name.get(name, [])
         if len(inputs) > 1 and self.inputs.folder and self.inputs.folder.is_dir():
             return Place(str(self.inputs.folder / inputs[0].name.partition("/")[0]))
@@ -134,16 +141,15 @@ class Data:
 
     def _open(self, table: Table) -> list[SheetParser]:
         if table not in self._parsers:
-            inputs = self.inputs.by_name.get(table.name, [])
+            inputs = written_inputs(table) if table.written else self.inputs.by_name.get(table.name, [])
+            conventions = Conventions(decimal="point") if table.written else self.inputs.conventions
             implied = {heading: text for heading, text in self.implied.items() if heading in table.headings}
             parsers, faults, other_sheets = list[SheetParser](), list[Diagnostic](), list[Diagnostic]()
             for input in inputs:
                 try:
                     sheet = open_sheet(input, table, list(implied))
                     parsers.append(
-                        SheetParser(
-                            sheet, len(parsers), self._layout(table), implied, self.inputs.conventions, len(inputs) == 1
-                        )
+                        SheetParser(sheet, len(parsers), self._layout(table), implied, conventions, len(inputs) == 1)
                     )
                 except NoHeadings as error:
                     # A workbook named for a table may have other sheets, such as notes.
@@ -163,7 +169,7 @@ class Data:
         parsers = self._open(table)
         if within_period(table.grain):
             parsers = [parser for parser in parsers if period in parser.scan.periods or None in parser.scan.periods]
-        self.read.update(dict.fromkeys(parser.sheet.input for parser in parsers))
+        self.read.update(dict.fromkeys(parser.sheet.input for parser in parsers if not table.written))
         if not parsers:
             return _no_rows(layout)
         for parser in parsers:
@@ -196,11 +202,11 @@ class Data:
     def _check_references(self, rows: TableRows, layout: Layout, findings: Findings) -> None:
         table = layout.table
         for column in (*table.keys, *table.columns):
-            if column.listed_in and column.listed_in != table.name and self.has(column.listed_in):
+            if column.listed_in and column.listed_in != table.name and column.listed_in in self.inputs.by_name:
                 register = self.vocabulary.tables[column.listed_in]
                 listed = self.rows(register, None).ids[register.dimensions[0]]
                 integrity.ids_are_listed(rows, layout.stored_name(column), column, register, listed, findings)
-        if table.known_in and self.has(table.known_in):
+        if table.known_in and table.known_in in self.inputs.by_name:
             parent = self.vocabulary.tables[table.known_in]
             integrity.rows_are_known(rows.frame, parent, self.rows(parent, None).frame, findings)
 

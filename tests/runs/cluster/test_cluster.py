@@ -8,6 +8,7 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+import books
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 from evaluating import frame, per, rulebook, tables
@@ -228,3 +229,24 @@ def test_a_window_of_six_months_reads_each_once(tmp_path, monkeypatch, year):
     monkeypatch.setattr("inforce.tables.data._SMALL", 0)
     assert Rulebook().settle(data, months[-1], only="TRCAC").totals == {"TRCAC": 600}
     assert {name: n for name, n in parses.items() if name.startswith("meter/")} == {f"meter/{m}.csv": 1 for m in months}
+
+
+def test_tables_in_the_rules_reach_the_workers(tmp_path, spread):
+    tables = {
+        "holidays": {
+            "keys": ["date"],
+            "covers": "2027-01..2027-02",
+            "rows": "date\n2027-01-01\n",
+            "assumed": "A guess.",
+        }
+    }
+    daily = books.variable("if(listed(holidays), 0, rate * meter.energy)", ["site", "date"], output="amount")
+    more = books.amendment("H", "2027-02-01", {"table": "holidays", "add_rows": "date\n2027-02-15\n"})
+    rules = books.book(
+        tmp_path, more, provisions=[books.provision("p", {"charge": daily})], tables=books.MANIFEST["tables"] | tables
+    )
+    data = books.daily_meter(tmp_path)
+    run = rules.settle(data, "2027-01..2027-02", cluster=spread[1])
+    assert run.totals["charge"] == 30 + 27
+    assert "A guess." in books.refusal(rules.settle, data, "2027-01..2027-02", cluster=spread[1], strict=True)
+    assert "covers only" in books.refusal(rules.settle, data, "2027-02..2027-03", cluster=spread[1])

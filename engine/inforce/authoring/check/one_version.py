@@ -8,6 +8,7 @@ from collections.abc import Hashable, Iterator
 import attrs
 
 from inforce.authoring.check.mid_period import closing_analysis
+from inforce.authoring.check.rule_tables import RowChecker
 from inforce.calendar import spans_text, within_period
 from inforce.diagnostics import Diagnostic, InforceError, suggestion
 from inforce.plan.survey import Survey
@@ -26,6 +27,7 @@ class Inspector:
         # Most variables are the same in many versions, and are proved once.
         self._proofs: dict[Hashable, list[Diagnostic]] = {}
         self._unsure: dict[Hashable, list[Diagnostic]] = {}
+        self._rows = RowChecker()
 
     def findings(self, analyses: Analyses, version: Version) -> Iterator[Diagnostic]:
         """The version's mistakes. If amendments conflict, only that is reported, since the wording is undecided."""
@@ -35,6 +37,7 @@ class Inspector:
         analysis = analyses.of(version)
         yield from (_with_dates(fault, analyses) for fault in closure(analysis, analysis.definitions).faults)
         yield from _dangling_names(analysis)
+        yield from self._rows.findings(analysis)
         survey = Survey(analyses, analysis)
         for name in analysis.definitions:
             try:

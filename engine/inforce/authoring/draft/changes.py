@@ -11,8 +11,10 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
 
+from inforce.authoring.draft.rows import row_changes, table_fields
 from inforce.authoring.format_differences import entries, formulas_in, spelled_out, with_choices, without_choices
-from inforce.diagnostics import Code, Diagnostic
+from inforce.diagnostics import Code, Diagnostic, counted
+from inforce.rulebook.load.csv_text import example_rows
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.load.provisions import CHOICE_FIELDS, PROVISION_FIELDS, build_provision
 from inforce.rulebook.model import BASELINE, Change, Provision
@@ -53,6 +55,11 @@ def mark(value: Any) -> str:
 
 def described(change: Change) -> str:
     fields = change.fields
+    if change.action == "table":
+        verbs = {"add_rows": "adds", "change_rows": "changes", "remove_rows": "removes"}
+        counts = {verb: len(example_rows(fields[key])[0]) - 1 for key, verb in verbs.items() if key in fields}
+        covers = [f"covers {fields['covers']}"] if "covers" in fields else []
+        return ", ".join([*(f"{verb} {counted(count, 'row')}" for verb, count in counts.items()), *covers])
     if change.action != "amend":
         return str(fields.get("value") or " ".join(filter(None, [fields.get("section"), fields.get("title")])))
     parts = [key for key in PROVISION_FIELDS if key in fields and key != "defines"]
@@ -78,7 +85,7 @@ class Deriver:
         return next((form for form in forms if mark(form) == started), forms[0])
 
     def changes(self) -> list[Block]:
-        found = [*self._parameters(), *self._provisions()]
+        found = [*self._parameters(), *self._tables(), *self._provisions()]
         self.faults.raise_any()
         return found
 
@@ -95,6 +102,15 @@ class Deriver:
             unlisted = parameter and not parameter.value and name not in self.draft["started"]["parameters"]
             if unlisted or self._is_edited("parameters", name, old, new):
                 yield from (self._change("set", name, own, fields) for own in self._setting(name, old or {}, new))
+
+    def _tables(self) -> Iterator[Block]:
+        tables = {name: own for name, own in self.version.tables.items() if own.written and own.written.in_force}
+        for name, fields in self.draft.get("table_rows", {}).items():
+            if self.faults.known(name, tables, "a table in the rules on this day", "Declare a new one under 'tables'."):
+                new = {key: value for key, value in fields.items() if key not in _OF_THE_EDIT}
+                if self._is_edited("table_rows", name, table_fields(tables[name]), new):
+                    own = row_changes(tables[name], fields, self.timeline, self.day, self.faults)
+                    yield from [self._change("table", name, own, fields)] if own else []
 
     def _setting(self, name: Scalar, old: dict[str, Any], new: dict[str, Any]) -> Iterator[dict[str, Any]]:
         for key in ("unit", "choices"):
@@ -160,7 +176,7 @@ class Deriver:
 
     def _is_edited(self, part: str, name: Scalar, old: Any, new: Any) -> bool:
         """Compares three wordings: as written out, as now in force, and as in the draft."""
-        started = self.draft["started"][part].get(name)
+        started = self.draft["started"].get(part, {}).get(name)
         if old == new:
             return False
         if started == (mark(old) if old else None):

@@ -12,6 +12,7 @@ import attrs
 from inforce.authoring.draft.amendment_file import amendment_text, read_existing, serial_line
 from inforce.authoring.draft.changes import Deriver, mark, parameter_fields, written_out
 from inforce.authoring.draft.locations import Workplace
+from inforce.authoring.draft.rows import table_fields
 from inforce.authoring.editor_schemas import schema_line, write_schemas
 from inforce.authoring.yaml_writer import as_yaml, on_one_line
 from inforce.calendar import parse_day
@@ -29,7 +30,7 @@ from inforce.rulebook.timeline.scenario import Scenario
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analysis
 
-_RULES = ("started", "parameters", "provisions")
+_RULES = ("started", "parameters", "table_rows", "provisions")
 
 
 @attrs.frozen
@@ -55,7 +56,7 @@ def start(place: Workplace, day: date, title: str | None, wanted: Sequence[str])
     chosen = set() if wanted else set(version.provisions)
     for name in wanted:
         found = matching(version.provisions.values(), name)
-        if not found and name not in version.parameters:
+        if not found and name not in version.parameters and name not in version.tables:
             if any(matching(other.provisions.values(), name) for other in timeline.versions):
                 raise misuse(f"'{name}' is not in force on {day}", f"See when it is with: inforce log {name}")
             raise unknown_provision(timeline, name)
@@ -69,6 +70,9 @@ def start(place: Workplace, day: date, title: str | None, wanted: Sequence[str])
         "parameters": {name: mark(fields) for name, fields in parameters.items()},
         "provisions": {id: mark(fields) for id, fields in provisions.items()},
     }
+    in_force = {name: own for name, own in version.tables.items() if own.written and own.written.in_force}
+    tables = {name: table_fields(own) for name, own in in_force.items() if not wanted or name in wanted}
+    started |= {"table_rows": {name: mark(fields) for name, fields in tables.items()}} if tables else {}
     heading = {"id": place.id, "title": (title or "").strip() or place.id, "effective": str(day)}
     parts = [
         schema_line(place.draft, place.root, "draft"),
@@ -79,6 +83,7 @@ def start(place: Workplace, day: date, title: str | None, wanted: Sequence[str])
         "\n# Which draft this is, and what was written out. Leave these two lines as they are.\n",
         f"{serial_line()}started: {on_one_line(started)}\n",
         "\n" + (as_yaml({"parameters": parameters}) if parameters else "parameters:\n"),
+        "\n" + as_yaml({"table_rows": tables}) if tables else "",
         "\n"
         + (
             as_yaml({"provisions": [{"id": id, **own} for id, own in provisions.items()]})
@@ -143,7 +148,7 @@ def _read_draft(place: Workplace) -> Block:
 def parse_draft(source: Source) -> Block:
     draft = parse_yaml(source)
     # With its last entry deleted, a heading is left with nothing under it.
-    for key in ("parameters", "provisions"):
+    for key in ("parameters", "table_rows", "provisions"):
         if isinstance(draft, Block) and draft.get(key) == "":
             del draft[key]
     validate(draft, "draft")

@@ -7,13 +7,16 @@ from datetime import date
 
 import attrs
 
+from inforce.authoring.check.rule_tables import RowChecker
 from inforce.authoring.draft.changes import provision_fields
 from inforce.authoring.format_differences import without_choices
 from inforce.diagnostics import Diagnostic, InforceError, refusal
+from inforce.rulebook.load.faults import Faults
+from inforce.rulebook.load.table_rows import read_rows
 from inforce.rulebook.model import Amendment
 from inforce.rulebook.source import Block
 from inforce.rulebook.timeline.versions import Timeline, Version
-from inforce.rulebook.variables.analysis import Analyses
+from inforce.rulebook.variables.analysis import Analyses, Analysis
 from inforce.rulebook.variables.dependencies import closure
 
 
@@ -23,15 +26,26 @@ def try_out(amendment: Amendment, draft: Block, before: Timeline, day: date) -> 
     after = Timeline(book, attrs.evolve(before.scenario, with_={**before.scenario.with_, amendment.id: day}))
     version = after.on(day)
     analysis = Analyses(after).of(version)
-    faults = closure(analysis, analysis.definitions).faults
+    rows = RowChecker().findings(Analysis(after, _with_draft_rows(version, draft)))
+    faults = [*closure(analysis, analysis.definitions).faults, *(own for own in rows if own.severity == "error")]
     if own := [fault for fault in faults if fault.place and fault.place.file == draft.place.file]:
         raise InforceError(*own)
     _require_as_edited(amendment, draft, version)
     return [*_later_conflicts(amendment, before, after), *_later_values(amendment, after, day)]
 
 
+def _with_draft_rows(version: Version, draft: Block) -> Version:
+    """The derived change holds only some lines, so faults in cells are looked for where they were typed."""
+    tables = dict(version.tables)
+    for name, fields in draft.get("table_rows", {}).items():
+        if written := tables[name].written:
+            rows = tuple(read_rows(tables[name], fields["rows"], "", Faults()))
+            tables[name] = attrs.evolve(tables[name], written=attrs.evolve(written, rows=rows))
+    return attrs.evolve(version, tables=tables)
+
+
 def _require_as_edited(amendment: Amendment, draft: Block, version: Version) -> None:
-    changed = {change.target for change in amendment.changes if change.action != "set"}
+    changed = {change.target for change in amendment.changes if change.action not in ("set", "table")}
     for fields in draft.get("provisions", ()):
         found = version.provisions.get(fields["id"])
         # A draft may spell out choices that its rules imply, or be older than those that they spell out.
@@ -70,8 +84,11 @@ def _later_values(amendment: Amendment, after: Timeline, day: date) -> Iterator[
             if (change.action, change.target) == ("set", own.target)
             and day < span.first <= after.schedule.changes[own].last
         }
-        if later:
-            first = min(later)
-            message = f"{later[first].amendment} sets {own.target} to {later[first].fields['value']} from {first}"
+        dated = after.vocabulary.parameters[own.target].dated
+        setters = {at: ("the manifest", value) for at, value in dated if day < at <= after.schedule.changes[own].last}
+        setters |= {at: (change.amendment, change.fields["value"]) for at, change in later.items()}
+        if setters:
+            first = min(setters)
+            message = f"{setters[first][0]} sets {own.target} to {setters[first][1]} from {first}"
             hint = f"Your value holds until then. To keep it longer, start another draft on {first}."
             yield Diagnostic("conflict", message, own.place, hint, severity="warning")

@@ -116,8 +116,8 @@ def _symbol(name: str, analysis: Analysis, link: Link) -> LegendEntry | None:
     if role in ("table", "column"):
         table = analysis.vocabulary.tables[name.partition(".")[0]]
         column = table.column(name.partition(".")[2]) if role == "column" else None
-        meaning = f"Input. {one_line(table.description)} {one_line(column.description) if column else ''}"
-        return LegendEntry(
-            name, unit_words(column.unit) if column else "", meaning, link("tables", f"table-{table.name}")
-        )
+        lead = "In the rules." if table.written else "Input."
+        address = f"#table-{table.name}" if table.written else link("tables", f"table-{table.name}")
+        meaning = f"{lead} {one_line(table.description)} {one_line(column.description) if column else ''}"
+        return LegendEntry(name, unit_words(column.unit) if column else "", meaning, address)
     return None

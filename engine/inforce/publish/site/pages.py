@@ -113,10 +113,12 @@ def _version_page(library: Library, edition: Edition) -> Page:
     analysis = edition.side.analysis
     chapters = consolidation.chapters(analysis)
     parameters = [parameter_outline(own) for own in analysis.version.parameters.values() if own.value is not None]
+    tables = [table_outline(own) for own in analysis.version.tables.values() if own.written and own.written.in_force]
     title = f"The rules with {edition.pending}" if edition.pending else f"The rules from {edition.days['first']}"
     values = {
         "chapters": chapters,
         "parameters": parameters,
+        "tables": tables,
         "origin_of": origin_of,
         "parse": lambda text: parse(str(text)),
     }
@@ -127,6 +129,7 @@ def _version_page(library: Library, edition: Edition) -> Page:
             (2, f"chapter:{index}", chapter),
             *((3, own.id, f"{own.section} {own.title}") for own in provisions),
         ]
+    contents += [(2, f"table-{own['name']}", f"Table {own['name']}") for own in tables]
     # Each provision is found once, on its own page, and not once for every version.
     return attrs.evolve(page, contents=[*contents, (2, "chapter:parameters", "Parameters")], searchable=False)
 
@@ -190,4 +193,5 @@ def _tables(library: Library) -> dict[str, tuple[dict[str, Any], list[str]]]:
     return {
         str(name): (table_outline(table), list(dict.fromkeys(output for output, needs in readers if name in needs)))
         for name, table in sorted(tables.items())
+        if not table.written
     }

@@ -17,7 +17,7 @@ from inforce.review.diff.sides import Side
 from inforce.rulebook.model import Change
 from inforce.rulebook.outlines import one_line
 from inforce.rulebook.search import matching, unknown_provision
-from inforce.rulebook.timeline.overlay import Overlaid, overlay
+from inforce.rulebook.timeline.overlay import Overlaid
 from inforce.rulebook.timeline.pending import Placed
 from inforce.rulebook.timeline.scenario import scenario_flags
 from inforce.rulebook.timeline.versions import Timeline, Version
@@ -80,9 +80,10 @@ def diff_amendment(placed: Placed) -> Redline:
 
 
 def history(timeline: Timeline, wanted: str) -> Redline:
-    """Each wording that a provision or a parameter has had."""
-    found = {own.id for version in timeline.versions for own in matching(version.provisions.values(), wanted)}
+    """Each wording that a provision, a parameter or a table in the rules has had."""
+    found: set[str] = {own.id for version in timeline.versions for own in matching(version.provisions.values(), wanted)}
     found |= {own.name for own in timeline.versions[0].parameters.values() if own.name == wanted}
+    found |= {wanted} & timeline.versions[0].tables.keys()
     if not found:
         raise unknown_provision(timeline, wanted)
     sides = [Side.of(timeline, version) for version in timeline.versions]
@@ -119,22 +120,23 @@ def _empty(timeline: Timeline, span: Span) -> Side:
 def _as_left_by(id: str, side: Side) -> Side:
     """The rules just after this amendment, without other amendments' corrections to it that start on the same day."""
     spans, day, over = side.timeline.schedule.changes, side.version.span.first, list[Change]()
-    for chain in _overlaid(side.timeline, side.changes).chains:
+    for chain in _overlaid(side, side.changes).chains:
         own = [index for index, change in enumerate(chain) if change.amendment == id and spans[change].first == day]
         over += chain[own[-1] + 1 :] if own else []
     return _with_changes(side, [change for change in side.changes if change not in over]) if over else side
 
 
 def _with_changes(like: Side, changes: Collection[Change]) -> Side:
-    timeline, rules = like.timeline, _overlaid(like.timeline, changes)
+    timeline, rules = like.timeline, _overlaid(like, changes)
     parameters = {**rules.parameters, **{name: like.version.parameters[name] for name in timeline.scenario.set}}
-    version = attrs.evolve(like.version, provisions=rules.provisions, parameters=parameters)
+    version = attrs.evolve(like.version, provisions=rules.provisions, parameters=parameters, tables=rules.tables)
     return Side(timeline, version, tuple(change for change in timeline.schedule.changes if change in changes))
 
 
-def _overlaid(timeline: Timeline, changes: Collection[Change]) -> Overlaid:
+def _overlaid(like: Side, changes: Collection[Change]) -> Overlaid:
+    timeline = like.timeline
     starts = {change: span.first for change, span in timeline.schedule.changes.items() if change in changes}
-    return overlay(timeline.book.baseline, timeline.vocabulary.parameters, starts)
+    return timeline.overlaid(like.version.span.first, starts)
 
 
 def _stages(edits: dict[str, list[Edit]]) -> tuple[Stage, ...]:

@@ -26,6 +26,7 @@ from inforce.review.diff.fields import (
 )
 from inforce.review.diff.markup import mark_terms, mark_words
 from inforce.review.diff.redline import Edit, FieldEdit
+from inforce.review.diff.rows import row_edits
 from inforce.review.diff.sides import Side
 from inforce.rulebook.assumptions import assumed_dates
 from inforce.rulebook.model import OTHERWISE, Change, section_order
@@ -43,6 +44,7 @@ def edits_between(
     affected.
     """
     edits = [*_provision_edits(before, after, only, onward), *_parameter_edits(before, after, only, onward)]
+    edits += _table_edits(before, after, only, onward)
     if before.timeline.book is not after.timeline.book and only is None:
         edits += _vocabulary_edits(before, after)
     return edits
@@ -88,6 +90,16 @@ def _parameter_edits(before: Side, after: Side, only: Collection[str] | None, on
             edit = _with_causes_and_effects(edit, before, after, variables, assumed, lasting)
             by_flag = any(own and own.origin == SET_BY_SCENARIO for own in (old, new))
             yield attrs.evolve(edit, amendments=(SET_BY_SCENARIO,), undone=()) if by_flag else edit
+
+
+def _table_edits(before: Side, after: Side, only: Collection[str] | None, onward: Sequence[Side]) -> Iterator[Edit]:
+    for name in sorted({*before.version.tables, *after.version.tables}):
+        tables = (side.version.tables.get(name) for side in (before, after))
+        old, new = (own if own and own.written and own.written.in_force else None for own in tables)
+        if (only is None or name in only) and (fields := tuple(row_edits(old, new))):
+            edit = Edit("table", str(name), _action(bool(old), bool(new)), "", "", "", (), fields, ())
+            assumed = [one_line(" ".join(own.written.assumed)) for own in (old, new) if own and own.written]
+            yield _with_causes_and_effects(edit, before, after, {name}, list(filter(None, assumed)), onward)
 
 
 def _valued(side: Side, name: str) -> Parameter | None:

@@ -10,6 +10,7 @@ from inforce.rulebook.model import Change
 from inforce.rulebook.timeline.versions import Timeline, Version
 from inforce.rulebook.variables.analysis import Analysis
 from inforce.rulebook.variables.dependencies import closure
+from inforce.rulebook.variables.fingerprints import written_rows
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -32,4 +33,7 @@ class Side:
     def needs(self) -> dict[str, set[str]]:
         """Everything that each output rests on."""
         closures = {name: closure(self.analysis, [name]) for name in self.analysis.outputs}
-        return {name: {*found.variables, *found.parameters, *found.tables} for name, found in closures.items()}
+        return {
+            name: {*found.variables, *found.parameters, *found.tables, *written_rows(self.analysis, found)}
+            for name, found in closures.items()
+        }

@@ -21,7 +21,18 @@ from inforce.formula.tree import Call, Node, Operation, Reference, looked_up
 from inforce.formula.units import parse_unit
 from inforce.plan import steps
 from inforce.plan.functions import Function
-from inforce.plan.steps import Calculated, Column, Decided, Defined, Earlier, Given, LookUp, Parameter
+from inforce.plan.steps import (
+    Calculated,
+    Column,
+    Covered,
+    Decided,
+    Defined,
+    Earlier,
+    Given,
+    LookUp,
+    Parameter,
+    RuleColumn,
+)
 from inforce.review.explain.functions import FunctionExplainer
 from inforce.review.explain.tree import Explanation
 from inforce.review.explain.value_text import operand_text, readable, shown_unit, value_text
@@ -126,6 +137,12 @@ class VariableExplainer:
         planned, text = parts[node], value_text(value, parts[node].kind)
         if isinstance(planned, Function):
             yield FunctionExplainer(self).function(planned, value, text, row)
+        elif isinstance(node, Call) and node.label == "marginal":
+            children = [
+                *self.formula(node.arguments[0], parts, row)[1],
+                *self._brackets(planned, parts[node.arguments[1]], node, row),
+            ]
+            yield Explanation("function", to_text(node), "", text, children=tuple(children))
         elif isinstance(planned, Calculated) and isinstance(node, Call):
             yield from (step for argument in node.arguments for step in self.formula(argument, parts, row)[1])
         elif isinstance(planned, Decided) and isinstance(node, Call):
@@ -137,6 +154,18 @@ class VariableExplainer:
             yield from self._named(planned, found[0].label, text, row)
             for key in found[0].bindings.values():
                 yield from self.formula(key, parts, row)[1]
+
+    def _brackets(self, total: steps.Step, rate: steps.Step, node: Call, row: Domain) -> Iterator[Explanation]:
+        """The row of each bracket."""
+        inner = steps.walk([total], lambda own: own is rate or isinstance(own, Defined))
+        looked = [own for own in inner if isinstance(own, LookUp) and own.value is rate]
+        for step, value in zip(looked, self.values(looked, row) if looked else [], strict=True):
+            found = (
+                self._named(step, node.arguments[1].label, value_text(value, "number"), row)
+                if value is not None
+                else ()
+            )
+            yield from (own for own in found if own.place)
 
     def _named(self, planned: steps.Step, name: str, text: str, row: Domain) -> Iterator[Explanation]:
         match planned:
@@ -153,6 +182,8 @@ class VariableExplainer:
                 yield Explanation(
                     "parameter", name, "", str(own.value), shown_unit(own.unit), origin=str(own.origin), assumed=assumed
                 )
+            case Covered():
+                yield from self._named(planned.operands[1], name, text, row)
             case Column():
                 table, span = planned.read.table, planned.read.span
                 unit = shown_unit(table.column(planned.name).unit) if planned.name else ""
@@ -175,6 +206,13 @@ class VariableExplainer:
         if found.is_empty():
             return attrs.evolve(explanation, note="no row")
         file, line = found[FILE][0], found[ROW][0]
+        if isinstance(column, RuleColumn) and (written := column.read.table.written):
+            place, name = self.source.data.place(column.read.table, file, line), column.read.table.name
+            origins = (
+                own.origin for own in written.rows if (own.place.file, own.place.line) == (place.file, place.line)
+            )
+            assumed = _assumed(name, column, [name] if written.assumed else [])
+            explanation = attrs.evolve(explanation, origin=next(origins, ""), assumed=assumed)
         parts, book = nearby.filter(pl.col(FILE) == file, pl.col(ROW) == line).height, self.source.data.book
         if (
             parts > 1
@@ -206,7 +244,7 @@ class VariableExplainer:
         return int(row.frame.select(coarsened(row.grain, grain, self.source.calendar)).item())
 
 
-def _assumed(name: str, planned: Defined | Parameter, ids: Sequence[str]) -> str:
+def _assumed(name: str, planned: Defined | Parameter | RuleColumn, ids: Sequence[str]) -> str:
     """These ids, and the assumed dates that the name's rules hang on."""
     analysis = planned.analysis
     found = assumptions_of(

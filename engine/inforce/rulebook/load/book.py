@@ -234,7 +234,7 @@ def _unknown_references(
     for other in (*amendment.requires, *amendment.supersedes):
         faults.known(other, {*amendments, *broken} - {amendment.id}, "another amendment")
     for change in amendment.changes:
-        if change.action in ("insert", "set") or faults.known(change.target, provisions, "a provision"):
+        if change.action in ("insert", "set", "table") or faults.known(change.target, provisions, "a provision"):
             wordings = {BASELINE, ANY_WORDING, *broken, *(c.wording for c in changes if c.target == change.target)}
             for basis in change.based_on:
                 # The default was not written, so it has no place.

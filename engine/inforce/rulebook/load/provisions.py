@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import get_args
 
 from inforce.diagnostics import Diagnostic
@@ -33,6 +33,7 @@ _ALLOWED: dict[str, tuple[str, ...]] = {
     "repeal": ("based_on",),
     "renumber": ("section", "based_on", "sources"),
     "set": ("value", "assumed", "description", "unit", "choices", "based_on"),
+    "table": ("add_rows", "change_rows", "remove_rows", "covers", "assumed", "based_on"),
 }
 
 
@@ -95,7 +96,7 @@ def build_amendment(fields: Block) -> Amendment:
         fields.get("explanation", ""),
         fields.get("decision", ""),
         tuple(fields.get("defects", ())),
-        tuple(filter(None, (_change(fields["id"], change, faults) for change in fields["changes"]))),
+        (*_first_rows(fields), *filter(None, (_change(fields["id"], change, faults) for change in fields["changes"]))),
         fields,
     )
     for moment in amendment.moments():
@@ -113,10 +114,19 @@ def build_amendment(fields: Block) -> Amendment:
     return amendment
 
 
+def _first_rows(amendment: Block) -> Iterator[Change]:
+    """The rows of a table that an amendment declares start and end with it, as its changes do."""
+    for name, table in amendment.get("tables", {}).items():
+        if "rows" in table:
+            fields = Block({key: table[key] for key in ("covers", "assumed") if key in table}, add_rows=table["rows"])
+            fields.place = table.place
+            yield Change(amendment["id"], "table", name, (BASELINE,), None, None, fields, declares_table=True)
+
+
 def _change(amendment: Scalar, fields: Block, faults: Faults) -> Change | None:
     actions = [action for action in get_args(Action) if action in fields]
     if len(actions) != 1:
-        hint = "Start each change with a dash and one of insert, amend, repeal, renumber and set."
+        hint = "Start each change with a dash and one of insert, amend, repeal, renumber, set and table."
         faults.append(Diagnostic("schema", "a change must do exactly one thing", fields.place, hint))
         return None
     action = actions[0]
@@ -129,7 +139,7 @@ def _change(amendment: Scalar, fields: Block, faults: Faults) -> Change | None:
             build_provision(fields[action], fields)
     else:
         build_examples(fields, faults)
-    based_on = fields.get("based_on", [] if action == "insert" else [ANY_WORDING])
+    based_on = fields.get("based_on", {"insert": [], "table": [BASELINE]}.get(action, [ANY_WORDING]))
     bases = (based_on,) if isinstance(based_on, str) else tuple(based_on)
     return Change(amendment, action, fields[action], bases, fields.get("effective"), fields.get("ends"), fields)
 

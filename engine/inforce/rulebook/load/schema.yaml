@@ -109,12 +109,17 @@ $defs:
         additionalProperties:
           type: object
           additionalProperties: false
-          properties: &parameter
-            description: {$ref: "#/$defs/description"}
-            unit: {$ref: "#/$defs/unit"}
-            choices: {$ref: "#/$defs/choices"}
-            value: {description: Its value in the baseline. Leave it out if it has none yet., $ref: "#/$defs/text"}
-            assumed: {$ref: "#/$defs/assumed"}
+          properties:
+            <<: &parameter
+              description: {$ref: "#/$defs/description"}
+              unit: {$ref: "#/$defs/unit"}
+              choices: {$ref: "#/$defs/choices"}
+              value: {description: Its value in the baseline. Leave it out if it has none yet., $ref: "#/$defs/text"}
+              assumed: {$ref: "#/$defs/assumed"}
+            values:
+              description: "Its history, as DATE: VALUE. Each value holds until the next, or until an amendment sets one."
+              type: object
+              additionalProperties: {$ref: "#/$defs/text"}
       demo:
         description: What `inforce demo` settles from the files in rules/demo-data.
         type: array
@@ -153,7 +158,13 @@ $defs:
       type: object
       required: [keys]
       additionalProperties: false
+      dependentRequired: {covers: [rows], assumed: [rows]}
       properties:
+        rows: {description: "Its rows as CSV, headings first. It is then part of the rules, and has no file.", $ref: "#/$defs/text"}
+        covers: &covers
+          description: For rows by date, the days that they speak for, as FIRST..LAST. Reading any other day is an error.
+          $ref: "#/$defs/text"
+        assumed: {$ref: "#/$defs/assumed"}
         description: {$ref: "#/$defs/description"}
         keys: {description: The dimensions and the time that tell one row from another., $ref: "#/$defs/names", minItems: 1}
         optional: {description: Whether a missing file means that there are no rows., $ref: "#/$defs/flag"}
@@ -348,7 +359,7 @@ $defs:
       tables: {$ref: "#/$defs/tables"}
       events: {$ref: "#/$defs/events"}
       changes:
-        description: Each starts with insert, amend, repeal, renumber or set.
+        description: Each starts with insert, amend, repeal, renumber, set or table.
         type: array
         items:
           type: object
@@ -365,6 +376,11 @@ $defs:
             repeal: {description: The provision to take out., $ref: "#/$defs/id"}
             renumber: {description: The provision that gets a new section label., $ref: "#/$defs/id"}
             set: {description: The parameter that gets a value. A new one also needs a unit or choices., $ref: "#/$defs/name"}
+            table: {description: The table in the rules whose rows change., $ref: "#/$defs/name"}
+            add_rows: {description: "New rows as CSV, headings first.", $ref: "#/$defs/text"}
+            change_rows: {description: Whole rows that replace those with the same keys., $ref: "#/$defs/text"}
+            remove_rows: {description: The keys of the rows to take out., $ref: "#/$defs/text"}
+            covers: {description: "More days that the table covers, as FIRST..LAST.", $ref: "#/$defs/text"}
             based_on:
               description: >-
                 The wording that the change was drafted against: baseline, an amendment, AMENDMENT@EVENT for a
@@ -407,6 +423,21 @@ $defs:
           date: {description: The day whose rules were written out., $ref: "#/$defs/date"}
           parameters: {description: A mark of each parameter., type: object, additionalProperties: {$ref: "#/$defs/text"}}
           provisions: {description: A mark of each provision., type: object, additionalProperties: {$ref: "#/$defs/text"}}
+          table_rows: {description: A mark of each table's rows., type: object, additionalProperties: {$ref: "#/$defs/text"}}
+      table_rows:
+        description: The rows of the tables in the rules. Add, edit or delete lines.
+        type: object
+        propertyNames: {$ref: "#/$defs/name"}
+        additionalProperties:
+          type: object
+          required: [rows]
+          additionalProperties: false
+          properties:
+            rows: {description: "All its rows as CSV, headings first.", $ref: "#/$defs/text"}
+            covers: *covers
+            assumed: {$ref: "#/$defs/assumed"}
+            ends: *ends
+            note: {description: A remark on this edit., $ref: "#/$defs/text"}
       parameters:
         description: Change a value, or add a parameter with a unit or choices.
         type: object

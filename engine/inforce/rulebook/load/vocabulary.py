@@ -11,6 +11,7 @@ from inforce.calendar import GRAINS, within_period
 from inforce.decimals import parse_number
 from inforce.formula.units import Unit
 from inforce.rulebook.load.faults import Faults, split_keys
+from inforce.rulebook.load.table_rows import check_change, with_rows
 from inforce.rulebook.model import Amendment
 from inforce.rulebook.source import Block, Scalar
 from inforce.rulebook.vocabulary import Column, Event, Parameter, Table, Vocabulary
@@ -30,6 +31,8 @@ def build_vocabulary(manifest: Block, amendments: Iterable[Amendment], units: Ma
     tables = dict(declared("tables"))
     for name, fields in tables.items():
         builder.add_table(name, fields)
+        in_baseline = name in manifest.get("tables", ())
+        builder.tables[name] = with_rows(builder.tables[name], name, fields, in_baseline, builder.faults)
     builder.link_tables(tables, [fields for file in files for fields in file.get("dimensions", {}).values()])
     for name, fields in declared("events"):
         builder.add_event(name, fields)
@@ -151,6 +154,12 @@ class _Builder:
             self.check_value(name, fields["value"])
             value, assumed = fields["value"], fields.get("assumed", "")
             self.parameters[name] = attrs.evolve(self.parameters[name], value=value, assumed=assumed)
+        if valued and "values" in fields:
+            for value in fields["values"].values():
+                self.check_value(name, value)
+            dated = sorted((day, value) for text, value in fields["values"].items() if (day := self.faults.day(text)))
+            assumed = fields.get("assumed", "")
+            self.parameters[name] = attrs.evolve(self.parameters[name], dated=tuple(dated), assumed=assumed)
 
     def add_amendments(self, amendments: list[Amendment]) -> None:
         settings = [change for amendment in amendments for change in amendment.changes if change.action == "set"]
@@ -160,6 +169,10 @@ class _Builder:
         for change in settings:
             if self.faults.known(change.target, self.parameters, "a parameter", "Give a new one a unit or choices."):
                 self.check_value(change.target, change.fields["value"])
+        written = [name for name, table in self.tables.items() if table.written]
+        for change in (own for amendment in amendments for own in amendment.changes if own.action == "table"):
+            if self.faults.known(change.target, written, "a table in the rules", "Only one with 'rows' is amended."):
+                check_change(self.tables[change.target], change, self.faults)
         for moment in (moment for amendment in amendments for moment in amendment.moments()):
             if not moment[0].isdigit():
                 self.faults.known(moment, self.events, "an event", "Declare it under 'events', or write a date.")

@@ -22,7 +22,8 @@ from inforce.rulebook.load.provisions import CHOICE_FIELDS, PROVISION_FIELDS, bu
 from inforce.rulebook.model import Change, Provision
 from inforce.rulebook.source import Block
 from inforce.rulebook.timeline.conflicts import order_changes
-from inforce.rulebook.vocabulary import Parameter
+from inforce.rulebook.timeline.table_changes import amended_table
+from inforce.rulebook.vocabulary import Parameter, Table, Vocabulary
 
 # How many levels of each field an amend merges. Below that, and in other fields, it replaces.
 MERGE_DEPTH = {"defines": 2, "checks": 1, "sources": 1}
@@ -35,21 +36,31 @@ class Overlaid:
     conflicts: tuple[Diagnostic, ...]
     # The changes to each provision's wording, section number or parameter, in the order applied.
     chains: tuple[Sequence[Change], ...]
+    # Those that are written in the rules.
+    tables: Mapping[str, Table]
 
 
 def overlay(
-    baseline: Mapping[str, Provision], parameters: Mapping[str, Parameter], starts: Mapping[Change, date]
+    baseline: Mapping[str, Provision], vocabulary: Vocabulary, starts: Mapping[Change, date], known: date
 ) -> Overlaid:
-    """`starts` holds the changes in force, each amendment's in written order, with the day each began."""
+    """`starts` holds the changes in force, each amendment's in written order, with the day each began.
+
+    The manifest's dated values are taken up to the day `known`.
+    """
     tracks: dict[tuple[str, str], list[Change]] = defaultdict(list)
     for change in sorted(starts, key=starts.__getitem__):
         # A provision's label changes apart from its wording, and a parameter apart from both.
-        track: str = change.action if change.action in ("renumber", "set") else ""
+        track: str = change.action if change.action in ("renumber", "set", "table") else ""
         tracks[track, change.target].append(change)
-    provisions, parameters, faults = dict(baseline), dict(parameters), Faults()
+    provisions, parameters, faults = dict(baseline), dict(vocabulary.parameters), Faults()
+    tables = {name: table for name, table in vocabulary.tables.items() if table.written}
     repealed: dict[str, date] = {}
-    chains = []
+    chains: list[list[Change]] = []
     for (track, target), changes in sorted(tracks.items()):
+        if track == "table":
+            tables[target], chain = amended_table(tables[target], changes, starts, faults)
+            chains.append(chain)
+            continue
         chains.append(order_changes(changes, starts, bool(track) or target in baseline, faults))
         for change in chains[-1]:
             if track == "set":
@@ -69,8 +80,15 @@ def overlay(
                         provisions[target] = build_provision(change.target, change.fields, [change])
                     elif target in provisions:
                         provisions[target] = _amended(provisions[target], change)
+    for name, declared in vocabulary.parameters.items():
+        # The latest start wins, as between two amendments. On the same day, the amendment does.
+        latest_set = max((starts[change] for change in tracks.get(("set", name), ())), default=date.min)
+        for value in (value for day, value in declared.dated if latest_set < day <= known):
+            parameters[name] = attrs.evolve(declared, value=value)
     in_order = sorted(provisions.values(), key=lambda provision: provision.order)
-    return Overlaid({provision.id: provision for provision in in_order}, parameters, tuple(faults), tuple(chains))
+    return Overlaid(
+        {provision.id: provision for provision in in_order}, parameters, tuple(faults), tuple(chains), tables
+    )
 
 
 def _amended(provision: Provision, change: Change) -> Provision:

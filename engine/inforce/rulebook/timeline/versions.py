@@ -13,10 +13,10 @@ from inforce.calendar import LAST_DAY, ONE_DAY, Span, spans_text
 from inforce.diagnostics import Diagnostic, InforceError, refusal
 from inforce.rulebook.model import BASELINE, CITATION, Book, Change, Provision
 from inforce.rulebook.source import Scalar
-from inforce.rulebook.timeline.overlay import overlay
+from inforce.rulebook.timeline.overlay import Overlaid, overlay
 from inforce.rulebook.timeline.scenario import Scenario
 from inforce.rulebook.timeline.schedule import build_schedule
-from inforce.rulebook.vocabulary import Parameter
+from inforce.rulebook.vocabulary import Parameter, Table
 
 SET_BY_SCENARIO = "--set"
 
@@ -32,6 +32,8 @@ class Version:
     provisions: Mapping[str, Provision]
     parameters: Mapping[str, Parameter]
     conflicts: tuple[Diagnostic, ...]
+    # The tables that are written in the rules, with this version's rows.
+    tables: Mapping[str, Table] = attrs.field(factory=dict)
 
     @property
     def label(self) -> str:
@@ -52,7 +54,11 @@ class Timeline:
         self.vocabulary = self.schedule.vocabulary
         spans = [*self.schedule.changes.values(), *self.schedule.amendments.values()]
         ends = {span.last + ONE_DAY for span in spans if span.last < LAST_DAY}
-        self._starts = sorted({book.start, *ends, *(span.first for span in spans)})
+        # Like an amendment with no `published`, a dated value becomes known on its own day.
+        self._known = max(self.scenario.known_at or LAST_DAY, book.start)
+        dated = ((day, str(name)) for name, own in self.vocabulary.parameters.items() for day, _ in own.dated)
+        self._dated = [(day, name) for day, name in dated if book.start < day <= self._known]
+        self._starts = sorted({book.start, *ends, *dict(self._dated), *(span.first for span in spans)})
         self._versions: dict[int, Version] = {}
 
     @cached_property
@@ -81,6 +87,10 @@ class Timeline:
         lasts = [first - ONE_DAY for first in firsts[1:]]
         return [Span(first, last) for first, last in zip(firsts, [*lasts, span.last], strict=True)]
 
+    def overlaid(self, day: date, starts: Mapping[Change, date]) -> Overlaid:
+        """The baseline of a day with these changes laid over it."""
+        return overlay(self.book.baseline, self.vocabulary, starts, min(day, self._known))
+
     def _version(self, index: int) -> Version:
         if index not in self._versions:
             self._versions[index] = self._consolidate(index)
@@ -90,13 +100,15 @@ class Timeline:
         day = self._starts[index]
         last = self._starts[index + 1] - ONE_DAY if index + 1 < len(self._starts) else LAST_DAY
         starts = {change: span.first for change, span in self.schedule.changes.items() if day in span}
-        rules = overlay(self.book.baseline, self.vocabulary.parameters, starts)
+        rules = self.overlaid(day, starts)
         parameters = dict(rules.parameters)
         for name, value in self.scenario.set.items():
             parameters[name] = attrs.evolve(parameters[name], value=value, assumed="", origin=SET_BY_SCENARIO)
         amendments = tuple(id for id, span in self.schedule.amendments.items() if day in span)
         conflicts = (*rules.conflicts, *self._unmet_requirements(amendments))
-        return Version(Span(day, last), self._causes(day), amendments, rules.provisions, parameters, conflicts)
+        return Version(
+            Span(day, last), self._causes(day), amendments, rules.provisions, parameters, conflicts, rules.tables
+        )
 
     def _unmet_requirements(self, amendments: tuple[str, ...]) -> Iterator[Diagnostic]:
         for id in amendments:
@@ -111,7 +123,7 @@ class Timeline:
         if day == self.book.start:
             return (BASELINE, *(str(id) for id, span in self.schedule.amendments.items() if day in span))
         started = [str(id) for id, span in self.schedule.amendments.items() if span.first == day]
-        causes = list(started)
+        causes = [*started, *(name for first, name in self._dated if first == day)]
         for change, span in self.schedule.changes.items():
             if span.first == day and change.amendment not in started:
                 causes.append(_event_name(change.effective) or str(change.amendment))

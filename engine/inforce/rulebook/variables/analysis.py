@@ -38,6 +38,8 @@ class Analysis:
                 self.definitions[definition.name].append((provision, definition))
             for check in provision.checks:
                 self.checks[check.guards].append((provision, check))
+        if version.tables:
+            self.vocabulary = attrs.evolve(self.vocabulary, tables={**self.vocabulary.tables, **version.tables})
         self.declarations = {
             str(name): own.declaration
             for name, pairs in self.definitions.items()
@@ -75,7 +77,10 @@ class Analysis:
         for name, dimension in self.vocabulary.dimensions.items():
             yield name, self._column("dimension", dimension, [dimension.name], None)
         for name, table in self.vocabulary.tables.items():
-            yield name, Symbol("table", Shape("table", None, frozenset(table.dimensions), table.grain))
+            yield (
+                name,
+                Symbol("table", Shape("table", None, frozenset(table.dimensions), table.grain), bool(table.written)),
+            )
             for column in table.columns:
                 yield f"{name}.{column.name}", self._column("column", column, table.dimensions, table.grain)
 

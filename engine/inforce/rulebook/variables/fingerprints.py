@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 
 from inforce.calendar import Span
+from inforce.diagnostics import InforceError
 from inforce.formula.tree import Node, references
 from inforce.rulebook.variables.analysis import Analyses, Analysis
-from inforce.rulebook.variables.dependencies import closure, reads
+from inforce.rulebook.variables.dependencies import Closure, closure, reads
 from inforce.rulebook.variables.variable import Case, Guard, Variable
+from inforce.rulebook.written_rows import WrittenRows
 
 
 def fingerprint(analysis: Analysis, name: str, supplied: Collection[str] = (), values: bool = True) -> Hashable:
@@ -39,6 +42,7 @@ def _fingerprint(analysis: Analysis, names: Iterable[str], supplied: Collection[
     if reached.faults:
         return object()
     parts: list[Hashable] = [(own, analysis.version.parameters[own].value) for own in reached.parameters if values]
+    parts += [(name, rows.meaning) for name, rows in written_rows(analysis, reached).items()]
     for variable in (analysis.variable(own) for own in reached.variables if own not in supplied):
         declared = variable.declaration
         cases = frozenset((case.when, case.formula, *_choices(case)) for case in variable.cases)
@@ -46,6 +50,23 @@ def _fingerprint(analysis: Analysis, names: Iterable[str], supplied: Collection[
         keys = variable.dimensions, variable.grain, variable.for_each, variable.stated_in
         parts.append((variable.name, keys, declared.unit, declared.rounding, cases, guards))
     return frozenset(parts)
+
+
+def written_rows(analysis: Analysis, reached: Closure) -> dict[str, WrittenRows]:
+    """Of the tables in the rules that are read, and of those that list a dimension's ids."""
+    tables = analysis.vocabulary.tables
+    keys = {own for name in (*reached.variables, *reached.tables) for own in analysis.symbols[name].shape.dimensions}
+    keys |= {node.label for name in reached.variables for node in _named_in(analysis, name)}
+    registers = [own.listed_in for name, own in analysis.vocabulary.dimensions.items() if name in keys]
+    names = [*reached.tables, *filter(None, registers)]
+    return {name: rows for name in names if (rows := tables[name].written)}
+
+
+def _named_in(analysis: Analysis, name: str) -> Iterator[Node]:
+    # Only a rulebook with such tables pays for the walk.
+    with suppress(InforceError):
+        for tree in analysis.variable(name).formulas() if analysis.version.tables else ():
+            yield from tree.walk()
 
 
 def _choices(formula: Case | Guard) -> tuple[str, bool]:

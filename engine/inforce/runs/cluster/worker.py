@@ -38,7 +38,7 @@ class _SentData(Data):
         self._places = setup.places
 
     def where(self, name: str) -> Place | None:
-        return self._places.get(name)
+        return self._places.get(name) or super().where(name)
 
 
 def run_period(sent: bytes, period_jobs: bytes) -> bytes:

@@ -1,4 +1,4 @@
-"""Parses the CSV tables of a worked example, expanding a time range FIRST..LAST into a row for each time."""
+"""Parses the CSV text of an example or a table in the rules. A time FIRST..LAST gives a row for each time."""
 
 from __future__ import annotations
 
