@@ -118,7 +118,7 @@ def _print_provision(provision: dict[str, Any]) -> None:
             line(choices, indent=6)
     notes = [
         (
-            "Check",
+            "Check that warns" if item["severity"] == "warning" else "Check",
             "; ".join(filter(None, [f"for each row of {item['for_each']}, {item['require']}", choices_text(item)])),
         )
         for item in provision["checks"]

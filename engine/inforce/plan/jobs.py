@@ -129,10 +129,10 @@ def _spans(analyses: Analyses, name: str, span: Span, parts: list[Span]) -> tupl
 def _tables(analyses: Analyses, facts: Facts, name: str, span: Span, faults: list[Diagnostic]) -> tuple[str, ...]:
     """An amount per period adds up shorter ones under their own days' rules, which may read other tables."""
     supplied, closing = facts.names, analyses.on(span.last)
-    closures = [closure(closing, [name], supplied)]
+    closures = [closure(closing, [name], supplied, warnings=False)]
     dated = [other for other in closures[0].variables if within_period(closing.declarations[other].grain)]
     for part in analyses.timeline.split(span)[:-1]:
-        closures.append(closure(analyses.on(part.first), dated, supplied))
+        closures.append(closure(analyses.on(part.first), dated, supplied, warnings=False))
     faults.extend(fault for found in closures for fault in found.faults)
     return tuple(dict.fromkeys(table for found in closures for table in found.tables))
 

@@ -93,6 +93,9 @@ class Planner:
         for step in queue:
             for check in self._checks(step) if isinstance(step, Defined) else ():
                 checks.append(check)
+                if check.guard.check.warns:
+                    # What only a warning reads need not be there, be complete, or pass its own checks.
+                    continue
                 fresh = [own for own in walk([check.listed, check.require], known.__contains__) if own not in steps]
                 steps.update(dict.fromkeys(fresh))
                 queue.extend(fresh)
@@ -280,7 +283,12 @@ class Planner:
             if not guard.grain
             else span.last
         )
-        require = plan_formula(guard.require, Setting.of(analysis, site, guard.choices, day, notes), self)
+        try:
+            require = plan_formula(guard.require, Setting.of(analysis, site, guard.choices, day, notes), self)
+        except InforceError as error:
+            if not guard.check.warns:
+                raise
+            require = Missing("condition", tuple(error.diagnostics))
         listed = self._column(table, "", "condition", span)
         assert isinstance(listed, Column)
         fixed = {name: key.label for name, key in guard.for_each.bindings.items() if isinstance(key, Text)}

@@ -37,7 +37,7 @@ class Plan:
     # Rows at which this is false are not listed.
     only: Step | None
     checks: tuple[Check, ...]
-    # All that the value and the checks rest on, each after its inputs.
+    # All that the value and the checks that refuse rest on, each after its inputs.
     steps: tuple[Step, ...]
 
     @property

@@ -72,6 +72,8 @@ class Check:
     message: str
     hint: str
     written: WrittenChoices = WrittenChoices()
+    # With `severity: warning`, a failure is reported and the run goes on.
+    warns: bool = False
 
 
 @attrs.frozen(eq=False)
@@ -82,6 +84,7 @@ class Example:
     given: Mapping[Scalar, Scalar]
     expect: Mapping[Scalar, Scalar]
     refused: Mapping[Scalar, Scalar]
+    warned: Mapping[Scalar, Scalar] = attrs.field(factory=dict)
 
 
 @attrs.frozen(eq=False)

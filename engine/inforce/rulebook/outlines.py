@@ -89,6 +89,7 @@ def provision_outline(provision: Provision, version: Version) -> dict[str, Any]:
                 "for_each": c.for_each,
                 "require": one_line(c.require),
                 "message": one_line(c.message),
+                "severity": "warning" if c.warns else "error",
                 **choices_outline(c.written),
             }
             for c in provision.checks

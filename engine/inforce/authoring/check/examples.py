@@ -62,6 +62,8 @@ class ExampleRunner:
             faults = [fault for name in example.expect for fault in _compare(calculation, example, name)]
             for name in example.refused:
                 faults += _expect_refusal(self.calculation(worked), example, name)
+            for name in example.warned:
+                faults += _expect_warning(self.calculation(worked), example, name)
         except InforceError as error:
             faults = [
                 _failure(example, f"it cannot be settled: {fault.message}", example.title.place, fault)
@@ -173,6 +175,13 @@ def _expect_refusal(calculation: Calculation, example: Example, name: Scalar) ->
             )
     else:
         yield _failure(example, f"{name} is settled, not refused", words.place)
+
+
+def _expect_warning(calculation: Calculation, example: Example, name: Scalar) -> Iterator[Diagnostic]:
+    words = example.warned[name]
+    _settled(calculation, example, name)
+    if not any(words.strip() in warning.message for warning in calculation.data.warnings):
+        yield _failure(example, f"{name} is settled without that warning", words.place)
 
 
 def _cell(cell: Any) -> Fraction | str:

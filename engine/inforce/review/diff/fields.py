@@ -52,7 +52,8 @@ def provision_fields(provision: Provision | None, version: Version, with_example
         for label, key in (("formula", "formula"), ("condition", "when")):
             fields[f"{label} of {name}"] = Field(outline[key] or "", variable=name, is_formula=True)
     for check in provision.checks:
-        scope = f"for each row of {check.for_each}, guarding {check.guards}; otherwise {one_line(check.message)}"
+        outcome = ("a warning that " if check.warns else "") + one_line(check.message)
+        scope = f"for each row of {check.for_each}, guarding {check.guards}; otherwise {outcome}"
         fields[f"check {check.id}"] = Field(one_line(check.require), variable=check.guards, is_formula=True)
         fields[f"scope of check {check.id}"] = Field(scope, variable=check.guards)
     fields["assumption"] = Field(one_line(provision.assumed))

@@ -31,7 +31,7 @@ _ALLOWED: dict[str, tuple[str, ...]] = {
     "insert": PROVISION_FIELDS,
     "amend": (*PROVISION_FIELDS[1:], "based_on", "remove"),
     "repeal": ("based_on",),
-    "renumber": ("section", "based_on", "sources"),
+    "renumber": ("section", "based_on", "sources", "assumed"),
     "set": ("value", "assumed", "description", "unit", "choices", "based_on"),
     "table": ("add_rows", "change_rows", "remove_rows", "covers", "assumed", "based_on"),
 }
@@ -64,10 +64,10 @@ def build_provision(id: Scalar, fields: Block, history: Sequence[Change] = ()) -
 def build_examples(fields: Block, faults: Faults) -> tuple[Example, ...]:
     examples = []
     for own in fields.get("examples", ()):
-        if not own.get("expect") and not own.get("refused"):
+        if not any(own.get(part) for part in ("expect", "refused", "warned")):
             faults.add("schema", "the example expects nothing", own["title"], "Add 'expect' or 'refused'.")
         if span := faults.span(own["period"]):
-            parts = (own.get(part, {}) for part in ("set", "given", "expect", "refused"))
+            parts = (own.get(part, {}) for part in ("set", "given", "expect", "refused", "warned"))
             examples.append(Example(own["title"], span, *parts))
     return tuple(examples)
 
@@ -168,7 +168,8 @@ def _definition(name: Scalar, fields: Block, origin: str, faults: Faults) -> Def
 
 def _check(id: Scalar, fields: Block) -> Check:
     guards, for_each, require, message = (fields[field] for field in ("guards", "for_each", "require", "message"))
-    return Check(id, guards, for_each, require, message, fields.get("hint", ""), _choices(fields))
+    warns = fields.get("severity") == "warning"
+    return Check(id, guards, for_each, require, message, fields.get("hint", ""), _choices(fields), warns)
 
 
 def _choices(fields: Block) -> WrittenChoices:

@@ -286,11 +286,14 @@ $defs:
       required: [guards, for_each, require, message]
       additionalProperties: false
       properties:
-        guards: {description: The variable that cannot be worked out unless this holds., $ref: "#/$defs/name"}
+        guards: {description: The variable whose use calls for the check., $ref: "#/$defs/name"}
         for_each: {description: The table whose rows are checked., $ref: "#/$defs/text"}
         require: {description: The condition., $ref: "#/$defs/text"}
         message: {description: What is wrong when it fails., $ref: "#/$defs/text"}
         hint: {description: How to mend it., $ref: "#/$defs/text"}
+        severity:
+          description: With `warning`, a row that fails is reported and the run goes on. By default it is refused.
+          enum: [error, warning]
         parameters_at: *parameters_at
         keys: *keys
         repeats: *repeats
@@ -318,6 +321,10 @@ $defs:
           additionalProperties: {$ref: "#/$defs/text"}
         refused:
           description: Variables that must be refused, each with words from the error.
+          type: object
+          additionalProperties: {$ref: "#/$defs/text"}
+        warned:
+          description: Variables that must be settled with a warning, each with words from it.
           type: object
           additionalProperties: {$ref: "#/$defs/text"}
 

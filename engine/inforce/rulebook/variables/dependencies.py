@@ -27,28 +27,32 @@ class Closure:
     faults: tuple[Diagnostic, ...]
 
 
-def reads(analysis: Analysis, name: str, checks: bool = True) -> tuple[tuple[str, int], ...]:
+def reads(analysis: Analysis, name: str, checks: bool = True, warnings: bool = True) -> tuple[tuple[str, int], ...]:
     """The variables, parameters and tables that a variable names, each with its steps back in time."""
-    return _reads(analysis.variable(name), analysis, checks)
+    return _reads(analysis.variable(name), analysis, checks, warnings)
 
 
 @lru_cache(maxsize=4096)
-def _reads(variable: Variable, analysis: Analysis, checks: bool) -> tuple[tuple[str, int], ...]:
+def _reads(variable: Variable, analysis: Analysis, checks: bool, warnings: bool) -> tuple[tuple[str, int], ...]:
     trees = [*variable.formulas(), *(tree for tree in (variable.for_each, variable.stated_in) if tree is not None)]
-    trees += [tree for guard in variable.guards if checks for tree in (guard.for_each, guard.require)]
+    guards = [guard for guard in variable.guards if checks and (warnings or not guard.check.warns)]
+    trees += [tree for guard in guards for tree in (guard.for_each, guard.require)]
     named = dict.fromkeys((reference.name, steps) for tree in trees for reference, steps in references(tree))
     roles = {name: analysis.symbols[name].role for name, _ in named if name in analysis.symbols}
     return tuple(pair for pair in named if roles.get(pair[0]) in ("variable", "parameter", "table"))
 
 
-def closure(analysis: Analysis, names: Iterable[str], supplied: Collection[str] = ()) -> Closure:
-    """Everything that the variables need. The formulas of supplied ones are not followed."""
+def closure(analysis: Analysis, names: Iterable[str], supplied: Collection[str] = (), warnings: bool = True) -> Closure:
+    """Everything that the variables need. The formulas of supplied ones are not followed.
+
+    Without `warnings`, it leaves out what only the checks that warn read.
+    """
     reached, faults = dict.fromkeys(names), Faults()
     queue = list(reached)
     for name in queue:
         if name in analysis.definitions and name not in supplied:
             with faults.gathering():
-                fresh = [other for other, _ in reads(analysis, name) if other not in reached]
+                fresh = [other for other, _ in reads(analysis, name, warnings=warnings) if other not in reached]
                 queue.extend(dict.fromkeys(fresh))
                 reached.update(dict.fromkeys(fresh))
     variables = tuple(name for name in reached if name in analysis.declarations)

@@ -46,7 +46,7 @@ def _fingerprint(analysis: Analysis, names: Iterable[str], supplied: Collection[
     for variable in (analysis.variable(own) for own in reached.variables if own not in supplied):
         declared = variable.declaration
         cases = frozenset((case.when, case.formula, *_choices(case)) for case in variable.cases)
-        guards = frozenset((guard.for_each, guard.require, *_choices(guard)) for guard in variable.guards)
+        guards = frozenset((own.for_each, own.require, own.check.warns, *_choices(own)) for own in variable.guards)
         keys = variable.dimensions, variable.grain, variable.for_each, variable.stated_in
         parts.append((variable.name, keys, declared.unit, declared.rounding, cases, guards))
     return frozenset(parts)
