@@ -14,6 +14,7 @@ from inforce.calendar.dates import add_days
 from inforce.formula.functions import FUNCTIONS
 from inforce.formula.tree import Call, Moment, Node, Number, Operation, Reference, Text, looked_up
 from inforce.plan.aggregates import counted_days, is_nil, over_dimensions, unread
+from inforce.plan.brackets import marginal
 from inforce.plan.constants import VARIES
 from inforce.plan.emptiness import any_of, zero_where_empty
 from inforce.plan.names import Names, is_single
@@ -139,6 +140,13 @@ def _add_days(node: Call, setting: Setting, names: Names) -> Step:
     return Calculated("date", node.label, operands, node, calculate=add_days)
 
 
+def _marginal(node: Call, setting: Setting, names: Names) -> Step:
+    amount, scale = node.arguments
+    table = Reference.of(scale.label.partition(".")[0], *scale.children)
+    amounts, rates, listed = (plan_formula(own, setting, names) for own in (amount, scale, table))
+    return marginal(node, amounts, rates, listed, setting)
+
+
 # The functions of one row. `previous` is a reference, and a function with `over` runs over dimensions.
 CALLS: dict[str, Callable[[Call, Setting, Names], Step]] = {
     "if": _choice,
@@ -148,6 +156,7 @@ CALLS: dict[str, Callable[[Call, Setting, Names], Step]] = {
     "last_day": end_of_span,
     "add_days": _add_days,
     "outer": lambda node, setting, names: outer(node.arguments[0], setting, names),
+    "marginal": _marginal,
     **dict.fromkeys(("min", "max", "abs", "floor"), _plainly),
     **{name: _calculated for name, function in FUNCTIONS.items() if function.calculate},
 }

@@ -33,6 +33,7 @@ from inforce.plan.openings import Openings
 from inforce.plan.plans import Check, Plan
 from inforce.plan.registers import days_covered, ending_days, owned
 from inforce.plan.rows import EVERYWHERE, Rows, rows_of
+from inforce.plan.rule_tables import rule_column
 from inforce.plan.sparsity import Wide, nonzero, without_rows
 from inforce.plan.steps import (
     TRUE,
@@ -122,6 +123,9 @@ class Planner:
         for step in queue:
             for check in self._checks(step) if isinstance(step, Defined) else ():
                 checks.append(check)
+                if check.guard.check.warns:
+                    # What only a warning reads need not be there, be complete, or pass its own checks.
+                    continue
                 fresh = [own for own in walk([check.listed, check.require], known.__contains__) if own not in steps]
                 steps.update(dict.fromkeys(fresh))
                 queue.extend(fresh)
@@ -168,6 +172,8 @@ class Planner:
         if symbol.role in ("table", "column"):
             table = analysis.vocabulary.tables[reference.name]
             kind = symbol.shape.kind if reference.column else "condition"
+            if table.written:
+                return rule_column(table, reference.column, kind, setting, self.analyses, self._steps)
             if not table.optional and table.name not in self.facts.names:
                 return Missing(kind, (no_table(table, self.facts),))
             return self._column(table, reference.column, kind, setting.span)
@@ -368,7 +374,12 @@ class Planner:
             if not guard.grain
             else span.last
         )
-        require = plan_formula(guard.require, Setting.of(analysis, site, guard.choices, day, notes), self)
+        try:
+            require = plan_formula(guard.require, Setting.of(analysis, site, guard.choices, day, notes), self)
+        except InforceError as error:
+            if not guard.check.warns:
+                raise
+            require = Missing("condition", tuple(error.diagnostics))
         listed = self._column(table, "", "condition", span)
         assert isinstance(listed, Column)
         fixed = {name: key.label for name, key in guard.for_each.bindings.items() if isinstance(key, Text)}

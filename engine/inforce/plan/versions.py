@@ -11,7 +11,7 @@ from inforce.calendar import ONE_DAY, Calendar, Span
 from inforce.diagnostics import Diagnostic, InforceError
 from inforce.formula.shapes import Shape
 from inforce.formula.tree import Node
-from inforce.plan.steps import Defined, Parameter, Site, Step, walk
+from inforce.plan.steps import Defined, Parameter, RuleColumn, Site, Step, walk
 from inforce.rulebook.timeline.versions import Timeline, Version
 from inforce.rulebook.variables.analysis import Analyses, Analysis
 from inforce.rulebook.variables.choices import Choices
@@ -55,7 +55,9 @@ class Setting:
         first = max(whole.first, analysis.timeline.book.start)
         pinned = {"period-start": first, "period-end": whole.last}.get(choices.parameters_at, day)
         ends_on = site.span.last if site.grain in analysis.inference.owners else None
-        return Setting(analysis, site, choices, pinned, covers or site.span, notes, ends_on=ends_on)
+        return Setting(
+            analysis, attrs.evolve(site, day=pinned), choices, pinned, covers or site.span, notes, ends_on=ends_on
+        )
 
     @property
     def span(self) -> Span:
@@ -73,7 +75,7 @@ class Setting:
         if (span, grain) == (self.span, self.site.grain):
             return attrs.evolve(self, parts={}, around=around or self.around)
         day = span.last if self.choices.parameters_at == "own-time" else self.day
-        site = attrs.evolve(self.site, span=span, grain=grain)
+        site = attrs.evolve(self.site, span=span, grain=grain, day=day)
         return attrs.evolve(
             self, site=site, day=day, covers=span, parts={}, around=around or self.around, is_one_day=False
         )
@@ -138,7 +140,13 @@ def meaning(step: Step) -> Hashable:
     """Equal for two versions of a parameter or of a variable with no time, only if their values must be."""
     steps = list(walk([step]))
     values = frozenset((own.name, own.value) for own in steps if isinstance(own, Parameter))
-    return values, frozenset((own.variable.name, wording(own.variable)) for own in steps if isinstance(own, Defined))
+    tables = (own.read.table for own in steps if isinstance(own, RuleColumn))
+    rows = frozenset((own.name, own.written.meaning) for own in tables if own.written)
+    return (
+        values,
+        rows,
+        frozenset((own.variable.name, wording(own.variable)) for own in steps if isinstance(own, Defined)),
+    )
 
 
 def _versions(timeline: Timeline, span: Span) -> list[Version]:

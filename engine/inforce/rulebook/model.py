@@ -20,7 +20,7 @@ BASELINE, ANY_WORDING, OTHERWISE, CONDITION = "baseline", "any", "otherwise", "c
 # How the name of a file given with --amendments starts.
 ADDED = "amendments/added-"
 CITATION = re.compile(r"\[\[([^\[\]]*)\]\]")
-Action = Literal["insert", "amend", "repeal", "renumber", "set"]
+Action = Literal["insert", "amend", "repeal", "renumber", "set", "table"]
 
 
 @attrs.frozen
@@ -84,6 +84,8 @@ class Check:
     message: str
     hint: str
     written: WrittenChoices = WrittenChoices()
+    # With `severity: warning`, a failure is reported and the run goes on.
+    warns: bool = False
 
 
 @attrs.frozen(eq=False)
@@ -94,6 +96,7 @@ class Example:
     given: Mapping[Scalar, Scalar]
     expect: Mapping[Scalar, Scalar]
     refused: Mapping[Scalar, Scalar]
+    warned: Mapping[Scalar, Scalar] = attrs.field(factory=dict)
 
 
 @attrs.frozen(eq=False)
@@ -105,6 +108,8 @@ class Change:
     effective: Scalar | None
     ends: Scalar | None
     fields: Block
+    # Whether it stands for the first rows of a table that its amendment declares.
+    declares_table: bool = False
 
     @property
     def wording(self) -> str:

@@ -21,7 +21,7 @@ from inforce.formula.tree import Call, Node, Operation, Reference, looked_up
 from inforce.formula.units import parse_unit
 from inforce.plan import steps
 from inforce.plan.functions import Function
-from inforce.plan.steps import Apply, Column, Defined, Earlier, Given, LookUp, Outer, Parameter
+from inforce.plan.steps import Apply, Column, Covered, Defined, Earlier, Given, LookUp, Outer, Parameter, RuleColumn
 from inforce.review.explain.functions import FunctionExplainer
 from inforce.review.explain.tree import Explanation
 from inforce.review.explain.value_text import operand_text, readable, shown_unit, value_text
@@ -135,7 +135,13 @@ class VariableExplainer:
 
     def _leaf(self, node: Node, value: Any, parts: Parts, row: Domain) -> Iterator[Explanation]:
         planned, text = parts[node], value_text(value, parts[node].kind)
-        if found := looked_up(node.arguments[0] if isinstance(node, Call) and node.label == "listed" else node):
+        if isinstance(node, Call) and node.label == "marginal":
+            children = [
+                *self.formula(node.arguments[0], parts, row)[1],
+                *self._brackets(planned, parts[node.arguments[1]], node, row),
+            ]
+            yield Explanation("function", to_text(node), "", text, children=tuple(children))
+        elif found := looked_up(node.arguments[0] if isinstance(node, Call) and node.label == "listed" else node):
             for step, at in self._unwrapped(planned, row):
                 yield from self._named(step, found[0].label, text, at)
             for key in found[0].bindings.values():
@@ -177,6 +183,18 @@ class VariableExplainer:
         for step, at in (pair for pair in inner if not pair[1].frame.is_empty()):
             yield from self._unwrapped(step, at)
 
+    def _brackets(self, total: steps.Step, rate: steps.Step, node: Call, row: Domain) -> Iterator[Explanation]:
+        """The row of each bracket."""
+        inner = steps.walk([total], lambda own: own is rate or isinstance(own, Defined))
+        looked = [own for own in inner if isinstance(own, LookUp) and own.value is rate]
+        for step, value in zip(looked, self.values(looked, row) if looked else [], strict=True):
+            found = (
+                self._named(step, node.arguments[1].label, value_text(value, "number"), row)
+                if value is not None
+                else ()
+            )
+            yield from (own for own in found if own.place)
+
     def _named(self, planned: steps.Step, name: str, text: str, row: Domain) -> Iterator[Explanation]:
         match planned:
             case Defined() | Given():
@@ -187,6 +205,8 @@ class VariableExplainer:
                 yield Explanation(
                     "parameter", name, "", str(own.value), shown_unit(own.unit), origin=str(own.origin), assumed=assumed
                 )
+            case Covered():
+                yield from self._named(planned.operands[1], name, text, row)
             case Column():
                 table, span = planned.read.table, planned.read.span
                 unit = shown_unit(table.column(planned.name).unit) if planned.name else ""
@@ -209,6 +229,13 @@ class VariableExplainer:
         if found.is_empty():
             return attrs.evolve(explanation, note="no row")
         file, line = found[FILE][0], found[ROW][0]
+        if isinstance(column, RuleColumn) and (written := column.read.table.written):
+            place, name = self.source.data.place(column.read.table, file, line), column.read.table.name
+            origins = (
+                own.origin for own in written.rows if (own.place.file, own.place.line) == (place.file, place.line)
+            )
+            assumed = _assumed(name, column, [name] if written.assumed else [])
+            explanation = attrs.evolve(explanation, origin=next(origins, ""), assumed=assumed)
         parts, book = nearby.filter(pl.col(FILE) == file, pl.col(ROW) == line).height, self.source.data.book
         if (
             parts > 1
@@ -240,7 +267,7 @@ class VariableExplainer:
         return int(row.frame.select(coarsened(row.grain, grain, self.source.calendar)).item())
 
 
-def _assumed(name: str, planned: Defined | Parameter, ids: Sequence[str]) -> str:
+def _assumed(name: str, planned: Defined | Parameter | RuleColumn, ids: Sequence[str]) -> str:
     """These ids, and the assumed dates that the name's rules hang on."""
     analysis = planned.analysis
     found = assumptions_of(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import get_args
 
 from inforce.diagnostics import Diagnostic
@@ -31,8 +31,9 @@ _ALLOWED: dict[str, tuple[str, ...]] = {
     "insert": PROVISION_FIELDS,
     "amend": (*PROVISION_FIELDS[1:], "based_on", "remove"),
     "repeal": ("based_on",),
-    "renumber": ("section", "based_on", "sources"),
+    "renumber": ("section", "based_on", "sources", "assumed"),
     "set": ("value", "assumed", "description", "unit", "choices", "based_on"),
+    "table": ("add_rows", "change_rows", "remove_rows", "covers", "assumed", "based_on"),
 }
 
 
@@ -63,10 +64,10 @@ def build_provision(id: Scalar, fields: Block, history: Sequence[Change] = ()) -
 def build_examples(fields: Block, faults: Faults) -> tuple[Example, ...]:
     examples = []
     for own in fields.get("examples", ()):
-        if not own.get("expect") and not own.get("refused"):
+        if not any(own.get(part) for part in ("expect", "refused", "warned")):
             faults.add("schema", "the example expects nothing", own["title"], "Add 'expect' or 'refused'.")
         if span := faults.span(own["period"]):
-            parts = (own.get(part, {}) for part in ("set", "given", "expect", "refused"))
+            parts = (own.get(part, {}) for part in ("set", "given", "expect", "refused", "warned"))
             examples.append(Example(own["title"], span, *parts))
     return tuple(examples)
 
@@ -95,7 +96,7 @@ def build_amendment(fields: Block) -> Amendment:
         fields.get("explanation", ""),
         fields.get("decision", ""),
         tuple(fields.get("defects", ())),
-        tuple(filter(None, (_change(fields["id"], change, faults) for change in fields["changes"]))),
+        (*_first_rows(fields), *filter(None, (_change(fields["id"], change, faults) for change in fields["changes"]))),
         fields,
     )
     for moment in amendment.moments():
@@ -113,10 +114,19 @@ def build_amendment(fields: Block) -> Amendment:
     return amendment
 
 
+def _first_rows(amendment: Block) -> Iterator[Change]:
+    """The rows of a table that an amendment declares start and end with it, as its changes do."""
+    for name, table in amendment.get("tables", {}).items():
+        if "rows" in table:
+            fields = Block({key: table[key] for key in ("covers", "assumed") if key in table}, add_rows=table["rows"])
+            fields.place = table.place
+            yield Change(amendment["id"], "table", name, (BASELINE,), None, None, fields, declares_table=True)
+
+
 def _change(amendment: Scalar, fields: Block, faults: Faults) -> Change | None:
     actions = [action for action in get_args(Action) if action in fields]
     if len(actions) != 1:
-        hint = "Start each change with a dash and one of insert, amend, repeal, renumber and set."
+        hint = "Start each change with a dash and one of insert, amend, repeal, renumber, set and table."
         faults.append(Diagnostic("schema", "a change must do exactly one thing", fields.place, hint))
         return None
     action = actions[0]
@@ -129,7 +139,7 @@ def _change(amendment: Scalar, fields: Block, faults: Faults) -> Change | None:
             build_provision(fields[action], fields)
     else:
         build_examples(fields, faults)
-    based_on = fields.get("based_on", [] if action == "insert" else [ANY_WORDING])
+    based_on = fields.get("based_on", {"insert": [], "table": [BASELINE]}.get(action, [ANY_WORDING]))
     bases = (based_on,) if isinstance(based_on, str) else tuple(based_on)
     return Change(amendment, action, fields[action], bases, fields.get("effective"), fields.get("ends"), fields)
 
@@ -159,7 +169,8 @@ def _definition(name: Scalar, fields: Block, origin: str, faults: Faults) -> Def
 
 def _check(id: Scalar, fields: Block) -> Check:
     guards, for_each, require, message = (fields[field] for field in ("guards", "for_each", "require", "message"))
-    return Check(id, guards, for_each, require, message, fields.get("hint", ""), _choices(fields))
+    warns = fields.get("severity") == "warning"
+    return Check(id, guards, for_each, require, message, fields.get("hint", ""), _choices(fields), warns)
 
 
 def _choices(fields: Block) -> WrittenChoices:
