@@ -47,9 +47,7 @@ def selected(source: Source, step: Function, members: pl.DataFrame | None) -> Ta
 def ranked(source: Source, step: Ranked, members: pl.DataFrame | None) -> Tabulated:
     assert step.source is not None
     terms = _all_terms(source, step, members)
-    group = [*step.groups, *([_DAY] if step.by_day else [TIME] if within_period(step.group_grain) else [])] or [
-        pl.lit(0)
-    ]
+    group = [*step.groups, *([_DAY] if step.by_day else [TIME] if within_period(step.group_grain) else [])] or [_ALL]
     frame = _with_places(terms.frame, terms, [(VALUE, step.source.arguments[0].label == "descending")], group)
     keys = tuple(sorted(step.dimensions))
     frame = frame.select(*key_columns(keys, step.grain), pl.col("#first").alias(VALUE))

@@ -269,7 +269,7 @@ class Inference:
         if time:
             # Each term reads the calendar's spans at its own time. A register's span stays that of the whole formula.
             self.require_inside(node, whole.spans - self.owners.keys(), time)
-            terms = attrs.evolve(terms, grain=None, spans=whole.spans & self.owners.keys() - {time})
+            terms = attrs.evolve(terms, grain=None, spans=whole.spans.intersection(self.owners) - {time})
         return terms.spanning([terms, own, *([whole.outer] if whole.outer else [])])
 
     def _own_time(self, node: Call, time: str | None, grain: str | None) -> Shape:

@@ -140,7 +140,7 @@ def _function(node: Call, time: str | None, setting: Setting, names: Names) -> S
     )
     name, over = (
         "sum" if node.label == "count" else node.label,
-        frozenset(node.over) & setting.analysis.vocabulary.dimensions.keys(),
+        frozenset(node.over).intersection(setting.analysis.vocabulary.dimensions),
     )
     keeps_time = (
         within_period(setting.site.grain)

@@ -92,7 +92,7 @@ def whole_number(node: Node, setting: Setting, names: Names, least: int | None =
         return Missing("number", causes=(step,)), step
     value = 1 if value is VARIES else value
     assert isinstance(value, int | Fraction)
-    if value != int(value) or abs(value) > _MAX_DAYS * 24 or (least is not None and value < least):
+    if value != int(value) or abs(value) > _MAX_DAYS * 24 or (least is not None and int(value) < least):
         message = f"a count of days or terms cannot be {value}"
         return Missing("number", (Diagnostic("data", message, hint="Make it a whole number above zero."),)), step
     return int(value), step

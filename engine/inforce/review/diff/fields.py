@@ -52,7 +52,7 @@ def provision_fields(provision: Provision | None, version: Version, with_example
         if "per" in outline:
             facts = [f"per {', '.join(outline['per'])}"] if outline["per"] else []
             facts.append(_UNITS.get(outline["unit"], f"in {outline['unit']}"))
-            facts += [f"{words} {outline[key]}" for key, words in _DECLARED.items() if outline[key]]
+            facts += [f"{words} {outline[key]}" for key, words in _DECLARED.items() if outline.get(key)]
             fields[f"meaning of {name}"] = Field(outline["description"])
             fields[f"declaration of {name}"] = Field("; ".join(facts), variable=name)
         for label, key in (("formula", "formula"), ("condition", "when")):
