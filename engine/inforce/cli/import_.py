@@ -15,7 +15,7 @@ from inforce.cli.terminal import heading, line, print_json, table, warn
 from inforce.diagnostics import counted, listing
 
 if TYPE_CHECKING:
-    from inforce.markets import Summary
+    from inforce.markets import Summary, Written
 
 
 def command(
@@ -31,6 +31,9 @@ def command(
     blank_as_ontario: Annotated[
         bool, typer.Option("--blank-as-ontario", help="Take a zone's blank five-minute price to be Ontario's.")
     ] = False,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Correct days that were imported before. The old files are kept.")
+    ] = False,
     market: Annotated[
         str | None, typer.Option(metavar="NAME", help="Read the reports of a market that another package adds.")
     ] = None,
@@ -38,12 +41,12 @@ def command(
 ) -> None:
     """Turn a market's public reports into tables.
 
-    Without --market, reads IESO's HOEP, five-minute prices, intertie schedules and demand. Only adds files, and only
-    rows that are new.
+    Without --market, reads IESO's HOEP, five-minute and day-ahead prices, intertie schedules and demand. Without
+    --replace, only adds files, and only rows that are new.
     """
     from inforce.markets.readers import run_reader
 
-    flags = {"dates": dates, "hoep_for": hoep_for, "blank_as_ontario": blank_as_ontario}
+    flags = {"dates": dates, "hoep_for": hoep_for, "blank_as_ontario": blank_as_ontario, "replace": replace}
     summary = run_reader(market, files, into, {name: value for name, value in flags.items() if value})
     warn(summary.warnings)
     if format == "json":
@@ -60,18 +63,27 @@ def _print_summary(summary: Summary, folder: Path) -> None:
         ["Report", "Files", "Days", "Left out"],
         right=[1],
     )
-    heading(f"Written to {folder}" if summary.written else f"Nothing is new, so {folder} is as it was.")
-    table(
-        (
-            [new.files[0] + (f" and {len(new.files) - 1} more" if new.files[1:] else ""), f"{new.rows:,}", new.days]
-            for new in summary.written
-        ),
-        ["File", "Rows", "Days"],
-        right=[1],
-    )
+    if summary.written:
+        _print_files(f"Written to {folder}", summary.written)
+    if summary.replaced:
+        _print_files(f"Replaced in {folder}", summary.replaced)
+    if not summary.written and not summary.replaced:
+        heading(f"Nothing is new, so {folder} is as it was.")
     if summary.repeated:
         line(f"Not written again: {counted(summary.repeated, 'row')} already given, with equal values.", indent=2)
     if summary.notes:
         heading("Notes")
     for note in summary.notes:
         line(note, indent=2)
+
+
+def _print_files(title: str, files: list[Written]) -> None:
+    heading(title)
+    table(
+        (
+            [own.files[0] + (f" and {len(own.files) - 1} more" if own.files[1:] else ""), f"{own.rows:,}", own.days]
+            for own in files
+        ),
+        ["File", "Rows", "Days"],
+        right=[1],
+    )

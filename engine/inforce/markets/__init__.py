@@ -10,8 +10,8 @@ A package adds a market by naming a function in its pyproject.toml:
     def import_reports(files: list[Path], folder: Path) -> Summary: ...
 
 `files` are the paths as the user gave them, and `folder` is the data folder, which may not exist yet. The function
-writes its tables there and returns a `Summary`, which the command prints. It should only add files, and should check
-everything before it writes. To refuse a report, it raises `inforce.InforceError`.
+writes its tables there and returns a `Summary`, which the command prints. It should check everything before it writes,
+and only add files unless it is given `replace=True`. To refuse a report, it raises `inforce.InforceError`.
 
 A flag that the user gives is passed as a keyword argument: `--dates dmy` as `dates="dmy"`. If the function has no
 such parameter, the command refuses the flag. Without `--market`, the reader that comes with inforce is used, so
@@ -39,7 +39,7 @@ class Read:
 
 @attrs.frozen
 class Written:
-    """New files of one table: at least one, with paths relative to the data folder."""
+    """Files of one table: at least one, with paths relative to the data folder."""
 
     table: str
     files: list[str]
@@ -57,3 +57,5 @@ class Summary:
     repeated: int = 0
     notes: list[str] = attrs.field(factory=list)
     warnings: list[Diagnostic] = attrs.field(factory=list)
+    # The files in which `--replace` corrected rows, with the number and days of those rows.
+    replaced: list[Written] = attrs.field(factory=list)

@@ -58,6 +58,16 @@ def read_numbers(
     )
 
 
+def require_both_directions(schedules: pl.DataFrame, report: Report) -> None:
+    # A cell that could not be read is null too, and has its own error.
+    if not report.findings.errors:
+        half = schedules.filter(pl.col("injected").is_null() != pl.col("withdrawn").is_null())
+        hint = "Write 0 if there was none."
+        report.findings.add(
+            "data", half, ["point"], lambda row: (f"{row['point']} has only one of its imports and exports", hint)
+        )
+
+
 def _has_decimal_comma(texts: Sequence[str], megawatts: bool) -> bool:
     # IESO gives whole megawatts, so where every point has three digits after it, it marks thousands.
     marked = [text for text in texts if "." in text or "," in text]

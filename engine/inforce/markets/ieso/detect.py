@@ -1,4 +1,4 @@
-"""Reads one report, whatever its name, and says what it lacks."""
+"""Reads the reports in one file, whatever its name, and says what they lack."""
 
 from __future__ import annotations
 
@@ -10,24 +10,48 @@ from pathlib import Path
 import attrs
 import polars as pl
 
-from inforce.diagnostics import counted, refusal
+from inforce.diagnostics import Diagnostic, InforceError, counted, refusal
 from inforce.files.encoding import decode, wide_encoding
-from inforce.markets.ieso.realtime import LARGEST, read_realtime
+from inforce.markets.ieso.daily_hoep import is_daily_hoep, read_daily_hoep
+from inforce.markets.ieso.other_reports import Unrecognised
 from inforce.markets.ieso.reports import INTERVALS, METER, PRICES, WHEN, Choices, Part, Report, times_text
+from inforce.markets.ieso.xml_reports import read_xml
+from inforce.markets.ieso.xml_tree import LARGEST
 from inforce.markets.ieso.yearly import read_yearly
 from inforce.markets.ieso.zones import ONTARIO
-from inforce.tables.findings import ROW, shown
-from inforce.tables.formats.grids import further_sheets, read_grid
+from inforce.tables.findings import ROW
+from inforce.tables.formats.grids import read_grids
 
 
-def read_report(path: Path, choices: Choices) -> Report:
-    report = Report(path)
-    if (xml := _xml_text(report)) is not None:
-        read_realtime(xml, report)
-    else:
-        read_yearly(read_grid(path), report, choices)
-        for sheet in further_sheets(path):
-            report.warn(f"the sheet {shown(sheet)} is not read", 0, "To import it, save it as a file of its own.")
+def read_reports(path: Path, choices: Choices) -> list[Report]:
+    """A workbook has a report on each sheet. A sheet of anything else, such as notes, draws a warning."""
+    whole = Report(path)
+    if (xml := _xml_text(whole)) is not None:
+        read_xml(xml, whole)
+        return [_checked(whole, choices)]
+    reports, faults, unread = list[Report](), list[Diagnostic](), list[Diagnostic]()
+    for sheet, grid in read_grids(path).items():
+        report = Report(path, sheet)
+        try:
+            if is_daily_hoep(grid):
+                read_daily_hoep(grid, report)
+            else:
+                read_yearly(grid, report, choices)
+            reports.append(_checked(report, choices))
+        except Unrecognised as error:
+            # Half of a sheet is never imported without the rest.
+            (faults if report.parts else unread).extend(error.diagnostics)
+        except InforceError as error:
+            faults.extend(error.diagnostics)
+    if faults or not reports:
+        raise InforceError(*(faults or unread))
+    for own in unread:
+        message = f"the sheet is left out: {own.message}"
+        reports[0].findings.warnings.append(attrs.evolve(own, code="unused-file", message=message, severity="warning"))
+    return reports
+
+
+def _checked(report: Report, choices: Choices) -> Report:
     report.findings.raise_errors()
     by_kind: dict[str, list[Part]] = {}
     for part in report.parts:
@@ -56,7 +80,9 @@ def _xml_text(report: Report) -> str | None:
             raise refusal("file", "this is a web page, not a report", report.place(), "Download the XML or CSV file.")
         if len(content) > LARGEST:
             message = f"the XML is larger than {LARGEST >> 20} MB"
-            raise refusal("limit", message, report.place(), "Give IESO's reports as they came, one hour to a file.")
+            raise refusal(
+                "limit", message, report.place(), "Give IESO's reports as they came, one hour or day to a file."
+            )
         return decode(content)
     except (OSError, EOFError, zlib.error, UnicodeDecodeError) as error:
         message = f"the file cannot be read: {getattr(error, 'strerror', None) or error}"
@@ -64,7 +90,7 @@ def _xml_text(report: Report) -> str | None:
 
 
 def _warn_of_gaps(part: Part, report: Report) -> None:
-    """Prices may cover a single hour. The other reports cover whole days."""
+    """Five-minute prices may cover a single hour. The other reports cover whole days."""
     rows = part.rows
     if part.target is PRICES:
         intervals = pl.DataFrame({"interval": range(1, INTERVALS + 1)}, {"interval": pl.Int32})
@@ -77,6 +103,15 @@ def _warn_of_gaps(part: Part, report: Report) -> None:
     absent = expected.join(rows, on=expected.columns, how="anti").sort(expected.columns)
     if absent.height:
         report.warn(f"the report lacks {counted(absent.height, noun)}: {times_text(absent, keys)}", 0, _effect(part))
+    if part.target is not PRICES and part.target.keys:
+        # An hour may also be missing for one zone alone.
+        key = part.target.keys[-1]
+        expected = rows.select("date", "hour").unique().join(rows.select("date", key).unique(), on="date")
+        absent = expected.join(rows, on=expected.columns, how="anti").sort(expected.columns)
+        if absent.height:
+            report.warn(
+                f"the report lacks {counted(absent.height, 'value')}: {times_text(absent, [key])}", 0, _effect(part)
+            )
 
 
 def _filled_from_ontario(part: Part, report: Report) -> Part:

@@ -94,8 +94,8 @@ def _report_held(
     findings: Findings,
 ) -> None:
     hint = (
-        "To keep what the folder holds, leave this report out. To take the report's value, remove the other row, "
-        "or the imported file that holds it, and import again."
+        "To keep what the folder holds, leave this report out. --replace corrects rows that were imported from the "
+        "same kind of report. Any other row you must remove yourself."
     )
     room, rest = SHOWN, []
     for name, stored, scale, rows in clashes:

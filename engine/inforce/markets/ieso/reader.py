@@ -18,6 +18,7 @@ def read(
     dates: str | None = None,
     hoep_for: Sequence[str] = (),
     blank_as_ontario: bool = False,
+    replace: bool = False,
 ) -> Summary:
-    choices = Choices(dates, blank_as_ontario, named_zones(hoep_for))
+    choices = Choices(dates, blank_as_ontario, named_zones(hoep_for), replace)
     return summarise(import_reports(files, folder, choices), choices)

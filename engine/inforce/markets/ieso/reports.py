@@ -18,6 +18,8 @@ from inforce.tables.findings import FILE, ROW, Findings, shown
 TRADERS, CONSUMERS, LOAD = "TRADERS", "CONSUMERS", "LOAD"
 INTERVALS = 12
 WHEN = ("date", "hour", "interval")
+# Columns added to each row: the kind of its part, and the report and line that it came from.
+KIND, SOURCE = "#kind", "source"
 
 
 @attrs.frozen
@@ -34,6 +36,9 @@ class Target:
 HOEP = Target("HOEP", (), ("HOEP",))
 PRICES = Target("prices", ("zone",), ("price",))
 METER = Target("meter", ("participant", "point"), ("injected", "withdrawn"))
+DAM_PRICES = Target("dam_prices", ("zone",), ("price",))
+EXTERNAL_CONGESTION = Target("dam_external_congestion", ("zone",), ("price",))
+TARGETS = (HOEP, PRICES, METER, DAM_PRICES, EXTERNAL_CONGESTION)
 
 
 @attrs.frozen
@@ -42,6 +47,7 @@ class Choices:
     blank_as_ontario: bool = False
     # The zones whose price is to be taken as HOEP.
     hoep_for: tuple[str, ...] = ()
+    replace: bool = False
 
 
 @attrs.frozen(eq=False)
@@ -57,6 +63,8 @@ class Part:
 @attrs.define(eq=False)
 class Report:
     path: Path
+    # Named only in a workbook that has several.
+    sheet: str | None = None
     title: str = ""
     parts: list[Part] = attrs.field(factory=list)
     left_out: dict[str, None] = attrs.field(factory=dict)
@@ -66,7 +74,7 @@ class Report:
         self.findings = Findings(lambda _file, line, _heading: self.place(line))
 
     def place(self, line: int = 0) -> Place:
-        return Place(str(self.path), line)
+        return Place(f"{self.path}[{self.sheet}]" if self.sheet else str(self.path), line)
 
     def warn(self, message: str, line: int, hint: str) -> None:
         self.findings.warnings.append(Diagnostic("no-rows", message, self.place(line), hint, severity="warning"))

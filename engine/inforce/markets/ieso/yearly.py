@@ -9,8 +9,9 @@ from itertools import zip_longest
 import attrs
 import polars as pl
 
-from inforce.diagnostics import InforceError, refusal
-from inforce.markets.ieso.cells import read_numbers, read_times
+from inforce.diagnostics import refusal
+from inforce.markets.ieso.cells import read_numbers, read_times, require_both_directions
+from inforce.markets.ieso.other_reports import grid_title, unrecognised
 from inforce.markets.ieso.reports import CONSUMERS, HOEP, LOAD, METER, PRICES, TRADERS, WHEN, Choices, Part, Report
 from inforce.markets.ieso.zones import is_total
 from inforce.tables.findings import FILE, ROW, shown
@@ -45,27 +46,19 @@ class Section:
 def read_yearly(grid: Sequence[list[str]], report: Report, choices: Choices) -> None:
     sections = _sections(grid, report)
     if not sections:
-        raise unrecognised(report)
+        raise unrecognised(report, grid_title(grid))
     for section in sections:
         names = set(section.names)
         if {"engy", "interval"} <= names:
             _five_minute_prices(section, report, choices)
         elif "interval" in names:
-            raise unrecognised(report)
+            raise unrecognised(report, grid_title(grid))
         elif {"imp", "exp"} <= names:
             _schedules(section, report, choices)
         elif names & {"hoep", "ontariodemand"}:
             _hourly_figures(section, report, choices)
         else:
-            raise unrecognised(report)
-
-
-def unrecognised(report: Report) -> InforceError:
-    hint = (
-        "inforce imports IESO's reports of HOEP, real-time prices, intertie schedules and demand. A table of your own "
-        "needs no import: put it in the data folder, with the columns that inforce show TABLE gives."
-    )
-    return refusal("file", "this is not a report that can be imported", report.place(), hint)
+            raise unrecognised(report, grid_title(grid))
 
 
 def _name(heading: str) -> str:
@@ -121,10 +114,7 @@ def _schedules(section: Section, report: Report, choices: Choices) -> None:
     for zone in zones:
         ids = {"participant": pl.lit(TRADERS), "point": pl.lit(zone)}
         part = rows.with_columns(**ids, injected=f"{zone} imp", withdrawn=f"{zone} exp").select(METER.columns)
-        half = part.filter(pl.col("injected").is_null() != pl.col("withdrawn").is_null())
-        if not report.findings.errors:
-            words = f"{zone} has only one of its imports and exports", "Write 0 if there was none."
-            report.findings.add("data", half, [], lambda _, words=words: words)  # type: ignore[misc]
+        require_both_directions(part, report)
         report.parts.append(Part("schedules", METER, part))
 
 

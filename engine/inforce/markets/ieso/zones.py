@@ -11,7 +11,7 @@ ONTARIO = "ON"
 _SPELLINGS = {
     ONTARIO: ("ONTARIO", "ONZN"),
     "MAN": ("MANITOBA", "MBSI"),
-    "MANSK": ("MANITOBASK", "PQSK"),
+    "MANSK": ("MANITOBASK", "PQSK", "MBSK"),
     "MICH": ("MICHIGAN", "MISI"),
     "MIN": ("MINNESOTA", "MNSI"),
     "NY": ("NEWYORK", "NYSI"),
@@ -25,6 +25,7 @@ _SPELLINGS = {
     "QQ4C": ("PQQ4C", "PQQC"),
     "QX2Y": ("PQX2Y", "PQXY"),
 }
+_NEIGHBOURS = ("MB", "MI", "MN", "NY", "PQ")
 ZONES = tuple(_SPELLINGS)
 _IDS = {spelling: id for id, spellings in _SPELLINGS.items() for spelling in (id, *spellings)}
 
@@ -33,6 +34,15 @@ def zone_id(name: str) -> str:
     """A zone that is not listed gets an id by the same pattern, so that two reports agree on it."""
     letters = re.sub(r"^QU[EÉ]BEC", "PQ", re.sub(r"[\W_]+", "", name).upper())
     return _IDS.get(letters) or re.sub(r"^PQ", "Q", letters)
+
+
+def location_zone(location: str) -> str | None:
+    """The zone code that ends a pricing location, as NYSI ends NY.ROSETON_NYSI.
+
+    None for a market farther off that is reached through the zone, as in MD.CALVERTCLIFF_NYSI: a zone has one price.
+    """
+    region, dot, _ = location.partition(".")
+    return None if dot and region not in _NEIGHBOURS else location.rpartition("_")[2]
 
 
 def is_total(name: str) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from itertools import islice
 from pathlib import Path
 
@@ -10,25 +11,23 @@ from inforce.tables.formats.delimited import SEPARATORS, PlainText, records
 from inforce.tables.formats.workbooks import is_workbook, read_sheet, sheet_names
 
 
-def further_sheets(path: Path) -> list[str]:
-    """Those after a workbook's first that hold anything."""
-    return [name for name in sheet_names(path)[1:] if read_sheet(path, name).height] if is_workbook(path) else []
-
-
-def read_grid(path: Path) -> list[list[str]]:
-    """A workbook's first sheet, or delimited text. A row's position is its line, less one."""
+def read_grids(path: Path) -> dict[str | None, list[list[str]]]:
+    """Each sheet that holds anything, by name. Text, or a lone sheet, has no name. Line 1 is at index 0."""
     place = Place(str(path))
     try:
         if is_workbook(path):
-            return [[cell or "" for cell in row] for row in read_sheet(path, None).iter_rows()]
+            sheets = {name: read_sheet(path, name).rows() for name in sheet_names(path)}
+            grids = {name: [[cell or "" for cell in row] for row in rows] for name, rows in sheets.items() if rows}
+            return dict(grids.items()) if len(grids) > 1 else {None: next(iter(grids.values()), [])}
         text = PlainText(path, place)
     except OSError as error:
         raise refusal("file", f"the file cannot be read: {error.strerror}", place, "Check the path.") from None
-    start = [line for line in islice(text.lines(), 60) if line.strip()]
+    # A semicolon that only ends a record separates nothing.
+    start = [re.sub(r';["\s,|]*$', "", line[:10_000]) for line in islice(text.lines(), 60) if line.strip()]
     # Where another separator is used, commas are in the numbers, and there may be as many.
     counts = {own: sorted(line.count(own) for line in start)[len(start) // 2] if start else 0 for own in SEPARATORS}
     separator = next((own for own in SEPARATORS[1:] if counts[own]), ",")
     grid: list[list[str]] = []
     for line, record in records(text.lines(), separator, place):
         grid += [[] for _ in range(line - 1 - len(grid))] + [record]
-    return grid
+    return {None: grid}
