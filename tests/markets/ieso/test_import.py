@@ -7,75 +7,8 @@ import shutil
 
 import openpyxl
 import pytest
-from helpers import inforce, write_files
-
-TITLE = "\\\\A report,,,\n\\\\For 2014,,,\n"
-DAY = "2014-03-20"
-
-
-def hourly(headings, first, rest, day=DAY):
-    return TITLE + headings + "\n" + "".join(f"{day},{hour},{rest if hour > 1 else first}\n" for hour in range(1, 25))
-
-
-def hoep(first="30.25", day=DAY):
-    return hourly("Date,Hour,HOEP,OR 30 Min", f"{first},", "10.00,1", day)
-
-
-def schedules(zones="NEW-YORK,NEW-YORK,NEW-YORK", first="5,1200,7"):
-    headings = f",,{zones},Total,Total,Total\nDate,Hour,Imp,Exp,Flow,Imp,Exp,Flow"
-    return hourly(headings, f"{first},5,1200,7", "0,0,-1,0,0,-1")
-
-
-def xml(prices, title="Realtime Market Price Report"):
-    def kind(name, values):
-        rows = (
-            f"<IntervalPrice><Interval>{n}</Interval><MCP>{value}</MCP></IntervalPrice>\n"
-            for n, value in enumerate(values, 1)
-        )
-        return f"<Prices><PriceType>{name}</PriceType>{''.join(rows)}</Prices>"
-
-    zones = "".join(
-        f"<IntertieZonalPrices><IntertieZoneName>{zone}</IntertieZoneName>"
-        f"{kind('Energy', values)}{kind('30R', [99] * 12)}</IntertieZonalPrices>"
-        for zone, values in prices.items()
-    )
-    return (
-        f'<Document xmlns="urn:x"><DocHeader><DocTitle>{title}</DocTitle></DocHeader><DocBody>'
-        f"<DeliveryDate>{DAY}</DeliveryDate><DeliveryHour>1</DeliveryHour>{zones}</DocBody></Document>"
-    )
-
-
-DEMAND = hourly("Date,Hour,Market Demand,Ontario Demand", "12500,12000", "1100,1000")
-PRICES = xml({"Ontario": [20] * 12, "New York": [20] * 11 + [32]})
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*flags, **reports):
-        write_files(tmp_path, reports)
-        return inforce("import", *reports, "--into", "data", *flags)
-
-    return run
-
-
-@pytest.fixture
-def rows(tmp_path):
-    def rows(table):
-        files = sorted((tmp_path / "data" / table).glob("*.csv"))
-        found = [row for file in files for row in csv.DictReader(file.read_text().splitlines())]
-        return [",".join(cell for name, cell in row.items() if name != "source") for row in found]
-
-    return rows
-
-
-def snapshot(folder):
-    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
-
-
-def settled():
-    return inforce("settle", "data", "--period", DAY, "--only", "NEMSC")
+from helpers import write_files
+from markets.ieso.invented_reports import DAY, DEMAND, PRICES, TITLE, hoep, schedules, settled, snapshot, xml
 
 
 def test_hoep_and_demand_settle_the_load(run):
@@ -221,7 +154,7 @@ def test_dates_that_could_be_either_way_need_a_flag(run, rows):
         (schedules(zones=",,"), "no zone is named above 'Imp'"),
         ("Date,Hour,HOEP\n", "no rows under these headings"),
         ("Date,Hour,Wind\n2014-03-20,1,5\n", "not a report that can be imported"),
-        (xml({"Ontario": [1] * 12}, "Predispatch Market Price Report"), "not a report that can be imported"),
+        (xml({"Ontario": [1] * 12}, "Predispatch Market Price Report"), "which is not imported"),
         (xml({"Ontario": [1, "x"]}), "MCP cannot be 'x'\n  at bad:2"),
         (PRICES[:500], "cut short or damaged"),
         ('<!DOCTYPE d [<!ENTITY a "aaaa">]><d>&a;</d>', "DTD or entities"),
@@ -254,13 +187,25 @@ def test_a_split_number_is_refused_also_when_it_pushes_out_only_a_blank(run):
     assert "more cells than there are headings" in outcome.err
 
 
-def test_a_further_sheet_is_warned_of(run, tmp_path):
+def save_workbook(path, **sheets):
     workbook = openpyxl.Workbook()
-    for sheet in (workbook.active, workbook.create_sheet("2015")):
-        for row in csv.reader(hoep().splitlines()):
+    for name, text in sheets.items():
+        sheet = workbook.create_sheet(name)
+        for row in csv.reader(text.splitlines()):
             sheet.append(row)
-    workbook.create_sheet("empty")
-    workbook.save(tmp_path / "hoep.xlsx")
-    outcome = inforce("import", "hoep.xlsx", "--into", "data")
-    assert (outcome.code, outcome.err.count("warning")) == (0, 1)
-    assert "the sheet '2015' is not read" in outcome.err
+    workbook.save(path)
+
+
+def test_every_sheet_is_read_and_one_of_notes_is_named(run, rows, tmp_path):
+    save_workbook(tmp_path / "a.xlsx", notes="Mine", first=hoep(), second=hoep("7", "2015-01-01"), demand=DEMAND)
+    outcome = run("a.xlsx")
+    assert (outcome.code, outcome.err.count("warning"), len(rows("HOEP")), len(rows("meter"))) == (0, 1, 48, 24)
+    assert "at a.xlsx[notes]" in outcome.err
+    assert "2015-01-01,1,7,a.xlsx[second]:4" in (tmp_path / "data/HOEP/ieso-hoep-2015.csv").read_text()
+
+
+@pytest.mark.parametrize("second", [hoep("n/a"), hoep("31"), hoep() + "Date,Hour,Wind\n"], ids=range(3))
+def test_a_fault_on_a_later_sheet_stops_the_import(run, tmp_path, second):
+    save_workbook(tmp_path / "a.xlsx", first=hoep(), second=second)
+    assert "at a.xlsx[second]" in run("a.xlsx").err
+    assert not (tmp_path / "data").exists()
