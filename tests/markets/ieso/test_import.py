@@ -159,6 +159,7 @@ def test_dates_that_could_be_either_way_need_a_flag(run, rows):
         (PRICES[:500], "cut short or damaged"),
         ('<!DOCTYPE d [<!ENTITY a "aaaa">]><d>&a;</d>', "DTD or entities"),
         ("<a>" * 100, "nested more than 50 deep"),
+        ("\n", "the file is empty"),
         ("<!DOCTYPE html><html>", "a web page"),
     ],
     ids=lambda value: value[:24],

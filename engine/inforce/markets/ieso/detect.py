@@ -73,6 +73,8 @@ def _xml_text(report: Report) -> str | None:
             packed = file.read(2) == b"\x1f\x8b"
         with gzip.open(report.path) if packed else report.path.open("rb") as unpacked:
             content = unpacked.read(LARGEST + 1)
+        if not content.strip():
+            raise refusal("no-rows", "the file is empty", report.place(), "Download the report again.")
         start = content[:1024].decode(wide_encoding(content[:4]) or "utf-8-sig", "replace").lstrip()
         if not start.startswith("<"):
             return None
