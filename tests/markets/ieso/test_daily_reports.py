@@ -18,6 +18,7 @@ NEW_YORK = {"NY.ROSETON_NYSI": (26, 4.5)}
 RESAVED = {
     "as published": lambda text: text,
     "padded": lambda text: text.replace(";\n", ";,,\r\n"),
+    "one cell": lambda text: "".join(f'"{line.rstrip(";")}";""\n' for line in text.splitlines()),
     "tabs": lambda text: text.replace(",", "\t"),
     "european": lambda text: text.replace("DSO-RD;", '"DSO-RD;"').replace(",", ";").replace(".", ","),
 }

@@ -27,6 +27,9 @@ def read_daily_hoep(grid: Sequence[list[str]], report: Report) -> None:
         cells = [cell.strip() for cell in row]
         while cells and not cells[-1]:
             cells.pop()
+        if len(cells) == 1:
+            # A spreadsheet that expects semicolons keeps the whole row in one cell.
+            cells = [cell.strip() for cell in cells[0].split(",")]
         if not cells or cells[0].rstrip(";") == _CODE:
             continue
         if cells[0] == "PM":
@@ -41,7 +44,7 @@ def read_daily_hoep(grid: Sequence[list[str]], report: Report) -> None:
                 "data", "no row that starts with PM and the day comes before this", report.place(line), _AGAIN
             )
         # The flag comes last, so a price that was cut short or split at a comma shows here.
-        elif len(cells) != 3 or cells[2][0].isdigit():
+        elif len(cells) != 3 or not re.match(r"\D", cells[2]):
             raise refusal("data", "this row is not an hour, a price and a flag", report.place(line), _AGAIN)
         else:
             records.append((0, line, day, cells[0], cells[1]))

@@ -23,7 +23,7 @@ def read_grids(path: Path) -> dict[str | None, list[list[str]]]:
     except OSError as error:
         raise refusal("file", f"the file cannot be read: {error.strerror}", place, "Check the path.") from None
     # A semicolon that only ends a record separates nothing.
-    start = [re.sub(r';["\s,|]*$', "", line[:10_000]) for line in islice(text.lines(), 60) if line.strip()]
+    start = [re.sub(r'(?<!");[;"\s,|]*$', "", line[:10_000]) for line in islice(text.lines(), 60) if line.strip()]
     # Where another separator is used, commas are in the numbers, and there may be as many.
     counts = {own: sorted(line.count(own) for line in start)[len(start) // 2] if start else 0 for own in SEPARATORS}
     separator = next((own for own in SEPARATORS[1:] if counts[own]), ",")
