@@ -50,7 +50,8 @@ def command(
     summary = run_reader(market, files, into, {name: value for name, value in flags.items() if value})
     warn(summary.warnings)
     if format == "json":
-        print_json(attrs.asdict(summary, filter=attrs.filters.exclude("warnings")))
+        omitted = ["warnings"] if replace else ["warnings", "replaced"]
+        print_json(attrs.asdict(summary, filter=attrs.filters.exclude(*omitted)))
     else:
         _print_summary(summary, into)
 
