@@ -10,11 +10,11 @@ from typing import Any
 
 import attrs
 
+from inforce.authoring.check.example_tables import example_rows
 from inforce.calendar import parse_day, period_text
 from inforce.decimals import format_number, parse_number
 from inforce.diagnostics import Diagnostic, InforceError, Place, UsageError, listing
 from inforce.plan.jobs import choose_jobs, variable_names
-from inforce.rulebook.load.csv_text import example_rows
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.load.provisions import build_examples
 from inforce.rulebook.model import Book, Change, Example

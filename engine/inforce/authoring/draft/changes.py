@@ -14,7 +14,7 @@ from typing import Any
 from inforce.authoring.draft.rows import row_changes, table_fields
 from inforce.authoring.format_differences import entries, formulas_in, spelled_out, with_choices, without_choices
 from inforce.diagnostics import Code, Diagnostic, counted
-from inforce.rulebook.load.csv_text import example_rows
+from inforce.rulebook.load.csv_text import csv_rows
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.load.provisions import CHOICE_FIELDS, PROVISION_FIELDS, build_provision
 from inforce.rulebook.model import BASELINE, Change, Provision
@@ -57,7 +57,7 @@ def described(change: Change) -> str:
     fields = change.fields
     if change.action == "table":
         verbs = {"add_rows": "adds", "change_rows": "changes", "remove_rows": "removes"}
-        counts = {verb: len(example_rows(fields[key])[0]) - 1 for key, verb in verbs.items() if key in fields}
+        counts = {verb: len(csv_rows(fields[key])) - 1 for key, verb in verbs.items() if key in fields}
         covers = [f"covers {fields['covers']}"] if "covers" in fields else []
         return ", ".join([*(f"{verb} {counted(count, 'row')}" for verb, count in counts.items()), *covers])
     if change.action != "amend":

@@ -13,7 +13,7 @@ import attrs
 from inforce.calendar import Span, merged, parse_day, spans_text, time_columns, within_period
 from inforce.decimals import parse_number
 from inforce.diagnostics import Code, Diagnostic, Place, listing
-from inforce.rulebook.load.csv_text import example_rows
+from inforce.rulebook.load.csv_text import csv_rows
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.model import BASELINE, Change
 from inforce.rulebook.source import Block, Scalar
@@ -67,7 +67,7 @@ def read_covers(table: Table, fields: Block, faults: Faults) -> tuple[Span, ...]
 def read_rows(table: Table, text: Scalar, origin: str, faults: Faults, keys_suffice: bool = False) -> list[Row]:
     lines: list[tuple[list[str], int]] = []
     with faults.gathering():
-        lines = list(zip(*example_rows(text), strict=True))
+        lines = csv_rows(text)
 
     def place(line: int) -> Place:
         return attrs.evolve(text.source.place(line - 1, 0), column=0)
