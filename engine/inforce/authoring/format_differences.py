@@ -39,7 +39,7 @@ def needs_period_end(analysis: Analysis, formula: Formula) -> bool:
     # The ends of a window are worked out once, and not for each term.
     terms = (part for node in over_time for part in (node.arguments[0], *node.listed("where")))
     symbols = (analysis.symbols.get(own.label) for term in terms for own, _ in references(term))
-    return any(own and own.role in ("parameter", "variable") and not own.shape.grain for own in symbols)
+    return any(own and own.role in ("parameter", "variable") and not own.shape.time for own in symbols)
 
 
 def spelled_out(analysis: Analysis, formula: Formula, format: int) -> dict[str, Any]:
@@ -48,7 +48,7 @@ def spelled_out(analysis: Analysis, formula: Formula, format: int) -> dict[str, 
     if format == analysis.timeline.book.format_of(text_of(formula).source):
         return fields
     written = formula.definition.written if isinstance(formula, Case) else formula.check.written
-    grain = analysis.declarations[formula.definition.name].grain if isinstance(formula, Case) else formula.grain
+    grain = analysis.declarations[formula.definition.name].time if isinstance(formula, Case) else formula.grain
     if not written.parameters_at and grain == "period" and needs_period_end(analysis, formula):
         fields["parameters_at"] = choices.parameters_at
     if not written.keys and needs_found_keys(analysis, formula):

@@ -205,7 +205,7 @@ def stacked(parts: Sequence[Tabulated]) -> Tabulated:
         frames = [frame.with_columns(value.expr.alias(name)) for frame, value in zip(frames, columns, strict=True)]
         forms[name] = exact.moved(columns[0], pl.col(name))
     shared = [name for name in frames[0].columns if all(name in frame.columns for frame in frames)]
-    frame = pl.concat(frame.select(shared) for frame in frames)
+    frame = pl.concat((frame.select(shared) for frame in frames), how="vertical_relaxed")
     return attrs.evolve(
         parts[0], frame=frame, values=forms, ids={}, absent_is_zero=all(p.absent_is_zero for p in parts)
     )

@@ -302,9 +302,10 @@ class Inference:
         if any(is_finer(end.grain, "date") or end.outer for end in ends):
             raise _fault("dimension", "the ends of a window may vary only by date and by id", node, "Use other ends.")
         if "to" not in node.options:
-            if not grain or grain in self.owners:
+            if not grain:
                 raise _fault("dimension", "this window needs its last day", node, "Add to = a date.")
             ends.append(_varying_by("date" if is_finer(grain, "date") else grain))
+            ends += [Shape("date", dimensions=frozenset([grain]))] if grain in self.owners else []
         if "from" not in node.options:
             for where in self._where(node):
                 self._require_by_date(where, "a window with no first day", "Add from = a date, far enough back.")

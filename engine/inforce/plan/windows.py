@@ -92,7 +92,7 @@ def whole_number(node: Node, setting: Setting, names: Names, least: int | None =
         return Missing("number", causes=(step,)), step
     value = 1 if value is VARIES else value
     assert isinstance(value, int | Fraction)
-    if value != int(value) or abs(value) > _MAX_DAYS * 24 or (least is not None and int(value) < least):
+    if value != int(value) or abs(int(value)) > _MAX_DAYS * 24 or (least is not None and int(value) < least):
         message = f"a count of days or terms cannot be {value}"
         return Missing("number", (Diagnostic("data", message, hint="Make it a whole number above zero."),)), step
     return int(value), step
@@ -100,7 +100,11 @@ def whole_number(node: Node, setting: Setting, names: Names, least: int | None =
 
 def extent(end: Step, setting: Setting, names: Names) -> Span | None:
     """From the earliest to the latest value of a date. None if it has none."""
-    days = names.distinct(end, setting)
+    # In a formula per a register's span, only the spans that end on its day matter.
+    span = setting.site.grain if setting.site.grain in end.dimensions else None
+    days = names.distinct(
+        end, setting, names.ending(span, setting.ends_on, setting) if span and setting.ends_on else None
+    )
     if days is None:
         return Span(setting.span.last, setting.span.last)
     return Span(day_of(days[0]), day_of(days[-1])) if days else None
@@ -134,7 +138,9 @@ def _of_days(node: Call, time: str, around: Around, names: Names) -> Window | Mi
     first, last = (
         at_outer(node.options[end], around, names) if end in node.options else None for end in ("from", "to")
     )
-    if not last:
+    if not last and (span := setting.site.grain) and span in setting.analysis.inference.owners:
+        last = Apply("date", "later", (register_column(span, "first", setting, names), Constant("date", -1)))
+    elif not last:
         last = Constant("date", day_number(setting.covers.first) - 1)
     lasts = extent(last, setting, names)
     firsts = first and extent(first, setting, names)

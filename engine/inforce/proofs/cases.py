@@ -54,7 +54,11 @@ def _counter_example(
         Translator(False, follows=lambda name: name not in unsteady),
         Translator(True, follows=lambda _: True),
     ):
-        whens = [logic.term(case.when, Setting(analysis, variable.grain)) for case in cases if case.when is not None]
+        whens = [
+            logic.term(case.when, Setting(analysis, variable.declaration.time))
+            for case in cases
+            if case.when is not None
+        ]
         model = logic.solve(z3.And(fault([when.value for when in whens]), *(when.defined for when in whens)))
         if model is False and not logic.for_example:
             return ""

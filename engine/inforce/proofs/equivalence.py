@@ -136,7 +136,7 @@ class _EquivalenceProver:
     def proved(self, old: Node, new: Node, grain: str | None) -> bool:
         def follows(name: str) -> bool:
             """A value per period takes the rules of the last day, which may not be those of the day that reads it."""
-            grains = {side.declarations[name].grain for side in self.sides if name in side.declarations}
+            grains = {side.declarations[name].time for side in self.sides if name in side.declarations}
             return self.follows(name) and not (within_period(grain) and "period" in grains)
 
         logic = Translator(False, follows, lambda first, second: self._same_function(first, second, grain))

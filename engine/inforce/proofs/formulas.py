@@ -237,6 +237,8 @@ class Translator:
         shape = setting.analysis.inference.shape(node, setting.grain)
         # Brackets are a whole column, for which its value at one key cannot stand.
         name = f"marginal {to_text(node.arguments[1])}" if node.label == "marginal" else node.label
+        # These read other rows or days too, so only the very same call is known to be equal.
+        name = to_text(node) if node.options or node.label == "outer" else name
         return Term(self._unknown(name, shape, [term.value for term in terms]), operators.all_defined(terms))
 
     def _times(self, setting: Setting, measured: str | None = None) -> TimeTerms:
@@ -251,7 +253,7 @@ class Translator:
         return TimeTerms(self._calendar, self.facts, first if self.for_example else None)
 
     def _aggregate(self, node: Call, setting: Setting) -> Term:
-        if self.for_example and _has_one_row_form(node, self._calendar):
+        if self.for_example and _has_one_row_form(node, self._calendar) and not _has_spans(node, setting):
             return self._one_row(node, setting)
         self.opaque.append(node)
         index = next((at for at, other in enumerate(self._classes) if self.same(other, node)), len(self._classes))
@@ -302,13 +304,20 @@ def _is_never_negative(node: Call, setting: Setting) -> bool:
     if node.label not in ("sum", "mean", "min", "max"):
         return False
     logic = Translator(for_example=False, follows=lambda _: False)
-    time = next((name for name in node.over if name in GRAINS), setting.grain)
+    time = setting.analysis.inference.time_of(node, setting.grain) or setting.grain
     each = logic.term(node.arguments[0], Setting(setting.analysis, time, shown=False)).value
     return bool(z3.is_real(each)) and logic.solve(each < 0) is False
 
 
+def _has_spans(node: Call, setting: Setting) -> bool:
+    time = setting.analysis.inference.time_of(node, setting.grain)
+    return any(own and own not in GRAINS for own in (time, setting.grain))
+
+
 def _has_one_row_form(node: Call, calendar: Calendar) -> bool:
-    if node.label not in ("sum", "count", "mean", "min", "max") or "from" in node.options:
+    if node.label not in ("sum", "count", "mean", "min", "max") or node.options.keys() - {"over", "where"}:
+        return False
+    if any(isinstance(own, Call) and own.label == "outer" for own in node.walk()):
         return False
     timed = {"previous", *GRAINS}
     parts = [*node.arguments, *node.listed("where")]

@@ -31,7 +31,7 @@ def mid_period_faults(analyses: Analyses, version: Version) -> Iterator[Diagnost
     for reader, other, is_early in ((closing, early, False), (early, closing, True)):
         days = f"on {other.version.span.overlap(whole)}"
         for name, declaration in reader.declarations.items():
-            if declaration.grain and within_period(declaration.grain) == is_early:
+            if declaration.grain and not declaration.span and within_period(declaration.grain) == is_early:
                 for code, problem, mend in _mismatches(name, reader, other, is_early):
                     case = reader.variable(name).cases[0]
                     place = (case.definition.formula or case.definition.name).place_at(0)
@@ -54,7 +54,11 @@ def _mismatches(name: str, reader: Analysis, other: Analysis, is_early: bool) ->
     if any(isinstance(node, Operation) and Reference.of("date") in node.children for node in nodes):
         return
     for read, steps in reads(reader, name, checks=False):
-        grain = reader.declarations[read].grain if read in reader.declarations else None
+        grain = (
+            reader.declarations[read].grain
+            if read in reader.declarations and not reader.declarations[read].span
+            else None
+        )
         if steps or not grain or within_period(grain) == is_early:
             continue
         if read not in other.declarations:

@@ -169,7 +169,7 @@ def _setting(side: Side, variable: str, label: str) -> Setting:
             if label == f"check {guard.check.id}":
                 return Setting(analysis, guard.grain)
     symbol = analysis.symbols.get(variable)
-    return Setting(analysis, symbol.shape.grain if symbol else None)
+    return Setting(analysis, symbol.shape.time if symbol else None)
 
 
 def _tree(text: str) -> Node | None:
