@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from inforce.calendar import LAST_DAY, Span, spans_text, time_columns
+from inforce.calendar import LAST_DAY, Span, spans_text
 from inforce.decimals import format_number
 from inforce.diagnostics import listing, refusal
 from inforce.rulebook.model import BASELINE, Amendment, Book, Definition, Provision, Rounding, WrittenChoices
@@ -146,8 +146,20 @@ def parameter_outline(parameter: Parameter) -> dict[str, Any]:
     }
 
 
+def _time_held(column: Column, table: Table) -> str:
+    time = table.time
+    if not time or column.kind in ("date", "interval"):
+        return column.kind
+    grain = "hour" if time.minutes == 60 else table.grain
+    if time.column:
+        return f"{time.marks} of the {grain}, in {time.zone or 'local time'}"
+    return f"{grain} of the day, counted from 1" if time.number else "hour ending on the clock"
+
+
 def table_outline(table: Table) -> dict[str, Any]:
-    times = [{"heading": name, "key": True, "holds": name, "description": ""} for name in time_columns(table.grain)]
+    times = [
+        {"heading": own.heading, "key": True, "holds": _time_held(own, table), "description": ""} for own in table.times
+    ]
     columns = [
         {
             "heading": own.heading,

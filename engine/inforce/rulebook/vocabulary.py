@@ -33,6 +33,26 @@ class Column:
     listed_in: str | None = None
     not_before: str | None = None
     optional: bool = False
+    # For a key that one table heads in its own way, its heading elsewhere.
+    usual_heading: str = ""
+    # Of dates and times that have no offset. None for the rules' own clock.
+    zone: str | None = None
+
+
+@attrs.frozen
+class TimeColumns:
+    """The headings under which a table's files give the time: `column`, or `date` with `number` or `hour_ending`."""
+
+    column: str = ""
+    # start or end.
+    marks: str = ""
+    # Of cells that have no offset. None for the rules' own clock.
+    zone: str | None = None
+    date: str = ""
+    number: str = ""
+    hour_ending: str = ""
+    # How long a row of a table by interval is, if the rulebook says.
+    minutes: int | None = None
 
 
 @attrs.frozen
@@ -50,6 +70,10 @@ class Table:
     sparse: bool = False
     # For a table in the rules, its rows. Each version has its own.
     written: WrittenRows | None = None
+    time: TimeColumns | None = None
+    # The date order and decimal mark of its files, if the rulebook says.
+    dates: str | None = None
+    decimal: str | None = None
 
     @property
     def dimensions(self) -> tuple[str, ...]:
@@ -57,7 +81,19 @@ class Table:
 
     @property
     def headings(self) -> tuple[str, ...]:
-        return (*time_columns(self.grain), *(column.heading for column in (*self.keys, *self.columns)))
+        return tuple(column.heading for column in (*self.times, *self.keys, *self.columns))
+
+    @property
+    def times(self) -> tuple[Column, ...]:
+        """The columns that hold a row's time."""
+        plain, time = tuple(Column(name, name, name) for name in time_columns(self.grain)), self.time
+        if not time:
+            return plain
+        if time.column:
+            return (Column("#time_cell", "time", time.column),)
+        if time.number:
+            return Column("date", "date", time.date), Column("#number", "day_part", time.number)
+        return Column("date", "date", time.date), Column("#hour_ending", "hour_ending", time.hour_ending), *plain[2:]
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)

@@ -143,7 +143,8 @@ class Data:
         if table not in self._parsers:
             inputs = written_inputs(table) if table.written else self.inputs.by_name.get(table.name, [])
             conventions = Conventions(decimal="point") if table.written else self.inputs.conventions
-            implied = {heading: text for heading, text in self.implied.items() if heading in table.headings}
+            plain = attrs.evolve(table, time=None)
+            implied = {heading: text for heading, text in self.implied.items() if heading in plain.headings}
             parsers, faults, other_sheets = list[SheetParser](), list[Diagnostic](), list[Diagnostic]()
             for input in inputs:
                 try:
@@ -173,7 +174,7 @@ class Data:
         if not parsers:
             return _no_rows(layout)
         for parser in parsers:
-            for finding in unspread_columns(table, parser.sheet, parser.columns, self.book, self.vocabulary):
+            for finding in unspread_columns(table, parser.sheet, parser.grain, self.book, self.vocabulary):
                 (findings.errors if finding.severity == "error" else findings.warnings).append(finding)
         try:
             rows = stacked([parser.parse(period, findings) for parser in parsers])

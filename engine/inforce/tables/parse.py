@@ -7,16 +7,18 @@ from collections.abc import Mapping
 import attrs
 import polars as pl
 
-from inforce.calendar import time_columns, within_period
+from inforce.calendar import within_period
 from inforce.tables.cells.ambiguity import has_decimal_comma
 from inforce.tables.cells.columns import ColumnReader
-from inforce.tables.checks.day_lengths import within_their_days
+from inforce.tables.checks.hourly_files import rows_are_intervals
 from inforce.tables.findings import FILE, ROW, Findings
+from inforce.tables.formats.headings import as_headed
 from inforce.tables.formats.sheets import Sheet
 from inforce.tables.input import Conventions
-from inforce.tables.rows import TIME, Layout, TableRows, collected
+from inforce.tables.row_times import RowTimes
+from inforce.tables.rows import Layout, TableRows, during
 from inforce.tables.scan import Scan
-from inforce.tables.times import first_slots, subdivided
+from inforce.tables.times import subdivided
 
 
 class SheetParser:
@@ -29,17 +31,26 @@ class SheetParser:
         conventions: Conventions,
         alone: bool,
     ) -> None:
-        self.sheet, self.number, self.layout, self.table = sheet, number, layout, layout.table
+        self.sheet, self.number, self.layout = sheet, number, layout
         self._own_types = sheet.frame.collect_schema()
+        self.table = as_headed(layout.table, self._own_types.names(), list(implied))
+        # What one row covers.
+        self.grain, time = self.table.grain, self.table.time
+        if self.grain == "interval" and (
+            time.minutes == 60 if time and not time.hour_ending else "interval" not in self._own_types
+        ):
+            self.grain = "hour"
         absent = {column.heading: None for column in self.table.columns if column.optional} | dict(implied)
         filled = {
             heading: pl.lit(text, pl.String) for heading, text in absent.items() if heading not in self._own_types
         }
-        wanted = *layout.times, *self.table.keys, *self.table.columns
+        wanted = *self.table.times, *self.table.keys, *self.table.columns
         self.columns = [column for column in wanted if column.heading in {*self._own_types, *filled}]
         cells = sheet.frame.with_columns(**filled)
-        self.scan = Scan(sheet, cells, self.columns, layout.calendar, conventions.dates, alone)
+        self.scan = Scan(sheet, cells, self.table, self.grain, self.columns, layout.calendar, conventions.dates, alone)
         self._given_mark = conventions.decimal
+        # Rows written in a rule file have points, like the rest of it.
+        self._declared_mark = None if isinstance(sheet.input.content, str) else self.table.decimal
         self._decimal_comma: bool | None = None
 
     def parse(self, period: int | None, findings: Findings) -> TableRows:
@@ -50,6 +61,9 @@ class SheetParser:
         reader, parsed, denominators, ids = ColumnReader(self.sheet, frame, findings), {}, {}, {}
         for column in self.columns:
             name, heading = self.layout.stored_name(column), column.heading
+            if column.kind == "time":
+                parsed[name] = frame[heading]
+                continue
             if column.kind != "number":
                 parsed[name], ids[name] = reader.cells(column, self.layout.calendar, order)
                 continue
@@ -63,10 +77,9 @@ class SheetParser:
                 reader.require_minimum(column, numbers, denominator)
                 parsed[name], denominators[name] = numbers, denominator
         rows = pl.DataFrame({FILE: frame.get_column(FILE), ROW: frame[ROW], **parsed})
-        keys = [column.name for column in self.columns if column not in self.table.columns]
-        return self._with_time_slots(
-            TableRows(rows.drop_nulls(keys) if findings.errors else rows, denominators, ids), findings
-        )
+        keys = [column.name for column in self.columns if column not in self.table.columns and column.kind != "time"]
+        rows = rows.drop_nulls(keys) if findings.errors else rows
+        return self._with_time_slots(TableRows(rows, denominators, ids), period, findings)
 
     def _doubtful_numbers(self, frame: pl.DataFrame, findings: Findings) -> dict[str, pl.Series]:
         """The original text of each number column that the fast parser could not read in full."""
@@ -77,8 +90,11 @@ class SheetParser:
         texts = [own for own in numbers if self._own_types.get(own) in (pl.String, pl.Categorical)]
         # 1.234 may mean 1234: in a semicolon file, with --decimal comma, or if other periods have decimal commas.
         unsure = self.sheet.separator == ";" or (self._given_mark == "comma" and self.sheet.separator != ",")
+        unsure = unsure or self._declared_mark == "comma"
         if self._decimal_comma is None and texts and (doubtful or unsure or self.scan.may_hold_others(texts)):
-            self._decimal_comma = has_decimal_comma(self.sheet, texts, self._given_mark, findings.warnings)
+            self._decimal_comma = has_decimal_comma(
+                self.sheet, texts, self._given_mark, self._declared_mark, findings.warnings
+            )
         doubtful = numbers if self._decimal_comma else doubtful
         return self.scan.texts(doubtful, frame[ROW]) if doubtful else {}
 
@@ -94,20 +110,21 @@ class SheetParser:
         filled = pl.select(pl.any_horizontal(written)).to_series()
         return frame.filter(filled), {name: own.filter(filled) for name, own in texts.items()}
 
-    def _with_time_slots(self, rows: TableRows, findings: Findings) -> TableRows:
-        times = [name for name in time_columns(self.table.grain) if name in rows.frame.columns]
-        if not times:
+    def _with_time_slots(self, rows: TableRows, period: int | None, findings: Findings) -> TableRows:
+        if not self.grain:
             return rows
-        calendar, frame, slot = self.layout.calendar, rows.frame, pl.col(times[0])
-        per_hour = calendar.intervals_per_hour
-        if "hour" in times:
-            frame = within_their_days(frame, "hour", "hour", calendar, findings) if calendar.clock.zone else frame
-            slot = first_slots(slot, "hour", calendar) + (pl.col("hour") - 1)
-        if "interval" in times:
-            slot = slot * per_hour + (pl.col("interval") - 1)
-        timed = frame.lazy().with_columns(slot.cast(pl.Int32).alias(TIME)).drop(times)
-        rows = attrs.evolve(rows, frame=collected(timed, rows.frame.height))
-        if self.table.grain != "interval" or "interval" in times:
+        calendar, time = self.layout.calendar, self.table.time
+        frame, per_hour = (
+            RowTimes(self.table, self.grain, self.scan, findings).added_to(rows.frame),
+            calendar.intervals_per_hour,
+        )
+        if time and time.column and period is not None and within_period(self.grain):
+            # A repeated hour may lie across the end of a period.
+            frame = during(frame, calendar.slots(calendar.periods.days(period), self.grain))
+            if self.grain == "interval" and not time.minutes:
+                rows_are_intervals(frame, self.table, calendar, findings)
+        rows = attrs.evolve(rows, frame=frame)
+        if self.grain == self.table.grain:
             return rows
         spread = {f"{self.table.name}.{name}" for name in self.layout.spread}
         denominators = {name: own * (per_hour if name in spread else 1) for name, own in rows.denominators.items()}

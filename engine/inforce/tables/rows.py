@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 import polars as pl
 
-from inforce.calendar import Calendar, day_of, time_columns
+from inforce.calendar import Calendar, day_of
 from inforce.decimals import format_number
 from inforce.rulebook.vocabulary import Column, Table
 
@@ -27,10 +27,6 @@ class Layout:
     calendar: Calendar
     # The columns whose hourly values are divided among the intervals.
     spread: frozenset[str]
-
-    @property
-    def times(self) -> list[Column]:
-        return [Column(name, name, name) for name in time_columns(self.table.grain)]
 
     def stored_name(self, column: Column) -> str:
         return f"{self.table.name}.{column.name}" if column in self.table.columns else column.name

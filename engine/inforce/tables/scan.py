@@ -10,12 +10,13 @@ from typing import Any
 import attrs
 import polars as pl
 
-from inforce.calendar import FIRST_DAY, LAST_DAY, Calendar, day_of
-from inforce.rulebook.vocabulary import Column
+from inforce.calendar import FIRST_DAY, LAST_DAY, Calendar, day_of, within_period
+from inforce.rulebook.vocabulary import Column, Table
 from inforce.tables.cells.ambiguity import date_order
 from inforce.tables.cells.dates import READERS
 from inforce.tables.cells.ids_and_times import cell_reader, stripped, written_as
 from inforce.tables.cells.numbers import narrow_numbers, quick_numbers
+from inforce.tables.cells.time_column import Choices, TimeReader, Unplaced
 from inforce.tables.distinct import distinct_ids
 from inforce.tables.findings import ROW
 from inforce.tables.formats.sheets import Sheet
@@ -37,6 +38,8 @@ class Scan:
         self,
         sheet: Sheet,
         cells: pl.LazyFrame,
+        table: Table,
+        grain: str | None,
         columns: Sequence[Column],
         calendar: Calendar,
         order: str | None,
@@ -44,6 +47,7 @@ class Scan:
     ) -> None:
         """A sheet that is its table's only one, and not huge, is read in one pass; others a period at a time."""
         self.sheet, self.cells, self.columns, self.calendar, self._given_order = sheet, cells, columns, calendar, order
+        self.table, self.grain, self._times = table, grain, dict[str, Choices | Unplaced]()
         self.schema = cells.collect_schema()
         packed = sheet.input.name.lower().endswith(".parquet")
         self._at_once = sheet.size < (1 << 20 if packed else 600 << 20 if alone else 4 << 20)
@@ -51,19 +55,35 @@ class Scan:
 
     @cached_property
     def order(self) -> str:
-        return date_order(self.sheet, self._distinct_times, self._given_order)
+        return date_order(self.sheet, self._distinct_times, self._given_order, self.table.dates)
 
     @cached_property
     def periods(self) -> Mapping[int | None, list[Any]]:
-        """The cells of the date column by their period. Those that are not dates are under None."""
-        read = cell_reader(self.columns[0], self.calendar, self.order).read
-        periods: dict[int | None, list[Any]] = {}
-        for cell in self._distinct_times["date", "date"]:
-            day = None if cell is None else read(stripped(cell))
-            periods.setdefault(self.calendar.periods.number(day_of(day)) if isinstance(day, int) else None, []).append(
-                cell
-            )
+        """The cells of the date or time column by their period. Those that cannot be read are under None."""
+        first, periods = self.columns[0], dict[int | None, list[Any]]()
+        read, distinct = (
+            cell_reader(first, self.calendar, self.order).read,
+            self._distinct_times[first.heading, first.kind],
+        )
+        cells = distinct.to_physical() if distinct.dtype == pl.Datetime else distinct
+        for cell, text in zip(cells, distinct.cast(pl.String), strict=True):
+            days = [] if cell is None else self._days_of(text) if first.kind == "time" else [read(stripped(cell))]
+            for period in {self.calendar.periods.number(day_of(day)) for day in days if isinstance(day, int)} or [None]:
+                periods.setdefault(period, []).append(cell)
         return periods
+
+    def time_of(self, text: str) -> Choices | Unplaced:
+        """Of a cell in the time column. Each is parsed once, however many rows have it."""
+        if text not in self._times:
+            assert self.table.time and self.grain
+            self._times[text] = TimeReader(self.table.time, self.grain, self.calendar, self.order).read(stripped(text))
+        return self._times[text]
+
+    def _days_of(self, text: str) -> Sequence[int]:
+        assert self.grain
+        found = self.time_of(text)
+        slots = () if isinstance(found, Unplaced) else {slot for way in found for slot in way}
+        return [self.calendar.day_at(slot, self.grain) for slot in slots]
 
     def read(self, period: int | None) -> Scanned:
         """The rows of one period, or of the whole sheet if `period` is None."""
@@ -78,7 +98,7 @@ class Scan:
 
     def may_hold_others(self, numbers: Sequence[str]) -> bool:
         """Whether other periods' rows may have numbers that need a closer look."""
-        if ("date", "date") not in self._distinct_times or len(self.periods) < 2:
+        if not within_period(self.grain) or len(self.periods) < 2:
             return False
         return not self._whole or any(self._whole.frame[heading].has_nulls() for heading in numbers)
 
@@ -116,12 +136,20 @@ class Scan:
     def _in_period(self, period: int) -> pl.Expr | None:
         """A row whose date cannot be read could belong to any period, so it is always taken, and refused."""
         cells = [*self.periods.get(period, ()), *self.periods.get(None, ())]
-        if len(cells) == sum(map(len, self.periods.values())):
+        if self.periods.keys() <= {period, None}:
             return None
-        if self.schema["date"] == pl.Date and cells and None not in self.periods:
-            return pl.col("date").is_between(min(cells), max(cells))
+        first = self.columns[0]
+        column, dtype = pl.col(first.heading), self.schema[first.heading]
+        if first.kind == "date" and dtype == pl.Date and cells and None not in self.periods:
+            return column.is_between(min(cells), max(cells))
+        if first.kind == "time" and dtype == pl.Datetime:
+            return (
+                column.to_physical()
+                .is_in(pl.Series([cell for cell in cells if cell is not None], dtype=pl.Int64).implode())
+                .fill_null(True)
+            )
         known = pl.Series([str(cell) for cell in cells if cell is not None], dtype=pl.String)
-        return pl.col("date").cast(pl.String).is_in(known.implode()).fill_null(True)
+        return (column.cast(pl.String) if self._at_once else self._text(first)).is_in(known.implode()).fill_null(True)
 
     def _read_whole(self) -> Scanned:
         if self._whole is None:
@@ -149,10 +177,13 @@ class Scan:
             )
         if (column.kind == "date" and dtype == pl.Date) or (column.kind in ("hour", "interval") and dtype.is_integer()):
             return cells, 1
-        text = cells.cast(pl.String)
-        if dtype.is_float() or dtype.is_decimal():
-            text = text.str.replace(r"\.0+$", "")
-        return text.cast(pl.Categorical), 1
+        if column.kind == "time" and dtype == pl.Datetime:
+            return cells, 1
+        return self._text(column).cast(pl.Categorical), 1
+
+    def _text(self, column: Column) -> pl.Expr:
+        text, dtype = pl.col(column.heading).cast(pl.String), self.schema[column.heading]
+        return text.str.replace(r"\.0+$", "") if dtype.is_float() or dtype.is_decimal() else text
 
     def _narrow_forms(self) -> dict[str, tuple[pl.Expr, int]]:
         """Compact integer casts for the columns whose first rows fit them. A cell that does not fit becomes null."""

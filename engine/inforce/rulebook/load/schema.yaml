@@ -21,6 +21,10 @@ $defs:
     type: string
     pattern: '^([0-9]{4}-[0-9]{2}-[0-9]{2}|[A-Za-z][A-Za-z0-9_]*)$'
     patternErrorMessage: Write a date as YYYY-MM-DD, or the name of an event.
+  heading:
+    type: [string, number]
+    pattern: '^[^#^*\s][^\x00-\x1f\x7f]{0,199}$(?!\n)'
+    patternErrorMessage: "Write the heading on one line. It cannot start with a space, #, ^ or *."
   flag: {enum: ["true", "false", true, false]}
   decimals:
     description: The most decimals that are kept. Further digits in a file are rounded, with a warning.
@@ -171,8 +175,29 @@ $defs:
         sparse: {description: Whether it is normal for a period to have no rows., $ref: "#/$defs/flag"}
         series: {description: A key whose every id should have a row at every time. Gaps are warned of., $ref: "#/$defs/name"}
         known_in: {description: A table without a time that must have a row for each row of this one., $ref: "#/$defs/name"}
+        time:
+          description: The columns that hold the time in its files, where those are not date, hour and interval.
+          type: object
+          additionalProperties: false
+          dependentRequired: {column: [marks]}
+          properties:
+            column: {description: The heading of a column of dates and times., $ref: "#/$defs/heading"}
+            marks: {description: Which end of its row's time a cell gives., enum: [start, end]}
+            zone: &cell_zone
+              description: "The clock of cells that have no offset: UTC, an IANA name, or local, which is the default."
+              $ref: "#/$defs/text"
+            date: {description: The heading of a column of dates., $ref: "#/$defs/heading"}
+            number: {description: The heading of a column that counts the day's hours or intervals from 1., $ref: "#/$defs/heading"}
+            hour_ending: {description: The heading of a column of hours ending on the clock., $ref: "#/$defs/heading"}
+            minutes:
+              description: "In a table by interval, how long each row is: one interval, or 60."
+              type: [string, integer]
+              pattern: '^[1-9][0-9]?$'
+              patternErrorMessage: Write the minutes of one interval, or 60.
+        dates: {description: Whether its files put the day or the month first., enum: [dmy, mdy]}
+        decimal: {description: The decimal mark of its files., enum: [point, comma]}
         columns:
-          description: The other columns. Each has a unit, a dimension, choices or a type.
+          description: The other columns. Each has a unit, a dimension, choices or a type. A key may be here with only `column`.
           type: object
           propertyNames: {$ref: "#/$defs/name"}
           additionalProperties:
@@ -190,6 +215,8 @@ $defs:
               dimension: {description: The dimension whose ids it holds., $ref: "#/$defs/name"}
               choices: {$ref: "#/$defs/choices"}
               type: {description: A kind of time., enum: [date, period, timestamp]}
+              zone: *cell_zone
+              column: {description: Its heading in this table's files where that is not its name., $ref: "#/$defs/heading"}
               not_before: {description: Another date or period column that this one may not precede., $ref: "#/$defs/name"}
               optional: {description: Whether cells may be blank. A blank counts as a missing row., $ref: "#/$defs/flag"}
 

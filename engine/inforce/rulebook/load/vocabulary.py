@@ -11,6 +11,7 @@ from inforce.calendar import GRAINS, within_period
 from inforce.decimals import parse_number
 from inforce.formula.units import Unit
 from inforce.rulebook.load.faults import Faults, split_keys
+from inforce.rulebook.load.file_forms import time_columns_of, zone_of
 from inforce.rulebook.load.table_rows import check_change, with_rows
 from inforce.rulebook.model import Amendment
 from inforce.rulebook.source import Block, Scalar
@@ -21,7 +22,7 @@ RESERVED = (*GRAINS, "value", "version", "and", "or", "not", "in", "otherwise", 
 
 def build_vocabulary(manifest: Block, amendments: Iterable[Amendment], units: Mapping[str, Unit]) -> Vocabulary:
     amendments = list(amendments)
-    builder = _Builder(units)
+    builder = _Builder(units, manifest.get("calendar", {}))
     files = [manifest, *(amendment.fields for amendment in amendments)]
 
     def declared(section: str) -> list[tuple[Scalar, Block]]:
@@ -53,8 +54,8 @@ def value_fault(parameter: Parameter, value: str) -> str | None:
 
 
 class _Builder:
-    def __init__(self, units: Mapping[str, Unit]) -> None:
-        self.units, self.faults = units, Faults()
+    def __init__(self, units: Mapping[str, Unit], calendar: Block) -> None:
+        self.units, self.calendar, self.faults = units, calendar, Faults()
         self.declared: dict[str, Scalar] = {}
         self.dimensions: dict[str, Column] = {}
         self.tables: dict[str, Table] = {}
@@ -85,10 +86,21 @@ class _Builder:
     def add_table(self, name: Scalar, fields: Block) -> None:
         dimensions, grain = split_keys(fields["keys"], self.faults)
         keys = [self.dimensions[key] for key in dimensions if self.faults.known(key, self.dimensions, "a dimension")]
-        columns = [self.column(heading, own, fields["columns"]) for heading, own in fields.get("columns", {}).items()]
+        described = fields.get("columns", {})
+        headed = {
+            key: own["column"] for key, own in described.items() if key in dimensions and own.keys() == {"column"}
+        }
+        keys = [
+            attrs.evolve(key, heading=str(headed[key.name]), usual_heading=key.heading) if key.name in headed else key
+            for key in keys
+        ]
+        columns = [self.column(other, own, described) for other, own in described.items() if other not in headed]
         optional, description = fields.get("optional") == "true", fields.get("description", "")
         table = Table(str(name), tuple(keys), grain, tuple(columns), description, optional, fields.get("known_in"))
         table = attrs.evolve(table, sparse=fields.get("sparse") == "true")
+        table = attrs.evolve(table, dates=fields.get("dates"), decimal=fields.get("decimal"))
+        if "time" in fields:
+            table = attrs.evolve(table, time=time_columns_of(name, fields["time"], grain, self.calendar, self.faults))
         if "series" in fields:
             timed = [key.name for key in keys if within_period(grain) and key.kind == "text"]
             self.faults.known(fields["series"], timed, "a key of ids in a table by interval, hour or date")
@@ -107,13 +119,16 @@ class _Builder:
         if "unit" in fields:
             self.faults.unit(fields["unit"], self.units)
             column = Column(name, "number", name, "", fields["unit"], int(fields["decimals"]))
+        if "zone" in fields and column.kind not in ("date", "timestamp"):
+            self.faults.add("schema", f"the column {name} holds no dates or times", fields["zone"], "Take 'zone' out.")
         if "not_before" in fields:
             alike = [other for other, theirs in siblings.items() if theirs.get("type") == column.kind]
             self.faults.known(fields["not_before"], alike, "a column of the same type")
         return attrs.evolve(
             column,
             name=str(name),
-            heading=str(name),
+            heading=str(fields.get("column", name)),
+            zone=zone_of(fields, self.calendar, self.faults),
             description=fields.get("description", ""),
             absent_is_zero=fields.get("absent") == "zero",
             minimum=self.faults.number(fields.get("min")),

@@ -18,11 +18,25 @@ from inforce.tables.formats.sheets import Sheet
 _UNAMBIGUOUS_DECIMAL = r"^-?([0-9]+M([0-9]{1,2}|[0-9]{4,})|(0|[0-9]{4,})M[0-9]+)$"
 
 
-def date_order(sheet: Sheet, distinct: Mapping[tuple[str, str], pl.Series], otherwise: str | None) -> str:
-    """`distinct` holds the different cells under each heading and kind of time."""
-    cells = {stripped(cell): (heading, kind) for (heading, kind), own in distinct.items() for cell in own.drop_nulls()}
+def date_order(
+    sheet: Sheet, distinct: Mapping[tuple[str, str], pl.Series], otherwise: str | None, declared: str | None
+) -> str:
+    """`distinct` holds the different cells under each heading and kind of time. `declared` is the rulebook's order."""
+    cells = {
+        stripped(cell): (heading, kind)
+        for (heading, kind), own in distinct.items()
+        for cell in own.drop_nulls().cast(pl.String)
+    }
+    readings = {text: READERS[kind](text) for text, (_, kind) in cells.items()}
+    if declared and (
+        against := min((text for text, own in readings.items() if own and declared not in own), default="")
+    ):
+        part = "day" if declared == "mdy" else "month"
+        message = f"{shown(against)} has the {part} first, but the rulebook says 'dates: {declared}'"
+        hint = "Correct the date, write dates as 2012-10-01, or change the table's 'dates'."
+        raise refusal("data", message, _place_of(sheet, cells[against][0], against), hint)
     try:
-        return detect_date_order({text: READERS[kind](text) for text, (_, kind) in cells.items()}, otherwise)
+        return detect_date_order(readings, declared or otherwise)
     except AmbiguousDates as error:
         first, *other = error.texts
         places = [_place_of(sheet, cells[text][0], text) for text in error.texts]
@@ -34,7 +48,10 @@ def date_order(sheet: Sheet, distinct: Mapping[tuple[str, str], pl.Series], othe
         raise refusal("data", message, places[0], "Say which with --dates dmy or --dates mdy.") from None
 
 
-def has_decimal_comma(sheet: Sheet, headings: Sequence[str], otherwise: str | None, warnings: list[Diagnostic]) -> bool:
+def has_decimal_comma(
+    sheet: Sheet, headings: Sequence[str], otherwise: str | None, declared: str | None, warnings: list[Diagnostic]
+) -> bool:
+    """`declared` is the rulebook's mark, which the numbers may not contradict."""
     samples: dict[str, str] = {}
     for heading in headings:
         text = pl.col(heading).cast(pl.String).str.strip_chars()
@@ -50,6 +67,14 @@ def has_decimal_comma(sheet: Sheet, headings: Sequence[str], otherwise: str | No
     def place(text: str) -> Place:
         return _place_of(sheet, samples[text], text)
 
+    # A workbook's true numbers have points, whatever the rulebook says.
+    if declared and (sheet.separator or declared == "point"):
+        if against := found.get(declared == "point"):
+            mark = "comma" if declared == "point" else "point"
+            message = f"{shown(against)} has a decimal {mark}, but the rulebook says 'decimal: {declared}'"
+            raise refusal("data", message, place(against), "Correct the number, or change the table's 'decimal'.")
+        return declared == "comma"
+    otherwise = declared or otherwise
     has_mark = {own: any(own in text for text in samples) for own in ",."}
     # In a workbook or a frame, a true number has a point whatever the cells of text have.
     true_numbers = (text for text in samples if not sheet.separator and re.fullmatch(r"-?[0-9]+\.[0-9]+", text))

@@ -1,12 +1,14 @@
-"""Parses dates, months and timestamps in the usual formats, including Excel serial numbers."""
+"""Parses dates and months in the usual formats, including Excel serial numbers."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
+from functools import lru_cache
 
 from inforce.calendar import FIRST_DAY, LAST_DAY
+from inforce.tables.cells.stamps import split_stamp
 
 ORDERS = ("dmy", "mdy")
 # What a text means under each order in which it can be read at all.
@@ -15,7 +17,6 @@ Readings = Mapping[str, date]
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _MIDNIGHT = re.compile(r"[ t](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?am)$")
-_TIME = re.compile(r"(.+?),?[ t]([0-9]{1,2}):([0-9]{2}):([0-9]{2})(?:\.0+)? ?([ap]m)?")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 
@@ -27,6 +28,7 @@ class AmbiguousDates(Exception):
         self.texts = texts
 
 
+@lru_cache(maxsize=4096)
 def day_readings(text: str) -> Readings:
     text = _MIDNIGHT.sub("", _WEEKDAY.sub("", " ".join(text.lower().split())))
     if found := re.fullmatch(
@@ -57,24 +59,16 @@ def month_readings(text: str) -> Readings:
     return {order: day for order, day in day_readings(text).items() if day.day == 1}
 
 
-def timestamp_readings(text: str) -> Readings:
-    found = _TIME.fullmatch(" ".join(text.lower().split()))
-    if not found:
-        return {}
-    hour, minute, second = map(int, found.group(2, 3, 4))
-    if hour > (12 if found[5] else 23) or minute > 59 or second > 59:
-        return {}
-    hour = hour % 12 + 12 * (found[5] == "pm") if found[5] else hour
-    return {
-        order: datetime(day.year, day.month, day.day, hour, minute, second)
-        for order, day in day_readings(found[1]).items()
-    }
+def stamp_readings(text: str) -> Readings:
+    """Of the date in a cell that may also have a time of day."""
+    return day_readings(split_stamp(text).day)
 
 
 READERS: Mapping[str, Callable[[str], Readings]] = {
-    "date": day_readings,
+    "date": stamp_readings,
     "period": month_readings,
-    "timestamp": timestamp_readings,
+    "timestamp": stamp_readings,
+    "time": stamp_readings,
 }
 
 

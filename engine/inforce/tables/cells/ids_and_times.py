@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable
-from datetime import date, datetime
+from datetime import date
 from functools import partial
 
 import attrs
@@ -15,6 +15,8 @@ from inforce.calendar import Calendar, day_number, day_of
 from inforce.diagnostics import listing
 from inforce.rulebook.vocabulary import Column
 from inforce.tables.cells.dates import READERS
+from inforce.tables.cells.stamps import DAY, HOUR, instants, split_stamp
+from inforce.tables.cells.time_column import NO_ZONE
 from inforce.tables.formats.xlsx import UNCALCULATED
 from inforce.tables.names import folded
 
@@ -36,17 +38,24 @@ class CellReader:
 
 def cell_reader(column: Column, calendar: Calendar, order: str | None = None) -> CellReader:
     """Without an `order`, a date that could be day-first or month-first is not read."""
-    time = partial(_time, written_as(column.kind, calendar), order)
+    time, mend = partial(_time, column, calendar, order), partial(_time_mend, column, calendar, order)
     match column.kind:
         case "date":
-            return CellReader(time, pl.Int32(), "a date such as 2012-10-01")
+            return CellReader(time, pl.Int32(), "a date such as 2012-10-01", mend)
         case "period":
             return _period_reader(time, calendar)
         case "timestamp":
-            return CellReader(time, pl.Int64(), "a date and time to the second, such as 2012-10-01 09:00:00")
+            return CellReader(time, pl.Int64(), "a date and time to the second, such as 2012-10-01 09:00:00", mend)
         case "hour" | "interval":
             most = most_in(column.kind, calendar)
             return CellReader(lambda text: _ordinal(text, most), pl.Int8(), f"a whole number from 1 to {most}")
+        case "day_part":
+            # How many the day has is checked once the date is known.
+            return CellReader(lambda text: _ordinal(text, 1500), pl.Int16(), "a whole number that counts from 1")
+        case "hour_ending":
+            return CellReader(
+                lambda text: _ordinal(re.sub("(:00){1,2}$", "", text), 24), pl.Int8(), "an hour ending from 1 to 24"
+            )
         case "condition":
             return CellReader(
                 lambda text: {"true": True, "false": False}.get(text.lower()), pl.Boolean(), "true or false"
@@ -90,17 +99,47 @@ def _id(text: str) -> str | None:
 
 
 def _ordinal(text: str, most: int) -> int | None:
-    match = re.fullmatch(r"([0-9]{1,3})([.,]0*)?", text)
+    match = re.fullmatch(r"([0-9]{1,4})([.,]0*)?", text)
     return int(match[1]) if match and 1 <= int(match[1]) <= most else None
 
 
-def _time(kind: str, order: str | None, text: str) -> int | None:
+def _day(kind: str, order: str | None, text: str) -> int | None:
     readings = READERS[kind](text)
     agreed = set(readings.values())
     found = readings.get(order) if order else agreed.pop() if len(agreed) == 1 else None
-    if isinstance(found, datetime):
-        return day_number(found.date()) * 86_400 + found.hour * 3600 + found.minute * 60 + found.second
     return None if found is None else day_number(found)
+
+
+def _time(column: Column, calendar: Calendar, order: str | None, text: str) -> int | None:
+    """A timestamp in seconds from the start of hour 0, or the local day of any other cell."""
+    kind, clock = written_as(column.kind, calendar), calendar.clock
+    day, stamp = _day(kind, order, text), split_stamp(text)
+    if day is None or kind == "period":
+        return day
+    is_local = stamp.offset is None and not column.zone
+    if kind == "date" and (is_local or stamp.seconds is None):
+        return None if stamp.seconds else day
+    # A spreadsheet hides seconds, and drops them when it saves a CSV file.
+    if stamp.seconds is None or (kind == "timestamp" and stamp.offset is None and not stamp.has_seconds):
+        return None
+    found = instants(day * DAY + stamp.seconds, stamp.offset, column.zone, clock)
+    if kind == "timestamp":
+        return found[0] if len(found) == 1 else None
+    days = {clock.day_at(instant // HOUR) for instant in found}
+    # A row's own date or period must be the whole of it, or the row could land on the wrong day.
+    if column.name == "date" or column.kind == "period":
+        days = {own for own in days if clock.first_hour(own) * HOUR in found}
+    return days.pop() if len(days) == 1 else None
+
+
+def _time_mend(column: Column, calendar: Calendar, order: str | None, text: str) -> str | None:
+    day, stamp = _day("date", order, text), split_stamp(text)
+    if day is None or stamp.seconds is None:
+        return None
+    found = instants(day * DAY + stamp.seconds, stamp.offset, column.zone, calendar.clock)
+    if not found:
+        return "The clocks skipped that time. Correct it." if stamp.offset is None else NO_ZONE
+    return "The clocks showed that time twice. Add its offset from UTC, such as +01:00." if len(found) > 1 else None
 
 
 def stripped(cell: object) -> str:

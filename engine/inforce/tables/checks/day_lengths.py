@@ -12,7 +12,7 @@ from inforce.tables.times import first_slots
 
 
 def within_their_days(
-    frame: pl.DataFrame, name: str, grain: str, calendar: Calendar, findings: Findings
+    frame: pl.DataFrame, name: str, heading: str, grain: str, calendar: Calendar, findings: Findings
 ) -> pl.DataFrame:
     """The rows whose column `name`, which counts the hours or intervals of `date`, is not past the day's end."""
     length = first_slots(pl.col("date") + 1, grain, calendar) - first_slots(pl.col("date"), grain, calendar)
@@ -25,5 +25,5 @@ def within_their_days(
 
     if late.is_empty():
         return frame
-    findings.add("data", late.with_columns(length.alias("#length")), ["date", name], worded, name)
+    findings.add("data", late.with_columns(length.alias("#length")), ["date", name], worded, heading)
     return frame.filter(~beyond)

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
+import polars as pl
+
+from inforce.calendar import Calendar
 from inforce.diagnostics import Diagnostic
 from inforce.formula.units import parse_unit
 from inforce.rulebook.model import Book
 from inforce.rulebook.source import Block
-from inforce.rulebook.vocabulary import Column, Table, Vocabulary
+from inforce.rulebook.vocabulary import Table, Vocabulary
+from inforce.tables.findings import FILE, ROW, Findings
 from inforce.tables.formats.sheets import Sheet
+from inforce.tables.rows import TIME, collected
+from inforce.tables.times import coarsened
 
 
 def is_unspread(unit: str, book: Book) -> bool:
@@ -26,19 +32,22 @@ def unspread_units(file: Block, book: Book) -> list[str]:
 
 
 def unspread_columns(
-    table: Table, sheet: Sheet, present: Sequence[Column], book: Book, vocabulary: Vocabulary
+    table: Table, sheet: Sheet, grain: str | None, book: Book, vocabulary: Vocabulary
 ) -> Iterator[Diagnostic]:
-    """Errors, but in format 1 warnings: it repeats the hour's value in each interval."""
-    if table.grain != "interval" or any(column.name == "interval" for column in present):
+    """`grain` is what a row covers. Errors, but in format 1 warnings: it repeats the hour's value in each interval."""
+    if table.grain != "interval" or grain != "hour":
         return
+    cause, mend = "there is no column 'interval'", "Add the column"
+    if table.time and table.time.minutes:
+        cause, mend = "each row covers an hour", "Give a row for each interval"
     for column in table.columns:
         if is_unspread(column.unit, book) and column.heading in sheet.frame.collect_schema():
             message = (
-                f"there is no column 'interval', so each hour's {column.name} would count in full "
+                f"{cause}, so each hour's {column.name} would count in full "
                 f"in each of its {book.calendar.intervals_per_hour} intervals"
             )
             hint = (
-                f"Add the column. Or list {column.unit} in the manifest's calendar: under 'spread' to divide "
+                f"{mend}. Or list {column.unit} in the manifest's calendar: under 'spread' to divide "
                 "the hour's value evenly, or under 'holds' to repeat it."
             )
             if _format(table, book, vocabulary) > 1:
@@ -46,6 +55,25 @@ def unspread_columns(
             else:
                 message = message.replace(" would count ", " counts ")
                 yield Diagnostic("spread", message, sheet.input.place, hint, severity="warning")
+
+
+def rows_are_intervals(frame: pl.DataFrame, table: Table, calendar: Calendar, findings: Findings) -> None:
+    """A time does not say how long its row is. Rows spaced more widely than intervals need the rulebook's word."""
+    per_hour, time, day = calendar.intervals_per_hour, pl.col(TIME), coarsened("interval", "date", calendar)
+    days = frame.lazy().group_by(*table.dimensions, day.alias("#day"))
+    ends = days.agg(
+        pl.col(FILE, ROW).min(), time.min().alias("#first"), time.max().alias("#last"), pl.len().alias("#rows")
+    )
+    found, gaps = collected(ends, frame.height), pl.col("#rows").cast(pl.Int32) - 1
+    for step in (step for step in range(2, per_hour + 1) if per_hour % step == 0):
+        spaced = (pl.col("#last") - pl.col("#first") == gaps * step) & (pl.col("#first") % step == 0)
+        # Two rows may be half an hour apart by chance.
+        suspect = found.filter(spaced, gaps >= (1 if step == per_hour else 3))
+        words = (
+            f"the rows of this day are {60 * step // per_hour} minutes apart, but {table.name} is by interval",
+            f"Say how long a row is, in the table's 'time': 'minutes: 60' for an hour, or 'minutes: {60 // per_hour}'.",
+        )
+        findings.add("data", suspect, [], lambda _, words=words: words)  # type: ignore[misc]
 
 
 def _format(table: Table, book: Book, vocabulary: Vocabulary) -> int:

@@ -53,6 +53,8 @@ def _repeat_hint(slot: int | None, layout: Layout) -> str:
                 "The clocks go back that day. If the rows are for different hours, number the day's hours "
                 "from 1 to 25, or give each time its offset from UTC. Otherwise keep one."
             )
+        if calendar.clock.hours_in(day) < 24:
+            return "The clocks go forward that day, so it is an hour short. Keep the row for the hour that took place."
         # Clocks are changed at night.
         if not calendar.clock.zone and slot // calendar.per_hour(grain) % 24 in (23, 0, 1, 2, 3):
             return "Keep one row. If the clocks went back then, both are right, and the calendar needs a 'zone'."

@@ -5,6 +5,8 @@ from __future__ import annotations
 import difflib
 from collections.abc import Sequence
 
+import attrs
+
 from inforce.diagnostics import Diagnostic, InforceError, Place, listing, suggestion
 from inforce.rulebook.vocabulary import Table
 from inforce.tables.names import folded
@@ -19,17 +21,31 @@ class NoHeadings(InforceError):
 
 def heading_count(cells: Sequence[str | None], table: Table) -> int:
     written = {folded(cell) for cell in cells if cell}
-    return sum(bool(forms & written) for forms in _accepted_spellings(table).values())
+    return sum(bool(forms & written) for forms in _accepted_spellings(as_headed(table, cells)).values())
+
+
+def as_headed(table: Table, cells: Sequence[str | None], implied: Sequence[str] = ()) -> Table:
+    """A table with its own `time` may still come with the plain columns: date, hour, interval or period."""
+    if not table.time:
+        return table
+    plain, written = attrs.evolve(table, time=None), {folded(cell) for cell in cells if cell}
+    own, usual = ({folded(column.heading) for column in form.times} - {"interval"} for form in (table, plain))
+    return plain if usual <= {*written, *implied} and (own < usual or not own <= written) else table
 
 
 def match_headings(cells: Sequence[str | None], table: Table, place: Place, implied: Sequence[str]) -> dict[str, int]:
     """The position of each heading that is there. `implied` names those that the caller can do without."""
-    matched, faults = {}, []
+    matched, faults, table = {}, [], as_headed(table, cells, implied)
     optional = {"interval", *implied, *(column.heading for column in table.columns if column.optional)}
+    renamed = {key.heading for key in table.keys if key.usual_heading}
+    renamed |= {column.heading for column in table.columns if column.heading not in (column.name, "value", "amount")}
     known = set().union(*_accepted_spellings(table).values())
     others = {folded(cell): cell for cell in cells if cell and folded(cell) not in known}
     for heading, forms in _accepted_spellings(table).items():
         fits = [index for index, cell in enumerate(cells) if cell and folded(cell) in forms]
+        if heading in renamed:
+            # Where the file has the heading that the rulebook gives, one like the column's name is another column.
+            fits = [index for index in fits if folded(cells[index] or "") == folded(heading)] or fits
         if len(fits) > 1:
             faults.append(Diagnostic("column", f"two columns are headed '{heading}'", place, "Keep one."))
         elif fits:
@@ -59,6 +75,10 @@ def _accepted_spellings(table: Table) -> dict[str, set[str]]:
     """A heading may be followed by its unit in brackets. With any other unit it is another column."""
     forms = {heading: {folded(heading)} for heading in table.headings}
     for column in (*table.keys, *table.columns):
-        for name in (column.heading, column.name):
+        others = {folded(heading) for heading in table.headings if heading != column.heading}
+        for name in (
+            column.heading,
+            *(own for own in (column.name, column.usual_heading) if own and folded(own) not in others),
+        ):
             forms[column.heading] |= {folded(name), folded(f"{name}({column.unit})"), folded(f"{name}[{column.unit}]")}
     return forms

@@ -1,0 +1,44 @@
+"""Reads what a rulebook says of a table's files: the columns that hold the time, and the zones of their cells."""
+
+from __future__ import annotations
+
+from zoneinfo import ZoneInfo, available_timezones
+
+from inforce.diagnostics import suggestion
+from inforce.rulebook.load.faults import Faults
+from inforce.rulebook.source import Block, Scalar
+from inforce.rulebook.vocabulary import TimeColumns
+
+_FORMS = ({"column", "marks"}, {"column", "marks", "zone"}, {"date", "number"}, {"date", "hour_ending"})
+
+
+def time_columns_of(table: Scalar, fields: Block, grain: str | None, calendar: Block, faults: Faults) -> TimeColumns:
+    if fields.keys() - {"minutes"} not in _FORMS:
+        hint = "Give 'column' with 'marks' and any 'zone', or 'date' with one of 'number' and 'hour_ending'."
+        faults.add("schema", f"the time of {table} is unclear", table, hint)
+    elif not grain:
+        faults.add("schema", f"{table} has a 'time', but none among its keys", table, "Add one, such as hour.")
+    elif "date" in fields and grain not in ("hour", "interval"):
+        faults.add("schema", f"the rows of {table} have no hours to number", table, "Give 'column' and 'marks'.")
+    minutes, interval = fields.get("minutes"), calendar.get("interval_minutes", "60")
+    if minutes and (grain != "interval" or "hour_ending" in fields):
+        message = "'minutes' is only for a table by interval whose time is a 'column' or a 'number'"
+        faults.add("schema", message, minutes, "Take it out.")
+    elif minutes and minutes not in ("60", interval):
+        faults.add("schema", f"a row cannot cover {minutes} minutes", minutes, f"Write {interval} or 60.")
+    headings = {name: str(fields.get(name, "")) for name in ("column", "marks", "date", "number", "hour_ending")}
+    return TimeColumns(**headings, zone=zone_of(fields, calendar, faults), minutes=int(minutes) if minutes else None)
+
+
+def zone_of(fields: Block, calendar: Block, faults: Faults) -> str | None:
+    """None for the rules' own clock."""
+    zone = fields.get("zone", "local")
+    if zone == "local":
+        return None
+    if zone != "UTC" and zone not in (known := available_timezones() - {"localtime"}):
+        hint = suggestion(zone, known, "Write UTC, local, or a name such as Europe/London.")
+        faults.add("schema", f"'{zone}' is not a time zone", zone, hint)
+    elif "zone" not in calendar and ZoneInfo(zone).utcoffset(None) is None:
+        hint = "Give the calendar a 'zone', or name one that is a fixed offset, such as UTC or Etc/GMT+5."
+        faults.add("schema", f"the clocks of {zone} change, but the calendar has no zone", zone, hint)
+    return str(zone)
