@@ -40,7 +40,7 @@ def opened(folder, content, form=STARTS, grain="hour", zone="America/Toronto", m
           use: {{keys: [meter, {grain}], columns: {{{columns}}}, {form}}}
         """
     write_files(folder, {"rules/rulebook.yaml": manifest, f"data/{file}": content})
-    timeline = Timeline(load_book(folder / "rules"))
+    timeline = Timeline(load_book(folder))
     return Data(find_inputs(folder / "data", ["use"], []), timeline.book, timeline.vocabulary)
 
 

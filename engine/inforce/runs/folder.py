@@ -76,7 +76,7 @@ def _write_companions(settlement: Settlement, staging: Path) -> list[str]:
     timeline = settlement.timeline
     texts = {f"{RULES}/{source.name}": source.text for source in _rules_used(timeline)}
     for name, frame in settlement.closing.items():
-        columns = [column.heading for column in timeline.vocabulary.tables[name].columns]
+        columns = [column.name for column in timeline.vocabulary.tables[name].columns]
         texts[f"{CLOSING}/{name}.csv"] = csv_text(frame, columns)
     texts.update(statement_texts(settlement))
     for path, text in texts.items():
