@@ -3,6 +3,7 @@
 from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
+import attrs
 import polars as pl
 import pytest
 from helpers import write_files
@@ -13,6 +14,7 @@ from inforce.diagnostics import InforceError
 from inforce.rulebook.load.book import load_book
 from inforce.rulebook.outlines import table_outline
 from inforce.rulebook.timeline.versions import Timeline
+from inforce.rulebook.vocabulary import SpanColumns
 from inforce.tables.data import Data
 from inforce.tables.data_folder import find_inputs
 from inforce.tables.rows import TIME
@@ -202,3 +204,26 @@ def test_headings_and_decimal_marks(tmp_path):
     assert [own["heading"] for own in outline["columns"]] == ["At", "Meter No.", "Used (net)"]
     assert "says 'decimal: comma'" in fault(tmp_path, content.replace("1.234", "1.5"), form, columns=columns)
     assert "the columns At, Meter No. and Used (net)" in fault(tmp_path, "At,energy\n", form, columns=columns)
+
+
+def test_spans_run_forward_and_do_not_overlap(tmp_path):
+    content = """
+        meter,owner,first,last
+        1,A,2026-01-01,2026-03-31
+        2,A,2026-01-10,2026-01-20
+        3,A,2026-03-31,2026-04-30
+        4,A,2026-05-01,2026-05-31
+        5,B,2026-01-01,2026-01-31
+        6,B,2026-03-01,2026-02-01
+        """
+    columns = "owner: {dimension: meter}, first: {type: date}, last: {type: date}"
+    data = opened(tmp_path, content, "sparse: true", "", columns=columns)
+    table = data.vocabulary.tables["use"]
+    key = attrs.evolve(table.keys[0], listed_in="use", span=SpanColumns("first", "last", "owner"))
+    with pytest.raises(InforceError) as raised:
+        data.rows(attrs.evolve(table, keys=(key,)), None)
+    assert [(own.message, own.place.line, [at.line for _, at in own.related]) for own in raised.value.diagnostics] == [
+        ("last is before first", 7, []),
+        ("meter '2' and '1' of owner 'A' both cover 2026-01-10 to 2026-01-20", 3, [2]),
+        ("meter '3' and '1' of owner 'A' both cover 2026-03-31", 4, [2]),
+    ]

@@ -14,6 +14,15 @@ from inforce.rulebook.written_rows import WrittenRows
 
 
 @attrs.frozen
+class SpanColumns:
+    """The columns of a register that make each of its ids a run of days, such as a bill."""
+
+    first: str
+    last: str
+    owner: str
+
+
+@attrs.frozen
 class Column:
     """A key or value column. A dimension is described by the key column that holds it."""
 
@@ -33,6 +42,7 @@ class Column:
     listed_in: str | None = None
     not_before: str | None = None
     optional: bool = False
+    span: SpanColumns | None = None
     # For a key that one table heads in its own way, its heading elsewhere.
     usual_heading: str = ""
     # Of dates and times that have no offset. None for the rules' own clock.

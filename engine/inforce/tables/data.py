@@ -18,6 +18,7 @@ from inforce.rulebook.vocabulary import Table, Vocabulary
 from inforce.tables.checks import integrity
 from inforce.tables.checks.gaps import can_have_gaps, gaps
 from inforce.tables.checks.hourly_files import unspread_columns
+from inforce.tables.checks.spans import spans_follow_one_another
 from inforce.tables.data_folder import Inputs
 from inforce.tables.findings import Findings
 from inforce.tables.formats.headings import NoHeadings
@@ -192,6 +193,9 @@ class Data:
         else:
             integrity.keys_are_not_repeated(rows.frame, layout, findings)
         integrity.ranges_run_forward(rows.frame, table, findings)
+        for key in table.keys:
+            if key.span and key.listed_in == table.name:
+                spans_follow_one_another(rows.frame, table, key.span, findings)
         if not rows.frame.is_empty():
             try:
                 self._check_references(rows, layout, findings)
