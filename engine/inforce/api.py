@@ -37,6 +37,7 @@ from inforce.runs.folder import write_run
 from inforce.runs.inputs import GivenData, open_data
 from inforce.runs.record import summary
 from inforce.runs.settle import Request, Settlement, settle
+from inforce.runs.times import with_start
 from inforce.tables.input import Conventions
 
 __all__ = [
@@ -81,9 +82,13 @@ class Run:
 
     @property
     def results(self) -> dict[str, pl.DataFrame]:
-        """For each output its keys, `value` and `version`. Values are decimals, or text such as 1/3 if any must be."""
+        """For each output its keys, `value` and `version`. Values are decimals, or text such as 1/3 if any must be.
+
+        With a time zone, a result by hour or interval has `start` before its value.
+        """
+        calendar = self._settlement.timeline.book.calendar
         return {
-            name: result.frame.with_columns(pl.col(pl.Categorical).cast(pl.String))
+            name: with_start(result.frame, calendar).with_columns(pl.col(pl.Categorical).cast(pl.String))
             for name, result in self._settlement.results.items()
         }
 

@@ -47,6 +47,12 @@ class Cycle:
             return f"{number // 12:04d}-{number % 12 + 1:02d}"
         return str(self._first(number))
 
+    def argument(self, span: Span) -> str:
+        """What to give --period for the whole of the runs that a span touches."""
+        ends = [self.around(span.first).first, self.around(span.last).last]
+        texts = [self.text(self.number(day)) if self.is_calendar_month else str(day) for day in ends]
+        return "..".join(dict.fromkeys(texts))
+
     def read(self, text: str) -> int | None:
         day = parse_day(f"{text}-01" if self.is_calendar_month and re.fullmatch(r"\d{4}-\d\d", text) else text)
         return self.number(day) if day and self.around(day).first == day else None

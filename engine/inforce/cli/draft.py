@@ -52,7 +52,8 @@ def command(
 
 def _print_derived(derived: Derived, place: Workplace) -> None:
     from inforce.authoring.draft.changes import described
-    from inforce.authoring.sample_month import first_month
+    from inforce.authoring.sample_period import first_period
+    from inforce.calendar import Span
 
     warn(derived.warnings)
     changes, id = derived.amendment.changes, place.id
@@ -64,14 +65,21 @@ def _print_derived(derived: Derived, place: Workplace) -> None:
     asked = id if derived.dated else f"{id}@{derived.day}"
     scenario = ["--without", id] if derived.amendment.status == "approved" and derived.dated else ["--with", asked]
     dating = [] if derived.dated else scenario
-    month = place.sample_data and first_month(place.book(), place.sample_data, derived.day)
-    data = str(place.sample_data) if month else "DATA"
+    book = place.book()
+    period = place.sample_data and first_period(book, place.sample_data, derived.day)
+    data = str(place.sample_data) if period else "DATA"
     commands = [
         ["check"],
         ["diff", id, *dating],
-        ["impact", data, "--period", month or f"{derived.day:%Y-%m}", *scenario],
+        [
+            "impact",
+            data,
+            "--period",
+            period or book.calendar.periods.argument(Span(derived.day, derived.day)),
+            *scenario,
+        ],
         ["proposal", id, *dating],
     ]
     suggest_commands("Try next:", [["inforce", *command, *place.flags] for command in commands])
-    if not month:
+    if not period:
         verbatim(f"DATA is a folder of your own tables, with rows from {derived.day} on.")

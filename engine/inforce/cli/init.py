@@ -16,9 +16,11 @@ def command(
 ) -> None:
     """Start a rulebook of your own, from one that works."""
     from inforce.authoring.init import create_rulebook
+    from inforce.calendar import parse_span
 
     book = create_rulebook(folder, bundled)
     verbatim(f"Written to {folder}: {book.title}")
-    day = max([book.start.isoformat(), *(str(step.period)[:7] + "-01" for step in book.demo[:1])])
+    firsts = (book.calendar.periods.around(parse_span(step.period).first).first for step in book.demo[:1])
+    day = str(max([book.start, *firsts]))
     commands = [["inforce", "check"], ["inforce", "demo"], ["inforce", "draft", "MY-CHANGE", "--on", day]]
     suggest_commands("Try next:", commands if folder == Path() else [["cd", str(folder)], *commands])

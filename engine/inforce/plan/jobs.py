@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import attrs
 
-from inforce.calendar import Span, merged, within_period
+from inforce.calendar import Cycle, Span, merged, within_period
 from inforce.diagnostics import Diagnostic, InforceError, listing, misuse, refusal, suggestion
 from inforce.plan.facts import Facts
 from inforce.plan.messages import no_table, not_in_force
@@ -59,6 +59,7 @@ def choose_jobs(analyses: Analyses, facts: Facts, span: Span, only: Sequence[str
             passed += [(NOT_IN_FORCE, days) for days in own if name not in analyses.on(days.last).outputs]
             own = [days for days in own if name in analyses.on(days.last).outputs]
         for reason, days in passed:
+            reason = part_of_a_period(calendar.periods, span) if reason == PART_OF_A_PERIOD else reason
             skipped[name, reason].append(days)
         if only and not own:
             faults.append(_nothing_for(analyses, name, span, [reason for reason, _ in passed]))
@@ -79,8 +80,14 @@ def choose_jobs(analyses: Analyses, facts: Facts, span: Span, only: Sequence[str
         hint = (
             "Name each file after its table. " + reasons if reasons else "Mark a variable with 'output', or use --only."
         )
+        if not calendar.periods.is_calendar_month and reasons and "the data has no" not in reasons:
+            hint = f"A value per period needs a whole one. Give --period {calendar.periods.argument(span)}."
         raise refusal("missing-table", f"no output can be settled for {span} from this data", hint=hint)
     return Jobs(tuple(sorted(jobs, key=lambda job: calendar.period_of(job.span))), left)
+
+
+def part_of_a_period(periods: Cycle, span: Span) -> str:
+    return PART_OF_A_PERIOD + ("" if periods.is_calendar_month else f": give --period {periods.argument(span)}")
 
 
 def require_one_kind(analyses: Analyses, jobs: Sequence[Job]) -> None:
@@ -140,7 +147,9 @@ def _tables(analyses: Analyses, facts: Facts, name: str, span: Span, faults: lis
 def _nothing_for(analyses: Analyses, name: str, span: Span, reasons: list[str]) -> Diagnostic:
     if PART_OF_A_PERIOD in reasons:
         message = f"{name} is an amount per period, and {span} holds no whole period in which it is in force"
-        return Diagnostic("not-in-force", message, hint="Settle a whole period.")
+        periods = analyses.timeline.book.calendar.periods
+        hint = "Settle a whole period." if periods.is_calendar_month else f"Give --period {periods.argument(span)}."
+        return Diagnostic("not-in-force", message, hint=hint)
     return not_in_force(analyses, name, span)
 
 

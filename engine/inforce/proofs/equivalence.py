@@ -17,6 +17,7 @@ from inforce.formula.tree import Call, FormulaError, Node, Reference, references
 from inforce.proofs.formulas import Setting, Translator
 from inforce.proofs.operators import Term
 from inforce.proofs.solver import Z3_LOCK
+from inforce.proofs.times import is_plain
 from inforce.rulebook.variables.analysis import Analysis
 from inforce.rulebook.variables.dependencies import closure
 from inforce.rulebook.variables.fingerprints import fingerprint, grounds, written_rows
@@ -73,6 +74,10 @@ def _answer(question: _Question) -> Verdict:
         shapes = [side.analysis.inference.shape(node, side.grain) for node, side in ((old, before), (new, after))]
         if shapes[0].kind != shapes[1].kind or before.grain != after.grain:
             return Verdict("undecided")
+        # Between two rulebooks, the same words may speak of other hours and periods.
+        calendars = [side.analysis.timeline.book.calendar for side in (before, after)]
+        if len({(own.clock.zone, own.periods) for own in calendars}) > 1:
+            return Verdict("undecided")
         verdict = _EquivalenceProver(before.analysis, after.analysis).verdict(old, new, before.grain, shapes[0].kind)
         if verdict.kind != "equivalent":
             return verdict
@@ -122,7 +127,7 @@ class _EquivalenceProver:
         summed &= logic.summed
         ids = listing([f"one {name}" for name in sorted(summed - set(GRAINS))])
         times = [f"the same in every {name}" for name in GRAINS if name in summed][:1]
-        month = ["30 days"] if grain == "period" and times else []
+        month = ["30 days"] if grain == "period" and times and is_plain(self.sides[0].timeline.book.calendar) else []
         before, after = (logic.value_text(model, term, kind) for term in (was, now))
         return Verdict(
             "different", tuple(logic.values(model)), ", ".join(filter(None, [ids, *times, *month])), before, after

@@ -19,7 +19,7 @@ from typing import Any
 import attrs
 import z3
 
-from inforce.calendar import GRAINS, day_number, day_of, parse_span, period_text
+from inforce.calendar import FIRST_DAY, GRAINS, LAST_DAY, Calendar, day_number, day_of, parse_span
 from inforce.decimals import format_number, parse_number
 from inforce.diagnostics import InforceError
 from inforce.formula.functions import FUNCTIONS, is_aggregate, is_ordered
@@ -29,6 +29,7 @@ from inforce.formula.tree import Call, Moment, Node, Number, Operation, Referenc
 from inforce.proofs import operators
 from inforce.proofs.operators import Term
 from inforce.proofs.solver import find_model, plain_choices
+from inforce.proofs.times import PARTS, TimeTerms, is_plain, lies_in
 from inforce.rulebook.variables.analysis import Analysis
 
 _MAX_DEFINITIONS = 200
@@ -63,15 +64,18 @@ class Translator:
         self._keys_used: list[tuple[str, Any]] = []
         self._preferences: list[Any] = []
         self._keys_named: set[str] = set()
+        # That of the formulas, once one has been translated.
+        self._calendar = Calendar(1)
 
     def term(self, node: Node, setting: Setting) -> Term:
+        self._calendar = setting.analysis.timeline.book.calendar
         if isinstance(node, Number):
             return Term(z3.RealVal(str(node.value)))
         if isinstance(node, Text):
             return Term(z3.IntVal(self._id(node.label)))
         if isinstance(node, Moment):
             span = parse_span(node.label)
-            return Term(z3.IntVal(day_number(span.first) if len(node.label) > 7 else span.period))
+            return Term(z3.IntVal(day_number(span.first) if len(node.label) > 7 else self._calendar.period_of(span)))
         if isinstance(node, Operation):
             return self._operation(node, setting)
         if isinstance(node, Call) and (is_aggregate(node) or is_ordered(node)):
@@ -87,7 +91,7 @@ class Translator:
         members = [key == z3.Const(name, key.sort()) for name, key in self._keys_used if name in self.summed]
         claims = [claim, *self.facts, *members]
         if {"date", "period"} <= self._keys_named:
-            claims.append(operators.lies_in(z3.Int("date"), z3.Int("period")))
+            claims.append(lies_in(z3.Int("date"), z3.Int("period"), self._calendar.periods))
         if not self.for_example:
             return find_model(claims)
         plain = (plain_choices(value, shape.kind) for value, shape in self.shown.values())
@@ -115,7 +119,13 @@ class Translator:
         if kind == "text":
             named = [f'"{id}"' for id, code in self._ids.items() if code == number]
             return named[0] if named else f"another id (no. {self._others.setdefault(number, len(self._others) + 1)})"
-        return str(day_of(number)) if kind == "date" else period_text(number) if kind == "period" else str(number)
+        return (
+            str(day_of(number))
+            if kind == "date"
+            else self._calendar.periods.text(number)
+            if kind == "period"
+            else str(number)
+        )
 
     def _id(self, text: str) -> int:
         return self._ids.setdefault(str(text), -1 - len(self._ids))
@@ -137,7 +147,9 @@ class Translator:
         if shape.choices:
             self.facts.append(z3.Or([value == self._id(choice) for choice in shape.choices]))
         if shape.kind in ("date", "period"):
-            least, most = (-25_567, 376_199) if shape.kind == "date" else (1900 * 12, 2999 * 12 + 11)
+            least, most = map(
+                day_number if shape.kind == "date" else self._calendar.periods.number, (FIRST_DAY, LAST_DAY)
+            )
             self.facts.append(z3.And(least <= value, value <= most))
         return value
 
@@ -206,14 +218,13 @@ class Translator:
 
     def _call(self, node: Call, setting: Setting) -> Term:
         if node.label == "duration":
-            grain = node.arguments[0].label
-            if grain == "period":
-                return Term(24 * self._days())
-            return Term(z3.RealVal(str(Fraction(24, setting.analysis.timeline.book.calendar.per_day(grain)))))
-        if node.label in operators.CYCLES:
-            part = operators.calendar_part(node.label, self.term(node.arguments[0], attrs.evolve(setting, shown=False)))
-            self._record_for_example(node, part.value, setting)
-            return part
+            return Term(self._times(setting, node.arguments[0].label).hours_in(node.arguments[0].label))
+        if node.label in PARTS:
+            time = self.term(node.arguments[0], attrs.evolve(setting, shown=False))
+            if self.for_example and node.label == "hour_of_day" and self._calendar.clock.zone:
+                self._keys_named.add("date")
+            part = self._times(setting).part(node.label, time.value)
+            return Term(self._record_for_example(node, part, setting), time.defined)
         if FUNCTIONS[node.label].calculate or node.label == "marginal":
             return self._unknown_function(node, setting)
         return operators.function(node.label, [self.term(argument, setting) for argument in node.arguments])
@@ -227,13 +238,19 @@ class Translator:
         name = f"marginal {to_text(node.arguments[1])}" if node.label == "marginal" else node.label
         return Term(self._unknown(name, shape, [term.value for term in terms]), operators.all_defined(terms))
 
-    def _days(self) -> Any:
-        days = z3.Real("#days")
-        self.facts.append(z3.Or([days == count for count in ((30,) if self.for_example else (28, 29, 30, 31))]))
-        return days
+    def _times(self, setting: Setting, measured: str | None = None) -> TimeTerms:
+        """An example names the date or period that is `measured`, unless it takes them all to have one length."""
+        varies = (
+            not is_plain(self._calendar) if measured == "period" else measured == "date" and self._calendar.clock.zone
+        )
+        if self.for_example and measured and varies:
+            self._keys_named.add(measured)
+            self.shown.setdefault(measured, (z3.Int(measured), Shape(measured)))
+        first = setting.analysis.version.span.first
+        return TimeTerms(self._calendar, self.facts, first if self.for_example else None)
 
     def _aggregate(self, node: Call, setting: Setting) -> Term:
-        if self.for_example and _has_one_row_form(node):
+        if self.for_example and _has_one_row_form(node, self._calendar):
             return self._one_row(node, setting)
         self.opaque.append(node)
         index = next((at for at, other in enumerate(self._classes) if self.same(other, node)), len(self._classes))
@@ -258,15 +275,20 @@ class Translator:
         if node.label not in ("sum", "count"):
             self.facts.append(where.value)
             return Term(body.value, operators.all_defined([where, body]))
-        calendar, rows = setting.analysis.timeline.book.calendar, 1
-        if time and setting.grain:
-            rows = (
-                calendar.per_day(time) * 30
-                if setting.grain == "period"
-                else calendar.per_day(time) // calendar.per_day(setting.grain)
-            )
+        rows = self._rows_in(time, setting) if time and setting.grain else 1
         each = z3.If(body.value, z3.RealVal(1), 0) if node.label == "count" else body.value
         return Term(z3.If(where.value, rows * each, 0), z3.And(where.defined, z3.Implies(where.value, body.defined)))
+
+    def _rows_in(self, time: str, setting: Setting) -> Any:
+        """How many of a shorter time make up the formula's own."""
+        if time == setting.grain or not setting.grain:
+            return 1
+        times = self._times(setting, setting.grain)
+        if time == "date":
+            return z3.RealVal(30) if is_plain(self._calendar) else times.days_in_period()
+        if is_plain(self._calendar) and setting.grain == "period":
+            return 30 * 24 * self._calendar.per_hour(time)
+        return z3.simplify(times.hours_in(setting.grain) * self._calendar.per_hour(time))
 
 
 def _earlier(name: str, steps: int) -> str:
@@ -284,12 +306,16 @@ def _is_never_negative(node: Call, setting: Setting) -> bool:
     return bool(z3.is_real(each)) and logic.solve(each < 0) is False
 
 
-def _has_one_row_form(node: Call) -> bool:
+def _has_one_row_form(node: Call, calendar: Calendar) -> bool:
     if node.label not in ("sum", "count", "mean", "min", "max") or "from" in node.options:
         return False
     timed = {"previous", *GRAINS}
     parts = [*node.arguments, *node.listed("where")]
     inside = (own for part in parts for own in _outside_durations(part))
+    # With a zone, the days that are summed may differ in length.
+    is_dated = any(own.label == "date" and not isinstance(own, Text) for part in parts for own in part.walk())
+    if calendar.clock.zone and is_dated and set(node.over) & set(GRAINS):
+        return False
     return not (
         set(node.over) & set(GRAINS) and any(own.label in timed and not isinstance(own, Text) for own in inside)
     )

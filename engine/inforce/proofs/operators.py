@@ -16,10 +16,6 @@ _BINARY: dict[str, Callable[[Any, Any], Any]] = {
     **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv},
     **{"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge},
 }
-CYCLES = {"hour_of_day": 24, "day_of_week": 7, "month_of_year": 12}
-# Day 0 is a Thursday, three days after the week starts.
-_WEEKDAY_OF_DAY_0 = 3
-_DAYS_BEFORE_DAY_0 = 719_468
 
 
 @attrs.frozen(eq=False)
@@ -67,21 +63,6 @@ def function(name: str, terms: Sequence[Term]) -> Term:
             return Term(z3.ToReal(z3.ToInt(first)), defined)
     keeps = {"min": operator.le, "max": operator.ge}[name]
     return Term(reduce(lambda a, b: z3.If(keeps(a, b), a, b), [term.value for term in terms]), defined)
-
-
-def calendar_part(name: str, time: Term) -> Term:
-    shift = _WEEKDAY_OF_DAY_0 if name == "day_of_week" else 0
-    return Term(z3.ToReal((time.value + shift) % CYCLES[name] + 1), time.defined)
-
-
-def lies_in(day: Any, period: Any) -> Any:
-    return z3.And(_first_day(period) <= day, day < _first_day(period + 1))
-
-
-def _first_day(period: Any) -> Any:
-    """Years are counted from March, so that a leap day comes last."""
-    year, month = (period - 2) / 12, (period - 2) % 12
-    return 365 * year + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 - _DAYS_BEFORE_DAY_0
 
 
 def all_defined(terms: Sequence[Term]) -> Any:

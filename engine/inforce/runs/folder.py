@@ -22,6 +22,7 @@ from inforce.runs.record import summary
 from inforce.runs.results import csv_text, write_csv
 from inforce.runs.settle import Settlement, require_unchanged
 from inforce.runs.statements import statements
+from inforce.runs.times import with_start
 from inforce.tables.data_folder import Inputs
 from inforce.tables.input import Input
 
@@ -54,7 +55,10 @@ def write_run(settlement: Settlement, folder: Path, keep_inputs: bool = False, r
             for name, own in sorted(settlement.inputs.by_name.items())
         }
         names = {name: f"{safe}.csv" for name, safe in file_names(settlement.results).items()}
-        results = [pool.submit(write_csv, own.frame, staging / names[name]) for name, own in settlement.results.items()]
+        results = [
+            pool.submit(write_csv, with_start(own.frame, settlement.timeline.book.calendar), staging / names[name])
+            for name, own in settlement.results.items()
+        ]
         paths = [*names.values(), *_write_companions(settlement, staging)]
         for written in results:
             written.result()
@@ -85,8 +89,10 @@ def _write_companions(settlement: Settlement, staging: Path) -> list[str]:
 
 
 def statement_texts(settlement: Settlement) -> Iterator[tuple[str, str]]:
-    if party := settlement.timeline.book.party:
-        yield from statements(settlement.results.values(), settlement.timeline.vocabulary.dimensions[party].heading)
+    timeline = settlement.timeline
+    if party := timeline.book.party:
+        heading = timeline.vocabulary.dimensions[party].heading
+        yield from statements(settlement.results.values(), heading, timeline.book.calendar.periods)
 
 
 def read_record(folder: Path) -> dict[str, Any]:

@@ -31,7 +31,8 @@ class PeriodRunner:
     def check(self, side: int, jobs: Sequence[Job]) -> None:
         """Reads all the jobs' tables, so that their faults are reported together."""
         if jobs:
-            calculation, period = self.calculations[side], jobs[0].span.period
+            calculation = self.calculations[side]
+            period = calculation.calendar.period_of(jobs[0].span)
             names = dict.fromkeys(name for job in jobs for name in job.tables)
             tables = [calculation.timeline.vocabulary.tables[name] for name in names]
             calculation.data.check(tables, period)

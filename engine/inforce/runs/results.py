@@ -9,14 +9,14 @@ from pathlib import Path
 import attrs
 import polars as pl
 
-from inforce.calendar import Calendar, period_text, within_period
+from inforce.calendar import Calendar, within_period
 from inforce.decimals import decimal_places, format_number
 from inforce.execute import arithmetic
 from inforce.execute.arithmetic import Plain, Scaled, Value
 from inforce.execute.scope import VALUE, Tabulated
 from inforce.rulebook.vocabulary import Column
+from inforce.runs.times import time_parts
 from inforce.tables.cells.ids_and_times import FORMULA_START
-from inforce.tables.rows import TIME
 
 _MAX_PLACES, _SLICE = 18, 250_000
 
@@ -50,14 +50,9 @@ def presented(rows: Tabulated, keys: Sequence[Column], period: int, places: int,
         heading = key.name if sum(other.heading == key.heading for other in keys) > 1 else key.heading
         columns[heading] = _decimals(cells, key.decimals or 0) if key.kind == "number" else cells
     if rows.grain == "period":
-        columns["period"] = pl.lit(period_text(period), pl.Categorical)
+        columns["period"] = pl.lit(calendar.periods.text(period), pl.Categorical)
     elif rows.grain and within_period(rows.grain):
-        per_day = calendar.per_day(rows.grain)
-        columns["date"] = (pl.col(TIME) // per_day).cast(pl.Date)
-        if rows.grain != "date":
-            columns["hour"] = (pl.col(TIME) % per_day // (per_day // 24) + 1).cast(pl.Int8)
-        if rows.grain == "interval":
-            columns["interval"] = (pl.col(TIME) % calendar.intervals_per_hour + 1).cast(pl.Int8)
+        columns |= time_parts(rows.grain, calendar)
     columns["value"] = value_column(frame[VALUE], rows.values[VALUE], places)
     return frame.with_columns(**columns).select(*columns)
 

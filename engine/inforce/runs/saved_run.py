@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from inforce.calendar import parse_span
+from inforce.calendar import Calendar, parse_span
 from inforce.diagnostics import Diagnostic, InforceError, Place, UsageError, refusal
 from inforce.files.atomic import digest
 from inforce.rulebook.load.book import build_book, read_source
@@ -17,6 +17,7 @@ from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analyses
 from inforce.runs.folder import INPUTS, RECORD, RULES, read_record
 from inforce.runs.settle import Request
+from inforce.runs.times import without_start
 from inforce.tables.cells.ids_and_times import FORMULA_START
 from inforce.tables.data import Data
 from inforce.tables.data_folder import Inputs, file_input
@@ -45,6 +46,10 @@ class SavedRun:
         files = (read_source(self.folder / n, n.removeprefix(f"{RULES}/"), str(self.folder / n)) for n in names)
         return Analyses(Timeline(build_book(files, f"as kept in {self.folder}"), self.scenario))
 
+    @property
+    def calendar(self) -> Calendar:
+        return self.analyses.timeline.book.calendar
+
     @cached_property
     def inputs(self) -> Inputs:
         """Only the files that the run read: rows added for later periods do not disturb it."""
@@ -70,6 +75,7 @@ class SavedRun:
         if faults := self.changed_files([file]):
             raise InforceError(*faults)
         frame = pl.read_csv((self.folder / file).read_bytes(), infer_schema=False)
+        frame = without_start(frame, self.record["outputs"][name]["keys"])
         return frame.with_columns(pl.all().str.replace(f"^'({FORMULA_START})", "$1"))
 
     @property

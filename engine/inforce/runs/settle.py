@@ -11,7 +11,7 @@ from itertools import groupby
 import attrs
 import polars as pl
 
-from inforce.calendar import Span, merged, period_text
+from inforce.calendar import Cycle, Span, merged
 from inforce.diagnostics import Diagnostic, InforceError, misuse, refusal, suggestion
 from inforce.plan.jobs import Job, Skipped, choose_jobs, require_one_kind
 from inforce.plan.openings import NoOpening
@@ -71,8 +71,10 @@ def settle(
         Calculation(analyses, data, request.span),
     )
     require_one_kind(analyses, plan.jobs)
-    periods = [PeriodJobs(period, (tuple(jobs),)) for period, jobs in groupby(plan.jobs, lambda job: job.span.period)]
-    so_far = _ResultsSoFar(len(plan.jobs), progress, may_skip=not request.only)
+    calendar = timeline.book.calendar
+    by_period = groupby(plan.jobs, lambda job: calendar.period_of(job.span))
+    periods = [PeriodJobs(period, (tuple(jobs),)) for period, jobs in by_period]
+    so_far = _ResultsSoFar(len(plan.jobs), calendar.periods, progress, may_skip=not request.only)
     try:
         with period_runner([calculation], periods, cluster) as runner:
             for period_jobs in periods:
@@ -80,7 +82,7 @@ def settle(
         settled = [job for job in plan.jobs if job not in so_far.without_opening]
         if not settled:
             raise InforceError(*so_far.without_opening.values())
-        whole = [job.span.period for job in settled if job.span == Span.of_period(job.span.period)]
+        whole = [calendar.period_of(job.span) for job in settled if job.span == calendar.whole_period(job.span)]
         closing = closing_tables(calculation, max(whole)) if whole else {}
     except RecursionError:
         raise refusal("limit", "the formulas nest too deeply to be worked out", hint="Flatten them.") from None
@@ -108,6 +110,7 @@ class _ResultsSoFar:
     """The results of the periods so far."""
 
     total: int
+    periods: Cycle
     progress: Progress | None
     may_skip: bool
     parts: dict[str, list[tuple[Job, pl.DataFrame]]] = attrs.field(factory=lambda: defaultdict(list))
@@ -135,7 +138,7 @@ class _ResultsSoFar:
 
     def _report(self, period: int, doing: str) -> None:
         if self.progress:
-            self.progress(f"{period_text(period)}: {doing}", sum(map(len, self.parts.values())), self.total)
+            self.progress(f"{self.periods.text(period)}: {doing}", sum(map(len, self.parts.values())), self.total)
 
 
 def _skipped(without_opening: Mapping[Job, Diagnostic]) -> list[Skipped]:
@@ -171,5 +174,5 @@ def period_runner(
     from inforce.runs.cluster.connection import connected
     from inforce.runs.cluster.driver import ClusterRunner
 
-    with connected(cluster) as workers:
+    with connected(cluster, calculations[0].calendar.periods) as workers:
         yield ClusterRunner(calculations, periods, workers)

@@ -11,16 +11,18 @@ from fractions import Fraction
 
 import polars as pl
 
+from inforce.calendar import Cycle
 from inforce.decimals import format_number
 from inforce.files.atomic import file_names
 from inforce.runs.results import Result
+from inforce.runs.times import period_texts
 from inforce.tables.cells.ids_and_times import FORMULA_START
 
 STATEMENTS = "statements"
 _FORMULA = re.compile(FORMULA_START)
 
 
-def statements(results: Iterable[Result], party: str) -> Iterator[tuple[str, str]]:
+def statements(results: Iterable[Result], party: str, periods: Cycle) -> Iterator[tuple[str, str]]:
     """Each statement's path and its CSV text."""
     lines: dict[tuple[str, str], list[list[str]]] = defaultdict(list)
     totals: dict[tuple[str, str], dict[str, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
@@ -33,9 +35,9 @@ def statements(results: Iterable[Result], party: str) -> Iterator[tuple[str, str
         fixed = {
             label: [_text(part) for part in (result.description, section)] for label, section in result.sections.items()
         }
-        for who, when, label, value in _by_day(result, party):
-            lines[when[:7], who].append([result.name, *fixed[label], when, label, value, _text(result.unit)])
-        for who, period, total in _by_period(result, party):
+        for who, period, when, label, value in _by_day(result, party, periods):
+            lines[period, who].append([result.name, *fixed[label], when, label, value, _text(result.unit)])
+        for who, period, total in _by_period(result, party, periods):
             totals[period, who][result.unit] += total
     names = file_names({who for _, who in lines})
     for (period, who), own in lines.items():
@@ -58,13 +60,14 @@ def party_totals(result: Result, party: str | None) -> dict[str, Fraction]:
     return defaultdict(Fraction, {name: Fraction(total) for name, total in _summed(result.frame, [who]).iter_rows()})
 
 
-def _by_day(result: Result, party: str) -> Iterator[tuple[str, ...]]:
+def _by_day(result: Result, party: str, periods: Cycle) -> Iterator[tuple[str, ...]]:
     keys = [pl.col(party).cast(pl.String), _time(result).alias("#when"), pl.col("version").cast(pl.String)]
-    yield from _summed(result.frame, keys).iter_rows()
+    days = _summed(result.frame, keys)
+    yield from days.insert_column(1, period_texts(pl.col("#when"), periods).alias("#period")).iter_rows()
 
 
-def _by_period(result: Result, party: str) -> Iterator[tuple[str, str, Fraction]]:
-    keys = [pl.col(party).cast(pl.String), _time(result).str.head(7).alias("#when")]
+def _by_period(result: Result, party: str, periods: Cycle) -> Iterator[tuple[str, str, Fraction]]:
+    keys = [pl.col(party).cast(pl.String), period_texts(_time(result), periods).alias("#when")]
     yield from ((who, period, Fraction(value)) for who, period, value in _summed(result.frame, keys).iter_rows())
 
 

@@ -20,6 +20,7 @@ from inforce.runs.record import summary
 from inforce.runs.saved_run import SavedRun
 from inforce.runs.settle import Progress, Settlement, settle
 from inforce.runs.statements import STATEMENTS
+from inforce.runs.times import with_start
 from inforce.tables.data import Data
 from inforce.tables.data_folder import find_inputs
 from inforce.tables.input import Input
@@ -85,7 +86,8 @@ def _results_differ(run: SavedRun, again: Settlement, corrected: bool) -> Iterat
         place, result = Place(str(run.folder / recorded[name]["file"])), again.results[name]
         if run.changed_files([recorded[name]["file"]]):
             continue
-        found = match(name, result.unit, result.output == "amount", run.result(name), result.frame, Fraction(), True)
+        kept, fresh = (with_start(frame, run.calendar) for frame in (run.result(name), result.frame))
+        found = match(name, result.unit, result.output == "amount", kept, fresh, Fraction(), True)
         if found.differences:
             first = found.differences[0]
             was, comes = (found.text(value) or "no row" for value in (first.first, first.second))
@@ -156,7 +158,8 @@ def _bears_on(run: SavedRun, name: str, input: Input) -> bool:
     table = timeline.vocabulary.tables.get(name)
     data = Data(attrs.evolve(run.inputs, by_name={name: [input]}), timeline.book, timeline.vocabulary)
     try:
-        return not table or not table.grain or any(data.lists(table, own) for own in run.request.span.periods)
+        periods = run.calendar.periods.numbers(run.request.span)
+        return not table or not table.grain or any(data.lists(table, own) for own in periods)
     except InforceError:
         # A sheet of notes is not read, and any other fault shows when it is settled.
         return not input.sheet

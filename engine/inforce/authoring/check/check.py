@@ -92,7 +92,7 @@ class _Checker:
             # A made-up date says nothing of where in a period the change will fall.
             if following.span.first >= start and not undated:
                 for finding in mid_period_faults(analyses, version):
-                    holds[finding].append(Span.of_period(version.span.period))
+                    holds[finding].append(timeline.book.calendar.whole_period(version.span))
         ids = listing([own.id for own in pending])
         supposing = f"if {ids} {'both apply' if len(pending) > 1 else 'applies'}" if pending else ""
         dates = {

@@ -6,33 +6,51 @@ import csv
 import io
 import math
 import re
+from collections.abc import Iterator
 from itertools import product
 
-from inforce.calendar import GRAINS, day_number, day_of, parse_span, period_text
+from inforce.calendar import GRAINS, Calendar, day_number, day_of, parse_day, parse_span
 from inforce.diagnostics import UsageError, refusal
 from inforce.rulebook.source import Scalar
 
 MAX_ROWS = 200_000
 
 
-def example_rows(text: Scalar) -> tuple[list[list[str]], list[int]]:
+def example_rows(text: Scalar, calendar: Calendar) -> tuple[list[list[str]], list[int]]:
     """The rows, headings first, and the line of the rule file that each came from."""
     reader = csv.reader(io.StringIO(text), skipinitialspace=True)
     rows, lines = list[list[str]](), list[int]()
     try:
         for row in filter(None, reader):
             times = [heading if heading in GRAINS else "" for heading in rows[0]] if rows else []
-            choices = [_expand_range(cell.strip(), "".join(times[at : at + 1])) for at, cell in enumerate(row)]
+            choices = [
+                _expand_range(cell.strip(), "".join(times[at : at + 1]), calendar) for at, cell in enumerate(row)
+            ]
             if len(rows) + math.prod(map(len, choices)) > MAX_ROWS:
                 raise refusal("limit", f"the table has more than {MAX_ROWS:,} rows", text.place, "Shorten its ranges.")
-            rows.extend(map(list, product(*choices)))
+            rows.extend(_combined(choices, times, calendar))
             lines.extend([text.line + (text.style in ("|", ">")) + reader.line_num] * (len(rows) - len(lines)))
     except csv.Error as error:
         raise refusal("data", f"the table is not CSV: {error}", text.place, "Check its quotes.") from None
     return rows, lines
 
 
-def _expand_range(cell: str, time: str) -> list[str]:
+def _combined(choices: list[list[str]], times: list[str], calendar: Calendar) -> Iterator[list[str]]:
+    """Beside a range of dates, a range of hours that ends at 24 runs to the end of each day, however long that is."""
+    cells = dict(zip(times, choices, strict=False))
+    days, hours = cells.get("date", []), cells.get("hour", [])
+    if not calendar.clock.zone or len(days) < 2 or len(hours) < 2 or hours[-1] != "24":
+        yield from map(list, product(*choices))
+        return
+    for text in days:
+        day, own = parse_day(text), list(choices)
+        assert day
+        own[times.index("date")] = [text]
+        own[times.index("hour")] = list(map(str, range(int(hours[0]), calendar.clock.hours_in(day_number(day)) + 1)))
+        yield from map(list, product(*own))
+
+
+def _expand_range(cell: str, time: str, calendar: Calendar) -> list[str]:
     """What is not a sound range is left as it is, for the table's reader to refuse."""
     if time in ("hour", "interval") and (ends := re.fullmatch(r"([0-9]{1,2})\.\.([0-9]{1,2})", cell)):
         return list(map(str, range(int(ends[1]), int(ends[2]) + 1))) or [cell]
@@ -42,6 +60,10 @@ def _expand_range(cell: str, time: str) -> list[str]:
         except UsageError:
             return [cell]
         if time == "period":
-            return list(map(period_text, span.periods))
+            periods = calendar.periods
+            is_sound = periods.is_calendar_month or all(
+                periods.read(end.strip()) is not None for end in cell.split("..")
+            )
+            return list(map(periods.text, periods.numbers(span))) if is_sound else [cell]
         return [str(day_of(day)) for day in range(day_number(span.first), day_number(span.last) + 1)]
     return [cell]

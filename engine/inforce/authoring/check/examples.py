@@ -11,7 +11,7 @@ from typing import Any
 import attrs
 
 from inforce.authoring.check.example_tables import example_rows
-from inforce.calendar import parse_day, period_text
+from inforce.calendar import Calendar, parse_day
 from inforce.decimals import format_number, parse_number
 from inforce.diagnostics import Diagnostic, InforceError, Place, UsageError, listing
 from inforce.plan.jobs import choose_jobs, variable_names
@@ -24,6 +24,7 @@ from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analyses
 from inforce.runs.calculation import Calculation
 from inforce.runs.results import joined
+from inforce.runs.times import START, with_start
 from inforce.tables.data import Data
 from inforce.tables.data_folder import Inputs
 from inforce.tables.input import Input
@@ -79,8 +80,9 @@ class ExampleRunner:
         for name in example.given:
             faults.known(name, {*vocabulary.tables, *variable_names(analyses)}, "a table or a variable")
         faults.raise_any()
-        inputs = Inputs({str(name): [_input(name, text)] for name, text in example.given.items()})
-        return Calculation(analyses, Data(inputs, self.book, vocabulary, implied_time(example)), None, self.reached)
+        inputs = Inputs({str(name): [_input(name, text, self.book.calendar)] for name, text in example.given.items()})
+        data = Data(inputs, self.book, vocabulary, implied_time(example, self.book.calendar))
+        return Calculation(analyses, data, None, self.reached)
 
     def _scenario(self, worked: WorkedExample) -> Scenario:
         """Later amendments are left out: they bring examples of their own."""
@@ -115,29 +117,32 @@ def _too_early(worked: WorkedExample, timeline: Timeline) -> str:
     return ""
 
 
-def implied_time(example: Example) -> dict[str, str]:
-    span = example.span
-    implied = {"period": period_text(span.period)} if len(span.periods) == 1 else {}
+def implied_time(example: Example, calendar: Calendar) -> dict[str, str]:
+    span, periods = example.span, calendar.periods.numbers(example.span)
+    implied = {"period": calendar.periods.text(periods[0])} if len(periods) == 1 else {}
     return implied | ({"date": str(span.first)} if span.days == 1 else {})
 
 
-def _input(name: Scalar, text: Scalar) -> Input:
-    rows, lines = example_rows(text)
+def _input(name: Scalar, text: Scalar, calendar: Calendar) -> Input:
+    rows, lines = example_rows(text, calendar)
     content = io.StringIO()
     csv.writer(content, lineterminator="\n").writerows(rows)
     return Input(f"{name}.csv", content.getvalue(), Place(text.source.shown), tuple(lines))
 
 
-def _settled(calculation: Calculation, example: Example, name: str) -> tuple[list[str], list[tuple[Any, ...]]]:
+def _settled(
+    calculation: Calculation, example: Example, name: str, by_start: bool = False
+) -> tuple[list[str], list[tuple[Any, ...]]]:
     plan = choose_jobs(calculation.analyses, calculation.data, example.span, [str(name)])
     frame = joined([calculation.frame(job.name, job.span) for job in plan.jobs]).drop("version")
+    frame = with_start(frame, calculation.calendar) if by_start else frame
     return frame.columns[:-1], frame.rows()
 
 
 def _compare(calculation: Calculation, example: Example, name: Scalar) -> Iterator[Diagnostic]:
-    keys, rows = _settled(calculation, example, name)
     text = example.expect[name]
-    headings, *wanted = list(zip(*reversed(example_rows(text)), strict=True)) or [(0, [])]
+    headings, *wanted = list(zip(*reversed(example_rows(text, calculation.calendar)), strict=True)) or [(0, [])]
+    keys, rows = _settled(calculation, example, name, START in headings[1])
     given = [heading for heading in headings[1] if heading != "value"]
     if "value" not in headings[1] or set(given) - set(keys) or any(len(row) != len(headings[1]) for _, row in wanted):
         yield _failure(example, f"{name} must be a table of {listing([*keys, 'value'])}", name.place)

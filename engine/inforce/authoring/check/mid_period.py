@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from inforce.calendar import Span, period_text, within_period
+from inforce.calendar import within_period
 from inforce.diagnostics import Code, Diagnostic, InforceError
 from inforce.formula.tree import Operation, Reference
 from inforce.rulebook.timeline.versions import Version
@@ -16,7 +16,7 @@ _HINT = "Start the change on the first day of a period, or "
 
 def closing_analysis(analyses: Analyses, version: Version) -> Analysis | None:
     """The rules that values per period take in the version's last period, if they are another version's."""
-    last = Span.of_period(version.span.period).last
+    last = analyses.timeline.book.calendar.whole_period(version.span).last
     closing = next(own for own in analyses.timeline.versions if last in own.span)
     return None if closing is version or closing.conflicts else analyses.of(closing)
 
@@ -25,20 +25,22 @@ def mid_period_faults(analyses: Analyses, version: Version) -> Iterator[Diagnost
     closing = None if version.conflicts else closing_analysis(analyses, version)
     if not closing:
         return
-    early, month = analyses.of(version), period_text(version.span.period)
+    early, calendar = analyses.of(version), analyses.timeline.book.calendar
+    whole = calendar.whole_period(version.span)
+    period = calendar.periods.text(calendar.period_of(whole)) if calendar.periods.is_calendar_month else whole
     for reader, other, is_early in ((closing, early, False), (early, closing, True)):
-        days = f"on {other.version.span.overlap(Span.of_period(version.span.period))}"
+        days = f"on {other.version.span.overlap(whole)}"
         for name, declaration in reader.declarations.items():
             if declaration.grain and within_period(declaration.grain) == is_early:
                 for code, problem, mend in _mismatches(name, reader, other, is_early):
                     case = reader.variable(name).cases[0]
                     place = (case.definition.formula or case.definition.name).place_at(0)
-                    message = f"{name} cannot be worked out in {month}: {problem} {days}"
+                    message = f"{name} cannot be worked out in {period}: {problem} {days}"
                     yield Diagnostic(code, message, place, _HINT + mend, case.provision.section)
     for name in (name for name in closing.outputs if name in early.outputs):
         if early.settled_as(name) != closing.settled_as(name):
             owner, definition = next(pair for pair in closing.definitions[name] if pair[1].declaration)
-            message = f"{name} cannot be settled for all of {month}: its unit or kind of output changes in that period"
+            message = f"{name} cannot be settled for all of {period}: its unit or kind of output changes in that period"
             yield Diagnostic("unit", message, definition.name.place, _HINT + "give it a new name.", owner.section)
 
 

@@ -8,7 +8,6 @@ from typing import Any
 
 import polars as pl
 
-from inforce.calendar import period_of
 from inforce.decimals import format_number
 from inforce.diagnostics import Diagnostic, Place
 from inforce.markets.ieso.reports import INTERVALS, Target, when_text
@@ -54,7 +53,7 @@ def not_yet_held(rows: pl.DataFrame, target: Target, table: Table, data: Data, f
     rows = rows.with_row_index("#order")
     held, clashes = [], []
     for month in rows.with_columns(pl.col("date").dt.month_start().alias("#month")).partition_by("#month"):
-        period = period_of(month["date"][0])
+        period = data.book.calendar.periods.number(month["date"][0])
         if not data.lists(table, period):
             continue
         present = data.rows(table, period)

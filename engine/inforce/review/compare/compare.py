@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 import polars as pl
 
-from inforce.calendar import Span, period_text
+from inforce.calendar import Calendar, Span
 from inforce.decimals import format_number, parse_number
 from inforce.diagnostics import Diagnostic, listing, misuse, refusal, suggestion
 from inforce.formula.units import parse_unit
@@ -19,6 +19,7 @@ from inforce.review.diff.causes import causes
 from inforce.runs.differences import OutputDifferences, match, summed_to
 from inforce.runs.folder import RECORD
 from inforce.runs.saved_run import SavedRun
+from inforce.runs.times import period_texts, with_start
 from inforce.tables.input import Conventions
 
 
@@ -137,7 +138,8 @@ class _Matcher:
         outputs = []
         for name in only or {**self.run.record["outputs"], **other.record["outputs"]}:
             frames = [
-                _within(run.result(name), span) if name in run.record["outputs"] else None for run in (self.run, other)
+                _within(run.result(name), span, run.calendar) if name in run.record["outputs"] else None
+                for run in (self.run, other)
             ]
             present = next(frame for frame in frames if frame is not None)
             lacking = [run for run, frame in zip((self.run, other), frames, strict=True) if frame is None]
@@ -147,6 +149,7 @@ class _Matcher:
                 continue
             if not lacking:
                 _require_one_unit(name, [self.run, other])
+                _require_same_times(name, present.columns, self.run.calendar, other.calendar)
             # An output that the rules of one run do not have is zero there.
             first, second = (self._of_parties(present.clear() if frame is None else frame) for frame in frames)
             if first.columns != second.columns:
@@ -180,7 +183,7 @@ class _Matcher:
     def stated(self, path: Path, only: tuple[str, ...]) -> Comparison:
         inputs = attrs.evolve(stated_inputs(self.run, path, only), conventions=self.conventions)
         outputs, notes, warnings = [], [], list(inputs.warnings)
-        wanted = only or tuple(self.run.record["outputs"])
+        wanted, calendar = only or tuple(self.run.record["outputs"]), self.run.calendar
         for name in (name for name in wanted if name in inputs.by_name):
             stated = stated_rows(self.run, name, inputs, warnings)
             ours = self.run.result(name)
@@ -193,10 +196,11 @@ class _Matcher:
                 absent = listing([key for key in ours.columns[:-2] if key not in keys], "or")
                 added = f"added up by {listing(keys)}" if keys else "added up"
                 notes.append(f"{name} is {added}, as the stated table has no {absent}.")
-                months = ours.with_columns(period=pl.col("date").str.head(7)) if "date" in ours.columns else ours
-                ours = summed_to(months, keys)
+                if "date" in ours.columns:
+                    ours = ours.with_columns(period=period_texts(pl.col("date"), calendar.periods))
+                ours = summed_to(ours, keys)
             days = self.run.request.span
-            if "period" in keys and any(part != Span.of_period(part.period) for part in days.by_period()):
+            if "period" in keys and any(part != calendar.whole_period(part) for part in calendar.by_period(days)):
                 notes.append(f"{name} is stated for whole periods, but the run covers only {days}.")
             outputs.append(self._match(name, ours, stated, self.run.record["outputs"][name]))
         if unstated := [name for name in wanted if name not in inputs.by_name]:
@@ -233,13 +237,15 @@ class _Matcher:
         self, name: str, first: pl.DataFrame, second: pl.DataFrame, recorded: dict[str, Any], both_settled: bool = False
     ) -> OutputDifferences:
         is_amount = recorded.get("kind") == "amount"
+        first, second = (with_start(frame, self.run.calendar) for frame in (first, second))
         return match(name, recorded["unit"], is_amount, first, second, self.tolerance, both_settled)
 
 
-def _within(frame: pl.DataFrame, span: Span) -> pl.DataFrame:
+def _within(frame: pl.DataFrame, span: Span, calendar: Calendar) -> pl.DataFrame:
     if "date" in frame.columns:
         return frame.filter(pl.col("date").is_between(pl.lit(str(span.first)), pl.lit(str(span.last))))
-    whole = [period_text(part.period) for part in span.by_period() if part == Span.of_period(part.period)]
+    periods = calendar.periods
+    whole = [periods.text(own) for own in periods.numbers(span) if span.overlap(periods.days(own)) == periods.days(own)]
     return (
         frame.filter(pl.col("period").is_in(pl.Series(whole, dtype=pl.String).implode()))
         if "period" in frame.columns
@@ -252,6 +258,15 @@ def _require_one_unit(name: str, runs: list[SavedRun]) -> None:
     if len({parse_unit(unit, run.analyses.timeline.book.units) for unit, run in zip(units, runs, strict=True)}) > 1:
         message = f"{name} is in {units[0]} in one run and in {units[1]} in the other"
         raise refusal("unit", message, hint="Name the outputs that can be compared with --only.")
+
+
+def _require_same_times(name: str, keys: list[str], ours: Calendar, theirs: Calendar) -> None:
+    """Under another calendar, the same key stands for another time."""
+    hint = "Name the outputs that can be compared with --only."
+    if "period" in keys and not (ours.periods.lies_in(theirs.periods) and theirs.periods.lies_in(ours.periods)):
+        raise refusal("run", f"{name} is per period, and the runs have different billing periods", hint=hint)
+    if "hour" in keys and ours.clock.zone != theirs.clock.zone:
+        raise refusal("run", f"{name} is by the hour, and the runs have different time zones", hint=hint)
 
 
 def _in_force(run: SavedRun, name: str, span: Span, is_output: bool) -> bool:

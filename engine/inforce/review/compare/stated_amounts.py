@@ -47,8 +47,8 @@ def stated_rows(run: SavedRun, name: str, inputs: Inputs, warnings: list[Diagnos
     table = _table_as_headed(run, name, inputs.by_name[name][0])
     data = Data(inputs, timeline.book, attrs.evolve(timeline.vocabulary, tables={}))
     parts, value = [], f"{name}.{table.columns[0].name}"
-    periods = run.request.span.periods if table.grain else run.request.span.periods[:1]
-    for period in periods:
+    periods = run.calendar.periods.numbers(run.request.span)
+    for period in periods if table.grain else periods[:1]:
         try:
             rows = data.rows(table, period)
         except InforceError as error:

@@ -22,11 +22,12 @@ def causes(base: Timeline, timeline: Timeline, span: Span, names: Collection[str
     """The edits in force on these days, and on other days that the named results read by look-back or by period."""
     redline = diff_views(base, timeline, span)
     sides = [Side.of(own, own.on(day)) for own in (base, timeline) for day in _firsts(own, span)]
-    months = Span(Span.of_period(span.periods[0]).first, Span.of_period(span.periods[-1]).last)
-    past = Span(min(base.book.start, timeline.book.start), months.last)
-    monthly = [name for name in names if any(takes_other_days(own) for _, own in _reached(sides, name))]
+    periods = timeline.book.calendar.periods
+    whole = Span(periods.around(span.first).first, periods.around(span.last).last)
+    past = Span(min(base.book.start, timeline.book.start), whole.last)
+    by_period = [name for name in names if any(takes_other_days(own) for _, own in _reached(sides, name))]
     looking = [name for name in names if any(_looks_back(side, own) for side, own in _reached(sides, name))]
-    for days, outputs in ((months, monthly), (past, looking)):
+    for days, outputs in ((whole, by_period), (past, looking)):
         if outputs and (days := _without_conflicts(days, span, [base, timeline])) != span:
             further = diff_views(base, timeline, days, sides).affecting(outputs)
             shown = {(edit.subject, edit.id, edit.amendments) for edit in redline.edits}

@@ -15,12 +15,14 @@ from inforce.decimals import parse_number
 from inforce.diagnostics import InforceError, Place, listing, misuse, refusal, suggestion
 from inforce.execute.scope import ONE_ROW, Domain
 from inforce.plan.jobs import variable_names
+from inforce.review.explain.start_time import keys_at
 from inforce.review.explain.tree import Explanation
 from inforce.review.explain.variables import VariableExplainer
 from inforce.rulebook.model import Declaration
 from inforce.rulebook.vocabulary import Column
 from inforce.runs.calculation import Calculation
 from inforce.runs.saved_run import SavedRun
+from inforce.runs.times import START
 from inforce.runs.verify import CORRECTED
 from inforce.tables.cells.ids_and_times import cell_reader
 from inforce.tables.rows import TIME
@@ -47,6 +49,7 @@ def explain(
     declaration = (in_span or declared)[-1]
     dimensions = [analyses.timeline.vocabulary.dimensions[own] for own in declaration.dimensions]
     columns = [*dimensions, *(Column(own, own, own) for own in time_columns(declaration.grain))]
+    keys = _without_start(keys, columns, declaration.grain, run.calendar)
     given, recorded, unlisted = _complete_keys(run, name, columns, keys)
     row, days = _row(given, columns, declaration, run)
     outside = recorded is None and declaration.grain is not None and days.overlap(span) != days
@@ -86,6 +89,21 @@ def step_json(step: Explanation) -> dict[str, Any]:
     return {**fields, **place, "children": list(map(step_json, step.children))}
 
 
+def _without_start(
+    keys: Mapping[str, str], columns: list[Column], grain: str | None, calendar: Calendar
+) -> Mapping[str, str]:
+    """The keys, with a date, hour and interval in place of `start`, unless that is one of the variable's own."""
+    is_own = any(START in (column.name, column.heading) for column in columns)
+    if START not in keys or is_own or grain not in ("hour", "interval"):
+        return keys
+    found = keys_at(keys[START], grain, calendar)
+    for column in (column for column in columns if column.name in found and column.name in keys):
+        if _read(column, keys[column.name], calendar) != _read(column, found[column.name], calendar):
+            message = f"start={keys[START]} is in {column.name} {found[column.name]}, not {keys[column.name]}"
+            raise misuse(message, f"Leave out start or {column.name}.")
+    return {key: text for key, text in keys.items() if key != START} | found
+
+
 def _complete_keys(
     run: SavedRun, name: str, columns: list[Column], keys: Mapping[str, str]
 ) -> tuple[dict[str, Any], str | None, dict[str, InforceError]]:
@@ -117,8 +135,8 @@ def _complete_keys(
         example = {key: rows[heading][0] for key, heading in headings.items()} if rows.height else {}
     if "date" in by_name and span.days == 1:
         given.setdefault("date", day_number(span.first))
-    if "period" in by_name and len(span.periods) == 1:
-        given.setdefault("period", span.period)
+    if "period" in by_name and len(calendar.periods.numbers(span)) == 1:
+        given.setdefault("period", calendar.period_of(span))
     if lacking := [column for column in columns if column.name not in given]:
         if unlisted:
             raise next(iter(unlisted.values()))
@@ -148,7 +166,7 @@ def _read(column: Column, text: str, calendar: Calendar) -> Any:
 
 
 def _row(given: dict[str, Any], columns: list[Column], declaration: Declaration, run: SavedRun) -> tuple[Domain, Span]:
-    """One day is enough for a value per day or less, and far quicker than its month."""
+    """One day is enough for a value per day or less, and far quicker than its period."""
     grain, days = declaration.grain, Span(run.request.span.last, run.request.span.last)
     keys = {
         column.name: pl.lit(given[column.name], pl.Int64 if column.kind == "number" else pl.Categorical)
@@ -156,12 +174,13 @@ def _row(given: dict[str, Any], columns: list[Column], declaration: Declaration,
         if column.name not in GRAINS
     }
     if grain == "period":
-        days = Span.of_period(given["period"])
+        days = run.calendar.periods.days(given["period"])
     elif grain and within_period(grain):
-        days, per_day = (
-            Span(day_of(given["date"]), day_of(given["date"])),
-            run.analyses.timeline.book.calendar.per_day(grain),
-        )
-        slot = given["date"] * per_day + (given.get("hour", 1) - 1) * (per_day // 24) + given.get("interval", 1) - 1
+        calendar, days = run.calendar, Span(day_of(given["date"]), day_of(given["date"]))
+        slots = calendar.slots(days, grain)
+        slot = slots.start + (given.get("hour", 1) - 1) * calendar.per_hour(grain) + given.get("interval", 1) - 1
+        if slot not in slots:
+            hours = calendar.clock.hours_in(given["date"])
+            raise misuse(f"{days} has no hour {given['hour']}", f"Write a whole number from 1 to {hours}.")
         keys[TIME] = pl.lit(slot, pl.Int32)
     return Domain(ONE_ROW.with_columns(**keys), tuple(map(str, declaration.dimensions)), grain), days

@@ -10,7 +10,7 @@ from functools import partial
 
 import attrs
 
-from inforce.calendar import Span, period_text
+from inforce.calendar import Cycle, Span
 from inforce.diagnostics import InforceError, misuse
 from inforce.plan.jobs import Job
 from inforce.review.diff.causes import causes
@@ -40,7 +40,7 @@ def measure_impact(
 ) -> Impact:
     if scenario == Scenario():
         raise misuse("there is no scenario to compare", "Add --with, --without, --assume, --set or --known-at.")
-    steps = steps_toward(book, scenario, span)
+    steps, cycle = steps_toward(book, scenario, span), book.calendar.periods
     data = open_data(steps[-1].analyses, given)
     stamps = stamps_of(data.inputs)
     plans, skipped = plan_steps(steps, data, span, only)
@@ -48,12 +48,12 @@ def measure_impact(
     values: dict[str, dict[tuple[str, str], list[Fraction]]] = defaultdict(
         lambda: defaultdict(lambda: [Fraction()] * len(steps))
     )
-    declared = _declarations(steps, plans)
+    declared = _declarations(steps, plans, cycle)
     periods, alike = jobs_by_period(steps, plans, data)
 
     def report(period: int, doing: str) -> None:
         if progress:
-            progress(f"{period_text(period)}: {doing}", period - span.periods[0], len(span.periods))
+            progress(f"{cycle.text(period)}: {doing}", period - cycle.number(span.first), len(cycle.numbers(span)))
 
     with period_runner(calculations, periods, cluster) as runner:
         for period_jobs in periods:
@@ -66,7 +66,7 @@ def measure_impact(
                     report(period_jobs.period, job.name)
                     declaration = steps[side].analyses.on(job.span.last).declarations[job.name]
                     with _naming_scenario(steps[side]):
-                        totals = totals_of(runner.frame(side, job), declaration, book.party)
+                        totals = totals_of(runner.frame(side, job), declaration, book.party, book.calendar)
                     for keys, value in totals.items():
                         for index in alike[side, job]:
                             values[job.name][keys][index] += value
@@ -93,10 +93,10 @@ def measure_impact(
     )
 
 
-def _declarations(steps: list[ScenarioStep], plans: list[list[Job]]) -> dict[str, Declaration]:
+def _declarations(steps: list[ScenarioStep], plans: list[list[Job]], periods: Cycle) -> dict[str, Declaration]:
     """Each output as the last period and step to have it declare it."""
     jobs = [(job, step.analyses) for step, own in zip(steps, plans, strict=True) for job in own]
-    jobs.sort(key=lambda pair: pair[0].span.period)
+    jobs.sort(key=lambda pair: periods.number(pair[0].span.last))
     return {job.name: analyses.on(job.span.last).declarations[job.name] for job, analyses in jobs}
 
 

@@ -10,7 +10,7 @@ import attrs
 
 from inforce.calendar import ONE_DAY, Span, spans_text, within_period
 from inforce.diagnostics import InforceError, refusal
-from inforce.plan.jobs import NOT_IN_FORCE, Job, choose_jobs
+from inforce.plan.jobs import NOT_IN_FORCE, Job, choose_jobs, part_of_a_period
 from inforce.review.impact.scenario_steps import ScenarioStep
 from inforce.rulebook.variables.analysis import Analyses
 from inforce.rulebook.variables.fingerprints import fingerprint_on
@@ -59,11 +59,12 @@ def plan_steps(
             for jobs, found in zip(plans, own, strict=True):
                 jobs.extend(found)
         elif "whole period" in str(refused[-1]):
-            skipped[name] = "it is per period, and these days are only part of one"
+            skipped[name] = part_of_a_period(data.book.calendar.periods, span)
     if not any(plans):
-        raise refusal(
-            "missing-table", f"no output can be settled for {span} from this data", hint="Try inforce settle."
-        )
+        periods, hint = data.book.calendar.periods, "Try inforce settle."
+        if not periods.is_calendar_month and part_of_a_period(periods, span) in skipped.values():
+            hint = f"Give --period {periods.argument(span)}."
+        raise refusal("missing-table", f"no output can be settled for {span} from this data", hint=hint)
     return plans, skipped
 
 
@@ -101,6 +102,6 @@ def jobs_by_period(
             key = job.name, job.span, fingerprint_on(step.analyses, job.name, job.span, data.inputs.by_name)
             if key not in first:
                 first[key] = side, job
-                periods[job.span.period][side].append(job)
+                periods[data.book.calendar.period_of(job.span)][side].append(job)
             alike[first[key]].append(side)
     return [PeriodJobs(period, tuple(map(tuple, periods[period]))) for period in sorted(periods)], alike

@@ -88,7 +88,7 @@ def fingerprint_on(analyses: Analyses, name: str, span: Span, supplied: Collecti
     if not looks_back and not any(map(takes_other_days, reached)):
         return fingerprint(own, name, supplied)
     # It can read other days, so the fingerprint must cover its dependencies in every earlier version too.
-    last = Span.of_period(span.period).last
+    last = analyses.timeline.book.calendar.whole_period(span).last
     earlier = [analyses.of(version) for version in analyses.timeline.versions if version.span.first <= last]
     names, count = {name}, 0
     while count < len(names):

@@ -12,7 +12,7 @@ from time import monotonic, sleep
 from typing import Any
 from uuid import uuid4
 
-from inforce.calendar import period_text
+from inforce.calendar import Cycle
 from inforce.diagnostics import InforceError, Place, counted, misuse, refusal
 
 # Seconds to wait for the scheduler to answer or a first worker to join, and for one to come back after all are lost.
@@ -22,7 +22,7 @@ _MUST_MATCH = ("inforce", "polars")
 
 
 @contextmanager
-def connected(address: str) -> Iterator[Workers]:
+def connected(address: str, periods: Cycle) -> Iterator[Workers]:
     try:
         import distributed
     except ImportError:
@@ -35,7 +35,7 @@ def connected(address: str) -> Iterator[Workers]:
     disabled, log.disabled = log.disabled, True
     try:
         _start(client, address)
-        yield Workers(client, Place(address))
+        yield Workers(client, Place(address), periods)
     finally:
         # This also cancels whatever is left.
         with suppress(OSError, AttributeError):
@@ -59,8 +59,8 @@ def _start(client: Any, address: str) -> None:
 class Workers:
     """The workers of a connected cluster, checked to have this process's versions of inforce and Polars."""
 
-    def __init__(self, client: Any, place: Place) -> None:
-        self._client, self._place = client, place
+    def __init__(self, client: Any, place: Place, periods: Cycle) -> None:
+        self._client, self._place, self._periods = client, place, periods
         self._versions = {package: version(package) for package in _MUST_MATCH}
         self._futures: dict[int, Any] = {}
         self._total = 0
@@ -79,7 +79,7 @@ class Workers:
             # A task, and not scattered data, so that the scheduler can make it again when a worker dies.
             shared = self._client.submit(bytes, setup, key=f"inforce-setup-{run}")
             for period, own in periods.items():
-                key = f"inforce-{period_text(period)}-{run}"
+                key = f"inforce-{self._periods.text(period)}-{run}"
                 self._futures[period] = self._client.submit(
                     _run_if_versions_match, self._versions, work, shared, own, key=key, priority=-period
                 )
@@ -97,7 +97,7 @@ class Workers:
                     self._wait_for_workers(PATIENCE_MIDWAY)
                     continue
                 except KilledWorker:
-                    message = f"every worker that took {period_text(period)} died"
+                    message = f"every worker that took {self._periods.text(period)} died"
                     raise refusal("limit", message, self._place, "Give the workers more memory.") from None
             del self._futures[period]
             return found

@@ -132,7 +132,8 @@ def _prepare_carried(
         with suppress(InforceError, RecursionError):
             plan = planner.plan(job.name, job.span)
             before = SideEffects.of(calculation)
-            reads = [read for read in calculation.to_check(plan) if read.span and read.span.period == period]
+            period_of = calculation.calendar.period_of
+            reads = [read for read in calculation.to_check(plan) if read.span and period_of(read.span) == period]
             calculation.find_gaps(reads)
             waiting = walk([plan.value, *(check.require for check in plan.checks)], is_whole_period_work)
             parts = dict.fromkeys(own for step in waiting for own in step.inputs if is_whole_period_work(own))
