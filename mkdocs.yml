@@ -17,6 +17,7 @@ nav:
       - reviewer.md
       - rule-format.md
       - formulas.md
+      - calendars.md
       - meaning.md
       - data.md
       - ieso-reports.md

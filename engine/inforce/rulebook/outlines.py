@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from inforce.calendar import LAST_DAY, Span, spans_text
+from inforce.calendar import LAST_DAY, Calendar, Span, spans_text
 from inforce.decimals import format_number
 from inforce.diagnostics import listing, refusal
 from inforce.rulebook.model import BASELINE, Amendment, Book, Definition, Provision, Rounding, WrittenChoices
@@ -186,6 +186,19 @@ def _written(written: WrittenRows) -> dict[str, Any]:
         "assumed": one_line(" ".join(written.assumed)),
         "rows": [{"cells": list(row.cells), "origin": row.origin} for row in written.rows],
     }
+
+
+def calendar_text(calendar: Calendar) -> str:
+    """Empty for days of 24 hours and calendar months."""
+    periods, sentences = calendar.periods, []
+    if zone := calendar.clock.zone:
+        sentences.append(f"Times are on the clock of {zone}, so a day has more or fewer hours when the clocks change.")
+    if not periods.is_calendar_month:
+        day = periods.start.day
+        first = {"day": "", "week": f" from {periods.start:%A}", "month": f" from day {day}"}
+        written = first.get(periods.length, f" from {day} {periods.start:%B}")
+        sentences.append(f"A billing period is a {periods.length}{written}, and is written as its first day.")
+    return " ".join(sentences)
 
 
 def origin_of(provision: Provision) -> list[str]:

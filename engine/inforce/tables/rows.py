@@ -104,7 +104,12 @@ def key_text(column: Column, value: Any) -> str:
 def time_text(slot: int, grain: str, calendar: Calendar) -> str:
     if grain == "period":
         return calendar.periods.text(slot)
-    return " ".join(text if name == "date" else f"{name} {text}" for name, text in calendar.parts(slot, grain).items())
+    parts, day = calendar.parts(slot, grain), calendar.day_at(slot, grain)
+    text = " ".join(text if name == "date" else f"{name} {text}" for name, text in parts.items())
+    if grain == "date" or calendar.clock.hours_in(day) == 24:
+        return text
+    start = calendar.start(day, int(parts["hour"]), int(parts.get("interval", 1)))
+    return f"{text} ({start.partition('T')[2]})"
 
 
 def keys_text(row: Mapping[str, Any], keys: Sequence[Column], grain: str | None, calendar: Calendar) -> str:

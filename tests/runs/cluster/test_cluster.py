@@ -10,6 +10,7 @@ from pathlib import Path
 
 import books
 import pytest
+from books import ENERGY, amendment, book, daily_meter, provision, rate, variable
 from distributed import Client, LocalCluster, WorkerPlugin
 from evaluating import frame, per, rulebook, tables
 from helpers import DEMO_DATA, inforce, write_files
@@ -250,3 +251,15 @@ def test_tables_in_the_rules_reach_the_workers(tmp_path, spread):
     assert run.totals["charge"] == 30 + 27
     assert "A guess." in books.refusal(rules.settle, data, "2027-01..2027-02", cluster=spread[1], strict=True)
     assert "covers only" in books.refusal(rules.settle, data, "2027-02..2027-03", cluster=spread[1])
+
+
+def test_weeks_on_a_local_clock(tmp_path, spread):
+    weekly = provision(
+        "bill", {"bill": variable("sum(charge, over = date)", ["site", "period"], output="amount")}, "s.2"
+    )
+    calendar = {"interval_minutes": "60", "zone": "Europe/London", "period": {"week": "sunday"}}
+    book(tmp_path, amendment("RISE", "2027-11-03", rate(3)), provisions=[ENERGY, weekly], calendar=calendar)
+    data = daily_meter(tmp_path, "2027-10-24", 21)
+    settled_alike(tmp_path, spread, data, "--period", "2027-10-24..2027-11-13", "--rulebook", tmp_path)
+    lines = (tmp_path / "spread" / "bill.csv").read_text().splitlines()[1:]
+    assert [line.split(",")[1:3] for line in lines] == [["2027-10-24", "7"], ["2027-10-31", "15"], ["2027-11-07", "21"]]

@@ -22,7 +22,7 @@ from inforce.publish.site.editions import Edition, Library
 from inforce.review.diff.diff import history_stages
 from inforce.review.diff.redline import Redline
 from inforce.rulebook.model import Amendment
-from inforce.rulebook.outlines import one_line, origin_of, parameter_outline, table_outline
+from inforce.rulebook.outlines import calendar_text, one_line, origin_of, parameter_outline, table_outline
 from inforce.rulebook.timeline.scenario import Scenario
 
 STYLES, SCRIPTS = ("assets/rules.css", "assets/site.css"), ("assets/versions.js", "assets/site.js")
@@ -52,7 +52,9 @@ def site_pages(library: Library) -> Iterator[Page]:
     yield from (_output_page(library, name) for name in library.output_paths)
     tables = _tables(library)
     contents = [(2, f"table-{name}", name) for name in tables]
-    yield attrs.evolve(_page(library, "tables", "Input tables", "tables", tables=tables), contents=contents)
+    calendar = calendar_text(library.editions[0].side.timeline.book.calendar)
+    page = _page(library, "tables", "Input tables", "tables", tables=tables, calendar=calendar)
+    yield attrs.evolve(page, contents=contents)
     remarks = {
         "sources": provenance.source_map(book),
         "assumed": provenance.assumed(book),
