@@ -8,7 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
-from inforce.calendar import Span, day_number, parse_span, period_text
+from inforce.calendar import Cycle, Span, day_number, parse_span
 
 ZONES = ["ON", *(f"Z{number:02d}" for number in range(1, 15))]
 
@@ -27,8 +27,8 @@ def generate(folder: Path, points: int, periods: str, suffix: str) -> None:
             "participant": [f"MP{number % owners:04d}" for number in range(points)],
         }
     )
-    for period in parse_span(periods).periods:
-        times, name = _times(Span.of_period(period)), period_text(period) + suffix
+    for period in Cycle().numbers(parse_span(periods)):
+        times, name = _times(Cycle().days(period)), Cycle().text(period) + suffix
         _write(_prices(times), folder / "prices" / name)
         _write(_meter(times, register.lazy()), folder / "meter" / name)
     register.drop("participant").write_csv(folder / "points.csv")

@@ -30,7 +30,9 @@ CYCLES = [
     ("day", ["2027-10-30", "2027-10-31", "2027-11-01", "2027-11-02"]),
 ]
 DAY = timedelta(days=1)
-HOURLY = {"meter": {"keys": ["hour", "site"], "columns": {"energy": {"unit": "MWh", "decimals": "3"}}}}
+HOURLY = {
+    "meter": {"keys": ["hour", "site"], "columns": {"energy": {"unit": "MWh", "decimals": "3", "absent": "zero"}}}
+}
 BY_CLOCK = {
     "charge": variable("rate * meter.energy * hour_of_day(hour)", ["site", "hour"], output="amount"),
     "power": variable("meter.energy / duration(hour) * rate", ["site", "interval"], "$/h", output="figure"),
@@ -164,7 +166,7 @@ def test_a_zone_that_moves_by_half_an_hour_is_refused(tmp_path):
 def periodic(folder, period, firsts):
     """1 MWh a day, at a rate that goes from 1 to 3 on the last day of the second period. Gives each period's bill."""
     days = [date.fromisoformat(first) for first in firsts]
-    window = "sum(bill, over = period, from = previous(period), to = period)"
+    window = "sum(bill, over = period, from = period - 1, to = period)"
     defines = {
         "bill": variable("sum(charge, over = date)", ["site", "period"], output="figure"),
         "hours": variable("duration(period)", unit="h", output="figure"),
@@ -175,8 +177,8 @@ def periodic(folder, period, firsts):
     months = {"month": 1, "quarter": 3, "year": 12}.get(next(iter(period)), 0)
     year, month = divmod(days[0].year * 12 + days[0].month - 1 - months, 12)
     tables = {
-        "meter": {"keys": ["date", "site"], "columns": {"energy": {"unit": "MWh", "decimals": "3"}}},
-        "position": {"keys": ["period", "site"], "columns": {"owed": {"unit": "$", "decimals": "2"}}},
+        "meter": {"keys": ["date", "site"], "columns": {"energy": {"unit": "MWh", "decimals": "3", "absent": "zero"}}},
+        "position": {"keys": ["period", "site"], "columns": {"owed": {"unit": "$", "decimals": "2", "absent": "zero"}}},
     }
     rules = book(
         folder,

@@ -13,8 +13,6 @@ from inforce.calendar.days import (
     merged,
     parse_day,
     parse_span,
-    period_of,
-    period_text,
     spans_text,
 )
 from inforce.calendar.grains import GRAINS, finest, is_finer, time_columns, within_period
@@ -37,8 +35,6 @@ __all__ = [
     "merged",
     "parse_day",
     "parse_span",
-    "period_of",
-    "period_text",
     "spans_text",
     "time_columns",
     "within_period",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from calendar import monthrange
 from collections.abc import Iterable
 from datetime import date, timedelta
 
@@ -30,29 +31,13 @@ class Span:
     def __contains__(self, day: date) -> bool:
         return self.first <= day <= self.last
 
-    @staticmethod
-    def of_period(period: int) -> Span:
-        return Span(_first_day(period), _first_day(period + 1) - ONE_DAY)
-
     @property
     def days(self) -> int:
         return (self.last - self.first).days + 1
 
-    @property
-    def period(self) -> int:
-        """The period of the last day, which is the only one for a span inside a period."""
-        return period_of(self.last)
-
-    @property
-    def periods(self) -> range:
-        return range(period_of(self.first), period_of(self.last) + 1)
-
     def overlap(self, other: Span) -> Span | None:
         first, last = max(self.first, other.first), min(self.last, other.last)
         return Span(first, last) if first <= last else None
-
-    def by_period(self) -> list[Span]:
-        return [part for period in self.periods if (part := self.overlap(Span.of_period(period)))]
 
 
 def day_number(day: date) -> int:
@@ -61,14 +46,6 @@ def day_number(day: date) -> int:
 
 def day_of(number: int) -> date:
     return _EPOCH + timedelta(days=number)
-
-
-def period_of(day: date) -> int:
-    return day.year * 12 + day.month - 1
-
-
-def period_text(period: int) -> str:
-    return f"{period // 12:04d}-{period % 12 + 1:02d}"
 
 
 def parse_day(text: str) -> date | None:
@@ -95,7 +72,7 @@ def parse_span(text: str) -> Span:
         if day := parse_day(end.strip()):
             ends.append(Span(day, day))
         elif day := parse_day(f"{end.strip()}-01"):
-            ends.append(Span.of_period(period_of(day)))
+            ends.append(Span(day, day.replace(day=monthrange(day.year, day.month)[1])))
         else:
             raise misuse(f"'{text}' is not a period", "Write a month (2012-10), a day (2012-10-03) or FIRST..LAST.")
     if ends[-1].last < ends[0].first:
@@ -115,7 +92,3 @@ def merged(spans: Iterable[Span]) -> list[Span]:
 
 def spans_text(spans: Iterable[Span]) -> str:
     return ", ".join(map(str, merged(spans)))
-
-
-def _first_day(period: int) -> date:
-    return date(period // 12, period % 12 + 1, 1)

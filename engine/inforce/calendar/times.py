@@ -56,6 +56,3 @@ class Calendar:
         """When an hour of a day, or an interval of it, starts on the clock, such as 2024-10-27T02:00+01:00."""
         minutes = (interval - 1) * 60 // self.intervals_per_hour
         return self.clock.local(self.clock.first_hour(day) + hour - 1, minutes).isoformat(timespec="minutes")
-
-    def per_day(self, grain: str) -> int:
-        return {"interval": 24 * self.intervals_per_hour, "hour": 24, "date": 1}[grain]

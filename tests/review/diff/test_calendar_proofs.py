@@ -19,8 +19,8 @@ def verdict(folder, calendar, per, old, new):
         calendar={"interval_minutes": "30", **calendar},
         parameters={"one": {"unit": "h", "value": "1"}},
     )
-    (stage,) = rules.diff("A").as_json()["stages"]
-    return stage["edits"][0]["fields"][0]["verdict"]
+    (edit,) = rules.diff("A").as_json()["edits"]
+    return edit["fields"][0]["verdict"]
 
 
 def only_if(condition):

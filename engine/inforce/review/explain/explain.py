@@ -115,6 +115,9 @@ def _complete_keys(
         if key not in by_name:
             raise misuse(f"{name} has no key '{key}'", suggestion(key, [column.heading for column in columns]))
         given[by_name[key].name] = _read(by_name[key], text, calendar)
+    day = given.get("date", day_number(span.first) if span.days == 1 else None)
+    if day is not None and "hour" in given and given["hour"] > (hours := calendar.clock.hours_in(day)):
+        raise misuse(f"{day_of(day)} has no hour {given['hour']}", f"Write a whole number from 1 to {hours}.")
     recorded, example, unlisted = None, {}, dict[str, InforceError]()
     if name in run.record["outputs"]:
         rows = whole = run.result(name)
@@ -179,8 +182,5 @@ def _row(given: dict[str, Any], columns: list[Column], declaration: Declaration,
         calendar, days = run.calendar, Span(day_of(given["date"]), day_of(given["date"]))
         slots = calendar.slots(days, grain)
         slot = slots.start + (given.get("hour", 1) - 1) * calendar.per_hour(grain) + given.get("interval", 1) - 1
-        if slot not in slots:
-            hours = calendar.clock.hours_in(given["date"])
-            raise misuse(f"{days} has no hour {given['hour']}", f"Write a whole number from 1 to {hours}.")
         keys[TIME] = pl.lit(slot, pl.Int32)
     return Domain(ONE_ROW.with_columns(**keys), tuple(map(str, declaration.dimensions)), grain), days

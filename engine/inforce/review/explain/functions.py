@@ -119,7 +119,10 @@ class FunctionExplainer:
         group.sort(key=lambda member: -abs(member.values[0] or 0))
         children = [*self.explainer.formula(whole, parts, row)[1], *self.explainer.formula(weight, parts, row)[1]]
         for member in group[: self.shown]:
-            texts = (value_text(own, parts[fact].kind) for fact, own in zip(facts, member.values[1:], strict=True))
+            texts = (
+                value_text(own, parts[fact].kind, periods=self.source.calendar.periods)
+                for fact, own in zip(facts, member.values[1:], strict=True)
+            )
             note = ", ".join(f"{to_text(fact)} = {readable(text)}" for fact, text in zip(facts, texts, strict=True))
             children.append(
                 Explanation("term", "", self._keys(function, member), value_text(member.values[0], "number"), note=note)
@@ -159,7 +162,7 @@ class FunctionExplainer:
         children = children or [
             child for own in node.listed("where") for child in self.explainer.formula(own, parts, row)[1]
         ]
-        value = value_text(member.values[0], member.terms.value.kind)
+        value = value_text(member.values[0], member.terms.value.kind, periods=self.source.calendar.periods)
         return Explanation(
             "term", "", self._keys(function, member), value, substituted=substituted, children=tuple(children)
         )
@@ -167,7 +170,10 @@ class FunctionExplainer:
     def _keys(self, function: Function, member: _TermRow) -> str:
         rows = member.terms.rows
         return self.explainer.keys(
-            member.row, sorted(function.over), rows.grain if function.per else None, rows.span.period
+            member.row,
+            sorted(function.over),
+            rows.grain if function.per else None,
+            self.source.calendar.period_of(rows.span),
         )
 
 

@@ -61,7 +61,7 @@ class VariableExplainer:
         declared = planned.analysis.declarations[name]
         places = places_of(declared.rounding.step if declared.rounding else None)
         value = value_text(self.values([planned], row)[0], "number", places)
-        keys = self.keys(row, declared.dimensions, declared.grain, planned.span.period)
+        keys = self.keys(row, declared.dimensions, declared.grain, self.source.calendar.period_of(planned.span))
         explanation = Explanation("variable", name, keys, value, shown_unit(declared.unit))
         if isinstance(planned, Given):
             note = "stated" if planned.stated else "supplied, not worked out"
@@ -128,13 +128,16 @@ class VariableExplainer:
             own for own in dict.fromkeys([*_leaves(tree), *(n.arguments[0] for n in _if_calls(tree))]) if own in parts
         ]
         values = dict(zip(nodes, self.values([parts[node] for node in nodes], row), strict=True))
-        texts = {leaf: operand_text(values[leaf], parts[leaf].kind) for leaf in _leaves(tree) if leaf in values}
+        periods = self.source.calendar.periods
+        texts = {
+            leaf: operand_text(values[leaf], parts[leaf].kind, periods) for leaf in _leaves(tree) if leaf in values
+        }
         needed = [leaf for leaf in dict.fromkeys(_leaves(tree, values)) if values.get(leaf) is not None]
         found = [child for leaf in needed for child in self._leaf(leaf, values[leaf], parts, row)]
         return to_text(tree, texts.get), list({(child.name, child.keys): child for child in found}.values())
 
     def _leaf(self, node: Node, value: Any, parts: Parts, row: Domain) -> Iterator[Explanation]:
-        planned, text = parts[node], value_text(value, parts[node].kind)
+        planned, text = parts[node], value_text(value, parts[node].kind, periods=self.source.calendar.periods)
         if isinstance(planned, Function):
             yield FunctionExplainer(self).function(planned, value, text, row)
         elif isinstance(node, Call) and node.label == "marginal":
@@ -187,7 +190,9 @@ class VariableExplainer:
             case Column():
                 table, span = planned.read.table, planned.read.span
                 unit = shown_unit(table.column(planned.name).unit) if planned.name else ""
-                keys = self.keys(row, table.dimensions, table.grain, span.period if span else 0)
+                keys = self.keys(
+                    row, table.dimensions, table.grain, self.source.calendar.period_of(span) if span else 0
+                )
                 yield self._with_file_and_line(
                     Explanation("input", name if planned.name else f"listed({name})", keys, text, unit), planned, row
                 )
@@ -197,7 +202,7 @@ class VariableExplainer:
         table, at = self.source.read(column.read), row.frame.row(0, named=True)
         slot = self._slot(row, table.grain) if TIME in table.keys else None
         # The rows nearby show whether one line of the file was spread over several of them.
-        reach = self.source.calendar.per_day("interval")
+        reach = 25 * self.source.calendar.intervals_per_hour
         nearby = (
             table.frame if slot is None else table.frame.filter(pl.col(TIME).is_between(slot - reach, slot + reach))
         )
