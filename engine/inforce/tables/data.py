@@ -18,6 +18,7 @@ from inforce.rulebook.vocabulary import Table, Vocabulary
 from inforce.tables.checks import integrity
 from inforce.tables.checks.gaps import can_have_gaps, gaps
 from inforce.tables.checks.hourly_files import unspread_columns
+from inforce.tables.checks.spans import spans_follow_one_another
 from inforce.tables.data_folder import Inputs
 from inforce.tables.findings import Findings
 from inforce.tables.formats.headings import NoHeadings
@@ -143,7 +144,8 @@ class Data:
         if table not in self._parsers:
             inputs = written_inputs(table) if table.written else self.inputs.by_name.get(table.name, [])
             conventions = Conventions(decimal="point") if table.written else self.inputs.conventions
-            implied = {heading: text for heading, text in self.implied.items() if heading in table.headings}
+            plain = attrs.evolve(table, time=None)
+            implied = {heading: text for heading, text in self.implied.items() if heading in plain.headings}
             parsers, faults, other_sheets = list[SheetParser](), list[Diagnostic](), list[Diagnostic]()
             for input in inputs:
                 try:
@@ -173,7 +175,7 @@ class Data:
         if not parsers:
             return _no_rows(layout)
         for parser in parsers:
-            for finding in unspread_columns(table, parser.sheet, parser.columns, self.book, self.vocabulary):
+            for finding in unspread_columns(table, parser.sheet, parser.grain, self.book, self.vocabulary):
                 (findings.errors if finding.severity == "error" else findings.warnings).append(finding)
         try:
             rows = stacked([parser.parse(period, findings) for parser in parsers])
@@ -191,6 +193,9 @@ class Data:
         else:
             integrity.keys_are_not_repeated(rows.frame, layout, findings)
         integrity.ranges_run_forward(rows.frame, table, findings)
+        for key in table.keys:
+            if key.span and key.listed_in == table.name:
+                spans_follow_one_another(rows.frame, table, key.span, findings)
         if not rows.frame.is_empty():
             try:
                 self._check_references(rows, layout, findings)

@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 import polars as pl
 
-from inforce.calendar import Calendar, day_of, time_columns
+from inforce.calendar import Calendar, day_of
 from inforce.decimals import format_number
 from inforce.rulebook.vocabulary import Column, Table
 
@@ -27,10 +27,6 @@ class Layout:
     calendar: Calendar
     # The columns whose hourly values are divided among the intervals.
     spread: frozenset[str]
-
-    @property
-    def times(self) -> list[Column]:
-        return [Column(name, name, name) for name in time_columns(self.table.grain)]
 
     def stored_name(self, column: Column) -> str:
         return f"{self.table.name}.{column.name}" if column in self.table.columns else column.name
@@ -108,7 +104,12 @@ def key_text(column: Column, value: Any) -> str:
 def time_text(slot: int, grain: str, calendar: Calendar) -> str:
     if grain == "period":
         return calendar.periods.text(slot)
-    return " ".join(text if name == "date" else f"{name} {text}" for name, text in calendar.parts(slot, grain).items())
+    parts, day = calendar.parts(slot, grain), calendar.day_at(slot, grain)
+    text = " ".join(text if name == "date" else f"{name} {text}" for name, text in parts.items())
+    if grain == "date" or calendar.clock.hours_in(day) == 24:
+        return text
+    start = calendar.start(day, int(parts["hour"]), int(parts.get("interval", 1)))
+    return f"{text} ({start.partition('T')[2]})"
 
 
 def keys_text(row: Mapping[str, Any], keys: Sequence[Column], grain: str | None, calendar: Calendar) -> str:
