@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from laws.generator import generate
+from laws.seeds import generate
 
 if len(sys.argv) != 3 or not sys.argv[1].isdigit():
     sys.exit(__doc__)

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
-from laws.times import GRAINS, Calendar, finest
+from laws.times import GRAINS, Bill, Calendar, day_of, finest
 
 from inforce.formula import tree
 from inforce.formula.parser import parse
 
-ORDERED = ("running_total", "increment", "apportion")
+ORDERED = ("running_total", "increment", "apportion", "rank")
+# The reference knows spans by these names: one of the calendar, and one whose register gives each a shop.
+SEASON, BILL, OWNER = "season", "bill", "shop"
+TIMES = (*GRAINS, SEASON, BILL)
 
 
 @dataclass(eq=False)
@@ -33,11 +36,24 @@ class Node:
     @property
     def over(self):
         """The dimensions that a function runs over."""
-        return [item.label for item in self.listed("over") if item.label not in GRAINS]
+        return [item.label for item in self.listed("over") if item.label not in TIMES]
 
     @property
     def over_time(self):
-        return finest(item.label for item in self.listed("over") if item.label in GRAINS)
+        return finest(item.label for item in self.listed("over") if item.label in TIMES)
+
+    @property
+    def has_window(self):
+        return "from" in self.options or "last" in self.options
+
+    def outer_parts(self):
+        """What a function works out at its own row, and not at a term's."""
+        found, waiting = self.listed("from") + self.listed("to"), self.children
+        while waiting:
+            node = waiting.pop()
+            found += node.arguments if node.label == "outer" else []
+            waiting += [] if "over" in node.options else node.children
+        return found
 
     def walk(self):
         yield self
@@ -59,13 +75,20 @@ def parsed(text):
 
 def split(keys):
     """Keys as dimensions and a grain."""
-    return [key for key in keys if key not in GRAINS], finest(key for key in keys if key in GRAINS)
+    return [key for key in keys if key not in (*GRAINS, SEASON)], finest(
+        key for key in keys if key in (*GRAINS, SEASON)
+    )
+
+
+def split_per(per):
+    """A variable's dimensions and grain. A bill is both, and brings its owner."""
+    return (list(dict.fromkeys([OWNER, *per])), BILL) if BILL in per else split(per)
 
 
 class Variable:
     def __init__(self, definitions, format):
         self.fields = next(own for own in definitions if "per" in own)
-        self.dimensions, self.grain = split(self.fields["per"])
+        self.dimensions, self.grain = split_per(self.fields["per"])
         # A case is (condition, formula). The condition is None for a lone formula and for `otherwise`.
         self.cases = [
             (None if own.get("when", "otherwise") == "otherwise" else parsed(own["when"]), parsed(own["formula"]))
@@ -79,6 +102,8 @@ class Variable:
             (own.get("parameters_at", old_pin), own.get("keys")) for own in definitions if "formula" in own
         }
         self.keys_found = format == 1 or keys == "found"
+        self.stated_in = self.fields.get("stated_in", "").partition(".")[0]
+        self.is_carried = bool(self.stated_in) or "opens_at" in self.fields
         self.is_amount = self.fields.get("output") == "amount"
         unit = str(self.fields["unit"])
         self.is_quantity = self.is_amount or (unit not in ("1", "condition") and "/" not in unit.removesuffix("/h"))
@@ -117,9 +142,12 @@ class Table:
             found |= {(book.family(name), id) for name, id in ids.items()}
             for name, column in self.columns.items():
                 cells[name] = Fraction(row[name]) if "unit" in column else row[name]
+                if column.get("type") == "date":
+                    cells[name] = day_of(row[name])
                 if "dimension" in column:
                     found.add((book.family(column["dimension"]), row[name]))
             self.periods.add(period)
+        self.times = {time for time, *_ in self.rows}
 
 
 class Book:
@@ -136,6 +164,11 @@ class Book:
             column = {"unit": "1", "absent": "zero" if self.declared[name].is_amount else "error"}
             tables[name] = {"keys": self.declared[name].fields["per"], "columns": {"value": column}}
         self.tables = {name: Table(self, fields, data.get(name, [])) for name, fields in tables.items()}
+        self.start = day_of(manifest["start"])
+        if fields := self.dimensions.get(BILL):
+            columns = [fields["span"][name] for name in ("owner", "first", "last")]
+            rows = self.tables[fields["listed_in"]].rows.items()
+            self.calendar.bills[BILL] = [Bill(id, *(cells[name] for name in columns)) for (_, id), cells in rows]
 
     def _on(self, day):
         text = self.calendar.cells(day)["date"]
@@ -166,16 +199,23 @@ class Book:
     def _shape(self, node, grain):
         """The dimensions and the time that a node varies by, inside a formula worked out for `grain`."""
         if node.kind == "Call" and node.label == "duration":
-            return frozenset(), "period" if node.arguments[0].label == "period" else None
+            name = node.arguments[0].label
+            if name in ("interval", "hour") or (name == "date" and not self.calendar.zone):
+                return frozenset(), None
+        if node.kind == "Call" and node.label == "add_days":
+            return self.shape(node.arguments[0], grain)
         shapes = [self.shape(child, node.over_time or grain) for child in node.children]
         if node.kind == "Reference":
             if source := self.source(node):
                 shapes.append((set(source.dimensions) - node.options.keys(), source.grain))
-            elif node.label in self.dimensions or node.label in GRAINS:
+            elif node.label in self.dimensions or node.label in TIMES:
                 shapes.append(split([node.label]))
         dimensions = frozenset(name for names, _ in shapes for name in names)
-        if node.label not in ORDERED:
-            dimensions -= set(node.over)
+        if node.label == "rank":
+            return dimensions | set(node.over), node.over_time or finest(own for _, own in shapes)
+        if node.label not in ORDERED and "over" in node.options:
+            dimensions -= {*node.over, node.over_time}
+            dimensions = dimensions.union(*(self.shape(part, grain)[0] for part in node.outer_parts()))
         return dimensions, grain if node.over_time else finest(own for _, own in shapes)
 
     def varies(self, node, grain):

@@ -12,8 +12,9 @@ from pathlib import Path
 import polars as pl
 import pytest
 import yaml
-from laws.book import split
+from laws.book import split, split_per
 from laws.reference import Reference
+from laws.times import Calendar, as_date
 from laws.values import missing
 
 from inforce import InforceError, Rulebook
@@ -22,12 +23,18 @@ TIME_COLUMNS = {"period": ["period"], "date": ["date"], "hour": ["date", "hour"]
 TIME_COLUMNS["interval"] = ["date", "hour", "interval"]
 # A refusal with any other code says that the rulebook or a table is malformed, which no generated one is.
 VALUE_CODES = {"missing-data", "division-by-zero", "no-rows", "no-opening", "gap", "overlap", "data"}
+# Seeds from here up give rulebooks with other calendars, dates, windows and spans.
+DATED = 100_000
 
 
-def seeds(count):
-    """Runs a test on the first few seeds, or on those in LAW_SEEDS: `17`, or `0..3000`."""
-    first, _, last = os.environ.get("LAW_SEEDS", f"0..{count - 1}").partition("..")
-    return pytest.mark.parametrize("seed", range(int(first), int(last or first) + 1))
+def sample(count, dated=0):
+    return [*range(count), *range(DATED, DATED + dated)]
+
+
+def seeds(count, dated=0):
+    """Runs a test on the first few seeds of each kind, or on those in LAW_SEEDS: `17`, or `100000..103000`."""
+    first, _, last = os.environ.get("LAW_SEEDS", "").partition("..")
+    return pytest.mark.parametrize("seed", range(int(first), int(last or first) + 1) if first else sample(count, dated))
 
 
 def nonzero(rows):
@@ -45,6 +52,18 @@ class Case:
     names: list = field(default_factory=list)
     seed: int | None = None
     features: set = field(default_factory=set)
+    # Two periods in a row for which there is data, each as a span to settle.
+    periods: tuple = ("2024-02", "2024-03")
+
+    @property
+    def both_periods(self):
+        return f"{self.periods[0].split('..')[0]}..{self.periods[1].split('..')[-1]}"
+
+    def days(self, span):
+        calendar, ends = Calendar(self.manifest["calendar"]), span.split("..")
+        return [
+            str(as_date(day)) for day in calendar.between(calendar.parse(ends[0]), calendar.parse(ends[-1]), "date")
+        ]
 
     def copy(self):
         return copy.deepcopy(self)
@@ -88,13 +107,16 @@ class Case:
     def rows(self, run, name):
         """A result of the engine's, keyed as the reference keys its own."""
         book = Reference(self.manifest, [], [], {}).book
-        dimensions, grain = split(self.definition(name)["per"])
+        dimensions, grain = split_per(self.definition(name)["per"])
         frame = run.results[name]
         rows = {
             (book.calendar.of_row(row, grain), *(book.id(key, row[key]) for key in dimensions)): Fraction(row["value"])
             for row in frame.iter_rows(named=True)
         }
         assert len(rows) == frame.height, f"{name} lists a key twice"
+        if book.calendar.zone and grain in ("hour", "interval"):
+            starts = [book.calendar.clock(time).isoformat(timespec="minutes") for time, *_ in rows]
+            assert frame["start"].to_list() == starts
         return rows
 
     def results(self, names, span=None):

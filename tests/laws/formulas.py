@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from laws.times import GRAINS
+from laws.book import TIMES
 
 IDS = {
     "shop": ["A", "B", "C", "D"],
@@ -14,6 +14,7 @@ IDS = {
 # Columns that hold ids, by the dimension that they can look up.
 ID_COLUMNS = {"shop": [("shops.parent", "shop")], "town": [("shops.town", "shop")], "kind": [("shops.kind", "shop")]}
 CONSTANTS = ["0", "1", "2", "3", "10", "0.5", "7.25"]
+STEPS = {"period": [1, 1, 2], "date": [1, 2, 9], "hour": [1, 3, 30], "interval": [1, 3, 30]}
 # The data starts this many periods before the first that is settled.
 REACH = 3
 
@@ -37,13 +38,15 @@ class Scope(NamedTuple):
     dimensions: tuple
     grain: str | None
     back: int = 0
+    # Whether it is in a formula per bill.
+    in_bill: bool = False
 
     def plus(self, dimensions):
         return self._replace(dimensions=tuple(dict.fromkeys([*self.dimensions, *dimensions])))
 
 
 def rank(grain):
-    return (*GRAINS, None).index(grain)
+    return (*TIMES, None).index(grain)
 
 
 class Writer:
@@ -61,10 +64,29 @@ class Writer:
     def pick(self, items):
         return self.random.choice(list(items))
 
+    def ways(self):
+        return {self.arithmetic: 8, self.quotient: 2, self.choice: 3, self.aggregate: 7, self.ordered: 2, self.leaf: 1}
+
+    def can_read(self, source, scope):
+        return source.holds or source.grain == scope.grain
+
+    def can_step_back(self, source, scope):
+        return True
+
+    def shorter(self, scope):
+        return [grain for grain in self.grains if scope.grain and rank(grain) < rank(scope.grain)]
+
+    def free(self, scope, over):
+        return over
+
+    def inside(self, scope):
+        """The scope of the terms of a function over a shorter time."""
+        return scope
+
     def number(self, scope, depth):
         if depth <= 0:
             return self.leaf(scope)
-        ways = {self.arithmetic: 8, self.quotient: 2, self.choice: 3, self.aggregate: 7, self.ordered: 2, self.leaf: 1}
+        ways = self.ways()
         text = self.random.choices(list(ways), list(ways.values()))[0](scope, depth - 1) or self.leaf(scope)
         self.parts.append((text, scope))
         return text
@@ -72,19 +94,23 @@ class Writer:
     def leaf(self, scope, depth=0):
         if self.chance(0.75) and (text := self.reference(scope)):
             return text
+        return self.pick(self.plain(scope))
+
+    def plain(self, scope):
         plain = [self.pick(CONSTANTS), self.pick(CONSTANTS), "rate", "rate", "fee"]
         plain += ["(tier * 2)"] * ("tier" in scope.dimensions)
         parts = {"hour": "hour_of_day(hour)", "date": "day_of_week(date)", "period": "month_of_year(period)"}
         plain += [parts[scope.grain]] if scope.grain in parts else []
         plain += [f"(duration({scope.grain}) / duration(period))"] * (scope.grain == "date")
-        return self.pick(plain)
+        return plain
 
     def reference(self, scope, conditions=False):
         sources = [
             source
             for source in self.columns + self.variables * 4
             if (source.unit == "condition") == conditions
-            and (rank(source.grain) >= rank(scope.grain) if source.holds else source.grain == scope.grain)
+            and rank(source.grain) >= rank(scope.grain)
+            and self.can_read(source, scope)
             and source.reach + scope.back <= REACH
         ]
         if not sources:
@@ -98,8 +124,9 @@ class Writer:
         ]
         source = self.random.choices(sources, weights)[0]
         text, back = self.looked_up(source, scope), source.reach + scope.back
-        if source.grain and back < REACH and self.chance(0.15 if rank(source.grain) >= rank("date") else 0.4):
-            steps = self.pick({"period": [1, 1, 2], "date": [1, 2, 9]}.get(source.grain, [1, 3, 30]))
+        may = source.grain and back < REACH and self.can_step_back(source, scope)
+        if may and self.chance(0.15 if source.grain in ("date", "period") else 0.4):
+            steps = self.pick(STEPS.get(source.grain, [1]))
             steps = min(steps, REACH - back) if source.grain == "period" else steps
             text, back = f"previous({text}, {steps})", back + (steps if source.grain == "period" else 1)
             self.features.add(f"previous {source.grain}")
@@ -187,8 +214,8 @@ class Writer:
         over = self.random.sample(self.dimensions, min(self.pick([0, 1, 1, 1, 2]), len(self.dimensions)))
         if self.chance(0.8):
             over = [name for name in over if name not in scope.dimensions]
-        inner, times, options = scope.plus(over), [], ""
-        shorter = [grain for grain in self.grains if scope.grain and rank(grain) < rank(scope.grain)]
+        over = self.free(scope, over)
+        inner, times, options, shorter = scope.plus(over), [], "", self.shorter(scope)
         if scope.grain == "period" and scope.back < REACH and self.chance(0.35):
             first = self.random.randint(1, min(2, REACH - scope.back))
             times = [self.pick(["period", "period", "date"])]
@@ -196,7 +223,7 @@ class Writer:
             options = f", from = period - {first}, to = {self.pick(['period', 'period', 'period - 1'])}"
         elif shorter and (not over or self.chance(0.5)):
             times = [self.pick(shorter)]
-            inner = inner._replace(grain=times[0])
+            inner = self.inside(inner)._replace(grain=times[0])
         anchor = self.anchor(inner, over)
         if not (over or times) or not anchor or len(inner.dimensions) > 3:
             return None
@@ -223,6 +250,7 @@ class Writer:
 
     def ordered(self, scope, depth, whole=False):
         over = self.random.sample(scope.dimensions, min(self.pick([1, 1, 2]), len(scope.dimensions)))
+        over = self.free(scope, over)
         if not over or not (anchor := self.anchor(scope, over)):
             return None
         name = self.pick(["running_total", "increment", "apportion"])

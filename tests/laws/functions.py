@@ -2,10 +2,11 @@
 
 import math
 from fractions import Fraction
-from functools import cmp_to_key
-from itertools import groupby
 
-from laws.values import EMPTY, MISSING, NOTHING, ZERO, choose, missing, strict
+from laws import dates
+from laws.terms import in_order, kept
+from laws.times import as_date
+from laws.values import EMPTY, MISSING, NOTHING, ZERO, choose, missing, opening, strict
 
 
 def plain(function):
@@ -16,8 +17,13 @@ def calendar_part(name):
     return lambda reference, node, at: plain(strict(getattr(reference.book.calendar, name)))(reference, node, at)
 
 
-def duration(reference, node, at):
-    return reference.book.calendar.duration(node.arguments[0].label, at.time)
+def of_time(name):
+    """A function of the time that its argument names, such as `period` or a span."""
+    return lambda reference, node, at: getattr(reference.calendar, name)(reference.time_of(node.arguments[0].label, at))
+
+
+def date_part(name):
+    return plain(strict(lambda day: getattr(as_date(day), name)))
 
 
 def listed(reference, node, at):
@@ -26,8 +32,11 @@ def listed(reference, node, at):
 
 def previous(reference, node, at):
     target = node.arguments[0]
-    time = reference.book.calendar.containing(at.time, reference.book.source(target).grain)
-    return reference.read(target, at, time.shifted(-reference.steps(node)))
+    source = reference.book.source(target)
+    time = reference.calendar.before(reference.time_of(source.grain, at), reference.steps(node))
+    if time is None:
+        return opening(source)
+    return reference.read(target, reference.placed(at, time), time)
 
 
 def terms(reference, node, at, combine):
@@ -35,8 +44,11 @@ def terms(reference, node, at, combine):
     places, found = reference.places(node, at), []
     if places is None:
         return [MISSING]
-    for place in places:
-        where = reference.value(node.options["where"], place) if "where" in node.options else True
+    if "last" in node.options or "top" in node.options:
+        taken = kept(reference, node, at, [place._replace(outer=at) for place in places])
+        return [MISSING] if taken is None else [combine(True, term) for term in taken]
+    for place in (own._replace(outer=at) for own in places):
+        where = reference.where(node, place)
         term = reference.value(node.arguments[0], place)
         if missing(where) and term != 0:
             reference.note_grouping(node.options["where"], place)
@@ -100,14 +112,18 @@ def ranked(reference, node, places, remainders=None):
     }
     if any(missing(*own) for own in keys.values()):
         return None
+    return in_order([item.label for item in order], keys)
 
-    def compare(one, other):
-        for item, left, right in zip(order, keys[one], keys[other], strict=True):
-            if left != right:
-                return 1 if (left > right) == (item.label == "ascending") else -1
-        return 0
 
-    return [list(group) for _, group in groupby(sorted(places, key=cmp_to_key(compare)), keys.get)]
+def rank(reference, node, at):
+    group = at.only(dict(at.keys).keys() - set(node.over))
+    if node.over_time:
+        group = group._replace(time=reference.time_of(node.options["within"].label, at))
+    rivals, own = reference.rivals(node, group), reference.value(node.arguments[0], at)
+    if reference.where(node, at) is not True or missing(*rivals):
+        return MISSING
+    descending = node.arguments[0].label == "descending"
+    return Fraction(1 + sum(other > own if descending else other < own for other in rivals))
 
 
 def running(step, elsewhere):
@@ -186,7 +202,17 @@ FUNCTIONS = {
     # The function that takes an order reads its direction.
     "ascending": plain(lambda value: value),
     "descending": plain(lambda value: value),
-    "duration": duration,
+    "rank": rank,
+    "outer": lambda reference, node, at: reference.value(node.arguments[0], at.outer),
+    "duration": of_time("duration"),
+    "first_day": of_time("first_day"),
+    "last_day": of_time("last_day"),
+    "year": date_part("year"),
+    "month": date_part("month"),
+    "day_of_month": date_part("day"),
+    "add_months": plain(strict(dates.add_months)),
+    "whole_years": plain(strict(dates.whole_years)),
+    "add_days": dates.add_days,
     "hour_of_day": calendar_part("hour_of_day"),
     "day_of_week": calendar_part("day_of_week"),
     "month_of_year": calendar_part("month_of_year"),

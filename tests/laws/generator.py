@@ -2,6 +2,7 @@
 
 from random import Random
 
+from laws.book import BILL, SEASON
 from laws.cases import Case
 from laws.formulas import IDS, Scope, Source, Writer, rank
 from laws.times import Calendar
@@ -16,18 +17,8 @@ ROUNDINGS = [{"ties": "away-from-zero"}, {"ties": "to-even"}, {"direction": "up"
 DATES = ["2023-12-15", "2024-01-01", "2024-01-20", "2024-02-01", "2024-02-02", "2024-02-15", "2024-02-29", "2024-03-10"]
 
 
-def generate(seed, format=None, pins=True):
-    return Generator(seed, format, pins).case
-
-
-def suitable(seed, choose, **options):
-    """The first generator from this seed in which `choose` finds something to test, and what it found."""
-    for attempt in range(200):
-        generator = Generator(seed + attempt * 1_000_003, **options)
-        # The search is slow on intervals, which the comparison with the reference covers.
-        if "interval" not in generator.grains and (found := choose(generator)):
-            return generator, found
-    raise AssertionError("no generated rulebook suits this test")
+def is_carried(fields):
+    return "stated_in" in fields or "opens_at" in fields
 
 
 def provision(id, defines):
@@ -47,13 +38,15 @@ def manifest(format, **fields):
 class Generator:
     """A `format` fixes the rulebook's. Without `pins` no variable has `parameters_at`."""
 
+    register_share, carried_share = 0.5, 0.12
+
     def __init__(self, seed, format=None, pins=True):
-        self.random = random = Random(seed)
+        self.seed, self.random = seed, (random := Random(seed))
         self.chance, self.pick = lambda share: random.random() < share, random.choice
         drawn = self.pick([1, 2, 2])
-        self.format, self.pins, self.calendar = format or drawn, pins, Calendar(CALENDAR)
+        self.format, self.pins = format or drawn, pins
         self.features = {f"format {self.format}"}
-        self.grains = ["period", "date", *random.choices([[], ["hour"], ["hour", "interval"]], [84, 10, 6])[0]]
+        self.choose_calendar()
         others = random.sample(["town", "town", "owner", "kind", "tier"], self.pick([0, 1, 1, 2, 3]))
         self.dimensions = list(dict.fromkeys(["shop", *others]))[: 3 if len(self.grains) == 2 else 1]
         self.ids = {name: ids[: random.randint(2, len(ids))] for name, ids in IDS.items()}
@@ -61,25 +54,39 @@ class Generator:
         self.cells = CELLS + WIDE_CELLS * self.chance(0.1)
         self.tables, self.data, self.columns, self.provisions, self.amendments = {}, {}, [], [], []
         self.scopes, self.names = {}, []
+        self.parameters = {"rate": ("1", "2"), "fee": ("1", "0.25"), "megawatt": ("MW", "1")}
         dimensions = self.add_dimensions()
         self.add_tables()
-        self.writer = Writer(random, self.dimensions, self.found, self.grains, self.columns, self.features)
+        self.writer = self.new_writer()
         count = random.randint(2, 5 if len(self.grains) == 2 else 3)
         for index in range(count):
             self.add_variable(f"v{index}", last=index == count - 1)
-        for index, day in enumerate(sorted(random.sample(DATES, self.pick([0, 1, 1, 2])))):
+        for index, day in enumerate(sorted(random.sample(self.dates, self.pick([0, 1, 1, 2])))):
             self.add_amendment(f"A{index}", day)
-        values = {"rate": ("1", "2"), "fee": ("1", "0.25"), "megawatt": ("MW", "1")}
-        parameters = {name: {"unit": unit, "value": value} for name, (unit, value) in values.items()}
+        parameters = {name: {"unit": unit, "value": value} for name, (unit, value) in self.parameters.items()}
         fields = manifest(self.format, dimensions=dimensions, tables=self.tables, parameters=parameters)
-        span = self.pick(["2024-02", "2024-02", "2024-03", "2024-02..2024-03" if len(self.grains) == 2 else "2024-02"])
-        self.case = Case(fields, self.provisions, self.amendments, self.data, span, self.names, seed, self.features)
+        fields |= {"start": self.start, "calendar": self.calendar_fields}
+        self.case = Case(fields, self.provisions, self.amendments, self.data, "", self.names, seed, self.features)
+        self.case.periods = self.settled
+        self.case.span = self.choose_span()
+
+    def choose_calendar(self):
+        self.calendar_fields, self.calendar, self.start = CALENDAR, Calendar(CALENDAR), "2022-01-01"
+        # The periods that have data, the two that may be settled, and the days on which an amendment may start.
+        self.periods, self.settled, self.dates = PERIODS, PERIODS[-2:], DATES
+        self.grains = ["period", "date", *self.random.choices([[], ["hour"], ["hour", "interval"]], [84, 10, 6])[0]]
+
+    def choose_span(self):
+        return self.pick(["2024-02", "2024-02", "2024-03", "2024-02..2024-03" if len(self.grains) == 2 else "2024-02"])
+
+    def new_writer(self):
+        return Writer(self.random, self.dimensions, self.found, self.grains, self.columns, self.features)
 
     def add_dimensions(self):
         dimensions = {"shop": {}, "owner": {"same_as": "shop"}, "town": {}, "kind": {"choices": IDS["kind"]}}
         dimensions["tier"], self.found = {"unit": "1", "decimals": 1}, {"tier"}
         for name in ("shop", "town"):
-            if self.chance(0.5):
+            if self.chance(self.register_share):
                 dimensions[name] = {"listed_in": f"{name}s"}
             else:
                 self.found |= {name, "owner"} if name == "shop" else {name}
@@ -102,8 +109,10 @@ class Generator:
         shapes += [(self.dimensions, "period")] * (len(self.dimensions) == 3)
         for index, (dimensions, grain) in enumerate(shapes):
             fields = self.pick([{}] * 6 + [{"optional": True}, {"sparse": True}]) if grain else {}
-            empty = self.pick(PERIODS) if self.chance(0.5 if fields else 0.04) else None
-            rows = [row for row in self.rows(dimensions, grain, "n") if not empty or empty not in str(row)]
+            empty = self.period(self.pick(self.periods)) if self.chance(0.5 if fields else 0.04) else None
+            rows = self.rows(dimensions, grain, "n")
+            if empty and grain:
+                rows = [row for row in rows if self.period(row.get("date") or row["period"]) != empty]
             self.add_table(f"t{index}", dimensions, grain, {"n": ZERO}, rows, **fields)
             self.columns.append(Source(f"t{index}.n", tuple(dimensions), grain))
         for index, (dimensions, grain) in enumerate([([], "date"), ([self.pick(self.dimensions)], "period")]):
@@ -116,13 +125,19 @@ class Generator:
         self.tables[name] = {"keys": [*filter(None, [grain]), *dimensions], **fields}
         self.data[name] = rows
 
-    def rows(self, dimensions, grain, column, share=None, periods=PERIODS):
+    def period(self, text):
+        return self.calendar.containing(self.calendar.parse(text), "period")
+
+    def some_times(self, times):
+        return sorted({times[0], times[-1], *self.random.sample(times, 3)})
+
+    def rows(self, dimensions, grain, column, share=None, periods=None):
         """That share of all possible rows. By default a few, with some ids left out of each period."""
         rows = []
-        for period in periods if grain else [None]:
-            times = self.calendar.within(self.calendar.parse(period), grain) if grain else [None]
+        for period in (periods or self.periods) if grain else [None]:
+            times = self.calendar.within(self.period(period), grain) if grain else [None]
             if share is None and len(times) > 1:
-                times = sorted({times[0], times[-1], *self.random.sample(times, 3)})
+                times = self.some_times(times)
             keys = [{}]
             for name in dimensions:
                 ids = self.ids[name]
@@ -133,13 +148,20 @@ class Generator:
             rows += [row | ({column: self.pick(self.cells)} if column else {}) for row in kept]
         return rows
 
-    def add_variable(self, name, last):
-        writer, carried = self.writer, self.chance(0.12)
+    def choose_scope(self, carried, last):
         grain = self.pick(["period"] * 4 + ["date"] * 2 + self.grains[2:] * 4 + [None] * (not last))
         grain = "period" if carried else grain
         size = min(self.pick([0, 1, 1, 1, 2, 2, 3]), len(self.dimensions))
-        scope = Scope(tuple(self.random.sample(self.dimensions, size)), grain)
-        fields = {"per": [*scope.dimensions, *filter(None, [grain])], "unit": self.pick(["1", "1", "1", "MW"])}
+        return Scope(tuple(self.random.sample(self.dimensions, size)), grain)
+
+    def add_variable(self, name, last):
+        writer, carried = self.writer, self.chance(self.carried_share)
+        scope = self.choose_scope(carried, last)
+        grain, size = scope.grain, len(scope.dimensions)
+        fields = {
+            "per": [BILL] if grain == BILL else [*scope.dimensions, *filter(None, [grain])],
+            "unit": self.pick(["1", "1", "1", "MW"]),
+        }
         if not (last or carried) and self.chance(0.1):
             fields["unit"] = "condition"
         elif grain and not carried and self.chance(0.2):
@@ -148,9 +170,11 @@ class Generator:
             fields["keys"] = "found"
         if self.chance(0.2) and self.pins:
             fields["parameters_at"] = self.pick(["own-time", "period-start", "period-start", "period-end"])
+            # A bill's rates can be fixed only at its end.
+            fields |= {"parameters_at": "period-end"} if grain == BILL else {}
         if fields["unit"] != "condition" and self.chance(0.2):
             fields["round"] = {"to": self.pick(["0.01", "0.5", "1", "5"]), **self.pick(ROUNDINGS)}
-        if scope.dimensions and self.chance(0.2):
+        if scope.dimensions and grain not in (SEASON, BILL) and self.chance(0.2):
             time = self.pick([None, *(own for own in ("period", "date") if rank(own) >= rank(grain))])
             self.add_table(f"{name}_rows", scope.dimensions, time, {}, self.rows(scope.dimensions, time, None))
             fields["for_each"] = f"{name}_rows"
@@ -170,7 +194,9 @@ class Generator:
         writer.variables.append(Source(name, *scope[:2], fields["unit"], writer.reach, "output" not in fields, risky))
         self.names += [name] * bool(grain and fields["unit"] != "condition")
         marks = {"supplied": supplied, f"{size} dimensions": True, f"per {grain}": True}
-        marks |= dict.fromkeys(fields.keys() & {"for_each", "round", "parameters_at", "keys", "stated_in"}, True)
+        marks |= dict.fromkeys(
+            fields.keys() & {"for_each", "round", "parameters_at", "keys", "stated_in", "opens_at"}, True
+        )
         self.features |= {mark for mark, present in marks.items() if present} | set(scope.dimensions)
 
     def formula(self, name, depth=None, back=0):
@@ -182,7 +208,7 @@ class Generator:
         if fields["unit"] == "condition":
             return writer.condition(scope, depth)
         text = None
-        if fields["unit"] == "1" and "stated_in" not in fields and self.chance(0.3):
+        if fields["unit"] == "1" and not is_carried(fields) and self.chance(0.3):
             text = (
                 writer.ordered(scope, depth - 1, whole=True) if self.chance(0.4) else writer.aggregate(scope, depth - 1)
             )
@@ -227,7 +253,7 @@ class Generator:
         plain = [
             own
             for own in self.provisions
-            if all("formula" in fields and "stated_in" not in fields for fields in own["defines"].values())
+            if all("formula" in fields and not is_carried(fields) for fields in own["defines"].values())
         ]
         if plain and (not changes or self.chance(0.6)):
             target = self.pick(plain)

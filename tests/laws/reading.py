@@ -4,9 +4,12 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
+from laws.book import BILL, OWNER, SEASON
+
 
 class Read(NamedTuple):
-    # "table" or "stated" with a period, "variable" with where it is worked out, or "id" with a family and an id.
+    # "table" or "stated" with a period, "variable" or "parameter" with where it is worked out,
+    # or "id" with a family and an id.
     kind: str
     name: str
     at: object
@@ -27,11 +30,19 @@ class Reading:
     def terms(self, node, at):
         """All that a function's own arguments read."""
         parts = [child for child in node.children if child not in (node.options.get("from"), node.options.get("to"))]
-        grain = node.over_time and ("period" if node.over_time == "period" else "date")
-        if not grain or at.time.grain not in ("period", "date"):
+        grain, reference = "date" if node.over_time in ("hour", "interval") else node.over_time, self.reference
+        if not grain:
             return frozenset().union(*(self.node(part, at) for part in parts))
-        times = self.reference.times(node, at, grain) or []
-        return frozenset().union(*(self.node(part, self.reference.moved(at, time)) for time in times for part in parts))
+        at = self._by_day(at)
+        if node.label == "rank":
+            times = self.calendar.within(reference.time_of(node.options["within"].label, at), grain)
+        else:
+            # The ends may differ from row to row, and all that any row reaches is read.
+            names = {name for part in node.outer_parts() for name in self.book.shape(part, at.time.grain)[0]}
+            rows = self.combinations(sorted(names - dict(at.keys).keys()), ()) if node.has_window else [{}]
+            times = {time for keys in rows for time in reference.times(node, at.keyed(keys), grain) or []}
+        places = [reference.placed(reference.moved(at, time), time) for time in times]
+        return frozenset().union(*(self.node(part, place) for place in places for part in parts))
 
     def combinations(self, dimensions, reads):
         return [dict(zip(dimensions, ids, strict=True)) for ids in product(*(self.ids(d, reads) for d in dimensions))]
@@ -47,26 +58,28 @@ class Reading:
 
     def _by_day(self, at):
         """What is read is the same at every key, and all day."""
-        time = at.time if at.time.grain == "period" else self.calendar.containing(at.time, "date")
-        return at._replace(keys=(), time=time)
+        time = self.calendar.containing(at.time, "date") if at.time.grain in ("hour", "interval") else at.time
+        at = at.only([BILL])._replace(time=time, outer=None)
+        return at.keyed({OWNER: self.calendar.bill(self.reference.time_of(BILL, at)).owner}) if at.keys else at
 
     def _table(self, name, at, kind="table"):
         return {Read(kind, name, self.book.tables[name].grain and self.calendar.containing(at.time, "period"))}
 
     def _decided(self, condition, at):
         """A condition's value, if it is the same for every key and all period."""
-        return None if self.book.varies(condition, at.time.grain) else self.reference.value(condition, at)
+        looks_out = any(node.label == "outer" for node in condition.walk())
+        return None if looks_out or self.book.varies(condition, at.time.grain) else self.reference.value(condition, at)
 
     def _of_variable(self, name, at):
         if name in self.book.supplied:
             return frozenset(self._table(name, at))
         variable = at.definition
         reads = {Read("variable", name, at)}
-        if stated := variable.fields.get("stated_in", "").partition(".")[0]:
-            reads |= self._table(stated, at, "stated")
-            periods = self.book.tables[stated].periods
-            if at.time in periods or not any(period < at.time for period in periods):
-                return frozenset(reads)
+        if variable.stated_in:
+            reads |= self._table(variable.stated_in, at, "stated")
+        reference = self.reference
+        if at.time in reference.stated_times(variable) or reference.lacks_opening(at) or reference.is_before_start(at):
+            return frozenset(reads)
         if "for_each" in variable.fields:
             reads |= self._table(variable.fields["for_each"], at)
         decided = [self._decided(when, at) for when, _ in variable.cases if when]
@@ -83,7 +96,9 @@ class Reading:
         elif node.kind == "Call" and node.label == "previous":
             parts = node.arguments[0].children
             for time in self._reached(node, at):
-                reads |= self._source(node.arguments[0], self.reference.moved(at, time))
+                reads |= self._source(node.arguments[0], self.reference.placed(self.reference.moved(at, time), time))
+        elif node.kind == "Call" and node.label in ("outer", "add_days"):
+            parts = [] if node.label == "outer" else node.arguments
         elif node.kind == "Call" and node.label == "if":
             decided = self._decided(parts[0], at)
             parts = [parts[0], parts[1 if decided else 2]] if isinstance(decided, bool) else parts
@@ -91,7 +106,9 @@ class Reading:
             flat = [part for part in node.arguments if self.book.shape(part, at.time.grain) == (set(), "period")]
             parts = [part for part in flat if self.reference.value(part, at) == 0][:1] or parts
         elif node.over_time:
-            parts, reads = node.listed("from") + node.listed("to"), set(self.terms(node, at))
+            parts, reads = node.outer_parts(), set(self.terms(node, at))
+        elif "over" in node.options:
+            parts = parts + node.outer_parts()
         elif node.kind == "Operation" and node.label in ("==", "in"):
             for key, other in (parts, parts[::-1]):
                 if key.kind == "Reference" and key.label in self.book.dimensions:
@@ -104,13 +121,15 @@ class Reading:
         name = node.label.partition(".")[0]
         if name in self.book.declared:
             return self.variable(name, at)
+        if name in at.rules.parameters:
+            return {Read("parameter", name, at)}
         return self._table(name, at) if name in self.book.tables else set()
 
     def _reached(self, node, at):
         """For a time shorter than a period: each day from where the period's first time reaches, to the reader's."""
-        grain, steps = self.book.source(node.arguments[0]).grain, self.reference.steps(node)
-        period = self.calendar.containing(at.time, "period")
-        if grain == "period":
-            return [period.shifted(-steps)]
+        source, steps = self.book.source(node.arguments[0]), self.reference.steps(node)
+        grain, period = source.grain, self.calendar.containing(at.time, "period")
+        if grain in ("period", SEASON, BILL) or getattr(source, "is_carried", False):
+            return filter(None, [self.calendar.before(self.reference.time_of(grain, at), steps)])
         first = self.calendar.containing(self.calendar.first_day(period), grain).shifted(-steps)
         return self.calendar.between(self.calendar.first_day(first), at.time, "date")

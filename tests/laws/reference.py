@@ -1,4 +1,4 @@
-"""docs/meaning.md as a program: every cell of every variable, one at a time, in fractions.
+"""docs/meaning.md and calendars.md as a program: every cell of every variable, one at a time, in fractions.
 
 It shares nothing with the engine but the parser. It trusts the rulebook to be well formed, and skips nothing, so both
 branches of an `if` are worked out. A fault is a missing value, never an exception.
@@ -7,11 +7,12 @@ branches of an `if` are worked out. A fault is a missing value, never an excepti
 from functools import cache
 from typing import NamedTuple
 
-from laws.book import Book
+from laws.book import BILL, OWNER, SEASON, Book
 from laws.functions import FUNCTIONS
 from laws.reading import Reading
-from laws.times import GRAINS
-from laws.values import EMPTY, MISSING, NOTHING, OPERATORS, divide, missing, rounded
+from laws.terms import ends
+from laws.times import GRAINS, Time
+from laws.values import EMPTY, MISSING, NOTHING, OPERATORS, divide, missing, opening, rounded
 
 
 class At(NamedTuple):
@@ -25,6 +26,8 @@ class At(NamedTuple):
     pinned: bool = False
     # The variable whose formula it is.
     definition: object = None
+    # In a function's term, where the function itself is being worked out.
+    outer: object = None
 
     def keyed(self, keys):
         return self._replace(keys=tuple(sorted((dict(self.keys) | keys).items())))
@@ -47,55 +50,78 @@ class Reference:
         # What the engine may refuse wherever it meets it, even if no result needs the value.
         self.faults = set()
         self._cell, self._call = cache(self._work_out), cache(lambda node, at: FUNCTIONS[node.label](self, node, at))
+        self.rivals = cache(self._rivals)
 
     def result(self, name, span):
-        """A variable's value at each (time, *ids) of a span such as `2024-02` or `2024-02..2024-03`."""
-        variable, ends, rows = self.book.declared[name], span.split(".."), {}
-        times = self.calendar.between(self.calendar.parse(ends[0]), self.calendar.parse(ends[-1]), variable.grain)
+        """A variable's value at each (time, *ids) of a span such as `2024-02` or `2024-02-04..2024-02-10`."""
+        variable, times, rows = self.book.declared[name], self._settled(name, span), {}
         if name in self.book.supplied:
             return {key: cells["value"] for key, cells in self.book.tables[name].rows.items() if key[0] in times}
         for time in times:
-            for keys in self.reading.combinations(variable.dimensions, self.reading.variable(name, At((), time))):
-                at = self.entering(name, At((), time).keyed(keys))
+            start = self.placed(At((), None), time)
+            for keys in self.reading.combinations(variable.dimensions, self.reading.variable(name, start)):
+                at = self.entering(name, start.keyed(keys))
+                if at.time != time or self._is_another_owners(at):
+                    continue
                 value = self._cell(at)
                 if not (missing(value) and self._left_out(value, at)):
-                    rows[(time, *keys.values())] = value
+                    rows[(self.calendar.last_day(time) if time.is_span else time, *keys.values())] = value
         return rows
+
+    def _settled(self, name, span):
+        first, last = (self.calendar.parse(span.split("..")[end]) for end in (0, -1))
+        return self.calendar.between(first, last, self.book.declared[name].grain)
 
     def faults_near(self, name, span):
         """The faults at any id, in any period of any variable that a result reads."""
         self.result(name, span)
-        ends = [self.calendar.parse(end) for end in span.split("..")]
-        times = self.calendar.between(ends[0], ends[-1], self.book.declared[name].grain)
-        reads = frozenset().union(*(self.reading.variable(name, At((), time)) for time in times))
+        starts = [self.placed(At((), None), time) for time in self._settled(name, span)]
+        reads = frozenset().union(*(self.reading.variable(name, start) for start in starts))
         for at in (read.at for read in reads if read.kind == "variable"):
             variable = at.definition
-            if self._is_stated(at) or self._has_no_opening(at):
+            if self._is_stated(at) or self._has_no_opening(at) or self.is_before_start(at):
                 continue
             places = [at]
-            for dimension in variable.dimensions:
+            for dimension in (own for own in variable.dimensions if own not in dict(at.keys)):
                 # With no ids there would be nowhere to see a total that has no one to share it.
                 ids = self.reading.ids(dimension, reads) or [self.book.id(dimension, "0")]
                 places = [place.keyed({dimension: id}) for place in places for id in ids]
             for place in places:
-                for time in self.calendar.within(at.time, variable.grain) if variable.grain else [at.time]:
+                for time in self.calendar.within(at.time, variable.grain) if variable.grain in GRAINS else [at.time]:
                     self._cases(place._replace(time=time))
         return self.faults
 
     def entering(self, name, at):
         """Law 5: where a variable's own formula is worked out, for a reader at `at`."""
         declared = self.book.declared[name]
-        at = at.only(declared.dimensions)
+        at = at.only(declared.dimensions)._replace(outer=None)
         if declared.grain:
-            at = self.moved(At(at.keys, None), self.calendar.containing(at.time, declared.grain))
+            at = self.moved(At(at.keys, None), self.time_of(declared.grain, at))
         variable = at.rules.variables[name]
         if variable.pin != "own-time":
             end = self.calendar.first_day if variable.pin == "period-start" else self.calendar.last_day
-            at = at._replace(rules=self.book.on(end(self.calendar.containing(at.time, "period"))), pinned=True)
+            whole = at.time if declared.grain in (SEASON, BILL) else self.calendar.containing(at.time, "period")
+            at = at._replace(rules=self.book.on(end(whole)), pinned=True)
         return at._replace(definition=variable)
 
     def moved(self, at, time):
         return at._replace(time=time, rules=at.rules if at.pinned else self.book.on(self.calendar.last_day(time)))
+
+    def placed(self, at, time):
+        """At a time. A bill's time comes with its id, and with its owner if none is given."""
+        if time.grain != BILL:
+            return at._replace(time=time)
+        bill = self.calendar.bill(time)
+        return at.keyed({OWNER: bill.owner} | dict(at.keys) | {BILL: bill.id})._replace(time=time)
+
+    def time_of(self, grain, at):
+        """The time of a grain that a formula is in."""
+        if grain == BILL:
+            return Time(BILL, [bill.id for bill in self.calendar.bills[BILL]].index(dict(at.keys)[BILL]))
+        return self.calendar.containing(at.time, grain)
+
+    def where(self, node, at):
+        return self.value(node.options["where"], at) if "where" in node.options else True
 
     def value(self, node, at):
         match node.kind:
@@ -110,7 +136,8 @@ class Reference:
             case "Reference":
                 return self.read(node, at, at.time)
             case "Call" if "over" in node.options:
-                return self._call(node, at.only(self.book.shape(node, at.time.grain)[0]))
+                dimensions = self.book.shape(node, at.time.grain)[0] | ({OWNER} if node.over_time == BILL else set())
+                return self._call(node, at.only(dimensions)._replace(outer=None))
             case "Call":
                 return FUNCTIONS[node.label](self, node, at)
         operands = [self.value(operand, at) for operand in node.arguments]
@@ -121,7 +148,7 @@ class Reference:
     def read(self, node, at, time):
         """What a name stands for at a time. For a table, that is whether it has a row."""
         name, _, column = node.label.partition(".")
-        if name in GRAINS:
+        if name in (*GRAINS, SEASON):
             return self.calendar.containing(time, name)
         if name in self.book.dimensions:
             return dict(at.keys)[name]
@@ -142,16 +169,31 @@ class Reference:
 
     def times(self, node, at, grain):
         """The times that a function runs over. None if an end of its window is missing."""
-        ends = [self.value(node.options[end], at) if end in node.options else at.time for end in ("from", "to")]
-        return None if missing(*ends) else self.calendar.between(*ends, grain)
+        first, last = ends(self, node, at)
+        return None if missing(first, last) else self.calendar.between(first, last, grain)
 
     def places(self, node, at):
         """Every place that a function runs over. None for a window that lacks a period's data (law 7)."""
         times = self.times(node, at, node.over_time) if node.over_time else [None]
-        if times is None or ("from" in node.options and not self._window_is_whole(node, at)):
+        reaches = node.has_window or (node.over_time and at.time.is_span)
+        if times is None or (reaches and not self._window_is_whole(node, at)):
             return None
-        combinations = self.reading.combinations(node.over, self.reading.terms(node, at))
-        return [(self.moved(at, time) if time else at).keyed(keys) for time in times for keys in combinations]
+        return self._spread(node, at, times)
+
+    def _spread(self, node, at, times):
+        found = any(self.book.fixed_ids(name) is None for name in node.over)
+        combinations = self.reading.combinations(node.over, self.reading.terms(node, at) if found else ())
+        starts = [self.placed(self.moved(at, time), time) if time else at for time in times]
+        places = [start.keyed(keys) for start in starts for keys in combinations]
+        return [place for place in places if node.over_time != BILL or not self._is_another_owners(place)]
+
+    def _rivals(self, node, group):
+        """The values that a rank is among."""
+        places = self._spread(
+            node, group, self.calendar.within(group.time, node.over_time) if node.over_time else [None]
+        )
+        wheres = [(place, self.where(node, place)) for place in places]
+        return [MISSING if missing(own) else self.value(node.arguments[0], place) for place, own in wheres if own]
 
     def may_skip(self, nodes, at):
         if not (self.skips_missing and at.definition.keys_found):
@@ -178,7 +220,7 @@ class Reference:
                 yield from self._plain_names(operand)
 
     def _window_is_whole(self, node, at):
-        parts = node.arguments[:1] + node.listed("where")
+        parts = node.arguments[:1] + node.listed("where") + node.listed("order")
         for time in self.times(node, at, "period" if node.over_time == "period" else "date"):
             period = self.calendar.containing(time, "period")
             for read in frozenset().union(*(self.reading.node(part, self.moved(at, time)) for part in parts)):
@@ -202,27 +244,50 @@ class Reference:
         return table is not None and self._row(table, at) is None
 
     def _is_stated(self, at):
-        table = at.definition.fields.get("stated_in", "").partition(".")[0]
-        return bool(table) and at.time in self.book.tables[table].periods
+        return at.time in self.stated_times(at.definition)
+
+    def stated_times(self, variable):
+        if not variable.stated_in:
+            return set()
+        table = self.book.tables[variable.stated_in]
+        if variable.grain == BILL:
+            return {self.time_of(BILL, At(((BILL, id),), None)) for _, id in table.rows}
+        return {self.calendar.containing(time, variable.grain) for time in table.times}
+
+    def lacks_opening(self, at):
+        if not at.definition.stated_in or "opens_at" in at.definition.fields:
+            return False
+        stated = self.stated_times(at.definition)
+        if at.time.grain == BILL:
+            return stated.isdisjoint([at.time, *(self.calendar.before(at.time, n + 1) for n in range(at.time.number))])
+        return not any(time <= at.time for time in stated)
 
     def _has_no_opening(self, at):
-        table = at.definition.fields.get("stated_in", "").partition(".")[0]
-        if table and not any(period <= at.time for period in self.book.tables[table].periods):
+        if lacking := self.lacks_opening(at):
             self.faults.add("a carried value has no opening")
-            return True
-        return False
+        return lacking
+
+    def is_before_start(self, at):
+        return self.calendar.last_day(at.time) < self.book.start
+
+    def _is_another_owners(self, at):
+        return at.time.grain == BILL and dict(at.keys)[OWNER] != self.calendar.bill(at.time).owner
 
     def _work_out(self, at):
         variable = at.definition
-        if self._is_stated(at):
+        if variable.grain == BILL and self._is_another_owners(at):
+            value = EMPTY
+        elif self._is_stated(at):
             value = self._column(*variable.fields["stated_in"].split("."), at)
+        elif self.is_before_start(at):
+            value = opening(variable)
         elif self._has_no_opening(at):
             value = MISSING
         elif self._is_narrowed(at):
             value = EMPTY if variable.is_quantity else MISSING
         else:
             value = rounded(self._cases(at), variable.fields.get("round"))
-        return EMPTY if "stated_in" in variable.fields and value == 0 else value
+        return EMPTY if variable.is_carried and value == 0 else value
 
     def _cases(self, at):
         cases = at.definition.cases

@@ -2,12 +2,14 @@
 
 from collections import Counter
 
+import pytest
 from laws.book import parsed
-from laws.cases import assert_agrees, nonzero, seeds
+from laws.cases import assert_agrees, nonzero, sample, seeds
+from laws.dated_generator import CHANGES
 from laws.functions import FUNCTIONS
-from laws.generator import generate
+from laws.seeds import generate
 
-SAMPLE = 60
+SAMPLE, DATED_SAMPLE = 60, 50
 FEATURES = {
     *("format 1", "format 2", "register", "no register", "kind", "owner", "tier"),
     *("0 dimensions", "2 dimensions", "3 dimensions", "per None", "per date", "per hour", "per interval"),
@@ -15,25 +17,32 @@ FEATURES = {
     *("previous period", "previous date", "previous hour", "previous interval"),
     *("for_each", "stated_in", "supplied", "round", "parameters_at", "keys"),
     *("amended inside a month", "amended on the first", "amended formula", "insert"),
+    *(f"{zone} {day}" for zone, days in CHANGES.items() for day in days),
+    *("period day", "period week", "period month", "period quarter"),
+    *("per season", "per bill", "over season", "over bill", "previous season", "previous bill"),
+    *("window of dates", "window of hours", "window of intervals", "window per hour", "window per None", "ends by row"),
+    *("last", "top", "top with an order", "rank over time", "rank over ids"),
+    *("opens_at", "balance per date", "balance per season", "balance per bill"),
 }
 
 
-@seeds(SAMPLE)
+@seeds(SAMPLE, DATED_SAMPLE)
 def test_the_engine_equals_the_reference(seed):
     assert_agrees(generate(seed))
 
 
 def test_the_sample_has_every_feature_and_function():
-    cases = [generate(seed) for seed in range(SAMPLE)]
+    cases = [generate(seed) for seed in sample(SAMPLE, DATED_SAMPLE)]
     assert FEATURES - {feature for case in cases for feature in case.features} == set()
     definitions = [fields for case in cases for own in case.provisions for fields in own["defines"].values()]
     nodes = [node for fields in definitions for node in parsed(fields.get("formula", "0")).walk()]
     assert FUNCTIONS.keys() - {node.label for node in nodes if node.kind == "Call"} == set()
 
 
-def test_most_of_the_sample_settles_to_something_and_some_is_refused():
+@pytest.mark.parametrize("some", [sample(SAMPLE // 2), sample(0, DATED_SAMPLE // 2)], ids=["plain", "dated"])
+def test_most_of_the_sample_settles_to_something_and_some_is_refused(some):
     tally = Counter()
-    for seed in range(SAMPLE // 2):
+    for seed in some:
         case = generate(seed)
         sound, reference = case.sound(), case.reference()
         tally["variables"] += len(case.names)

@@ -5,8 +5,9 @@ from random import Random
 
 import pytest
 from laws.cases import Case, assert_agrees, seeds
-from laws.generator import CALENDAR, PERIODS, amendment, manifest, provision, suitable
+from laws.generator import CALENDAR, PERIODS, amendment, manifest, provision
 from laws.reference import At
+from laws.seeds import suitable
 from laws.times import GRAINS, Calendar
 
 from inforce import InforceError
@@ -39,29 +40,33 @@ def codes(diagnostics):
     return {own.code for own in diagnostics}
 
 
-@seeds(4)
+@seeds(4, dated=3)
 def test_law_5_an_amendment_changes_nothing_before_its_date(seed):
     def amended(generator):
         case, before = generator.case, generator.case.copy()
-        generator.add_amendment("LATE", generator.pick(["2024-03-11", "2024-03-20", "2024-03-31"]))
-        case.span = before.span = "2024-02..2024-03"
-        if len(generator.grains) > 2:
+        late = case.periods[1]
+        days = [day for day in case.days(late) if all(day > own["effective"] for own in case.amendments)]
+        if len(generator.grains) > 2 or not 0 < len(days) <= 31:
             return None
+        generator.add_amendment("LATE", generator.pick(days))
+        case.span = before.span = case.both_periods
         old, new = before.reference(), case.reference()
-        names = [name for name in case.names if old.result(name, "2024-03") != new.result(name, "2024-03")]
+        names = [name for name in case.names if old.result(name, late) != new.result(name, late)]
         names = before.sound(case.sound(names))
         return names and (before, names)
 
     generator, (before, names) = suitable(seed, amended)
     case = generator.case
-    day, reading = TIMES.parse(case.amendments[-1]["effective"]), case.reference().reading
+    reference = case.reference()
+    day, calendar = TIMES.parse(case.amendments[-1]["effective"]), reference.calendar
 
     def accrues(name, time):
-        """A day that reads its own period's total, or its closing rates, accrues only when the period ends."""
-        period = TIMES.containing(time, "period")
-        read = [own.at for own in reading.variable(name, At((), time)) if own.kind == "variable"]
-        waits = any(at.time == period or at.definition.pin == "period-end" for at in read)
-        return TIMES.last_day(period if waits else time)
+        """What reads a later day, its own period's total or its closing rates accrues only then."""
+        times = calendar.within(time, reference.book.declared[name].grain)
+        reads = [reference.reading.variable(name, reference.placed(At((), None), own)) for own in times]
+        read = [own.at for own in frozenset().union(*reads) if own.kind in ("variable", "parameter")]
+        closing = [calendar.containing(at.time, "period") for at in read if at.definition.pin == "period-end"]
+        return max(map(calendar.last_day, [time, *closing, *(at.time for at in read)]))
 
     with case.shown():
         old, new = (
@@ -141,6 +146,16 @@ def test_law_6_only_a_price_or_a_power_holds_throughout_its_time(seed):
     parts = len(repeated) // len(given)
     spread = settled(f"{name} * duration({shorter}) / duration({longer})")
     assert spread == {key: value / parts for key, value in repeated.items()}
+
+
+@pytest.mark.parametrize("minutes", [60, 30])
+def test_a_zone_whose_clocks_move_by_half_an_hour_is_refused(minutes):
+    case = small_case({}, {}, {"x": {"per": ["hour"], "unit": "1", "formula": "1"}})
+    case.manifest["calendar"] = {"interval_minutes": minutes, "zone": "Australia/Lord_Howe"}
+    with pytest.raises(InforceError) as caught:
+        case.settle(["x"], "2024-04")
+    assert codes(caught.value.diagnostics) == {"limit"}
+    assert "Lord_Howe" in str(caught.value)
 
 
 WAYS_BACK = {

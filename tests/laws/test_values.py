@@ -5,10 +5,11 @@ from fractions import Fraction
 from random import Random
 
 import pytest
-from laws.book import parsed, split
-from laws.cases import assert_agrees, nonzero, seeds
+from laws.book import BILL, parsed, split_per
+from laws.cases import DATED, assert_agrees, nonzero, seeds
 from laws.formulas import Scope
-from laws.generator import ZERO, amendment, provision, suitable
+from laws.generator import ZERO, amendment, provision
+from laws.seeds import suitable
 
 from inforce import InforceError, explain
 
@@ -25,14 +26,14 @@ def plain(case, name):
 def whole_variables(generator):
     """The sound variables with a dimension that have a value at every key, and somewhere one that is not zero."""
     case = generator.case.copy()
-    names = [name for name in case.sound() if split(case.definition(name)["per"])[0] and name not in case.data]
+    names = [name for name in case.sound() if split_per(case.definition(name)["per"])[0] and name not in case.data]
     for name in names:
         add(case, f"read_{name}", case.definition(name)["per"], plain(case, name))
     sound, reference = case.sound(), case.reference()
     return [name for name in names if f"read_{name}" in sound and nonzero(reference.result(name, case.span))]
 
 
-@seeds(4)
+@seeds(4, dated=2)
 def test_law_1_a_variable_has_a_value_at_every_key(seed):
     generator, names = suitable(seed, whole_variables)
     case, name = generator.case, names[-1]
@@ -44,7 +45,7 @@ def test_law_1_a_variable_has_a_value_at_every_key(seed):
 
 @seeds(6)
 def test_law_1_a_function_that_hangs_on_found_ids_is_refused_until_mended(seed):
-    generator, _ = suitable(seed, lambda own: "shop" in own.found, format=2)
+    generator, _ = suitable(seed % DATED, lambda own: "shop" in own.found, format=2)
     case = generator.case
     functions = ["sum(10 + t0.n", "mean(t0.n", "count(t0.n < 3", "min(t0.n", "max(t0.n", "sum(max(t0.n, fee)"]
     function = functions[seed % len(functions)]
@@ -67,12 +68,18 @@ def test_law_1_a_function_that_hangs_on_found_ids_is_refused_until_mended(seed):
         assert_agrees(mended)
 
 
-@seeds(4)
+@seeds(4, dated=3)
 def test_law_2_the_rows_their_sum_and_their_explanation_agree(seed, tmp_path):
     generator, names = suitable(seed + 100, whole_variables)
     case, name = generator.case, names[-1]
-    dimensions, grain = split(case.definition(name)["per"])
-    add(case, "total", [grain], f"sum({plain(case, name)}, over = [{', '.join(dimensions)}])", keys="found")
+    dimensions, grain = split_per(case.definition(name)["per"])
+    add(
+        case,
+        "total",
+        ["date" if grain == BILL else grain],
+        f"sum({plain(case, name)}, over = [{', '.join(dimensions)}])",
+        keys="found",
+    )
     with case.shown():
         run = case.settle([name, "total"])
         rows, added = case.rows(run, name), Counter()
@@ -102,6 +109,9 @@ def with_a_part_named(generator):
             (owner,) = [(name, own) for p in named.provisions for name, own in p["defines"].items() if text in str(own)]
             if text not in owner[1]["formula"] or owner[1]["formula"] == text:
                 continue
+            # A part cannot take its bill with it, nor be worked out before the rulebook starts.
+            if scope.in_bill or (scope.back and "young" in case.features):
+                continue
             owner[1]["formula"] = owner[1]["formula"].replace(text, "part")
             dimensions, grain = case.reference().book.shape(parsed(text), scope.grain)
             add(named, "part", [*sorted(dimensions), *([scope.grain] if grain else [])], text, keys="found")
@@ -110,7 +120,7 @@ def with_a_part_named(generator):
     return None
 
 
-@seeds(6)
+@seeds(6, dated=4)
 def test_law_3_naming_part_of_a_formula_changes_no_value(seed):
     # A pin belongs to one formula, so a part that is moved out of it would lose the pin.
     generator, (named, names) = suitable(seed, with_a_part_named, format=2, pins=False)
@@ -130,7 +140,7 @@ IDENTITIES = [
 ]
 
 
-@seeds(8)
+@seeds(8, dated=8)
 def test_law_3_algebra_changes_no_value(seed):
     def rearranged(generator):
         case, writer, scope = generator.case, generator.writer, Scope(("shop",), "period")
@@ -149,34 +159,39 @@ def test_law_3_algebra_changes_no_value(seed):
         assert found["left"] == found["right"]
 
 
-def sound_case(seed, span):
-    generator, names = suitable(seed, lambda own: len(names := own.case.sound(span=span)) > 1 and names)
-    generator.case.span = span
+def sound_case(seed, both_periods=False):
+    def sound(generator):
+        case = generator.case
+        case.span = case.both_periods if both_periods else case.periods[0]
+        return len(names := case.sound()) > 1 and names
+
+    generator, names = suitable(seed, sound)
     return generator.case, names
 
 
-@seeds(3)
+@seeds(3, dated=3)
 def test_law_4_no_value_depends_on_what_else_is_settled(seed):
-    case, names = sound_case(seed + 200, "2024-02")
+    case, names = sound_case(seed + 200)
     with case.shown():
         assert case.results(names) == {name: case.results([name])[name] for name in names}
 
 
-@seeds(3)
+@seeds(3, dated=3)
 def test_law_4_no_value_depends_on_the_length_of_the_run(seed):
-    case, names = sound_case(seed + 300, "2024-02..2024-03")
+    case, names = sound_case(seed + 300, both_periods=True)
     with case.shown():
-        whole, february, march = (case.results(names, span) for span in (case.span, "2024-02", "2024-03"))
-        assert whole == {name: february[name] | march[name] for name in names}
-        calendar, day = case.reference().calendar, Random(seed).choice(["2024-02-01", "2024-02-15", "2024-03-31"])
+        whole, first, second = (case.results(names, span) for span in (case.span, *case.periods))
+        assert whole == {name: first[name] | second[name] for name in names}
+        calendar, days = case.reference().calendar, case.days(case.span)
+        day = Random(seed).choice([days[0], days[len(days) // 4], days[-1]])
         for name in (name for name in names if "period" not in case.definition(name)["per"]):
             rows = {key: own for key, own in whole[name].items() if calendar.cells(key[0])["date"] == day}
             assert case.results([name], day)[name] == rows
 
 
-@seeds(3)
+@seeds(3, dated=3)
 def test_law_4_no_value_depends_on_the_order_of_rows_and_files(seed, tmp_path):
-    (case, names), random = sound_case(seed + 400, "2024-02"), Random(seed)
+    (case, names), random = sound_case(seed + 400), Random(seed)
     files = case.rule_files()
     del files["rules/rules.yaml"]
     for index, own in enumerate(random.sample(case.provisions, len(case.provisions))):
@@ -191,18 +206,19 @@ def test_law_4_no_value_depends_on_the_order_of_rows_and_files(seed, tmp_path):
         assert {name: nonzero(case.rows(run, name)) for name in names} == case.results(names)
 
 
-@seeds(3)
+@seeds(3, dated=3)
 def test_law_4_no_value_depends_on_what_is_not_read(seed):
-    case, names = sound_case(seed + 500, "2024-02")
+    case, names = sound_case(seed + 500)
     wider, dimensions = case.copy(), case.manifest["dimensions"]
     # Ids that no other table has, wherever there is no register to forbid them.
     keys = {name: known if dimensions[name] else "Z" for name, known in [("shop", "A"), ("town", "N")]}
     wider.manifest["tables"]["other"] = {"keys": ["date", *keys], "columns": {"n": ZERO}}
     wider.manifest["parameters"]["other_rate"] = {"unit": "1", "value": "1"}
-    wider.data["other"] = [{"date": day, **keys, "n": "7"} for day in ("2024-01-31", "2024-02-03", "2024-02-20")]
+    days = case.days(case.span)
+    wider.data["other"] = [{"date": day, **keys, "n": "7"} for day in sorted({"2024-01-31", *days[::9]})]
     add(wider, "unrelated", [*keys, "date"], "other_rate * other.n + 1")
     changes = [{"set": "other_rate", "value": "2"}]
-    day = Random(seed).choice(["2024-01-10", "2024-02-10", "2024-02-29"])
+    day = Random(seed).choice([max("2024-01-10", case.manifest["start"]), days[len(days) // 3], days[-1]])
     wider.amendments.append(amendment("OTHER", day, changes, case.manifest["format"]))
     with wider.shown():
         found = wider.results([*names, "unrelated"])

@@ -73,9 +73,22 @@ def rounded(value, rule):
     return whole[rule.get("ties") or rule["direction"]] * Fraction(rule["to"])
 
 
+def opening(variable):
+    """A variable's value before it has one of its own."""
+    return (Fraction(str(variable.fields["opens_at"])) or EMPTY) if "opens_at" in variable.fields else MISSING
+
+
+def plus(left, right):
+    if isinstance(right, tuple):
+        return plus(right, left)
+    if isinstance(left, tuple):
+        return MISSING if right % 1 else left.shifted(int(right))
+    return left + right
+
+
 OPERATORS = {
-    "+": strict(lambda left, right: left.shifted(int(right)) if isinstance(left, tuple) else left + right),
-    "-": strict(lambda left, right: left.shifted(-int(right)) if isinstance(left, tuple) else left - right),
+    "+": strict(plus),
+    "-": strict(lambda left, right: left.number - right.number if isinstance(right, tuple) else plus(left, -right)),
     "*": multiply,
     "^": lambda base, exponent: strict(lambda own: own ** int(exponent))(base),
     "negate": strict(operator.neg),
