@@ -50,7 +50,12 @@ class VariableExplainer:
         declared = planned.analysis.declarations[name]
         places = places_of(declared.rounding.step if declared.rounding else None)
         value = value_text(self.values([planned], row)[0], "number", places)
-        keys = self.keys(row, declared.dimensions, None if declared.span else declared.grain, self.source.calendar.period_of(planned.span))
+        keys = self.keys(
+            row,
+            declared.dimensions,
+            None if declared.span else declared.grain,
+            self.source.calendar.period_of(planned.span),
+        )
         if declared.span:
             keys = ", ".join(filter(None, [keys, f"ending {planned.span.last}"]))
         explanation = Explanation("variable", name, keys, value, shown_unit(declared.unit))
