@@ -18,6 +18,7 @@ nav:
       - rule-format.md
       - formulas.md
       - calendars.md
+      - recipes.md
       - meaning.md
       - data.md
       - ieso-reports.md

@@ -7,10 +7,12 @@ from typing import get_args
 import jsonschema
 import pytest
 import yaml
-from helpers import inforce
+from helpers import ROOT, inforce
 
 from inforce.rulebook.load.book import load_book
 from inforce.rulebook.load.schema import FileKind, schema
+
+EXAMPLES = sorted(path.parents[1].name for path in ROOT.glob("examples/*/rules/rulebook.yaml"))
 
 
 class EditorLoader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
@@ -44,6 +46,31 @@ def test_every_suggested_command_works(monkeypatch):
     cd, *commands = (shlex.split(line) for line in inforce("init", "my rules").out.split("Try next:\n")[1].splitlines())
     monkeypatch.chdir(cd[1])
     assert [(words[1], inforce(*words[1:]).code) for words in commands] == [("check", 0), ("demo", 0), ("draft", 0)]
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_each_example_is_copied_whole_and_works(name, monkeypatch):
+    assert inforce("init", "mine", "--example", name).code == 0
+    monkeypatch.chdir("mine")
+    assert load_book().title == load_book(ROOT / "examples" / name).title
+    assert [fault for path in Path().rglob("*.yaml") for fault in editor_faults(path)] == []
+    assert (inforce("check", "--strict").code, inforce("demo").code) == (0, 0)
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--example", "ontario"], EXAMPLES),
+        (["--example", ""], EXAMPLES),
+        (["--example", ".."], EXAMPLES),
+        (["--example", "ontario-rpp", "--bundled"], ["only one"]),
+    ],
+)
+def test_an_unclear_choice_of_example_is_refused(flags, words):
+    outcome = inforce("init", "mine", *flags)
+    assert outcome.code == 2
+    assert all(word in outcome.err for word in words)
+    assert not list(Path().iterdir())
 
 
 def test_a_folder_with_files_is_left_alone():

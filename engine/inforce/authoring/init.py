@@ -1,4 +1,4 @@
-"""`inforce init`: creates a rulebook by copying the example or the bundled one."""
+"""`inforce init`: creates a rulebook by copying an example or the bundled one."""
 
 from __future__ import annotations
 
@@ -6,15 +6,20 @@ import shutil
 from pathlib import Path
 
 from inforce.authoring.editor_schemas import schema_line, write_schemas
+from inforce.diagnostics import listing, misuse
 from inforce.files.atomic import new_folder, require_free, writing
 from inforce.rulebook.load.book import DEMO_DATA, MANIFEST, bundled_folder, load_book
 from inforce.rulebook.load.schema import FileKind
 from inforce.rulebook.model import Book
 
+DEFAULT_EXAMPLE = "network-tariff"
 
-def create_rulebook(folder: Path, bundled: bool) -> Book:
+
+def create_rulebook(folder: Path, bundled: bool, example: str | None = None) -> Book:
+    if bundled and example is not None:
+        raise misuse("--bundled and --example each name a rulebook to copy", "Give only one of them.")
+    source = bundled_folder() if bundled else _example_folder(DEFAULT_EXAMPLE if example is None else example)
     require_free(folder, "Name a new or an empty folder.")
-    source = bundled_folder() if bundled else bundled_folder() / "examples" / "network-tariff"
     book = load_book(source)
     # Replacing the current folder would leave the user's shell in one that is gone.
     here = folder.resolve() == Path.cwd()
@@ -29,14 +34,23 @@ def create_rulebook(folder: Path, bundled: bool) -> Book:
     return book
 
 
+def _example_folder(name: str) -> Path:
+    examples = {path.name: path for path in (bundled_folder() / "examples").iterdir() if (path / MANIFEST).is_file()}
+    if name not in examples:
+        names = listing(sorted(examples), "or", limit=len(examples))
+        raise misuse(f"there is no example named '{name}'", f"Use {names}.")
+    return examples[name]
+
+
 def _fill(root: Path, book: Book, source: Path) -> None:
     for file in book.files:
         path = root / file.name
         kind: FileKind = "provisions" if file.name.startswith("rules/") else "amendment"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes((schema_line(path, root, "manifest" if file.name == MANIFEST else kind) + file.text).encode())
-    (root / DEMO_DATA).mkdir()
     # Contents only: an installed package may be read-only, and the copy must not be.
-    for path in (source / DEMO_DATA).iterdir():
-        shutil.copyfile(path, root / DEMO_DATA / path.name)
+    for path in filter(Path.is_file, (source / DEMO_DATA).rglob("*")):
+        copy = root / path.relative_to(source)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, copy)
     write_schemas(root)
