@@ -75,7 +75,7 @@ def invent(folder, first, last):
     starts = [(begin + n * HOUR).astimezone(TORONTO).replace(tzinfo=None) for n in range((end - begin) // HOUR)]
     usage, register = ["AccountId,MeterId,DateTime,Kwh"], ["bill,account,first,last"]
     for late, (account, most) in enumerate({"0071": 900, "0072": 2400, "0073": 5000}.items()):
-        readings = [(start, Fraction(chance.randrange(most), 1000)) for start in starts]
+        readings = [(start, Fraction(chance.randrange(most), 1000)) for start in starts[120 * late :]]
         for start, energy in readings:
             stamp = start + HOUR
             usage.append(f"{account},M{account},{stamp.month}/{stamp.day}/{stamp.year} {stamp.hour}:00,{float(energy)}")
@@ -124,7 +124,7 @@ def test_a_bill_that_starts_before_the_overnight_plan_has_only_the_other_two(tmp
     bills = invent(tmp_path, "2023-04-15", "2023-06-30")
     outcome = settle(tmp_path, "2023-05..2023-06")
     assert outcome.code == 1
-    assert all(word in outcome.err for word in ("B0", "2023-05-01", "--only tou_bill,tiered_bill")), outcome.err
+    assert all(word in outcome.err for word in ("not in force on 2023-04-15", "from 2023-05-01")), outcome.err
     assert settle(tmp_path, "2023-05..2023-06", "--only", "tou_bill,tiered_bill").code == 0
     assert_agrees(tmp_path, PLANS[:2], bills)
 
@@ -134,6 +134,16 @@ def test_such_a_bill_does_not_stop_later_ones(tmp_path):
     outcome = settle(tmp_path, "2023-06")
     assert outcome.code == 0, outcome.err
     assert_agrees(tmp_path, PLANS, {bill: facts for bill, facts in bills.items() if facts[2].month == 6})
+
+
+@pytest.mark.parametrize("plan", PLANS)
+def test_a_bill_with_an_unread_hour_is_refused(plan, tmp_path):
+    invent(tmp_path, "2024-06-01", "2024-06-30")
+    usage = tmp_path / "data" / "usage.csv"
+    usage.write_text("\n".join(row for row in usage.read_text().splitlines() if "M0072,6/20/2024 9:00" not in row))
+    outcome = settle(tmp_path, "2024-06", "--only", plan)
+    assert outcome.code == 1
+    assert all(word in outcome.err for word in ("usage", "0072", "2024-06-20")), outcome.err
 
 
 def test_the_holidays_follow_their_rule():

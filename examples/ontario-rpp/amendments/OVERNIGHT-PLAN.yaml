@@ -14,7 +14,8 @@ changes:
     title: The ultra-low overnight plan
     text: >-
       Every night from 23:00 to 07:00 has the night price. For the rest of a working day, 16:00 to 21:00 is on-peak and
-      the other hours are mid-peak. The rest of any other day has the weekend price.
+      the other hours are mid-peak. The rest of any other day has the weekend price. A bill that starts before this
+      plan did has no price on it, and can be settled only under [[time-of-use]] and [[tiered]].
     assumed: >-
       The bill is rounded once, to the cent, with halves going up. This plan's prices of 2023, and some of 2025, are
       second-hand, from a public comparison tool.
@@ -33,14 +34,7 @@ changes:
         unit: $
         round: {to: 0.01, ties: away-from-zero}
         output: amount
-        formula: sum(ulo_price * usage.energy, over = hour, where = date >= 2023-05-01)
-    checks:
-      bill-is-within-the-plan:
-        guards: ulo_bill
-        for_each: bills
-        require: bills.first >= 2023-05-01
-        message: the bill starts before the overnight plan began on 2023-05-01, so it has no price on that plan
-        hint: Settle it with --only tou_bill,tiered_bill, or split the bill at that date.
+        formula: sum(ulo_price * usage.energy, over = hour)
     examples:
       - title: A Friday and a Saturday at 1 kWh an hour have 16 night, 16 weekend, 11 mid-peak and 5 on-peak
         period: 2023-06

@@ -52,7 +52,7 @@ provisions:
         output: amount
         formula: sum(tou_price * usage.energy, over = hour)
     examples:
-      - title: Christmas 2021 was a Saturday, so noon on Monday is off-peak
+      - title: Christmas 2021 was a Saturday, so all of Monday is off-peak
         period: 2021-12
         given:
           bills: |
@@ -60,11 +60,11 @@ provisions:
             B1,HOME,2021-12-27,2021-12-27
           usage: |
             date,hour,account,energy
-            2021-12-27,13,HOME,10
+            2021-12-27,1..24,HOME,1
         expect:
           tou_bill: |
             bill,value
-            B1,0.82
+            B1,1.97
 
   - id: winter-hours
     section: s.2.1
@@ -75,7 +75,7 @@ provisions:
         when: daytime and not summer
         formula: if(midday, mid_peak_price, on_peak_price)
     examples:
-      - title: 1 kWh in each hour of a winter Wednesday is 12 off-peak, 6 mid-peak and 6 on-peak, and 10 more at 07:00 are on-peak
+      - title: A winter Wednesday with 12 kWh off-peak, 6 mid-peak and 16 on-peak
         period: 2021-12
         given:
           bills: |
@@ -108,8 +108,11 @@ provisions:
             B1,HOME,2021-06-02,2021-06-02
           usage: |
             date,hour,account,energy
+            2021-06-02,1..7,HOME,0
             2021-06-02,8,HOME,10
+            2021-06-02,9..11,HOME,0
             2021-06-02,12,HOME,20
+            2021-06-02,13..24,HOME,0
         expect:
           tou_bill: |
             bill,value
@@ -157,7 +160,8 @@ provisions:
             B1,HOME,2021-10-17,2021-11-15
           usage: |
             date,hour,account,energy
-            2021-10-17..2021-11-15,20,HOME,30
+            2021-10-17..2021-11-15,1,HOME,30
+            2021-10-17..2021-11-15,2..24,HOME,0
         expect:
           tiered_bill: |
             bill,value

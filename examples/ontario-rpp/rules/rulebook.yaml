@@ -50,7 +50,7 @@ tables:
     dates: mdy
     columns:
       account: {column: AccountId}
-      energy: {column: Kwh, unit: kWh, decimals: 3, absent: zero, min: 0}
+      energy: {column: Kwh, unit: kWh, decimals: 3, absent: error, min: 0}  # an unread hour is not free
   holidays:
     description: >-
       The ten holidays of each year, on the days they are kept. One that would fall on a weekend is kept on the next
