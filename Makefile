@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-CASES := $(addprefix ../shared/,cases/* faults/meaning-*)
+CASES := $(addprefix ../shared/,cases/* faults/meaning-* faults/ontario-*)
 
 .PHONY: bench demo site test lint cases
 

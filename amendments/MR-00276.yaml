@@ -38,6 +38,14 @@ changes:
     defines:
       payout_rate:
         formula: max(0, dam_prices.price[zone = withdrawal] - dam_prices.price[zone = injection])
+    checks:
+      day-ahead-price-is-within-the-maximum:
+        guards: payout_rate
+        for_each: dam_prices
+        require: abs(dam_prices.price) <= MMCP
+        severity: warning
+        message: the price is beyond the maximum market clearing price
+        hint: Check that it is not a placeholder or in another unit. It is used as given.
     examples:
       - title: Real-time prices are no longer needed
         period: 2006-06-15

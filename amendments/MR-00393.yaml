@@ -136,6 +136,7 @@ changes:
     based_on: any
     ends: offer_floors
     text: The replacement price for exporters is the export floor. The market manual sets another for dispatchable loads.
+    assumed: Only the amendment's discussion proposes this. The manual that would adopt it is not in the sources.
     defines:
       replacement_bid:
         formula: if(points.kind == "intertie", export_floor, load_replacement_bid)

@@ -15,7 +15,8 @@ explanation: |
 
   This amendment follows the Panel. A disbursement is split into a pool for loads and a pool for exporters, in the ratio of the charges that each side paid, and each pool is shared by energy. Borrowing is recovered in the same way.
 defects:
-  - The header cites Ch.7 s.4.8.2 where Ch.8 s.4.18.2 is meant.
+  - The header cites Ch.7 s.4.8.2 where Ch.8 s.4.18.2 is meant, and Ch.8 s.4.8 where s.4.18 is.
+  - The new s.4.7.1.1 and s.4.7.1.2 cite a s.4.7.3, which the source does not show.
 
 tables:
   transmission_charges:
@@ -102,7 +103,8 @@ changes:
       window. Each pool is shared by the energy that each participant withdrew, at that pool's points, in the volume window.
     assumed: >-
       The source speaks of those who have paid a charge, but divides by everyone's volume. Everyone who withdrew takes
-      part, with or without a charge of their own.
+      part, with or without a charge of their own. The renewed Chapter 9 is not in the sources, so the method is kept
+      after Market Renewal.
     defects:
       - The source writes SOEW where SQEW is meant.
     defines:
@@ -132,6 +134,12 @@ changes:
           + TRCAD_E * (sum(window_withdrawals, over = point, where = is_export)
           / sum(window_withdrawals, over = [participant, point], where = is_export))
     checks:
+      charges-are-not-from-later-periods:
+        guards: TRCAD_L
+        for_each: disbursements
+        require: TRCAD == 0 or disbursements.charges_to <= period
+        message: charges_to is later than the period of the disbursement
+        hint: End the charge window in that period or before it.
       disbursement-has-charges:
         guards: TRCAD_L
         for_each: disbursements
@@ -168,6 +176,17 @@ changes:
             TOWN,600.00
             MILL,300.00
             TRADER,100.00
+      - title: Charges from a later month are refused
+        period: 2021-05
+        given:
+          transmission_charges: |
+            period,participant,charge_type,amount
+            2021-06,TOWN,650,60
+          disbursements: |
+            amount,volumes_from,volumes_to,charges_from,charges_to
+            1000,2021-05,2021-05,2021-06,2021-06
+        refused:
+          TRCAD_L: charges_to is later
       - title: A pool with money and no volume is refused
         period: 2021-05
         given:
@@ -190,7 +209,11 @@ changes:
       What the IESO borrows for the clearing account is repaid first under [[rent-surplus]] and [[auction-surplus]]. The
       rest is recovered from participants as a disbursement is shared under [[disbursement-shares]], by the charges paid
       and the energy withdrawn in the period of the invoice.
-    assumed: As with a disbursement, everyone who withdrew takes part, with or without a charge of their own.
+    assumed: >-
+      As with a disbursement, everyone who withdrew takes part, with or without a charge of their own, and the method is
+      kept after Market Renewal.
+    defects:
+      - The source's s.6.14.5.3 reuses the names of a disbursement's credit and pools, and gives the charge no minus sign.
     sources: {MR-00443: [6.14.5.2, 6.14.5.2.1, 6.14.5.2.2, 6.14.5.3]}
     defines:
       invoice_charges:

@@ -6,7 +6,7 @@ status: approved
 effective: 2025-05-01
 supersedes: [MR-00276]
 explanation: |
-  Market Renewal brought a day-ahead market and replaced the real-time energy rules. Rights are now paid, and congestion rent is collected, at day-ahead prices. Chapter 8 s.4 became s.3, though not one to one, and rights can no longer be resold at auction.
+  Market Renewal brought a day-ahead market and replaced the real-time energy rules. Rights are now paid, and congestion rent is collected, on the external congestion in day-ahead prices. Chapter 8 s.4 became s.3, though not one to one, and rights can no longer be resold at auction.
 
   The sources hold only the end of the renewed s.3 and its Appendix 8.1, the auction. The renewed energy rules are not among them, so this rulebook settles no energy from this date.
 
@@ -41,11 +41,18 @@ tables:
       quantity: {unit: MW, decimals: 6, absent: zero, min: 0, description: Cumulative from the highest price down.}
       submitted: {type: timestamp}
   tr_defaults:
-    description: Successful bidders who did not pay.
+    description: Successful bidders who did not pay. They lose all their awards in the auction, unless tr_unpaid says which.
     keys: [auction, participant]
     optional: true
     columns:
       deposit: {unit: $, decimals: 2, absent: zero, min: 0}
+  tr_unpaid:
+    description: The rights not paid for, where a bidder in tr_defaults paid for its others.
+    keys: [auction, round, injection, withdrawal, participant]
+    known_in: tr_offers
+    optional: true
+    columns:
+      quantity: {unit: MW, decimals: 0, absent: zero, min: 0}
 
 changes:
   - repeal: net-energy-credit
@@ -69,7 +76,9 @@ changes:
   - {renumber: rights-payment, section: Ch.8 s.3.4}
   - {renumber: payout-rate, section: Ch.8 s.3.4.1}
   - {renumber: payout-during-outage, section: Ch.8 s.3.4.2}
-  - {renumber: pre-auction-publication, section: Ch.8 s.3.12.1}
+  - renumber: pre-auction-publication
+    section: Ch.8 s.3.12.1
+    assumed: The renewed s.3.12 is not in the sources. The earlier reports are kept, and their numbers are inferred.
   - {renumber: report-projected-prices, section: Ch.8 s.3.12.1.1}
   - {renumber: report-clearing-prices, section: Ch.8 s.3.12.1.2}
   - {renumber: report-flows, section: Ch.8 s.3.12.1.3}
@@ -91,21 +100,49 @@ changes:
   - {renumber: untraced-participants, section: Ch.8 s.3.19.6, sources: {Renewed Chapter 8: [3.19.6]}}
   - {renumber: congestion-rent, section: Ch.9 s.3.8.2}
   - {renumber: recovery-shares, section: Ch.9 s.6.16.6.2}
-  - {renumber: borrowing-after-default, section: Ch.9 s.6.16.6.1}
+  - renumber: borrowing-after-default
+    section: Ch.9 s.6.16.6.1
+    assumed: The renewed Chapter 9 is not in the sources. The wording is kept, and the number is inferred from s.6.16.6.2.
 
-  - amend: payout-rate
-    based_on: baseline
+  - insert: external-congestion
+    section: Ch.8 s.3.19.2 (external congestion)
+    title: External congestion
     text: >-
-      Subject to [[payout-during-outage]], a right earns the day-ahead price of its withdrawal zone less that of its
-      injection zone, and never less than zero.
-    assumed: The renewed s.3.4.1 is not in the sources. The earlier formula is kept, at day-ahead prices.
+      Rights are funded from external congestion: the part of an intertie's day-ahead price that its own congestion
+      causes. Losses and congestion inside Ontario are no part of it, and Ontario's own is zero.
+    sources: {Renewed Chapter 8: [3.19.2, 3.19.3]}
     defines:
-      settlement_price:
-        formula: dam_prices.price
+      external_congestion:
+        description: The day-ahead price of congestion on a zone's intertie.
+        per: [zone, hour]
+        unit: $/MWh
+        when: zone == "ON" or listed(dam_external_congestion)
+        formula: if(zone == "ON", 0, dam_external_congestion.price)
+    checks:
+      ontario-has-no-external-congestion:
+        guards: external_congestion
+        for_each: dam_external_congestion[zone = "ON"]
+        require: dam_external_congestion.price[zone = "ON"] == 0
+        message: Ontario's own external congestion is not zero
+        hint: Give each intertie's external congestion, not its whole price, and leave Ontario out.
+      congestion-is-within-the-maximum:
+        guards: external_congestion
+        for_each: dam_external_congestion
+        require: abs(dam_external_congestion.price) <= MMCP
+        severity: warning
+        message: the price is beyond the maximum market clearing price
+        hint: Check that it is not a placeholder or in another unit. It is used as given.
+      day-ahead-price-is-within-the-maximum:
+        guards: external_congestion
+        for_each: dam_prices
+        require: abs(dam_prices.price) <= MMCP
+        severity: warning
+        message: the price is beyond the maximum market clearing price
+        hint: Check that it is not a placeholder or in another unit. It is used as given.
     examples:
-      - title: Rights are paid at day-ahead prices
+      - title: Of NY's 3 above Ontario, none is external congestion in hour 1 and 2 is in hour 2
         period: 2025-05-01
-        given:
+        given: &losses
           rights: &rights |
             right,participant,injection,withdrawal,start,end,quantity
             R1,HOLDER,ON,NY,2025-05-01,2025-05-31,10
@@ -114,6 +151,57 @@ changes:
             1..24,ON,30
             1..2,NY,33
             3..24,NY,30
+          dam_external_congestion: |
+            hour,zone,price
+            1,NY,0
+            2,NY,2
+            3..24,NY,0
+        expect:
+          TRSC: |
+            participant,hour,value
+            HOLDER,2,20.00
+
+  - insert: congestion-from-whole-prices
+    section: Ch.8 s.3.19.2 (whole prices)
+    title: Where external congestion is not given
+    text: Where the data lacks [[external-congestion]], a zone's day-ahead price less Ontario's stands in for it.
+    assumed: >-
+      Where dam_external_congestion has no row, whole day-ahead prices are used. They also hold losses and congestion
+      inside Ontario, so rights are paid and rent is counted in hours with no external congestion.
+    defines:
+      external_congestion:
+        when: zone != "ON" and not listed(dam_external_congestion)
+        formula: whole_price - whole_price[zone = "ON"]
+      whole_price:
+        description: A zone's day-ahead price, with losses and all congestion.
+        per: [zone, hour]
+        unit: $/MWh
+        formula: dam_prices.price
+    examples:
+      - title: The whole difference counts
+        period: 2025-05-01
+        given:
+          dam_prices: *prices
+        expect:
+          external_congestion: |
+            zone,hour,value
+            NY,1..2,3
+
+  - amend: payout-rate
+    based_on: baseline
+    text: >-
+      Subject to [[payout-during-outage]], a right earns the day-ahead price of its withdrawal zone less that of its
+      injection zone, and never less than zero. Only the part in [[external-congestion]] counts.
+    assumed: The renewed s.3.4.1 is not in the sources. The earlier formula is kept, on the congestion that funds it.
+    defines:
+      settlement_price:
+        formula: if(count(listed(dam_external_congestion), over = zone) > 0, external_congestion, whole_price)
+    examples:
+      - title: Without external congestion, rights are paid on whole day-ahead prices
+        period: 2025-05-01
+        given:
+          rights: *rights
+          dam_prices: *prices
         expect:
           TRSC: |
             participant,hour,value
@@ -122,6 +210,7 @@ changes:
   - amend: payout-during-outage
     based_on: baseline
     text: No hour is paid in which an outage takes the path's day-ahead capability to zero.
+    assumed: The renewed s.3.4.2 is not in the sources. This rule is borrowed from MR-00276, which never took effect.
     defines:
       unpaid_hour:
         formula: listed(outages[market = "day_ahead"])
@@ -142,20 +231,39 @@ changes:
   - amend: congestion-rent
     based_on: baseline
     text: >-
-      The rent at an intertie is the difference between its zone's day-ahead price and Ontario's, times the net energy
-      scheduled day-ahead to be withdrawn there. It counts on the path from Ontario to the zone when that difference is
-      above zero, and otherwise on the path from the zone to Ontario, whichever way the energy flows. It is gross:
-      payments to holders are not taken off.
-    assumed: The sources cite this section without its formula. The earlier one is kept, on day-ahead prices and schedules.
+      The rent at an intertie is its price in [[external-congestion]], times the net energy scheduled day-ahead to be
+      withdrawn there. It counts on the path from Ontario to the zone when that price is above zero, and otherwise on the
+      path from the zone to Ontario, whichever way the energy flows. It is gross: payments to holders are not taken off.
+    assumed: >-
+      The sources cite this section without its formula. The earlier one is kept, on day-ahead external congestion and
+      schedules.
     defines:
       export_rent:
-        formula: max(0, dam_prices.price - dam_prices.price[zone = "ON"]) * net_exports
+        formula: max(0, external_congestion) * net_exports
       import_rent:
-        formula: min(0, dam_prices.price - dam_prices.price[zone = "ON"]) * net_exports
+        formula: min(0, external_congestion) * net_exports
       net_exports:
         per: [zone, hour]
         formula: sum(dam_schedules.withdrawn - dam_schedules.injected, over = participant)
     examples:
+      - title: Losses bring no rent
+        period: 2025-05
+        given:
+          dam_prices: |
+            date,hour,zone,price
+            2025-05-01,1..2,ON,30
+            2025-05-01,1..2,NY,33
+          dam_external_congestion: |
+            date,hour,zone,price
+            2025-05-01,1,NY,0
+            2025-05-01,2,NY,2
+          dam_schedules: |
+            date,hour,participant,zone,injected,withdrawn
+            2025-05-01,1..2,TRADER,NY,0,100
+        expect:
+          congestion_rent: |
+            injection,withdrawal,value
+            ON,NY,200.00
       - title: Rent comes from the day-ahead schedules
         period: 2025-05
         given:
@@ -178,15 +286,26 @@ changes:
     based_on: any
     text: >-
       A review measures each path over a past window: the flow scheduled day-ahead in its direction, and the size of the
-      day-ahead price difference in the hours congested in that direction.
+      price in [[external-congestion]] in the hours congested in that direction.
+    assumed: >-
+      The paper predates the day-ahead market, and no later manual is in the sources. Its method is kept, on day-ahead
+      figures. A flow is not netted against the other direction.
     defines:
       zone_exports:
         formula: sum(dam_schedules.withdrawn, over = participant)
       zone_imports:
         formula: sum(dam_schedules.injected, over = participant)
       hourly_ICP:
-        formula: dam_prices.price - dam_prices.price[zone = "ON"]
+        formula: external_congestion
     examples:
+      - title: Losses are not congestion
+        period: 2025-05-01
+        given: *losses
+        expect:
+          hourly_ICP: |
+            zone,hour,value
+            NY,1,0
+            NY,2,2
       - title: Flow and congestion are the day-ahead market's
         period: 2025-05-01
         given:
@@ -260,9 +379,9 @@ changes:
     remove: [examples]
     defines:
       auction_revenue:
-        description: What the period's auctions took in from bidders who paid.
+        description: What the auctions that end in the period took in for the rights paid for.
         formula: >-
-          -sum(TR_purchase, over = [auction, round, participant, date]) - sum(TR_cancellation, over = [auction, participant])
+          sum(auction_purchases, over = [auction, participant]) - sum(TR_cancellation, over = [auction, participant])
 
   - amend: account-payouts
     based_on: baseline
@@ -277,8 +396,8 @@ changes:
   - amend: payout-funding
     based_on: baseline
     text: >-
-      Payments to holders under [[payout-rate]] come from the period's day-ahead congestion rent, then from the clearing
-      account. What they need beyond all its funds is borrowed for the short term. Interest is added to the borrowing and
+      Payments to holders under [[payout-rate]] come from the period's day-ahead external congestion rent, then from the
+      clearing account. What they need beyond all its funds is borrowed for the short term. Interest is added to the borrowing and
       recovered with it.
     defects:
       - The renewed s.3.19.2 still cites s.4.4.1 where s.3.4.1 is meant.
@@ -295,6 +414,63 @@ changes:
   - amend: auction-settlement
     based_on: baseline
     text: What is due under [[rights-purchase]] for all rounds of an auction is invoiced and paid under Ch.9 s.6.
+    assumed: >-
+      The source settles an auction's rounds together, but does not say when. They reach the account, with any forfeits,
+      in the period of the last round that tr_offers lists.
+    defines:
+      auction_purchases:
+        description: What a bidder owes for all rounds of an auction, in the period of the last.
+        per: [auction, participant, period]
+        unit: $
+        formula: >-
+          if(auction_ends, -sum(TR_purchase, over = [round, date],
+          where = count(listed(tr_offers) and tr_offers.date == date, over = [injection, withdrawal]) > 0,
+          from = if(auction_look_back == 0, period, if(auction_look_back == 1, period - 1, period - 11)), to = period), 0)
+      auction_ends:
+        description: Whether an auction's last round is in the period.
+        per: [auction, period]
+        unit: condition
+        formula: >-
+          count(listed(tr_offers) and tr_offers.date == date, over = [round, injection, withdrawal, date]) > 0
+          and count(listed(tr_offers) and tr_offers.date > max(date, over = date), over = [round, injection, withdrawal]) == 0
+      auction_age:
+        description: How many periods before this one an auction's first round was, up to twelve.
+        per: [auction, period]
+        unit: 1
+        formula: >-
+          count(count(listed(tr_offers) and tr_offers.date <= max(date, over = date), over = [round, injection, withdrawal])
+          > 0, over = period, from = period - 12, to = period - 1)
+      auction_look_back:
+        description: How many periods back the rounds go of the auctions that end in the period.
+        per: [period]
+        unit: 1
+        formula: if(count(auction_ends, over = auction) > 0, max(auction_age, over = auction, where = auction_ends), 0)
+    checks:
+      auction-ends-within-a-year:
+        guards: auction_purchases
+        for_each: tr_offers
+        require: not auction_ends or auction_age < 12
+        message: the auction's rounds are twelve months or more apart
+        hint: Check the dates, and give each auction an id of its own.
+    examples:
+      - title: Rounds in June and July are both booked in July
+        period: 2025-06..2025-07
+        given: &two-months
+          tr_offers: |
+            auction,round,date,injection,withdrawal,available
+            A,1,2025-06-26,ON,NY,10
+            A,2,2025-07-03,ON,NY,10
+          tr_bids: |
+            auction,round,injection,withdrawal,participant,price,quantity,submitted
+            A,1,ON,NY,ALDER,100,6,2025-06-25 09:00:00
+            A,1,ON,NY,BIRCH,100,4,2025-06-25 09:00:00
+            A,2,ON,NY,BIRCH,50,10,2025-07-02 09:00:00
+          tr_defaults: *default
+        expect:
+          auction_revenue: |
+            period,value
+            2025-06,0
+            2025-07,600
 
   - amend: auction-surplus
     based_on: baseline
@@ -352,9 +528,9 @@ changes:
     section: Ch.8 s.3.20.1
     title: A bidder that does not pay
     text: >-
-      A successful bidder that does not pay on time is issued no rights, so its purchase is cancelled. It forfeits its
-      deposit, or a tenth of the value of all its awards in that auction if that is less.
-    assumed: The source does not say when a forfeit is booked. It is booked in the period of the auction.
+      A right that a successful bidder does not pay for on time is not issued, so its purchase is cancelled. The bidder
+      forfeits its deposit, or a tenth of the value of all its awards in that auction, paid for or not, if that is less.
+    assumed: The source does not say when a forfeit is booked. It is booked in the period of the auction's last round.
     sources: {Renewed Chapter 8: [3.20.1, 3.20.1.1, 3.20.1.2]}
     defines:
       has_defaulted:
@@ -362,26 +538,40 @@ changes:
         per: [auction, participant]
         unit: condition
         formula: listed(tr_defaults)
+      paid_in_part:
+        description: Whether the data says which of a bidder's awards were not paid for.
+        per: [auction, participant]
+        unit: condition
+        formula: count(listed(tr_unpaid), over = [round, injection, withdrawal]) > 0
+      unpaid_rights:
+        description: The rights not paid for by a bidder that paid for others.
+        per: [auction, round, injection, withdrawal, participant, period]
+        unit: MW
+        formula: tr_unpaid.quantity
       TR_issued:
         description: Transmission rights issued
         per: [auction, round, injection, withdrawal, participant, date]
         unit: MW
         output: figure
-        formula: if(has_defaulted, 0, TR_award)
+        formula: if(paid_in_part, TR_award - if(TR_award > 0, unpaid_rights, 0), if(has_defaulted, 0, TR_award))
       TR_cancellation:
         description: Purchase cancelled after a default
         per: [auction, participant, period]
         unit: $
         round: *cents
         output: amount
-        formula: if(has_defaulted, -sum(TR_purchase, over = [round, date]), 0)
+        formula: >-
+          if(paid_in_part, if(auction_ends, sum((TR_award - TR_issued) * TR_clearing_price,
+          over = [round, injection, withdrawal, date], where = listed(tr_offers) and tr_offers.date == date,
+          from = if(auction_look_back == 0, period, if(auction_look_back == 1, period - 1, period - 11)), to = period), 0),
+          if(has_defaulted, auction_purchases, 0))
       TR_forfeit:
         description: Deposit forfeited after a default
         per: [auction, participant, period]
         unit: $
         round: *cents
         output: amount
-        formula: if(TR_cancellation > 0, -min(tr_defaults.deposit, 10% * TR_cancellation), 0)
+        formula: if(TR_cancellation > 0, -min(tr_defaults.deposit, 10% * auction_purchases), 0)
     checks:
       defaulter-made-a-bid:
         guards: has_defaulted
@@ -389,15 +579,57 @@ changes:
         require: count(listed(tr_bids), over = [round, injection, withdrawal, tr_price]) > 0
         message: tr_bids has no bid by this participant in this auction
         hint: Check the spelling of both, or add the bids.
-      forfeit-falls-in-one-period:
-        guards: TR_forfeit
-        for_each: tr_defaults
-        require: >-
-          count(listed(tr_offers) and tr_offers.date == date, over = [round, injection, withdrawal, date])
-          in [0, count(listed(tr_offers), over = [round, injection, withdrawal])]
-        message: the auction has rounds in two periods, and the sources do not say in which a forfeit is then booked
-        hint: Check the dates in tr_offers. If they are right, supply TR_forfeit as a table.
+      unpaid-rights-are-a-defaulters:
+        guards: paid_in_part
+        for_each: tr_unpaid
+        require: listed(tr_defaults)
+        message: tr_defaults has no row for this participant in this auction
+        hint: Add one, with the deposit.
+      unpaid-rights-were-awarded:
+        guards: unpaid_rights
+        for_each: tr_unpaid
+        require: tr_unpaid.quantity <= sum(TR_award, over = date) or count(tr_offers.date == date, over = date) == 0
+        message: more rights are unpaid than were awarded
+        hint: Give at most the participant's TR_award on that path in that round.
     examples:
+      - title: A default in an auction over two months costs a tenth of both rounds, in the second month
+        period: 2025-06..2025-07
+        given: *two-months
+        expect:
+          TR_forfeit: |
+            participant,period,value
+            BIRCH,2025-07,-90.00
+      - title: One right of four is unpaid. Three are issued, and the forfeit is a tenth of all four
+        period: 2025-06
+        given:
+          tr_offers: *ten-rights
+          tr_bids: *two-bidders
+          tr_defaults: *default
+          tr_unpaid: |
+            auction,round,injection,withdrawal,participant,quantity
+            A,1,ON,NY,BIRCH,1
+        expect:
+          TR_issued: |
+            participant,value
+            ALDER,6
+            BIRCH,3
+          TR_cancellation: |
+            participant,value
+            BIRCH,100.00
+          TR_forfeit: |
+            participant,value
+            BIRCH,-40.00
+      - title: Five rights of four cannot be unpaid
+        period: 2025-06-12
+        given:
+          tr_offers: *ten-rights
+          tr_bids: *two-bidders
+          tr_defaults: *default
+          tr_unpaid: |
+            auction,round,injection,withdrawal,participant,quantity
+            A,1,ON,NY,BIRCH,5
+        refused:
+          TR_issued: more rights are unpaid than were awarded
       - title: A tenth of the awards is less than the deposit
         period: 2025-06
         given:
@@ -442,8 +674,8 @@ changes:
     section: Ch.8 s.3.20.2
     title: Collecting a forfeit
     text: >-
-      The IESO takes a forfeit under [[default-in-payment]] from a cash deposit, returning the rest, or invoices it. Where
-      the deposit is a letter of credit it claims on the letter. The money goes to the clearing account.
+      The IESO takes a forfeit under [[default-in-payment]] from a cash deposit or invoices it, and may return the rest.
+      Where the deposit is a letter of credit it claims on the letter. The money goes to the clearing account.
     sources: {Renewed Chapter 8: [3.20.2, 3.20.3]}
 
   - insert: conditions-after-default
@@ -460,7 +692,8 @@ changes:
     text: >-
       On each path in each round, the rights available are awarded so as to make the total of price times quantity as
       large as it can be. Laminations are filled from the highest price down. The rights left for the first price that
-      cannot be filled are shared under [[auction-tie-break]], and lower prices get none.
+      cannot be filled are shared under [[auction-tie-break]], and lower prices get none. A price below zero gets none
+      either, since it would lower the total.
     sources: {Renewed Chapter 8: [App.8.1 1.1, App.8.1 1.2, App.8.1 1.3]}
     defines:
       TR_award:
@@ -479,7 +712,7 @@ changes:
         per: [auction, round, injection, withdrawal, tr_price, date]
         unit: MW
         formula: >-
-          if(demand > 0, min(demand, max(0, tr_offers.available
+          if(demand > 0 and tr_price >= 0, min(demand, max(0, tr_offers.available
           - (running_total(demand, over = tr_price, order = descending(tr_price)) - demand))), 0)
     checks:
       offers-are-whole:
@@ -488,7 +721,28 @@ changes:
         require: tr_offers.available == floor(tr_offers.available)
         message: the rights available are not a whole number
         hint: Offer whole rights.
+      rights-bids-are-not-below-zero:
+        guards: rights_at_price
+        for_each: tr_bids
+        require: tr_price >= 0
+        severity: warning
+        message: the price is below zero, so it wins no rights
+        hint: Check its sign.
     examples:
+      - title: A bid below zero wins nothing and sets no price, though rights are left
+        period: 2025-06-12
+        given:
+          tr_offers: *ten-rights
+          tr_bids: |
+            auction,round,injection,withdrawal,participant,price,quantity,submitted
+            A,1,ON,NY,ALDER,120,6,2025-06-11 09:00:00
+            A,1,ON,NY,BIRCH,-50,1,2025-06-11 09:00:00
+        expect:
+          TR_purchase: |
+            participant,value
+            ALDER,-720.00
+        warned:
+          TR_award: below zero
       - title: The last lamination to be reached gets what is left
         period: 2025-06-12
         given:

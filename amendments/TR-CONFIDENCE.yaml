@@ -36,12 +36,23 @@ tables:
       base: {unit: MW, decimals: 0, absent: error, min: 0}
       ideal: {unit: MW, decimals: 0, absent: error, min: 0}
   path_caps:
-    description: Further limits on the rights offered, for the paths that have one.
+    description: The most rights that may be valid at one time, for the paths that have such a cap.
     keys: [injection, withdrawal]
     known_in: paths
     optional: true
     columns:
       cap: {unit: MW, decimals: 0, absent: error, min: 0}
+  excluded_hours:
+    description: Hours that a review leaves out of a path's rent and congestion prices.
+    keys: [hour, injection, withdrawal]
+    known_in: paths
+    optional: true
+    columns:
+      rent: {unit: $, decimals: 2, absent: zero, description: The rent that was counted on the path in the hour.}
+  updated_reports:
+    description: The periods whose pre-auction report was updated with another month's figures before the bid window.
+    keys: [period]
+    optional: true
   dead_bands:
     description: The limits within which a path's cumulative difference changes nothing.
     keys: [injection, withdrawal]
@@ -69,9 +80,10 @@ changes:
     unit: MW
     value: 16
   - set: QOUTA_cap
-    description: The most rights offered to or from QOUTA, where one converter is expected to be out.
+    description: The most rights valid at one time to or from QOUTA, where one converter is expected to be out.
     unit: MW
     value: 615
+    assumed: The paper sets the cap for an outage that it foresees, and gives it no end. It is taken to have none.
   - set: increment_method
     description: Which of the paper's three increments is used.
     choices: [last_month, headroom, base]
@@ -86,7 +98,8 @@ changes:
     based_on: baseline
     text: >-
       Each path has one base quantity all year: the scheduled flow that was equalled or exceeded in 70% of the hours of
-      a past window, and at least 16 MW on a path with any flow. It is reviewed about every two years.
+      a past window, and at least 16 MW on a path with any flow. It is reviewed about every two years, and sooner if it
+      proves too high. The IESO must consult stakeholders before it changes the method.
     assumed: The paper does not state its rounding. The flow is rounded to the nearest MW.
     defines:
       base_quantity:
@@ -102,7 +115,28 @@ changes:
           if(sum(path_flow, over = hour, from = reviews.history_from, to = reviews.history_to) > 0,
           max(least_base_quantity, percentile(descending(path_flow), 70%, over = hour, where = listed(paths),
           from = reviews.history_from, to = reviews.history_to)), 0)
+    checks:
+      history-is-not-from-later-periods:
+        guards: base_quantity
+        for_each: reviews
+        require: reviews.history_to <= period
+        message: history_to is later than the period of the review
+        hint: End the window in that period or before it.
     examples:
+      - title: A review of later months is refused
+        period: 2014-09
+        given:
+          paths: |
+            injection,withdrawal,summer_base
+            ON,NY,1000
+          reviews: |
+            history_from,history_to
+            2014-10,2014-10
+          reviewed_base: |
+            injection,withdrawal,value
+            ON,NY,600
+        refused:
+          base_quantity: history_to is later
       - title: A flow of 100 MW in exactly 70% of the hours, a path with little flow, and one with none
         period: 2014-10
         given:
@@ -134,7 +168,8 @@ changes:
     text: >-
       A path's ideal quantity is the number of rights whose payments would have equalled its rent over a past window: the
       rent divided by the sum of the congestion prices in [[path-history]]. It is at least the base quantity of
-      [[base-quantity]]. A path that was never congested keeps its earlier summer base quantity.
+      [[base-quantity]]. A path that was never congested keeps its earlier summer base quantity. A review may leave out
+      hours, as the first left out three in which limits inside Ontario held back imports from MICH.
     assumed: >-
       The paper does not state its rounding. To the nearest MW, then up to a multiple of 5, and at least 16, reproduces
       all 17 paths of its table.
@@ -169,13 +204,45 @@ changes:
         description: The rent over the review's window.
         per: [injection, withdrawal, period]
         unit: $
-        formula: sum(congestion_rent, over = period, from = reviews.history_from, to = reviews.history_to)
+        formula: >-
+          sum(congestion_rent, over = period, from = reviews.history_from, to = reviews.history_to)
+          - sum(excluded_hours.rent, over = hour, from = reviews.history_from, to = reviews.history_to)
       history_congestion:
         description: What one right would have earned over the review's window.
         per: [injection, withdrawal, period]
         unit: $/MW
-        formula: sum(path_congestion * duration(hour), over = hour, from = reviews.history_from, to = reviews.history_to)
+        formula: >-
+          sum(path_congestion * duration(hour), over = hour, where = not listed(excluded_hours),
+          from = reviews.history_from, to = reviews.history_to)
     examples:
+      - title: The paper's totals for MICH to ON, less three hours whose dates and shares are invented, give 625
+        period: 2014-09
+        given:
+          reviews: |
+            history_from,history_to
+            2014-03,2014-03
+          paths: |
+            injection,withdrawal,summer_base
+            MICH,ON,850
+          congestion_rent: |
+            period,injection,withdrawal,value
+            2014-03,MICH,ON,1751310
+          path_congestion: |
+            date,hour,injection,withdrawal,value
+            2014-03-01,1..3,MICH,ON,128
+            2014-03-01,4..6,MICH,ON,997
+            2014-03-01,7..24,MICH,ON,0
+            2014-03-02..2014-03-31,1..24,MICH,ON,0
+          excluded_hours: |
+            date,hour,injection,withdrawal,rent
+            2014-03-01,1..3,MICH,ON,-36627
+        expect:
+          history_rent: |
+            value
+            1861191
+          reviewed_ideal: |
+            value
+            625
       - title: The paper's 17 paths
         period: 2014-09
         given:
@@ -311,8 +378,8 @@ changes:
     section: Manual 4.4 (2A)
     title: Limits that hold for rights of both terms
     text: >-
-      No more rights are offered than a path can carry, less margins, given constraints away from the tie line, nor more
-      than a cap set for the path.
+      No more rights are offered than a path can carry, less margins, given constraints away from the tie line. A cap set
+      for a path limits all the rights valid on it at one time, whichever auctions sold them.
     sources: {Confidence level paper: [Long term TR quantity, Short term TR quantity, Proposed revisions]}
     defines:
       path_ceiling:
@@ -323,7 +390,54 @@ changes:
         formula: >-
           min(capabilities.constrained, if(listed(path_caps), path_caps.cap, capabilities.constrained),
           if(injection == "QOUTA" or withdrawal == "QOUTA", QOUTA_cap, capabilities.constrained))
+      is_capped:
+        description: Whether a path has a cap.
+        per: [injection, withdrawal]
+        unit: condition
+        formula: listed(paths) and (listed(path_caps) or injection == "QOUTA" or withdrawal == "QOUTA")
+      long_term_ceiling:
+        description: The most that a long-term auction may add, given the rights still valid.
+        per: [injection, withdrawal, period]
+        unit: MW
+        for_each: paths
+        formula: >-
+          if(count(is_capped, over = [injection, withdrawal]) > 0,
+          if(is_capped, min(path_ceiling, max(0, lowest_cap - continuing_rights)), path_ceiling), path_ceiling)
+      lowest_cap:
+        description: The cap of a path that has one.
+        per: [injection, withdrawal]
+        unit: MW
+        formula: >-
+          if(injection == "QOUTA" or withdrawal == "QOUTA",
+          min(QOUTA_cap, if(listed(path_caps), path_caps.cap, QOUTA_cap)), path_caps.cap)
+      continuing_rights:
+        description: The long-term rights from earlier auctions that are still valid in the period.
+        per: [injection, withdrawal, period]
+        unit: MW
+        formula: sum(previous(long_term_rights), over = start_month, where = start_month != month_of_year(period))
     examples:
+      - title: With 600 rights still valid to QOUTA, an auction offers 15 and not a quarter of 800
+        period: 2015-07
+        given:
+          paths: |
+            injection,withdrawal,summer_base
+            ON,QOUTA,615
+          base_quantity: |
+            injection,withdrawal,value
+            ON,QOUTA,800
+          capabilities: |
+            injection,withdrawal,long_term,short_term,constrained
+            ON,QOUTA,1250,1250,1250
+          long_term_position: |
+            period,injection,withdrawal,start_month,quantity
+            2015-06,ON,QOUTA,1,200
+            2015-06,ON,QOUTA,4,200
+            2015-06,ON,QOUTA,7,10
+            2015-06,ON,QOUTA,10,200
+        expect:
+          TR_long_term_offer: |
+            value
+            15
       - title: QOUTA, a path with a cap of its own, and one with neither
         period: 2014-09
         given:
@@ -353,10 +467,12 @@ changes:
       Long-term rights last a year and start in January, April, July and October. Each auction offers a quarter of the
       base quantity, within [[path-cap]], and no more than the path can carry, less margins, through any foreseeable
       outages of over 30 days, inside Ontario or outside.
+    defects:
+      - The paper caps long-term rights at the base quantity, yet its examples sell 152 on a base of 150. They are followed.
     remove: [examples]
     defines:
       long_term_limit:
-        formula: min(quarter_of_base, capabilities.long_term, path_ceiling)
+        formula: min(quarter_of_base, capabilities.long_term, long_term_ceiling)
 
   - amend: short-term-offer
     based_on: baseline
@@ -503,7 +619,8 @@ changes:
       Each month the quantity moves from the month before, starting from the ideal quantity. It falls by the increment of
       [[maintenance-increment]] if the total in [[cumulative-difference]] three months earlier was below the path's
       dead-band. It rises by the increment if that total was above the dead-band and the clearing account was then above
-      its reserve. December's figures change March. It stays between zero and the summer available transfer capability.
+      its reserve. December's figures change March, or January's do if the report for March is updated before its bid
+      window. The quantity stays between zero and the summer available transfer capability.
     assumed: >-
       The paper's table leaves out a balance exactly at the threshold, which allows no increase. The balance is taken
       with the same lag as the total.
@@ -516,10 +633,62 @@ changes:
         unit: MW
         for_each: paths
         formula: >-
-          if(previous(cumulative_difference, 3) < dead_bands.lower, -maintenance_increment,
-          if(previous(cumulative_difference, 3) > dead_bands.upper and previous(account_balance, 3) > reserve_threshold,
-          maintenance_increment, 0))
+          if(reported_difference < dead_bands.lower, -maintenance_increment,
+          if(reported_difference > dead_bands.upper and reported_balance > reserve_threshold, maintenance_increment, 0))
+      reported_difference:
+        description: The path's total of rent less payments that decides the period's step.
+        per: [injection, withdrawal, period]
+        unit: $
+        formula: if(listed(updated_reports), previous(cumulative_difference, 2), previous(cumulative_difference, 3))
+      reported_balance:
+        description: The clearing account's balance at the same time.
+        per: [period]
+        unit: $
+        formula: if(listed(updated_reports), previous(account_balance, 2), previous(account_balance, 3))
+    checks:
+      dead-band-runs-upward:
+        guards: maintenance_step
+        for_each: dead_bands
+        require: dead_bands.lower <= dead_bands.upper
+        message: the dead-band's lower limit is above its upper limit
+        hint: Swap them, or correct a sign.
     examples:
+      - title: Updated before the bid window, January's figures change March as well as April
+        period: 2017-03..2017-04
+        given:
+          paths: *path
+          dead_bands: |
+            injection,withdrawal,lower,upper
+            ON,NY,-500,500
+          updated_reports: |
+            period
+            2017-03
+          cumulative_difference: &differences |
+            period,injection,withdrawal,value
+            2016-12,ON,NY,0
+            2017-01,ON,NY,-600
+          account_balance: &balances |
+            period,value
+            2016-12..2017-01,30000000
+          maintenance_increment: &increment |
+            period,injection,withdrawal,value
+            2017-03..2017-04,ON,NY,40
+        expect:
+          maintenance_step: |
+            period,value
+            2017-03..2017-04,-40
+      - title: A dead-band that runs downward is refused
+        period: 2017-03
+        given:
+          paths: *path
+          dead_bands: |
+            injection,withdrawal,lower,upper
+            ON,NY,500,-500
+          cumulative_difference: *differences
+          account_balance: *balances
+          maintenance_increment: *increment
+        refused:
+          maintenance_step: lower limit is above
       - title: Each row of the dead-band table, a balance exactly at the threshold, and the summer limit
         period: 2017-03..2017-08
         given:
@@ -562,7 +731,10 @@ changes:
     text: >-
       The increment is a share of the rights valid in the month before, or a share of the summer available transfer
       capability above the base quantity, or a tenth of the base quantity up to 25 MW.
-    assumed: The paper does not state its rounding. The increment is rounded to the nearest MW.
+    assumed: >-
+      The paper does not state its rounding. The increment is rounded to the nearest MW, so at 4% a path of 12 rights or
+      fewer never moves. IESO seems to carry fractions instead: its limit on MAN to ON went from 5 to 7 between October
+      2025 and June 2026.
     sources: {Confidence level paper: [Maintenance algorithm]}
     defines:
       maintenance_increment:
@@ -628,9 +800,7 @@ changes:
       quantity in [[financial-limit]].
     defines:
       long_term_limit:
-        formula: >-
-          min(quarter_of_base, capabilities.long_term, path_ceiling, max(0, financial_limit
-          - sum(previous(long_term_rights), over = start_month, where = start_month != month_of_year(period))))
+        formula: min(quarter_of_base, capabilities.long_term, long_term_ceiling, max(0, financial_limit - continuing_rights))
     examples:
       - title: A low quantity cuts the long-term offer and leaves no short-term one
         period: 2017-04

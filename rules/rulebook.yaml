@@ -47,13 +47,14 @@ dimensions:
 
 parameters:
   MMCP:
-    description: The maximum market clearing price. Input prices are not checked against it.
+    description: The maximum market clearing price. An input price beyond it, of either sign, draws a warning.
     unit: $/MWh
     value: 2000
   reserve_threshold:
     description: The balance that the clearing account must keep.
     unit: $
     value: 20000000
+    assumed: The sources give this figure in 2014 and 2020. It is taken to hold before, between and after.
 
 tables:
   points:
@@ -114,7 +115,7 @@ tables:
       end: {type: date, not_before: start, description: The last day.}
       quantity: {unit: MW, decimals: 3, absent: zero, min: 0}
   outages:
-    description: A row for each hour in any part of which a path's capability was zero.
+    description: A row for each hour in any part of which an outage took a path's capability to zero.
     keys: [hour, injection, withdrawal, market]
     optional: true
   dam_prices:

@@ -32,10 +32,30 @@ provisions:
       recovery-is-within-borrowing:
         guards: repayment
         for_each: recoveries
-        require: recoveries.amount <= borrowing_due
-        message: the recovery is more than the account has borrowed
-        hint: Lower it to at most the period's value of borrowing_due, or add the interest.
+        require: recoveries.amount <= max(0, borrowing_due - surplus)
+        message: the recovery is more than the account has borrowed and cannot repay from surplus rent and auction revenue
+        hint: Lower it to at most the period's borrowing_due less its surplus, or add the interest.
     examples:
+      - title: Auction revenue of 450 leaves 150 of a debt of 600, so 150.01 cannot be recovered
+        period: 2010-06
+        given:
+          account_position: |
+            period,balance,borrowed
+            2010-05,0,600
+          account_rent: &nothing |
+            value
+            0
+          account_payouts: *nothing
+          auction_results: |
+            auction,purchases,resales,forfeits
+            A,450,0,0
+          recoveries: |
+            amount
+            150.01
+          TR_recovery: participant,value
+          disbursements: amount,volumes_from,volumes_to
+        refused:
+          account_borrowed: cannot repay from surplus rent and auction revenue
       - title: The balance is used up before anything is borrowed
         period: 2010-06
         given:
@@ -82,7 +102,7 @@ provisions:
         description: The surplus that repays borrowing.
         per: [period]
         unit: $
-        formula: min(borrowing_due - recoveries.amount, surplus)
+        formula: min(borrowing_due, surplus)
       reimbursable:
         description: What a participant has paid in recoveries and not had back.
         per: [participant, period]

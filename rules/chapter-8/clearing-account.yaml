@@ -7,7 +7,7 @@ provisions:
       it has borrowed, and what it owes participants for past recoveries.
     assumed: >-
       The sources give no order to a period's entries. Shortfalls are met first, from the opening balance and forfeits.
-      Then the recovery and any surplus are applied, and the disbursement comes last.
+      Then any surplus repays borrowing, then the recovery does, and the disbursement comes last.
     sources: {MR-00276: [4.18.1]}
     defines:
       account_balance:
@@ -115,6 +115,7 @@ provisions:
     section: Ch.8 s.4.18.1.1A
     title: Forfeits are credited
     text: The account is credited with the deposits that defaulting bidders forfeit.
+    assumed: The source points to s.4.20.1A and 4.20.1B, which it omits. They are read as their renewed counterparts are.
     sources: {MR-00276: [4.18.1.1A]}
     defines:
       account_forfeits:
@@ -138,7 +139,9 @@ provisions:
   - id: account-auction-revenue
     section: Ch.8 s.4.18.1.2
     title: Auction revenue is credited
-    text: The account is credited with each auction's net revenue, settled under [[auction-settlement]].
+    text: Subject to s.4.19.7, the account is credited with each auction's net revenue, settled under [[auction-settlement]].
+    defects:
+      - The source makes this subject to s.4.19.7, but its s.4.19 ends at s.4.19.6. No condition is applied.
     sources: {MR-00276: [4.18.1.2]}
     defines:
       auction_revenue:

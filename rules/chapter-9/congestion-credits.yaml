@@ -6,7 +6,11 @@ provisions:
       A dispatchable load or an exporter whose dispatch differs from its market schedule is credited the operating profit
       that it lost by the difference: for each step of its bid, the bid less the price, times the energy of that step
       that was in the market schedule and not in the dispatch. Other points earn none.
-    assumed: The sources omit the equation. It is rebuilt from IESO's description of operating profit.
+    assumed: >-
+      The sources omit the equation. It is rebuilt from IESO's description of operating profit, and a bid that the IESO
+      may adjust always is. The exceptions in s.3.5.1A, 3.5.1D, 3.5.6, 3.5.6B to 3.5.6D, 3.5.9 and Appendix 7.6 are not in
+      the sources and are left out. So is MR-00423, which from 2015-09-18 ended the credit for intertie transactions
+      constrained off in the last pre-dispatch run: from then the credit at interties is higher here than IESO's.
     sources: {MR-00393: [3.5.2]}
     defines:
       CMSC_withdrawal:
@@ -42,6 +46,13 @@ provisions:
           min(bid_step, max(0, schedules.market - (bids.quantity - bid_step)))
           - min(bid_step, max(0, schedules.dispatch - (bids.quantity - bid_step)))
     checks:
+      bid-is-within-the-maximum:
+        guards: CMSC_withdrawal
+        for_each: bids
+        require: abs(bid_price) <= MMCP
+        severity: warning
+        message: the price is beyond the maximum market clearing price
+        hint: Check that it is not a placeholder or in another unit. It is used as given.
       bids-are-cumulative:
         guards: CMSC_withdrawal
         for_each: bids
@@ -75,6 +86,17 @@ provisions:
           CMSC_withdrawal: |
             participant,hour,value
             MILL,1,700.00
+      - title: A bid beyond the maximum price draws a warning
+        period: 2010-06-01
+        given:
+          points: *mill
+          prices: *forty
+          bids: |
+            hour,participant,point,price,quantity
+            1,MILL,M1,9999,30
+          schedules: hour,participant,point,market,dispatch
+        warned:
+          CMSC_withdrawal: beyond the maximum market clearing price
       - title: A schedule beyond the bid is refused
         period: 2010-06-01
         given:

@@ -11,7 +11,7 @@ provisions:
     defects:
       - >-
         The source speaks of the periods before the current one. In practice the two windows differ and may include it,
-        so the data states them.
+        so the data states them. Neither may end later.
     sources: {MR-00443: [4.7.1]}
     defines:
       TRCAC:
@@ -23,7 +23,25 @@ provisions:
         formula: >-
           apportion(disbursements.amount, by = disbursement_share, over = participant, step = 0.01,
           order = [descending(remainder), ascending(participant)])
+    checks:
+      volumes-are-not-from-later-periods:
+        guards: TRCAC
+        for_each: disbursements
+        require: disbursements.amount == 0 or disbursements.volumes_to <= period
+        message: volumes_to is later than the period of the disbursement
+        hint: End the volume window in that period or before it.
     examples:
+      - title: Volumes from a later month are refused
+        period: 2010-06
+        given:
+          disbursements: |
+            amount,volumes_from,volumes_to
+            1.00,2010-07,2010-07
+          meter: |
+            date,hour,participant,point,injected,withdrawn
+            2010-07-01,1,A,P1,0,5
+        refused:
+          TRCAC: volumes_to is later
       - title: Three equal shares of a dollar
         period: 2010-06
         given:

@@ -5,7 +5,8 @@ provisions:
     text: >-
       For each hour a participant is credited for the energy it injects and charged for the energy it withdraws, added
       up over its points and the hour's intervals, together with its contracts under [[contract-settlement]]. The prices
-      are those of [[energy-at-market-price]] and [[energy-at-hourly-price]].
+      are those of [[energy-at-market-price]] and [[energy-at-hourly-price]]. Where Ch.8 s.2.1.2 applies, s.3.3.1 has the
+      credit follow it too. That section is not in the sources.
     sources: {MR-00393: [3.3.1, 3.3.2, 3.3.3]}
     defines:
       NEMSC:

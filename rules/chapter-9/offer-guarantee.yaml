@@ -38,7 +38,9 @@ provisions:
       A guarantee is reduced in the ratio of the exports in [[guarantee-offsetting-exports]] to the guaranteed imports,
       and at most to nothing. Both are totalled for the hour over the participant's group. A participant in no group
       stands alone.
-    assumed: The sources cite this section but omit it.
+    assumed: >-
+      The sources cite this section but omit it. Imports and exports are matched by the hour, where s.3.8A.3 speaks of
+      the same interval, and a linked wheel is not counted as an export.
     defines:
       IOG_offset:
         description: Intertie offer guarantee taken back

@@ -57,7 +57,27 @@ provisions:
         unit: $/MWh
         for_each: prices
         formula: EMP - EMP[zone = "ON"]
+    checks:
+      price-is-within-the-maximum:
+        guards: EMP
+        for_each: prices
+        require: abs(prices.price) <= MMCP
+        severity: warning
+        message: the price is beyond the maximum market clearing price
+        hint: Check that it is not a placeholder or in another unit. It is used as given.
     examples:
+      - title: A price beyond the maximum is used, with a warning
+        period: 2010-06-01
+        given:
+          prices: |
+            hour,interval,zone,price
+            1,1,ON,-2000.01
+        expect:
+          EMP: |
+            value
+            -2000.01
+        warned:
+          EMP: beyond the maximum market clearing price
       - title: A zone priced below Ontario is import congested
         period: 2010-06-01
         given:

@@ -4,8 +4,10 @@ provisions:
     title: The charge that recovers borrowing
     text: >-
       At the end of a billing period the IESO recovers from participants, in the shares of [[recovery-shares]], the
-      funds that it borrowed for the clearing account and the interest on them.
-    assumed: The source does not say how shares are rounded. They are rounded as a disbursement's are.
+      funds that it borrowed for the clearing account and the interest on them, in the preceding period.
+    assumed: >-
+      The source does not say how shares are rounded. They are rounded as a disbursement's are. The data gives each
+      recovery and its period, which may also be later than the one after the borrowing.
     sources: {MR-00443: [4.8.1, 4.8.1.7]}
     defines:
       TR_recovery:
@@ -17,7 +19,35 @@ provisions:
         formula: >-
           -apportion(recoveries.amount, by = recovery_share, over = participant, step = 0.01,
           order = [descending(remainder), ascending(participant)])
+    checks:
+      recovery-follows-the-borrowing:
+        guards: repayment
+        for_each: recoveries
+        require: recoveries.amount <= previous(account_borrowed) + interest.amount
+        severity: warning
+        message: the recovery is more than was borrowed by the end of the preceding period, with interest
+        hint: Check its period. Funds are recovered after the period in which they are borrowed.
     examples:
+      - title: A recovery in the month of the borrowing draws a warning
+        period: 2010-06
+        given:
+          account_position: |
+            period,balance,borrowed
+            2010-05,0,0
+          account_rent: |
+            value
+            0
+          account_payouts: |
+            value
+            100
+          recoveries: |
+            amount
+            100
+          auction_results: auction,purchases,resales,forfeits
+          TR_recovery: participant,value
+          disbursements: amount,volumes_from,volumes_to
+        warned:
+          account_borrowed: the preceding period
       - title: The larger remainder bears the spare cent
         period: 2010-06
         given:
