@@ -422,6 +422,11 @@ changes:
         description: What a bidder owes for all rounds of an auction, in the period of the last.
         per: [auction, participant, period]
         unit: $
+        formula: sum(purchases_so_far, over = period, where = auction_ends, from = period, to = period)
+      purchases_so_far:
+        description: What a bidder owes for the rounds up to this period, if its auction ends in it.
+        per: [auction, participant, period]
+        unit: $
         formula: >-
           if(auction_ends, -sum(TR_purchase, over = [round, date],
           where = count(listed(tr_offers) and tr_offers.date == date, over = [injection, withdrawal]) > 0,
@@ -571,7 +576,7 @@ changes:
         unit: $
         round: *cents
         output: amount
-        formula: if(TR_cancellation > 0, -min(tr_defaults.deposit, 10% * auction_purchases), 0)
+        formula: if(has_defaulted and auction_purchases > 0, -min(tr_defaults.deposit, 10% * auction_purchases), 0)
     checks:
       defaulter-made-a-bid:
         guards: has_defaulted

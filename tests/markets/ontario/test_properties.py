@@ -166,8 +166,8 @@ def test_the_account_conserves_money(seed):
         # Cash as if nothing were reimbursed, which understates borrowing and so keeps each recovery within it.
         surplus, shortfall = max(0, rent - payouts) + revenue, max(0, payouts - rent)
         debt, cash = debt + max(0, shortfall - cash), max(0, cash - shortfall)
-        recovery = random.randrange(debt + 1)
-        repaid = min(debt - recovery, surplus)
+        repaid = min(debt, surplus)
+        recovery = random.randrange(debt - repaid + 1)
         debt, cash = debt - recovery - repaid, cash + surplus - repaid
         flows.append((rent, payouts, revenue, recovery))
     run = ONTARIO.settle(account_year((balance, borrowed), flows), "2019-01..2019-12", only=ACCOUNT)
