@@ -116,8 +116,8 @@ changes:
         description: The day-ahead price of congestion on a zone's intertie.
         per: [zone, hour]
         unit: $/MWh
-        when: zone == "ON" or listed(dam_external_congestion)
-        formula: if(zone == "ON", 0, dam_external_congestion.price)
+        when: otherwise
+        formula: if(zone != "ON", dam_external_congestion.price, 0)
     checks:
       ontario-has-no-external-congestion:
         guards: external_congestion

@@ -77,6 +77,13 @@ def test_run_folders_are_identical(tmp_path, spread, flags):
     settled_alike(tmp_path, spread, DEMO_DATA, *flags)
 
 
+def test_a_check_that_warns_does_so_alike(tmp_path, spread):
+    prices = "date,hour,zone,price\n2019-05-31,24,ON,999999\n2019-06-01,1,ON,-999999\n"
+    data = write_files(tmp_path / "data", {"prices.csv": prices})
+    done = settled_alike(tmp_path, spread, data, "--period", "2019-05..2019-06", "--only", "HOEP")
+    assert done.out.count("beyond the maximum market clearing price") == 2
+
+
 def test_the_fold_takes_rent_payouts_and_recovery_from_the_workers(spread, monkeypatch):
     here = []
 
