@@ -22,6 +22,7 @@ SAMPLES = {
     "max": ("max(sales.n, over = shop)", 7),
     "abs": ("abs(-rate)", 2),
     "floor": ("floor(rate / 3)", 0),
+    "round": ("round(rate / 3, 0.01)", "0.67"),
     "sum": ("sum(sales.n, over = shop)", 10),
     "mean": ("mean(sales.n, over = shop)", "10/3"),
     "count": ("count(sales.n > 1, over = shop)", 2),

@@ -6,7 +6,7 @@ from fractions import Fraction
 from laws import dates
 from laws.terms import in_order, kept
 from laws.times import as_date
-from laws.values import EMPTY, MISSING, NOTHING, ZERO, choose, missing, opening, strict
+from laws.values import EMPTY, MISSING, NOTHING, ZERO, choose, missing, opening, rounded, strict
 
 
 def plain(function):
@@ -183,12 +183,18 @@ def marginal(reference, node, at):
     return MISSING if missing(amount) else through_brackets(amount, reference.brackets(node.arguments[1], at))
 
 
+def to_step(reference, node, at):
+    mode = node.options["mode"].label if "mode" in node.options else "away-from-zero"
+    return rounded(reference.value(node.arguments[0], at), {"to": node.arguments[1].label, "ties": mode})
+
+
 FUNCTIONS = {
     "if": plain(choose),
     "min": extreme(min),
     "max": extreme(max),
     "abs": plain(strict(abs)),
     "floor": plain(strict(math.floor)),
+    "round": to_step,
     "sum": total,
     "mean": statistic(lambda *values: sum(values) / len(values)),
     "count": count,

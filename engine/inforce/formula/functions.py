@@ -58,6 +58,13 @@ FUNCTIONS = {
     ),
     "abs": Function("abs(x)", "The value without its sign."),
     "floor": Function("floor(x)", "The nearest whole number at or below x."),
+    "round": Function(
+        'round(x, 0.01) or round(x, 0.01, mode = "to-even")',
+        "x to the nearest multiple of the step, with halves away from zero. "
+        "The other modes are `to-even` for halves, and `up` and `down` on the number line.",
+        range(2, 3),
+        ("mode",),
+    ),
     "sum": _aggregate("sum(x, over = dimensions)", "The total; zero where there is nothing to add."),
     "mean": _aggregate("mean(x, over = dimensions)", "The exact average."),
     "count": _aggregate("count(condition, over = dimensions)", "How many times the condition holds."),

@@ -38,7 +38,7 @@ _HINTS = {
 }
 # A spreadsheet's functions, by how their names start.
 _SPREADSHEET_HINTS = {
-    ("round",): "Declare rounding on the variable: round: {to: 0.01, ties: away-from-zero}.",
+    ("round", "mround"): 'Write round(x, 0.01), or round(x, 0.01, mode = "up").',
     ("vlookup", "hlookup", "xlookup", "lookup", "index"): "Look a value up by its key: table.column[key = value].",
     ("sumif", "sumproduct"): "Write sum(a * b, over = dimensions, where = condition).",
     ("countif",): "Write count(condition, over = dimensions).",

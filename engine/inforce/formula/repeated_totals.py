@@ -23,7 +23,7 @@ _TIMES = (*GRAINS, "span")
 Exponents = tuple[int, ...]
 _NONE: Exponents = (0,) * len(_TIMES)
 # The functions whose value is made of their arguments' values, with the arguments that count.
-_OF_THE_FIRST = ("abs", "floor", "marginal", "previous", "mean", "sum", "percentile", *DIRECTIONS, *ORDERED)
+_OF_THE_FIRST = ("abs", "floor", "round", "marginal", "previous", "mean", "sum", "percentile", *DIRECTIONS, *ORDERED)
 _PASSED_ON = {"if": slice(1, None), "min": slice(None), "max": slice(None), **dict.fromkeys(_OF_THE_FIRST, slice(1))}
 # How many variables deep a share or a count is followed, and how many kinds of term a number may have.
 _MAX_DEPTH, _MAX_TERMS = 4, 64

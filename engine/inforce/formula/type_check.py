@@ -11,6 +11,7 @@ from inforce.diagnostics import Code, suggestion
 from inforce.formula.brackets import marginal_shape
 from inforce.formula.functions import DIRECTIONS, FUNCTIONS, REMAINDER, is_aggregate, is_ordered
 from inforce.formula.printer import to_text
+from inforce.formula.rounding import step_and_mode
 from inforce.formula.shapes import CONDITION, Shape, Symbol
 from inforce.formula.tree import (
     COMPARISONS,
@@ -161,7 +162,9 @@ class Inference:
             return branches.spanning([branches, self.expect("condition", arguments[0], grain)])
         if name in ("min", "max"):
             return self._require_orderable(node, self._common_shape(node, arguments, grain))
-        if name in ("abs", "floor"):
+        if name == "round":
+            step_and_mode(node)
+        if name in ("abs", "floor", "round"):
             return self.expect("number", arguments[0], grain)
         if name == "marginal":
             return marginal_shape(node, lambda own: self.expect("number", own, grain), self.symbols, self.units)
@@ -188,7 +191,8 @@ class Inference:
             kinds = {"whole": Shape("number", PLAIN), "number": Shape("number", shapes[0].unit)}
             return kinds.get(function.gives, Shape(function.gives)).spanning(shapes)
         if name == "outer":
-            if any(isinstance(own, Call) and (own.options or own.label == "outer") for own in arguments[0].walk()):
+            calls = (own for own in arguments[0].walk() if isinstance(own, Call) and own.label != "round")
+            if any(own.options or own.label == "outer" for own in calls):
                 raise _fault("type", "outer takes no function over dimensions or days", node, "Give that a variable.")
             shape = self.shape(arguments[0], grain)
             return attrs.evolve(shape.spanning([]), outer=shape)

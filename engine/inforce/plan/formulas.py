@@ -12,6 +12,7 @@ from inforce.calendar import (
 )
 from inforce.calendar.dates import add_days
 from inforce.formula.functions import FUNCTIONS
+from inforce.formula.rounding import step_and_mode
 from inforce.formula.tree import Call, Moment, Node, Number, Operation, Reference, Text, looked_up
 from inforce.plan.aggregates import counted_days, is_nil, over_dimensions, unread
 from inforce.plan.brackets import marginal
@@ -26,10 +27,12 @@ from inforce.plan.steps import (
     Decided,
     Key,
     LookUp,
+    Rounded,
     Step,
 )
 from inforce.plan.times import duration, earlier, end_of_span, outer, time_step
 from inforce.plan.versions import Setting
+from inforce.rulebook.model import Rounding
 
 
 def plan_formula(node: Node, setting: Setting, names: Names) -> Step:
@@ -133,6 +136,10 @@ def _calculated(node: Call, setting: Setting, names: Names) -> Step:
     )
 
 
+def _rounded(node: Call, setting: Setting, names: Names) -> Step:
+    return Rounded("number", plan_formula(node.arguments[0], setting, names), Rounding(*step_and_mode(node)))
+
+
 def _add_days(node: Call, setting: Setting, names: Names) -> Step:
     if node.options:
         return counted_days(node, setting, names)
@@ -157,6 +164,7 @@ CALLS: dict[str, Callable[[Call, Setting, Names], Step]] = {
     "add_days": _add_days,
     "outer": lambda node, setting, names: outer(node.arguments[0], setting, names),
     "marginal": _marginal,
+    "round": _rounded,
     **dict.fromkeys(("min", "max", "abs", "floor"), _plainly),
     **{name: _calculated for name, function in FUNCTIONS.items() if function.calculate},
 }

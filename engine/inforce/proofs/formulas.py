@@ -24,12 +24,14 @@ from inforce.decimals import format_number, parse_number
 from inforce.diagnostics import InforceError
 from inforce.formula.functions import FUNCTIONS, is_aggregate, is_ordered
 from inforce.formula.printer import to_text
+from inforce.formula.rounding import step_and_mode
 from inforce.formula.shapes import Shape
 from inforce.formula.tree import Call, Moment, Node, Number, Operation, Reference, Text, looked_up
 from inforce.proofs import operators
 from inforce.proofs.operators import Term
 from inforce.proofs.solver import find_model, plain_choices
 from inforce.proofs.times import PARTS, TimeTerms, is_plain, lies_in
+from inforce.rulebook.model import Rounding
 from inforce.rulebook.variables.analysis import Analysis
 
 _MAX_DEFINITIONS = 200
@@ -226,6 +228,9 @@ class Translator:
                 self._keys_named.add("date")
             part = self._times(setting).part(node.label, time.value)
             return Term(self._record_for_example(node, part, setting), time.defined)
+        if node.label == "round":
+            exact = self.term(node.arguments[0], setting)
+            return Term(operators.rounded(exact.value, Rounding(*step_and_mode(node))), exact.defined)
         if FUNCTIONS[node.label].calculate or node.label in _UNKNOWN_TO_Z3:
             return self._unknown_function(node, setting)
         return operators.function(node.label, [self.term(argument, setting) for argument in node.arguments])

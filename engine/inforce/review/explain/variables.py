@@ -292,7 +292,7 @@ def _leaves(node: Node, values: Mapping[Node, Any] | None = None) -> Iterator[No
     """The parts that have a value of their own. With `values`, none from a branch that was not taken."""
     if (
         isinstance(node, Reference)
-        or (isinstance(node, Call) and node.label not in ("if", "min", "max", "abs", "floor"))
+        or (isinstance(node, Call) and node.label not in ("if", "min", "max", "abs", "floor", "round"))
         or is_aggregate(node)
     ):
         yield node
