@@ -254,3 +254,16 @@ def test_a_draft_is_priced_on_a_whole_period(tmp_path):
     (draft,) = (path for path in tmp_path.rglob("NEW*") if path.is_file())
     draft.write_text(draft.read_text().replace("rate * meter.energy", "2 * rate * meter.energy"))
     assert "--period 2027-11-07..2027-11-13" in inforce("draft", "NEW", "--rulebook", tmp_path).out
+
+
+@pytest.mark.parametrize(("name", "count"), [("charge", 25), ("power", 50)])
+def test_a_stated_table_may_give_only_the_start_of_each_row(tmp_path, name, count):
+    _, data = hourly(tmp_path, "Europe/Copenhagen", "2027-10-31")
+    run, stated = tmp_path / "run", tmp_path / f"{name}.csv"
+    inforce("settle", data, "--rulebook", tmp_path, "--period", "2027-10-31", "--out", run)
+    values = {row["start"]: row["value"] for row in rows(run / f"{name}.csv")} | {"2027-10-31T02:00+01:00": "999"}
+    in_utc = (f"A,{datetime.fromisoformat(at).astimezone(UTC):%FT%TZ},{value}\n" for at, value in values.items())
+    stated.write_text("site,start,value\n" + "".join(in_utc))
+    found = compare(run, stated).as_json()["outputs"][name]
+    assert found["rows"] == count
+    assert [row["keys"]["hour"] for row in found["differences"]] == ["4"]

@@ -13,9 +13,10 @@ from inforce.diagnostics import Diagnostic, InforceError, Place, counted, listin
 from inforce.execute.arithmetic import Scaled
 from inforce.execute.scope import VALUE, Tabulated
 from inforce.plan.supplied import table_for
-from inforce.rulebook.vocabulary import Table
+from inforce.rulebook.vocabulary import Table, TimeColumns
 from inforce.runs.results import joined, presented
 from inforce.runs.saved_run import SavedRun
+from inforce.runs.times import START
 from inforce.tables.data import Data
 from inforce.tables.data_folder import Inputs, file_input, find_inputs, sheets_of
 from inforce.tables.formats.sheets import open_sheet
@@ -83,6 +84,12 @@ def _table_as_headed(run: SavedRun, name: str, input: Input) -> Table:
         table = attrs.evolve(table, columns=(amount,))
     times = [time for time in table.headings if time in GRAINS and has(table, time)]
     grain = finest(times) or ("period" if table.grain and has(attrs.evolve(table, grain="period"), "period") else None)
+    if not times and table.grain and within_period(table.grain) and START not in table.headings:
+        # A run's own files give the clock time under this heading, and a stated table may give nothing else.
+        minutes = 60 // run.calendar.intervals_per_hour if table.grain == "interval" else None
+        by_start = attrs.evolve(table, time=TimeColumns(START, "start", minutes=minutes))
+        if has(by_start, START):
+            table, grain = by_start, table.grain
     keys = tuple(attrs.evolve(key, listed_in=None) for key in table.keys if has(table, key.heading))
     if (len(keys), grain) != (len(table.keys), table.grain) and declaration.output != "amount":
         hint = f"Give it the columns {listing(table.headings)}."
