@@ -179,6 +179,9 @@ class Calendar:
     def duration(self, time):
         return Fraction(len(self.within(time, "interval")), self.per_hour)
 
+    def interval_of_hour(self, interval):
+        return self.within(self.containing(interval, "hour"), "interval").index(interval) + 1
+
     def hour_of_day(self, hour):
         return self.clock(hour).hour + 1
 

@@ -32,9 +32,10 @@ class Function:
 def _calculated(usage: str, meaning: str, takes: str, gives: str, calculate: Callable[..., Any]) -> Function:
     """A function that is worked out in Python, once for each distinct combination of its arguments.
 
-    It `takes` a list of kinds: number, hour, date or period. It `gives` a date, a period, a condition, a plain number
-    that is always `whole`, or a `number` in the unit of its first argument. `calculate` is passed the calendar, then
-    each number as a Fraction and each time as its number. It returns the same, or None where there is no value.
+    It `takes` a list of kinds: number, interval, hour, date or period. It `gives` a date, a period, a condition, a
+    plain number that is always `whole`, or a `number` in the unit of its first argument. `calculate` is passed
+    the calendar, then each number as a Fraction and each time as its number. It returns the same, or None where there
+    is no value.
     """
     kinds = tuple(takes.split())
     return Function(usage, meaning, range(len(kinds), len(kinds) + 1), takes=kinds, gives=gives, calculate=calculate)
@@ -109,6 +110,13 @@ FUNCTIONS = {
     "ascending": Function("ascending(x)", "In an order: smallest, earliest or alphabetically first comes first."),
     "descending": Function("descending(x)", "In an order: largest or latest comes first."),
     "duration": Function("duration(interval)", "The length in h of an interval, hour, date, period or span."),
+    "interval_of_hour": _calculated(
+        "interval_of_hour(interval)",
+        "1 for the first interval of an hour, 2 for the next, and so on.",
+        "interval",
+        "whole",
+        lambda calendar, interval: interval % calendar.intervals_per_hour + 1,
+    ),
     "hour_of_day": _calculated(
         "hour_of_day(hour)",
         "The hour ending on the local clock, 1 to 24. An hour that the clock repeats has one number.",

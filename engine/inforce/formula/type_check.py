@@ -57,6 +57,8 @@ class Inference:
             )
             if {kind, shape.kind} == {"hour", "number"}:
                 hint = "Write hour_of_day(hour) for the hour's number."
+            elif {kind, shape.kind} == {"interval", "number"}:
+                hint = "Write interval_of_hour(interval) for the interval's number."
             raise _fault(
                 "type",
                 f"{_quoted(node)} is {_with_article(shape.kind)}, but {_with_article(kind)} is needed",
