@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 import attrs
 import polars as pl
 
-from inforce.calendar import Span, day_number
+from inforce.calendar import Span, day_number, within_period
 from inforce.execute import arithmetic as exact
 from inforce.execute.compiler import Compiler, evaluate, rows_where
 from inforce.execute.rows import list_rows
@@ -18,9 +18,9 @@ from inforce.execute.scope import NO_KEYS, ONE_ROW, Domain, Scope, Source, key_c
 from inforce.plan.constants import DECIDING
 from inforce.plan.functions import Function, HasTerms, Terms
 from inforce.plan.sparsity import lists_itself
-from inforce.plan.steps import Apply, Branch, Cases, Earlier, LookUp, Outer, Site, Step
+from inforce.plan.steps import Apply, AtStart, Branch, Cases, Earlier, LookUp, Outer, Site, Step
 from inforce.tables.rows import TIME, collected, during
-from inforce.tables.times import coarsened
+from inforce.tables.times import coarsened, subdivided
 
 # An input, the rows at which it was needed, and its formula if that is another one.
 Need = tuple[Step, Domain, Site | None]
@@ -97,6 +97,17 @@ def with_conditions(source: Source, step: Cases, rows: Domain) -> tuple[pl.DataF
     names = {own: f"#case{index}" for index, own in enumerate(step.branches) if own.when}
     conditions = {name: own.when for own, name in names.items() if own.when}
     return evaluate(source, conditions, rows)[0] if names else rows.frame, names
+
+
+def first_intervals(source: Source, step: AtStart, rows: Domain) -> Domain:
+    calendar = source.calendar
+    if not within_period(step.time):
+        frame = rows.frame.with_columns(pl.lit(calendar.slots(step.span, "interval").start, pl.Int32).alias(TIME))
+    else:
+        own = rows.frame.select(rows.keys).with_columns(coarsened(rows.grain, step.time, calendar)).unique()
+        frame = subdivided(own.with_row_index("#row"), step.time, "interval", calendar)
+        frame = frame.sort(TIME).unique("#row", keep="first").drop("#row")
+    return Domain(frame, rows.dimensions, "interval")
 
 
 def looked_up_rows(source: Source, step: LookUp, rows: Domain) -> Domain:

@@ -11,7 +11,7 @@ from inforce.calendar import day_of
 from inforce.calendar.dates import add_months, whole_years
 from inforce.formula.tree import Call, Node
 
-_AGGREGATE_OPTIONS = ("over", "where", "from", "to", "last", "top", "order")
+_AGGREGATE_OPTIONS = ("over", "by", "where", "from", "to", "last", "top", "order")
 # Inside apportion's order, the part of a share that rounding down cut off.
 REMAINDER = "remainder"
 
@@ -79,6 +79,10 @@ FUNCTIONS = {
         range(2, 3),
     ),
     "listed": Function("listed(table)", "Whether the table has a row at these keys."),
+    "given": Function(
+        "given(table.column)", "Whether the column has a value here: a row, and a cell that is not blank."
+    ),
+    "at_start": Function("at_start(x)", "The value of x as the hour, date or period that is being worked out begins."),
     "previous": Function(
         "previous(x) or previous(x, steps)",
         "A variable, column or table one or more of its own intervals, hours, dates, periods or spans earlier.",

@@ -51,6 +51,7 @@ class Symbol:
     shape: Shape
     # For a table, whether its rows are in the rules.
     is_written: bool = False
+    absent_is_zero: bool = False
 
 
 CONDITION = Shape("condition")

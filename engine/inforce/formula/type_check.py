@@ -10,6 +10,7 @@ from inforce.calendar import GRAINS, Calendar, is_finer
 from inforce.diagnostics import Code, suggestion
 from inforce.formula.brackets import marginal_shape
 from inforce.formula.functions import DIRECTIONS, FUNCTIONS, REMAINDER, is_aggregate, is_ordered
+from inforce.formula.grouping import conditions
 from inforce.formula.printer import to_text
 from inforce.formula.rounding import step_and_mode
 from inforce.formula.shapes import CONDITION, Shape, Symbol
@@ -170,6 +171,10 @@ class Inference:
             return marginal_shape(node, lambda own: self.expect("number", own, grain), self.symbols, self.units)
         if name == "listed":
             return CONDITION.spanning([self.expect("table", arguments[0], grain)])
+        if name == "given":
+            return self._given(node, grain)
+        if name == "at_start":
+            return self._at_start(node, grain)
         if name == "previous":
             found = looked_up(node)
             if not found or not all(steps.label.isdigit() for steps in arguments[1:]) or not found[1]:
@@ -210,6 +215,25 @@ class Inference:
             return Shape("number", HOURS, grain=arguments[0].label if arguments[0].label in varying else None)
         raise _fault("type", f"{name} only states an order", node, "Use it after 'order =' or in percentile.")
 
+    def _given(self, node: Call, grain: str | None) -> Shape:
+        (column,) = node.arguments
+        if not isinstance(column, Reference) or self.symbol(column).role != "column":
+            hint = "Write given(table.column). For a row, write listed(table)."
+            raise _fault("type", "given takes a table's column", node, hint)
+        if self.symbol(column).absent_is_zero:
+            hint = f"Write listed({column.name}), or take 'absent: zero' off the column."
+            raise _fault("type", f"{column.label} always has a value, since it is zero where absent", node, hint)
+        return CONDITION.spanning([self.shape(column, grain)])
+
+    def _at_start(self, node: Call, grain: str | None) -> Shape:
+        shape = self.shape(node.arguments[0], "interval")
+        if grain not in GRAINS or shape.spans or shape.outer:
+            hint = "Use it in a variable per hour, date or period, on a value that is not per a span."
+            raise _fault("dimension", "at_start has no hour, date or period to take the start of", node, hint)
+        if shape.kind in ("table", "span"):
+            raise _fault("type", f"a {shape.kind} is not a value", node, "Name a column, or write listed(table).")
+        return attrs.evolve(shape, grain=grain if is_finer(shape.grain, grain) else shape.grain)
+
     def _count(self, node: Node, grain: str | None) -> Shape:
         shape = self.expect("number", node, grain)
         if shape.unit not in (None, PLAIN):
@@ -219,7 +243,7 @@ class Inference:
 
     def _add_days(self, node: Call, grain: str | None) -> Shape:
         start, count = self.expect("date", node.arguments[0], grain), self._count(node.arguments[1], grain)
-        for where in self._where(node):
+        for where in self.conditions(node, "date"):
             self._require_by_date(where, "add_days", "Give the condition a variable per date.")
             self._require_single(node.arguments[1], count)
         return start.spanning([start, count])
@@ -254,7 +278,7 @@ class Inference:
         else:
             measured = self._direction(node.arguments[0]) if node.label == "percentile" else node.arguments[0]
             body = self.expect("number", measured, inner)
-        parts = [body, *(self.expect("condition", where, inner) for where in self._where(node))]
+        parts = [body, *(self.expect("condition", where, inner) for where in self.conditions(node, inner))]
         parts += [self._common_shape(node, [self._direction(item)], inner) for item in node.listed("order")]
         if time and time in self.owners:
             parts.append(Shape("text", dimensions=frozenset([time, self.owners[time]])))
@@ -311,7 +335,7 @@ class Inference:
             ends.append(_varying_by("date" if is_finer(grain, "date") else grain))
             ends += [Shape("date", dimensions=frozenset([grain]))] if grain in self.owners else []
         if "from" not in node.options:
-            for where in self._where(node):
+            for where in self.conditions(node, time):
                 self._require_by_date(where, "a window with no first day", "Add from = a date, far enough back.")
         return ends[0].spanning(ends)
 
@@ -323,7 +347,9 @@ class Inference:
             raise _fault("dimension", "a rank over a time, and no other, says within which longer time", node, hint)
         inner = time or grain
         value = self._require_orderable(node, self.shape(self._direction(node.arguments[0]), inner))
-        whole = value.spanning([value, *(self.expect("condition", where, inner) for where in self._where(node))])
+        whole = value.spanning(
+            [value, *(self.expect("condition", where, inner) for where in self.conditions(node, inner))]
+        )
         if time and (is_finer(whole.grain, time) or whole.outer or whole.spans & self.owners.keys()):
             raise _fault(
                 "dimension", f"what is ranked varies by more than its {time} and its ids", node, "Add it up first."
@@ -384,8 +410,9 @@ class Inference:
             raise _fault("dimension", "'over' names a dimension or time twice", node, hint)
         return times[0] if times else None
 
-    def _where(self, node: Call) -> list[Node]:
-        return [node.options["where"]] if "where" in node.options else []
+    def conditions(self, node: Call, grain: str | None) -> list[Node]:
+        """`grain` is that of its terms."""
+        return conditions(node, lambda own: self.shape(own, grain))
 
     def _require_varying(self, node: Call, terms: Shape) -> None:
         for item in node.listed("over"):

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import attrs
 
-from inforce.calendar import ONE_DAY, Span, finest, within_period
+from inforce.calendar import ONE_DAY, Span, finest, is_finer, within_period
 from inforce.diagnostics import Diagnostic, InforceError
 from inforce.formula.functions import REMAINDER, is_ordered
 from inforce.formula.printer import to_text
@@ -24,6 +24,8 @@ from inforce.plan.steps import (
     TRUE,
     ZERO,
     Apply,
+    AtStart,
+    Calculated,
     Column,
     Decided,
     Defined,
@@ -82,6 +84,34 @@ def counted_days(node: Call, setting: Setting, names: Names) -> Step:
         return Apply("date", "given", (start, at_outer_row(_with_rows(found, day), day)))
 
     return _day_by_day(node, setting, on)
+
+
+def at_start(node: Call, setting: Setting, names: Names) -> Step:
+    """Planned as a function over the shorter times, with the first of them as its one term."""
+    grain, calendar = setting.site.grain, setting.calendar
+    assert grain
+    days = setting.span if within_period(grain) else Span(setting.span.first, setting.span.first)
+    inner = setting.for_terms(days, "interval")
+    value = names.formula(node.arguments[0], inner)
+    if not (time := value.grain) or not is_finer(time, grain):
+        return AtStart(value.kind, value, inner.parts, days, grain)
+
+    def is_first(slot: int) -> bool:
+        if grain == "hour":
+            return not slot % calendar.per_hour(time)
+        return calendar.day_at(slot - 1, time) != calendar.day_at(slot, time)
+
+    first = Calculated("condition", "is_first", (time_step(time, inner),), calculate=is_first)
+    rows, is_condition = Rows((), (), time, days, inner.site), value.kind == "condition"
+    if value.kind == "number" or is_condition:
+        term = Apply("number", "if", (value, ONE, ZERO)) if is_condition else value
+        name, terms = "sum", Terms(rows, Apply("number", "if", (first, term, ZERO)), parts=inner.parts, keeps=first)
+    else:
+        name, terms = "max", Terms(rows, value, first, parts=inner.parts)
+    found = _with_rows(Aggregate(terms.value.kind, name, (terms,), frozenset(), grain, setting.site, node), setting)
+    return AtStart(
+        value.kind, Apply("condition", ">", (found, ZERO)) if is_condition else found, inner.parts, days, grain
+    )
 
 
 def is_nil(step: Step, names: Names) -> bool:
@@ -199,9 +229,9 @@ def _terms(node: Call, setting: Setting, inside: Step, selects: bool, names: Nam
     """`inside` says whether a term is in the window."""
     directed = node.label in ("percentile", "rank")
     value = names.formula(node.arguments[0].children[0] if directed else node.arguments[0], setting)
-    where, weight = (
-        names.formula(node.options[own], setting) if own in node.options else None for own in ("where", "by")
-    )
+    tests = [names.formula(own, setting) for own in setting.analysis.inference.conditions(node, setting.site.grain)]
+    where = all_of(tests) if tests else None
+    weight = names.formula(node.options["by"], setting) if node.label == "apportion" else None
     where = where if inside is TRUE else all_of([inside, where or TRUE])
     keeps = None
     if node.label == "count":

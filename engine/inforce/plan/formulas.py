@@ -14,7 +14,8 @@ from inforce.calendar.dates import add_days
 from inforce.formula.functions import FUNCTIONS
 from inforce.formula.rounding import step_and_mode
 from inforce.formula.tree import Call, Moment, Node, Number, Operation, Reference, Text, looked_up
-from inforce.plan.aggregates import counted_days, is_nil, over_dimensions, unread
+from inforce.plan.aggregates import at_start, counted_days, is_nil, over_dimensions, unread
+from inforce.plan.blanks import has_value
 from inforce.plan.brackets import marginal
 from inforce.plan.constants import VARIES
 from inforce.plan.emptiness import any_of, zero_where_empty
@@ -158,6 +159,8 @@ def _marginal(node: Call, setting: Setting, names: Names) -> Step:
 CALLS: dict[str, Callable[[Call, Setting, Names], Step]] = {
     "if": _choice,
     "listed": lambda node, setting, names: plan_formula(node.arguments[0], setting, names),
+    "given": lambda node, setting, names: has_value(plan_formula(node.arguments[0], setting, names)),
+    "at_start": at_start,
     "duration": duration,
     "first_day": end_of_span,
     "last_day": end_of_span,

@@ -64,6 +64,9 @@ def choose_jobs(analyses: Analyses, facts: Facts, span: Span, only: Sequence[str
         if only and not own:
             faults.append(_nothing_for(analyses, name, span, [reason for reason, _ in passed]))
         for days in own:
+            declared = analyses.on(days.last).declarations.get(name)
+            if declared and declared.kind in ("text", "date"):
+                raise misuse(f"{name} is not a number, so it is not settled", "`inforce explain` shows its value.")
             tables = _tables(analyses, facts, name, days, faults)
             lacking = [t for t in tables if t not in facts.names and not timeline.vocabulary.tables[t].optional]
             if not lacking:

@@ -276,7 +276,12 @@ class Planner:
                 )
                 value = Apply("number", "if", (listed, stated, value))
             ending = self.ending(declared.span, span.last, first)
-            value, member = Apply(shape.kind, "if", (ending, value, zero_of(value))), all_of([ending, member or TRUE])
+            member = all_of([ending, member or TRUE])
+            value = (
+                Apply(shape.kind, "if", (ending, value, zero_of(value)))
+                if shape.kind in ("number", "condition")
+                else Apply(shape.kind, "only", (ending, value))
+            )
         if declared.time and not within_period(declared.time):
             notes += other_wordings(self.analyses, variable, first.site, first.covers)
         warnings = tuple(dict.fromkeys(notes))

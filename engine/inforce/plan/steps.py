@@ -252,6 +252,15 @@ class Decided(Wrapper):
 
 
 @attrs.frozen(eq=False, slots=False)
+class AtStart(Wrapper):
+    """A value as a longer time begins. `parts` has the step for each part of it as written, by interval."""
+
+    parts: Mapping[Node, Step]
+    span: Span
+    time: str
+
+
+@attrs.frozen(eq=False, slots=False)
 class LookUp(Wrapper):
     """A value at other ids of some of its dimensions."""
 
@@ -263,7 +272,7 @@ class LookUp(Wrapper):
 
     @cached_property
     def dimensions(self) -> frozenset[str]:
-        return (self.value.dimensions - self.keys.keys()).union(*(key.dimensions for key in self.keys.values()))
+        return self.value.dimensions.difference(self.keys).union(*(key.dimensions for key in self.keys.values()))
 
     @cached_property
     def known(self) -> Known:

@@ -35,6 +35,8 @@ from inforce.rulebook.model import Rounding
 from inforce.rulebook.variables.analysis import Analysis
 
 _MAX_DEFINITIONS = 200
+# A value at one row says nothing of these, so only the very same call is known to be equal.
+_READ_WHOLE = ("given", "at_start")
 _UNKNOWN_TO_Z3 = ("first_day", "last_day", "add_days", "outer", "marginal", "duration")
 
 
@@ -81,7 +83,7 @@ class Translator:
             return Term(z3.IntVal(day_number(span.first) if len(node.label) > 7 else self._calendar.period_of(span)))
         if isinstance(node, Operation):
             return self._operation(node, setting)
-        if isinstance(node, Call) and (is_aggregate(node) or is_ordered(node)):
+        if isinstance(node, Call) and (is_aggregate(node) or is_ordered(node) or node.label in _READ_WHOLE):
             return self._aggregate(node, setting)
         found = looked_up(node.arguments[0] if isinstance(node, Call) and node.label == "listed" else node)
         if found:

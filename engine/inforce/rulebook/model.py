@@ -42,6 +42,11 @@ class Declaration:
     opens_at: Fraction | None = None
     # The span that it is per, once `per` has been looked up. Its grain is then the date on which each span ends.
     span: str | None = None
+    # number, condition, date or text. For the last two, `unit` says in words what it holds.
+    kind: str = "number"
+    # For text, the dimension whose ids it holds, or the only values it can take.
+    ids_of: Scalar | None = None
+    choices: tuple[str, ...] = ()
 
     @property
     def is_carried(self) -> bool:

@@ -13,7 +13,7 @@ from inforce.calendar import is_finer, within_period
 from inforce.decimals import format_number
 from inforce.execute import arithmetic
 from inforce.execute.compiler import evaluate
-from inforce.execute.needed_rows import earlier_rows, looked_up_rows, outer_rows, term_rows
+from inforce.execute.needed_rows import earlier_rows, first_intervals, looked_up_rows, outer_rows, term_rows
 from inforce.execute.scope import Domain, Source, describe
 from inforce.formula.functions import is_aggregate
 from inforce.formula.printer import to_text
@@ -145,6 +145,12 @@ class VariableExplainer:
         planned, text = parts[node], value_text(value, parts[node].kind, periods=self.source.calendar.periods)
         if isinstance(planned, Function):
             yield FunctionExplainer(self).function(planned, value, text, row)
+        elif isinstance(planned, steps.AtStart) and isinstance(node, Call):
+            first = first_intervals(self.source, planned, row)
+            children = self.formula(node.arguments[0], planned.parts, first)[1]
+            yield Explanation("function", to_text(node), "", text, children=tuple(children))
+        elif isinstance(node, Call) and node.label == "given":
+            yield Explanation("function", to_text(node), "", text)
         elif isinstance(node, Call) and node.label == "marginal":
             children = [
                 *self.formula(node.arguments[0], parts, row)[1],

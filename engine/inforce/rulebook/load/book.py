@@ -31,8 +31,10 @@ def bundled_folder() -> Path:
 
 
 def find_folder(folder: Path | None) -> Path:
-    """The folder given, else the current one if it is a rulebook, else the bundled one."""
+    """The folder given, else the rulebook that one is working in, else the bundled one."""
     if folder is None:
+        if Path.cwd().name in ("rules", "amendments") and Path("..", MANIFEST).exists() and not Path(MANIFEST).exists():
+            return Path("..")
         return Path() if Path(MANIFEST).exists() else bundled_folder()
     if not (folder / MANIFEST).is_file():
         hint = "Give the folder that holds rules/ and amendments/."

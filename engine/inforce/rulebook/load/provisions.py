@@ -10,6 +10,7 @@ from inforce.rulebook.load.faults import Faults, split_keys
 from inforce.rulebook.model import (
     ANY_WORDING,
     BASELINE,
+    CONDITION,
     Action,
     Amendment,
     Change,
@@ -25,7 +26,9 @@ from inforce.rulebook.model import (
 from inforce.rulebook.source import Block, Scalar
 
 PROVISION_FIELDS = ("section", "title", "text", "assumed", "defects", "sources", "defines", "checks", "examples")
-DECLARING_FIELDS = ("description", "per", "unit", "round", "output", "for_each", "stated_in", "opens_at")
+# A declaration says what a variable holds with one of these.
+KIND_FIELDS = ("unit", "dimension", "choices", "type")
+DECLARING_FIELDS = ("description", "per", *KIND_FIELDS, "round", "output", "for_each", "stated_in", "opens_at")
 CHOICE_FIELDS = ("parameters_at", "keys", "repeats")
 _ALLOWED: dict[str, tuple[str, ...]] = {
     "insert": PROVISION_FIELDS,
@@ -145,17 +148,24 @@ def _change(amendment: Scalar, fields: Block, faults: Faults) -> Change | None:
 
 
 def _definition(name: Scalar, fields: Block, origin: str, faults: Faults) -> Definition:
-    declaration = None
-    if "per" in fields and "unit" in fields:
+    declaration, kinds = None, [field for field in KIND_FIELDS if field in fields]
+    if len(kinds) > 1:
+        hint = "Keep one: a unit for a number, a dimension for an id, choices for a category, or 'type: date'."
+        faults.add("schema", f"{name} has both '{kinds[0]}' and '{kinds[1]}'", fields.key(kinds[1]), hint)
+    elif "per" in fields and kinds:
+        kind, unit = _held(fields, kinds[0])
         declaration = Declaration(
             *split_keys(fields["per"], faults),
-            fields["unit"],
+            unit,
             fields.get("description", ""),
             _rounding(fields["round"], faults) if "round" in fields else None,
             fields.get("output"),
             fields.get("for_each"),
             fields.get("stated_in"),
             faults.number(fields.get("opens_at")),
+            kind=kind,
+            ids_of=fields.get("dimension"),
+            choices=tuple(fields.get("choices", ())),
         )
     elif any(field in fields for field in DECLARING_FIELDS):
         hint = "Give both where it is declared; a plain number has unit 1. A further case takes 'when' and 'formula'."
@@ -165,6 +175,17 @@ def _definition(name: Scalar, fields: Block, origin: str, faults: Faults) -> Def
     elif "formula" not in fields and (stray := [field for field in CHOICE_FIELDS if field in fields]):
         faults.add("schema", f"{name} has '{stray[0]}' but no formula here", name, "Put it beside each formula.")
     return Definition(name, declaration, fields.get("when"), fields.get("formula"), origin, _choices(fields))
+
+
+def _held(fields: Block, field: str) -> tuple[str, Scalar]:
+    """A variable's kind, and its unit or the words that stand in place of one."""
+    if field == "unit":
+        return CONDITION if fields["unit"] == CONDITION else "number", fields["unit"]
+    if field == "type":
+        return "date", fields["type"]
+    words = Scalar(f"id of {fields[field]}" if field == "dimension" else f"one of {', '.join(fields[field])}")
+    vars(words).update(vars(fields.key(field)))
+    return "text", words
 
 
 def _check(id: Scalar, fields: Block) -> Check:

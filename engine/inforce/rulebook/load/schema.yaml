@@ -284,6 +284,9 @@ $defs:
         description: {$ref: "#/$defs/description"}
         per: {description: "The dimensions and the time that it varies by; [] for none.", $ref: "#/$defs/names"}
         unit: {description: "Such as $ or $/MWh; 1 for a plain number; condition for true or false.", $ref: "#/$defs/text"}
+        dimension: {description: "In place of a unit, the dimension whose ids it holds.", $ref: "#/$defs/name"}
+        choices: {$ref: "#/$defs/choices"}
+        type: {description: "In place of a unit, that it holds a date.", enum: [date]}
         round:
           description: How each value is rounded. Without it the value stays exact.
           type: object

@@ -23,6 +23,7 @@ from inforce.rulebook.model import CONDITION, OTHERWISE, Check, Declaration, Def
 from inforce.rulebook.source import Scalar
 from inforce.rulebook.timeline.versions import Timeline, Version
 from inforce.rulebook.variables.choices import Choices, resolve_choices, unread_repeats, unspread
+from inforce.rulebook.variables.kinds import kind_faults, require_held
 from inforce.rulebook.variables.spans import owners, span_faults, stating_shapes, with_span
 from inforce.rulebook.variables.variable import Case, Guard, Variable
 from inforce.rulebook.vocabulary import Column
@@ -66,11 +67,14 @@ class Analysis:
 
     def _symbols(self) -> Iterator[tuple[str, Symbol]]:
         for name, declaration in self.declarations.items():
-            kind = CONDITION if declaration.unit == CONDITION else "number"
             keys = frozenset(map(str, declaration.dimensions))
-            unit = parse_unit(declaration.unit, self.units)
+            unit = parse_unit(declaration.unit, self.units) if declaration.kind in ("number", CONDITION) else None
+            ids = self.vocabulary.dimensions.get(declaration.ids_of or "")
+            held = Shape(
+                declaration.kind, unit, family=ids.family if ids else None, choices=(ids or declaration).choices
+            )
             grain, spans = (None, [declaration.span]) if declaration.span else (declaration.grain, [])
-            yield name, Symbol("variable", Shape(kind, unit, keys, grain, spans=frozenset(spans)))
+            yield name, Symbol("variable", attrs.evolve(held, dimensions=keys, grain=grain, spans=frozenset(spans)))
         for name in self.timeline.book.calendar.spans:
             yield name, Symbol("time", Shape("span", spans=frozenset([name])))
         for grain in GRAINS:
@@ -90,7 +94,8 @@ class Analysis:
 
     def _column(self, role: Role, column: Column, keys: Iterable[str], grain: str | None) -> Symbol:
         unit = parse_unit(column.unit, self.units) if column.unit else None
-        return Symbol(role, Shape(column.kind, unit, frozenset(keys), grain, column.family, column.choices))
+        shape = Shape(column.kind, unit, frozenset(keys), grain, column.family, column.choices)
+        return Symbol(role, shape, absent_is_zero=column.absent_is_zero)
 
     def _build(self, name: str) -> Variable:
         faults, pairs = Faults(), self.definitions[name]
@@ -131,10 +136,9 @@ class Analysis:
                     [*self.vocabulary.dimensions, *GRAINS, *self.timeline.book.calendar.spans],
                     "a dimension or a time",
                 )
-            if declaration.unit != CONDITION:
+            faults.extend(kind_faults(definition, declaration, self.vocabulary))
+            if declaration.kind == "number":
                 faults.unit(declaration.unit, self.units)
-            elif declaration.rounding or declaration.output:
-                faults.add("type", "a condition is not rounded or settled", definition.name, "Use if(condition, 1, 0).")
             if declaration.output == "amount" and declaration.is_carried:
                 message, hint = "a carried value cannot be added up over periods", "Write output: figure."
                 faults.add("type", message, definition.name, hint)
@@ -215,6 +219,7 @@ class Analysis:
                 found, wanted = (unit_text(unit, self.units) for unit in (shape.unit, declared.unit))
                 hint = "Look for a missing price, quantity or duration(...), or correct the declared unit."
                 raise FormulaError("unit", f"{subject} is declared in {wanted}, but this is in {found}", 0, hint)
+            require_held(tree, subject, declared, lambda own: self.inference.shape(own, declared.time))
             extra = sorted(shape.dimensions - declared.dimensions)
             if shape.grain and is_finer(shape.grain, declared.grain):
                 extra.append(shape.grain)

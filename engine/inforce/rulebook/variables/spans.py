@@ -8,7 +8,7 @@ import attrs
 
 from inforce.diagnostics import Diagnostic
 from inforce.formula.shapes import Shape
-from inforce.rulebook.model import CONDITION, Declaration, Definition
+from inforce.rulebook.model import Declaration, Definition
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.vocabulary import Vocabulary
 
@@ -39,7 +39,7 @@ def span_faults(definition: Definition, declared: Declaration, timeline: Timelin
     spans = [own for own in declared.dimensions if own in timeline.book.calendar.spans]
     if spans or (not declared.grain and sum(own in owners(vocabulary) for own in declared.dimensions) > 1):
         yield Diagnostic("dimension", f"{name} is per more than one time or span", place, "Keep one of them in 'per'.")
-    if declared.is_carried and (declared.grain not in ("date", "period") or declared.unit == CONDITION):
+    if declared.is_carried and (declared.grain not in ("date", "period") or declared.kind != "number"):
         hint = "Give it a unit, and put date, period or a span in 'per'."
         yield Diagnostic("type", f"{name} cannot be carried", place, hint)
     table = vocabulary.tables.get((declared.for_each or "").partition("[")[0].strip())

@@ -1,0 +1,29 @@
+"""Plans `given`, the test for whether a column has a value."""
+
+from __future__ import annotations
+
+import attrs
+
+from inforce.plan.steps import FALSE, Apply, Column, Covered, LookUp, Missing, Step
+
+
+def has_value(step: Step) -> Step:
+    """A default is no value of the column's own. A table that is absent, or does not cover the day, is an error."""
+    match step:
+        case Column():
+            is_blank = Apply("condition", "is_missing", (step,))
+            listed = attrs.evolve(step, kind="condition", name="")
+            return Apply("condition", "and", (listed, Apply("condition", "not", (is_blank,))))
+        case LookUp():
+            found: Step = LookUp("condition", has_value(step.value), step.keys)
+            for key in step.keys.values():
+                lost = Apply("condition", "is_missing", (key,))
+                found = Apply("condition", "if", (lost, FALSE, found))
+            return found
+        case Covered():
+            inside, column, _ = step.operands
+            return attrs.evolve(step, kind="condition", operands=(inside, has_value(column), Missing("condition")))
+        case Apply(operation="or_else"):
+            return has_value(step.operands[0])
+    assert isinstance(step, Missing)
+    return attrs.evolve(step, kind="condition")
