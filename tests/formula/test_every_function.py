@@ -13,7 +13,7 @@ from inforce.formula.functions import FUNCTIONS
 from inforce.formula.parser import parse
 from inforce.publish.math.mathml import typeset
 
-DATA = tables(sales="A 1, B 2, C 7, 2021-01 A 10", hourly="2021-02-06 18 A 1")
+DATA = tables(fees="A 1", sales="A 1, B 2, C 7, 2021-01 A 10", hourly="2021-02-06 18 A 1")
 IN_ORDER = "over = shop, order = descending(sales.n)"
 # A formula per period that uses the function, and its value in February 2021 on DATA.
 SAMPLES = {
@@ -29,6 +29,8 @@ SAMPLES = {
     "percentile": ("percentile(ascending(sales.n), 50%, over = shop)", 2),
     "marginal": ("marginal(sum(sales.n, over = shop), scale.n)", 64),
     "listed": ("count(listed(sales), over = shop)", 3),
+    "given": ("count(given(fees.n), over = shop, where = listed(sales))", 1),
+    "at_start": ("at_start(day_of_week(date) + hour_of_day(hour))", 2),
     "previous": ("sum(previous(sales.n), over = shop)", 10),
     "running_total": (f"sum(running_total(sales.n, {IN_ORDER}), over = shop)", 26),
     "increment": (f"sum(increment(sales.n, {IN_ORDER}), over = shop)", 1),

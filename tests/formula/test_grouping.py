@@ -100,7 +100,7 @@ def test_values_and_their_explanations(tmp_path, per, formula, expected):
     ids, value = next(iter(expected.items()))
     shown = inforce("explain", run, "x", *map("{}={}".format, keys, ids.split()), f"date={DAY}")
     assert f"= {value}" in shown.out.splitlines()[0]
-    print(shown.out[:1500])
+    assert "by = supplier_of" not in formula or "supplier_of [point B" in shown.out
 
 
 @pytest.mark.parametrize(

@@ -149,7 +149,7 @@ class FunctionExplainer:
         children = [*self.explainer.formula(whole, parts, row)[1], *self.explainer.formula(weight, parts, row)[1]]
         for member in group[: self.shown]:
             texts = (
-                value_text(own, parts[fact].kind, periods=self.source.calendar.periods)
+                value_text(own, parts[fact].kind, calendar=self.source.calendar)
                 for fact, own in zip(facts, member.values[1:], strict=True)
             )
             note = ", ".join(f"{to_text(fact)} = {readable(text)}" for fact, text in zip(facts, texts, strict=True))
@@ -192,7 +192,8 @@ class FunctionExplainer:
         children = children or [
             child for own in node.listed("where") for child in self.explainer.formula(own, parts, row)[1]
         ]
-        value = value_text(member.values[0], member.terms.value.kind, periods=self.source.calendar.periods)
+        children += [child for own in node.listed("by") for child in self.explainer.formula(own, parts, row)[1]]
+        value = value_text(member.values[0], member.terms.value.kind, calendar=self.source.calendar)
         return Explanation(
             "term", "", self._keys(function, member), value, substituted=substituted, children=tuple(children)
         )

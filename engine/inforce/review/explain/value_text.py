@@ -6,14 +6,14 @@ import re
 from fractions import Fraction
 from typing import Any
 
-from inforce.calendar import Cycle, day_of
+from inforce.calendar import Calendar, day_of
 from inforce.decimals import format_number
 from inforce.rulebook.outlines import one_line
 
 _PLACES = 6
 
 
-def value_text(value: Any, kind: str, places: int = 0, periods: Cycle | None = None) -> str:
+def value_text(value: Any, kind: str, places: int = 0, calendar: Calendar | None = None) -> str:
     if value is None:
         return "absent"
     if isinstance(value, bool):
@@ -24,16 +24,18 @@ def value_text(value: Any, kind: str, places: int = 0, periods: Cycle | None = N
         case "date":
             return str(day_of(value))
         case "period":
-            assert periods
-            return periods.text(value)
+            assert calendar
+            return calendar.periods.text(value)
         case "timestamp":
-            return f"{day_of(value // 86_400)} {value // 3600 % 24:02d}:{value // 60 % 60:02d}:{value % 60:02d}"
+            assert calendar
+            local = calendar.clock.local(value // 3600, value // 60 % 60).replace(second=value % 60)
+            return (local if calendar.clock.zone else local.replace(tzinfo=None)).isoformat(" ")
     return str(value)
 
 
-def operand_text(value: Any, kind: str, periods: Cycle | None = None) -> str:
+def operand_text(value: Any, kind: str, calendar: Calendar | None = None) -> str:
     """As it must be written inside a formula."""
-    text = value_text(value, kind, periods=periods)
+    text = value_text(value, kind, calendar=calendar)
     if kind == "text" and value is not None:
         return f'"{text}"'
     return f"({text})" if "/" in text or text.startswith("-") else text

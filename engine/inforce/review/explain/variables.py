@@ -49,7 +49,7 @@ class VariableExplainer:
         name = planned.variable.name if isinstance(planned, Defined) else planned.name
         declared = planned.analysis.declarations[name]
         places = places_of(declared.rounding.step if declared.rounding else None)
-        value = value_text(self.values([planned], row)[0], "number", places)
+        value = value_text(self.values([planned], row)[0], planned.kind, places, self.source.calendar)
         keys = self.keys(
             row,
             declared.dimensions,
@@ -58,7 +58,9 @@ class VariableExplainer:
         )
         if declared.span:
             keys = ", ".join(filter(None, [keys, f"ending {planned.span.last}"]))
-        explanation = Explanation("variable", name, keys, value, shown_unit(declared.unit))
+        explanation = Explanation(
+            "variable", name, keys, value, shown_unit(declared.unit) if declared.kind == "number" else ""
+        )
         if isinstance(planned, Given):
             note = "stated" if planned.stated else "supplied, not worked out"
             column, at = next(self._unwrapped(planned.value, row))
@@ -133,16 +135,16 @@ class VariableExplainer:
             own for own in dict.fromkeys([*_leaves(tree), *(n.arguments[0] for n in _if_calls(tree))]) if own in parts
         ]
         values = dict(zip(nodes, self.values([parts[node] for node in nodes], row), strict=True))
-        periods = self.source.calendar.periods
+        calendar = self.source.calendar
         texts = {
-            leaf: operand_text(values[leaf], parts[leaf].kind, periods) for leaf in _leaves(tree) if leaf in values
+            leaf: operand_text(values[leaf], parts[leaf].kind, calendar) for leaf in _leaves(tree) if leaf in values
         }
         needed = [leaf for leaf in dict.fromkeys(_leaves(tree, values)) if values.get(leaf) is not None]
         found = [child for leaf in needed for child in self._leaf(leaf, values[leaf], parts, row)]
         return to_text(tree, texts.get), list({(child.name, child.keys): child for child in found}.values())
 
     def _leaf(self, node: Node, value: Any, parts: Parts, row: Domain) -> Iterator[Explanation]:
-        planned, text = parts[node], value_text(value, parts[node].kind, periods=self.source.calendar.periods)
+        planned, text = parts[node], value_text(value, parts[node].kind, calendar=self.source.calendar)
         if isinstance(planned, Function):
             yield FunctionExplainer(self).function(planned, value, text, row)
         elif isinstance(planned, steps.AtStart) and isinstance(node, Call):
