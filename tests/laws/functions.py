@@ -30,6 +30,17 @@ def listed(reference, node, at):
     return reference.read(node.arguments[0], at, at.time)
 
 
+def given(reference, node, at):
+    return reference.read(node.arguments[0], at, at.time, reference.is_given)
+
+
+def at_start(reference, node, at):
+    first = reference.calendar.containing(reference.calendar.first_day(at.time), "interval")
+    if at.time.grain in ("hour", "interval"):
+        first = reference.calendar.containing(at.time, "interval")
+    return reference.value(node.arguments[0], reference.moved(at, first))
+
+
 def previous(reference, node, at):
     target = node.arguments[0]
     source = reference.book.source(target)
@@ -201,6 +212,8 @@ FUNCTIONS = {
     "percentile": statistic(None),
     "marginal": marginal,
     "listed": listed,
+    "given": given,
+    "at_start": at_start,
     "previous": previous,
     "running_total": running(lambda values: add(*values), NOTHING),
     "increment": running(lambda values: strict(lambda before, own: own - before)(*[ZERO, *values][-2:]), EMPTY),

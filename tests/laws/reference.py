@@ -145,7 +145,7 @@ class Reference:
             return divide(*operands, self.book.varies(node, at.time.grain))
         return OPERATORS[node.label](*operands)
 
-    def read(self, node, at, time):
+    def read(self, node, at, time, cell=None):
         """What a name stands for at a time. For a table, that is whether it has a row."""
         name, _, column = node.label.partition(".")
         if name in (*GRAINS, SEASON):
@@ -162,7 +162,7 @@ class Reference:
             return self._column(name, "value", at)
         if name in self.book.declared:
             return self._cell(self.entering(name, at))
-        return self._column(name, column, at) if column else self._row(name, at) is not None
+        return (cell or self._column)(name, column, at) if column else self._row(name, at) is not None
 
     def steps(self, previous):
         return int(previous.arguments[1].label) if previous.arguments[1:] else 1
@@ -238,6 +238,9 @@ class Reference:
         if (row := self._row(name, at)) is not None:
             return row[column]
         return EMPTY if self.book.tables[name].columns[column].get("absent") == "zero" else MISSING
+
+    def is_given(self, name, column, at):
+        return self._row(name, at) is not None
 
     def _is_narrowed(self, at):
         table = at.definition.fields.get("for_each")
