@@ -151,3 +151,37 @@ def test_age(settle):
         for who, ages in {"LEAP": (64, 64, 65), "PLAIN": (34, 35, 35)}.items()
         for day, age in zip(days("2025-02-27", "2025-03-01"), ages, strict=True)
     }
+
+
+def test_contract_with_no_end(settle):
+    contracts = """
+        account,daily_fee,from_date,to_date
+        OPEN,2,2019-03-05,
+        RENEWED,1,2025-01-01,2025-12-11
+        RENEWED,3,2025-12-21,
+        ENDED,5,2025-01-01,2025-12-02
+    """
+    expected = {"OPEN": 31 * 2, "RENEWED": 10 * 1 + 11 * 3, "ENDED": 5}
+    assert settle("standing_charge", "2025-12", "account", contracts=contracts) == expected
+
+
+def test_change_of_supplier(settle):
+    supply = """
+        account,supplier,from_date,to_date
+        SMALL,OLD,2020-01-01,
+        MIDDLE,NEW,2020-01-01,
+        LARGE,OLD,2020-01-01,2025-11-17
+        LARGE,NEW,2025-11-17,
+    """
+    usage, expected = invented_usage("2025-11-01", "2025-11-30"), {"OLD": 0, "NEW": 0}
+    for (who, day, _), energy in usage.items():
+        expected["OLD" if who == "SMALL" or (who == "LARGE" and day.day < 17) else "NEW"] += energy
+    assert settle("supplied_energy", "2025-11", "supplier", usage, supply=supply) == expected
+
+
+def test_price_that_holds_until_the_next(settle):
+    prices = "date,price\n2025-02-01,0.50\n2025-06-01,0.10\n2025-12-10,0.30\n2026-01-01,0.90"
+    usage, expected = invented_usage("2025-12-01", "2025-12-31"), dict.fromkeys(SIZES, 0)
+    for (who, day, _), energy in usage.items():
+        expected[who] += energy * Fraction(1 if day.day < 10 else 3, 10)
+    assert settle("list_charge", "2025-12", "account", usage, price_list=prices) == expected
