@@ -69,8 +69,20 @@ def _copied(node):
 
 
 @cache
-def parsed(text):
-    return _copied(parse(text))
+def parsed(text, named=frozenset()):
+    return _copied(parse(text, named))
+
+
+def written_out(node, functions, values):
+    """With each call of a named function replaced by its formula, and each argument by its node in `values`."""
+    arguments = [written_out(own, functions, values) for own in node.arguments]
+    options = {name: written_out(own, functions, values) for name, own in node.options.items()}
+    if node.kind == "Call" and (function := functions.get(node.label)):
+        body = parsed(function["formula"], frozenset(functions))
+        return written_out(body, functions, dict(zip(function["of"], arguments, strict=True)))
+    if node.kind == "Reference" and (value := values.get(node.label)):
+        return Node(value.kind, value.label, value.arguments, value.options | options)
+    return Node(node.kind, node.label, arguments, options)
 
 
 def split(keys):
@@ -86,12 +98,15 @@ def split_per(per):
 
 
 class Variable:
-    def __init__(self, definitions, format):
+    def __init__(self, definitions, format, functions):
+        def read(text):
+            return written_out(parsed(text, frozenset(functions)), functions, {}) if functions else parsed(text)
+
         self.fields = next(own for own in definitions if "per" in own)
         self.dimensions, self.grain = split_per(self.fields["per"])
         # A case is (condition, formula). The condition is None for a lone formula and for `otherwise`.
         self.cases = [
-            (None if own.get("when", "otherwise") == "otherwise" else parsed(own["when"]), parsed(own["formula"]))
+            (None if own.get("when", "otherwise") == "otherwise" else read(own["when"]), read(own["formula"]))
             for own in definitions
             if "formula" in own
         ]
@@ -115,7 +130,10 @@ class Rules:
     def __init__(self, manifest, provisions, amendments):
         values = {name: own["value"] for name, own in manifest.get("parameters", {}).items()}
         defines = {own["id"]: copy.deepcopy(own.get("defines", {})) for own in provisions}
+        functions = {name: fields for own in provisions for name, fields in own.get("functions", {}).items()}
         for change in (change for amendment in amendments for change in amendment["changes"]):
+            for name, fields in change.get("functions", {}).items():
+                functions[name] = functions.get(name, {}) | fields
             if "set" in change:
                 values[change["set"]] = change["value"]
             for name, fields in change.get("defines", {}).items():
@@ -123,7 +141,7 @@ class Rules:
                 provision[name] = provision.get(name, {}) | fields
         self.parameters = {name: Fraction(str(value)) for name, value in values.items()}
         self.variables = {
-            name: Variable([own[name] for own in defines.values() if name in own], int(manifest["format"]))
+            name: Variable([own[name] for own in defines.values() if name in own], int(manifest["format"]), functions)
             for name in {name for own in defines.values() for name in own}
         }
 

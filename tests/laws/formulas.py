@@ -160,7 +160,12 @@ class Writer:
         forms = ["({} + {})"] * 4 + ["({} * {})"] * 4 + ["({} - {})", "({1} - {0})", "max({}, {})", "min({}, {})"]
         if self.chance(0.15):
             forms = ["abs({})", "floor({})", "(-{})", "({} ^ 2)"]
-        return self.pick(forms).format(left, right)
+        form = self.pick(forms)
+        if form in ("floor({})", "abs({})") and len(left) % 2:
+            # Chosen without a draw, so that each seed keeps the rest of its rulebook.
+            mode = ["away-from-zero", "to-even", "up", "down"][len(right) % 4]
+            form = f'round({{}}, {["0.5", "1", "5"][len(left) % 3]}, mode = "{mode}")'
+        return form.format(left, right)
 
     def quotient(self, scope, depth):
         self.features.add("division")

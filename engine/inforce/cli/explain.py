@@ -83,6 +83,7 @@ def _facts(step: Explanation, notes: list[str]) -> Iterator[str]:
         yield "no other case applies" if step.case == "otherwise" else f"when {step.case}"
     if step.formula:
         yield f"= {step.formula}"
+    yield from (f"  where {function}" for function in step.functions.splitlines())
     if step.formula and not _is_one_value(step.substituted):
         yield f"= {step.substituted}"
     yield from notes

@@ -90,6 +90,12 @@ def _print_rows(written: dict[str, Any], headings: list[str]) -> None:
         line(f"Assumed: {written['assumed']}", indent=2)
 
 
+def _print_function(item: dict[str, Any], facts: str) -> None:
+    line()
+    line(f"{item['name']} ({facts})" + f": {item['description']}" * bool(item["description"]), indent=2)
+    line(f"{item['name']}({', '.join(item['of'])}) = {item['formula']}", "cyan", indent=4)
+
+
 def _print_provision(provision: dict[str, Any]) -> None:
     from inforce.rulebook.outlines import choices_text
 
@@ -97,6 +103,8 @@ def _print_provision(provision: dict[str, Any]) -> None:
     line(f"{provision['id']}, from {', '.join(provision['origin'])}", "dim", indent=2)
     for paragraph in provision["text"].splitlines():
         line(paragraph, indent=2)
+    for item in provision.get("functions", ()):
+        _print_function(item, "function")
     for item in provision["defines"]:
         line()
         if "per" in item:
@@ -116,6 +124,8 @@ def _print_provision(provision: dict[str, Any]) -> None:
             line(item["when"] if item["when"] == "otherwise" else f"when {item['when']}", "cyan", indent=6)
         if choices := choices_text(item):
             line(choices, indent=6)
+    for item in provision.get("calls", ()):
+        _print_function(item, f"function of {item['section']}, from {item['origin']}")
     notes = [
         (
             "Check that warns" if item["severity"] == "warning" else "Check",

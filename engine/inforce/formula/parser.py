@@ -47,18 +47,23 @@ _SPREADSHEET_HINTS = {
 
 
 @lru_cache(maxsize=4096)
-def parse(source: str) -> Node:
-    parser = _Parser(tokenize(source))
+def parse(source: str, named: frozenset[str] = frozenset()) -> Node:
+    """`named` holds the rulebook's own functions. Their calls are kept as written, for `expansion` to check."""
+    parser = _Parser(tokenize(source), named)
     tree = parser.expression()
     parser.expect("", "an operator or the end of the formula")
-    _refuse_if_deep(tree)
-    _greatest_exponent(tree)
+    require_within_limits(tree)
     return tree
 
 
+def require_within_limits(tree: Node) -> None:
+    _refuse_if_deep(tree)
+    _greatest_exponent(tree)
+
+
 class _Parser:
-    def __init__(self, tokens: list[Token]) -> None:
-        self.tokens, self.index, self.depth = tokens, 0, 0
+    def __init__(self, tokens: list[Token], named: frozenset[str]) -> None:
+        self.tokens, self.named, self.index, self.depth = tokens, named, 0, 0
 
     def expression(self, floor: int = 0) -> Node:
         self.depth += 1
@@ -128,10 +133,12 @@ class _Parser:
 
     def call(self, token: Token) -> Node:
         name = token.text.lower()
+        if name not in FUNCTIONS and token.text in self.named:
+            self.take()
+            return Call.of(token.text, *self.until(")", self.argument)).at(token.offset)
         if name not in FUNCTIONS:
-            hint = next(
-                (own for key, own in _SPREADSHEET_HINTS.items() if name.startswith(key)), suggestion(name, FUNCTIONS)
-            )
+            hints = (own for key, own in _SPREADSHEET_HINTS.items() if name.startswith(key))
+            hint = next(hints, suggestion(name, [*FUNCTIONS, *self.named]))
             raise FormulaError("unknown-name", f"there is no function '{token.text}'", token.offset, hint)
         self.take()
         call = Call.of(name, *self.until(")", self.argument)).at(token.offset)

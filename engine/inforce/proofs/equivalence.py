@@ -150,7 +150,8 @@ class _EquivalenceProver:
         plain = is_aggregate(first) and first.label != "percentile"
         if not plain or first.label != second.label or set(first.over) != set(second.over):
             return False
-        if any(first.options.get(end) != second.options.get(end) for end in ("from", "to")):
+        others = {*first.options, *second.options} - {"over", "where"}
+        if any(first.options.get(option) != second.options.get(option) for option in others):
             return False
         # The tables that a formula names can decide which ids it runs over.
         if _names(first) != _names(second) or ("where" in first.options) != ("where" in second.options):

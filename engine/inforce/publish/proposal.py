@@ -18,7 +18,7 @@ from inforce.rulebook.timeline.pending import Placed, place
 from inforce.rulebook.timeline.scenario import Scenario
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analysis
-from inforce.rulebook.variables.dependencies import closure
+from inforce.rulebook.variables.dependencies import formula_faults
 
 if TYPE_CHECKING:
     from inforce.review.impact.report import Impact, OutputImpact, Row
@@ -119,7 +119,7 @@ def _require_sound(placed: Placed) -> None:
     timeline, file = placed.timeline, placed.amendment.id.place.file
     for day in {span.first for own, span in timeline.schedule.changes.items() if own.amendment == placed.amendment.id}:
         analysis = Analysis(timeline, timeline.on(day))
-        faults = closure(analysis, analysis.definitions).faults
+        faults = formula_faults(analysis)
         if own := [fault for fault in faults if fault.place and fault.place.file == file]:
             raise InforceError(*own)
 

@@ -8,6 +8,7 @@ from typing import Literal
 
 import attrs
 
+from inforce.rulebook.functions import Functions
 from inforce.rulebook.model import Amendment, Book, Change, Provision
 from inforce.rulebook.outlines import one_line
 from inforce.rulebook.timeline.versions import Timeline, Version
@@ -15,6 +16,8 @@ from inforce.rulebook.written_parts import written_parts
 
 # A provision's reading, a parameter's value, an amendment's date, or an event's date.
 Kind = Literal["reading", "value", "date", "event"]
+# The fields of a provision that give names to formulas.
+_NAMING = ("defines", "functions")
 
 
 @attrs.frozen(order=True)
@@ -30,9 +33,10 @@ class Assumption:
 
 def assumptions(timeline: Timeline, version: Version, names: Collection[str], last_day: date) -> set[Assumption]:
     """The assumptions behind these variables and parameters, on days up to `last_day` of a version."""
+    names = {*names, *Functions(version).called_by(names)}
     book, found, touched = timeline.book, set[Assumption](), set(names)
     for provision in version.provisions.values():
-        used = [*(own.name for own in provision.definitions), *(check.guards for check in provision.checks)]
+        used = [*provision.names, *(check.guards for check in provision.checks)]
         removed = (path.split(".") for change in provision.history for path in change.fields.get("remove", ()))
         used += [path[1] for path in removed if path[0] == "defines" and len(path) > 1]
         if any(name in names for name in used):
@@ -60,12 +64,14 @@ def assumptions(timeline: Timeline, version: Version, names: Collection[str], la
 
 def assumptions_of(timeline: Timeline, version: Version, name: str, last_day: date) -> frozenset[Assumption]:
     """The assumptions behind every use of a name. Leaves out the readings of separate cases and checks."""
+    called = Functions(version).called_by([name])
     apart = {
         provision.id
         for provision in version.provisions.values()
         if any(own.name == name and not own.declaration for own in provision.definitions)
         or any(check.guards == name for check in provision.checks)
         if not any(own.name == name and own.declaration for own in provision.definitions)
+        if called.isdisjoint(provision.names)
     }
     found = assumptions(timeline, version, [name], last_day)
     return frozenset(own for own in found if own.kind != "reading" or own.id not in apart)
@@ -79,11 +85,11 @@ def reading_of(provision: Provision) -> frozenset[Assumption]:
 def _affected_names(book: Book, change: Change) -> set[str]:
     """The names that a change affects. Those it removes are looked up in the provision's other wordings."""
     wordings = [change.fields]
-    if change.action == "repeal" or any(path.startswith("defines") for path in change.fields.get("remove", ())):
+    if change.action == "repeal" or any(path.startswith(_NAMING) for path in change.fields.get("remove", ())):
         approved = [own for own in book.amendments.values() if own.status == "approved"]
         wordings += [other.fields for own in approved for other in own.changes if other.target == change.target]
         wordings += [book.baseline[change.target].fields] if change.target in book.baseline else []
-    return {change.target, *(name for fields in wordings for name in fields.get("defines", ()))}
+    return {change.target, *(name for fields in wordings for part in _NAMING for name in fields.get(part, ()))}
 
 
 def assumption_ids(book: Book) -> set[str]:

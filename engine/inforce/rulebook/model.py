@@ -76,6 +76,31 @@ class Definition:
 
 
 @attrs.frozen
+class NamedFunction:
+    """A formula with a name. A call means that formula, with its values written in place of the arguments."""
+
+    name: Scalar
+    arguments: tuple[Scalar, ...]
+    formula: Scalar
+    description: str
+    # The amendment that last changed it, or the baseline.
+    origin: str
+
+    @property
+    def usage(self) -> str:
+        return f"{self.name}({', '.join(self.arguments)})"
+
+    @property
+    def equation(self) -> str:
+        return f"{self.usage} = {' '.join(self.formula.split())}"
+
+    @property
+    def identity(self) -> tuple[Place, Place]:
+        """The same in every version that has this wording of it."""
+        return self.arguments[0].place, self.formula.place
+
+
+@attrs.frozen
 class Check:
     id: Scalar
     guards: Scalar
@@ -137,6 +162,12 @@ class Provision:
     fields: Block
     # The changes that made it what it is, oldest first.
     history: tuple[Change, ...] = ()
+    functions: tuple[NamedFunction, ...] = ()
+
+    @property
+    def names(self) -> list[str]:
+        """Its functions, and the variables that it declares or gives a case of."""
+        return [*(own.name for own in self.functions), *(own.name for own in self.definitions)]
 
     @property
     def order(self) -> tuple[tuple[tuple[int, str], ...], str]:

@@ -10,6 +10,7 @@ from typing import Any
 from inforce.calendar import LAST_DAY, Calendar, Span, spans_text
 from inforce.decimals import format_number
 from inforce.diagnostics import listing, refusal
+from inforce.rulebook.functions import Functions
 from inforce.rulebook.model import BASELINE, Amendment, Book, Definition, Provision, Rounding, WrittenChoices
 from inforce.rulebook.search import matching, unknown_provision
 from inforce.rulebook.timeline.versions import Timeline, Version
@@ -81,6 +82,7 @@ def provision_outline(provision: Provision, version: Version) -> dict[str, Any]:
         "origin": origin_of(provision),
         "assumed": one_line(provision.assumed),
         "defects": list(map(one_line, provision.defects)),
+        **_function_outlines(provision, Functions(version)),
         "defines": [definition_outline(definition) for definition in provision.definitions],
         "checks": [
             {
@@ -96,6 +98,26 @@ def provision_outline(provision: Provision, version: Version) -> dict[str, Any]:
         ],
         "examples": [example.title for example in provision.examples],
         "file": str(provision.id.place),
+    }
+
+
+def _function_outlines(provision: Provision, functions: Functions) -> dict[str, Any]:
+    """Its own functions, and those of other provisions that it calls. Left out where there are none."""
+    groups = {"functions": provision.functions, "calls": functions.borrowed_by(provision)}
+    return {
+        key: [
+            {
+                "name": own.name,
+                "of": list(own.arguments),
+                "description": one_line(own.description),
+                "formula": one_line(own.formula),
+                "section": functions.provisions[own.name].section,
+                "origin": own.origin,
+            }
+            for own in group
+        ]
+        for key, group in groups.items()
+        if group
     }
 
 

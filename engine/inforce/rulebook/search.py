@@ -13,7 +13,7 @@ from inforce.rulebook.timeline.versions import Timeline
 def matching(provisions: Iterable[Provision], wanted: str) -> list[Provision]:
     """A section may be given without its chapter, and takes in its subsections."""
     provisions = list(provisions)
-    named = [own for own in provisions if own.id == wanted or any(d.name == wanted for d in own.definitions)]
+    named = [own for own in provisions if own.id == wanted or wanted in own.names]
     label = re.sub(r"\s+", "", wanted).casefold()
     spaced = r"\s*".join(map(re.escape, label))
     pattern = re.compile(rf"(?:^|\s|(?<![0-9])\.){spaced}(?![0-9])", re.IGNORECASE)
@@ -22,9 +22,7 @@ def matching(provisions: Iterable[Provision], wanted: str) -> list[Provision]:
 
 def unknown_provision(timeline: Timeline, wanted: str) -> UsageError:
     provisions = [provision for version in timeline.versions for provision in version.provisions.values()]
-    known: set[str] = {
-        name for own in provisions for name in (own.id, *(definition.name for definition in own.definitions))
-    }
+    known: set[str] = {name for own in provisions for name in (own.id, *own.names)}
     known |= {*timeline.vocabulary.parameters, *timeline.vocabulary.tables}
     hint = suggestion(wanted, known, "Run inforce show for the list.")
     for id in timeline.schedule.left_out:

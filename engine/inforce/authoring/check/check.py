@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from datetime import date
 from itertools import combinations, pairwise
 
 import attrs
 
+from inforce.authoring.check.coverage import Coverage
 from inforce.authoring.check.examples import worked_examples
 from inforce.authoring.check.mid_period import mid_period_faults
 from inforce.authoring.check.one_version import Inspector
@@ -16,12 +17,10 @@ from inforce.authoring.check.parallel_examples import running_examples
 from inforce.calendar import Span, spans_text
 from inforce.diagnostics import Diagnostic, InforceError, listing
 from inforce.rulebook.model import Amendment, Book
-from inforce.rulebook.source import Scalar
 from inforce.rulebook.timeline.pending import place
 from inforce.rulebook.timeline.scenario import Scenario
-from inforce.rulebook.timeline.versions import Timeline, Version
+from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analyses
-from inforce.rulebook.variables.variable import Case
 
 
 @attrs.frozen
@@ -51,7 +50,7 @@ def check(book: Book, scenario: Scenario | None = None, second_process: bool = F
     known = {finding.place for finding in checker.findings if finding.severity == "error"}
     findings = [*checker.findings, *(fault for fault in failed if not known & {own for _, own in fault.related})]
     if not failed and not known:
-        findings += [_unreached(case) for key, case in checker.cases.items() if key not in reached]
+        findings += checker.coverage.unreached(reached)
     examples = len(list(worked_examples(book)))
     return Checked(tuple(dict.fromkeys(findings)), len(standing.versions), len(pending), examples)
 
@@ -59,7 +58,7 @@ def check(book: Book, scenario: Scenario | None = None, second_process: bool = F
 class _Checker:
     def __init__(self) -> None:
         self.findings: list[Diagnostic] = []
-        self.cases: dict[object, Case] = {}
+        self.coverage = Coverage()
         self._inspector, self._seen = Inspector(), set[Diagnostic]()
         self._first: dict[Hashable, Diagnostic] = {}
 
@@ -87,7 +86,8 @@ class _Checker:
             if all(own.id in version.amendments for own in pending) or not undated:
                 for finding in self._inspector.findings(analyses, version):
                     holds[self._first.setdefault(_finding_key(finding), finding)].append(version.span)
-                self.cases |= {case.identity: case for case in _cases(analyses, version)}
+                if not version.conflicts:
+                    self.coverage.add(analyses.of(version))
         for version, following in pairwise(timeline.versions):
             # A made-up date says nothing of where in a period the change will fall.
             if following.span.first >= start and not undated:
@@ -132,23 +132,3 @@ def _is_pending(amendment: Amendment, standing: Timeline) -> bool:
         return True
     undated = (own for own in amendment.moments() if own in events and own not in standing.schedule.events)
     return not scenario.known_at and (any(undated) or not (amendment.effective or amendment.id in scenario.with_))
-
-
-def _cases(analyses: Analyses, version: Version) -> Iterator[Case]:
-    for name in analyses.of(version).definitions if not version.conflicts else ():
-        try:
-            yield from analyses.of(version).variable(name).cases
-        except InforceError:
-            continue
-
-
-def _unreached(case: Case) -> Diagnostic:
-    definition = case.definition
-    what = f"this case of {definition.name}" if definition.when else f"the formula of {definition.name}"
-    written: Iterable[Scalar] = filter(None, (definition.when, definition.formula))
-    # Where an amendment gave only one of the two, point at that one.
-    newest = min(written, key=lambda text: not text.source.name.startswith("amendments/"))
-    hint = "Add a worked example that uses it."
-    return Diagnostic(
-        "unreached", f"no example reaches {what}", newest.place_at(0), hint, case.provision.section, severity="warning"
-    )

@@ -18,7 +18,7 @@ from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.model import CITATION
 from inforce.rulebook.timeline.versions import Version
 from inforce.rulebook.variables.analysis import Analyses, Analysis
-from inforce.rulebook.variables.dependencies import closure, reads
+from inforce.rulebook.variables.dependencies import closure, formula_faults, reads
 from inforce.rulebook.variables.variable import Variable
 
 
@@ -35,7 +35,7 @@ class Inspector:
             yield from version.conflicts
             return
         analysis = analyses.of(version)
-        yield from (_with_dates(fault, analyses) for fault in closure(analysis, analysis.definitions).faults)
+        yield from (_with_dates(fault, analyses) for fault in formula_faults(analysis))
         yield from _dangling_names(analysis)
         yield from self._rows.findings(analysis)
         survey = Survey(analyses, analysis)
@@ -54,7 +54,7 @@ class Inspector:
         analysis, name = survey.analysis, variable.name
         if closure(analysis, [name]).faults:
             return
-        key = _proof_inputs(analysis, name), tuple(guard.check.require.place for guard in variable.guards)
+        key = _proof_inputs(analysis, name), tuple((own.check.require.place, own.require) for own in variable.guards)
         if key not in self._unsure:
             self._unsure[key] = list(survey.unsure_ids(variable))
         yield from self._unsure[key]

@@ -62,8 +62,10 @@ def described(change: Change) -> str:
         return ", ".join([*(f"{verb} {counted(count, 'row')}" for verb, count in counts.items()), *covers])
     if change.action != "amend":
         return str(fields.get("value") or " ".join(filter(None, [fields.get("section"), fields.get("title")])))
-    parts = [key for key in PROVISION_FIELDS if key in fields and key != "defines"]
-    parts += [f"{name} ({', '.join(own)})" for name, own in fields.get("defines", {}).items()]
+    parts = [key for key in PROVISION_FIELDS if key in fields and key not in ("functions", "defines")]
+    parts += [
+        f"{name} ({', '.join(own)})" for key in ("functions", "defines") for name, own in fields.get(key, {}).items()
+    ]
     return ", ".join([*parts, *(f"removes {path}" for path in fields.get("remove", ()))])
 
 
@@ -170,7 +172,8 @@ class Deriver:
         if differing or removed:
             remove = {"remove": [_placed(path, id) for path in removed]} if removed else {}
             yield self._change("amend", id, {"based_on": _wording(provision), **remove, **differing}, fields)
-        if "assumed" in new and "assumed" not in differing and old.get("defines") != new.get("defines"):
+        reworded = any(old.get(key) != new.get(key) for key in ("functions", "defines"))
+        if "assumed" in new and "assumed" not in differing and reworded:
             message = f"the formulas of {id} have changed, and the reason why it is assumed has not"
             self._warn("assumed", message, new["assumed"], "Reword or delete the reason if it no longer fits.")
 

@@ -17,7 +17,7 @@ from inforce.rulebook.model import Amendment
 from inforce.rulebook.source import Block
 from inforce.rulebook.timeline.versions import Timeline, Version
 from inforce.rulebook.variables.analysis import Analyses, Analysis
-from inforce.rulebook.variables.dependencies import closure
+from inforce.rulebook.variables.dependencies import formula_faults
 
 
 def try_out(amendment: Amendment, draft: Block, before: Timeline, day: date) -> list[Diagnostic]:
@@ -27,7 +27,7 @@ def try_out(amendment: Amendment, draft: Block, before: Timeline, day: date) -> 
     version = after.on(day)
     analysis = Analyses(after).of(version)
     rows = RowChecker().findings(Analysis(after, _with_draft_rows(version, draft)))
-    faults = [*closure(analysis, analysis.definitions).faults, *(own for own in rows if own.severity == "error")]
+    faults = [*formula_faults(analysis), *(own for own in rows if own.severity == "error")]
     if own := [fault for fault in faults if fault.place and fault.place.file == draft.place.file]:
         raise InforceError(*own)
     _require_as_edited(amendment, draft, version)

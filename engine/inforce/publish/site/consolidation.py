@@ -11,7 +11,6 @@ import attrs
 from markupsafe import Markup, escape
 
 from inforce.decimals import format_number
-from inforce.formula.parser import parse
 from inforce.formula.tree import Node, references
 from inforce.rulebook.model import CITATION, OTHERWISE, Declaration, Definition, Provision, WrittenChoices
 from inforce.rulebook.outlines import chapter_of, choices_outline, choices_text, one_line, rounding_text
@@ -60,6 +59,7 @@ def linked_text(provision: Provision, analysis: Analysis, address: Callable[[str
 
 
 def definitions(provision: Provision, analysis: Analysis) -> Iterator[DisplayedDefinition]:
+    parse = analysis.functions.parse
     for own in provision.definitions:
         declared = analysis.declarations[own.name]
         others = [owner for owner, other in analysis.definitions[own.name] if other.formula and other is not own]
@@ -78,13 +78,22 @@ def symbols(provision: Provision, analysis: Analysis, link: Link) -> list[Legend
     texts = [
         text for own in provision.definitions for text in (own.formula, own.when) if text and text.strip() != OTHERWISE
     ]
-    trees = [parse(str(text)) for text in (*texts, *(check.require for check in provision.checks))]
+    functions = analysis.functions
+    trees = [functions.parse(text) for text in (*texts, *(check.require for check in provision.checks))]
     names = [own.name for own in provision.definitions] + [
         found.label for tree in trees for found, _ in references(tree)
     ]
+    borrowed = functions.borrowed_by(provision)
+    for function in (*provision.functions, *borrowed):
+        named = (found.label for found, _ in references(functions.parse(function.formula)))
+        names += [name for name in named if name not in function.arguments]
     declared = {own.name for own in provision.definitions if own.declaration}
     found = (_symbol(name, analysis, link) for name in dict.fromkeys(names) if name not in declared)
-    return [symbol for symbol in found if symbol]
+    calls = [
+        LegendEntry(own.name, "", f"{one_line(own.description)} {own.equation}".strip(), f"#function-{own.name}")
+        for own in borrowed
+    ]
+    return [*calls, *filter(None, found)]
 
 
 def choices(written: WrittenChoices) -> str:

@@ -14,7 +14,7 @@ from inforce.review.diff.sides import Side
 from inforce.rulebook.model import Amendment, Book, Provision
 from inforce.rulebook.timeline.pending import Placed, place
 from inforce.rulebook.timeline.versions import Timeline
-from inforce.rulebook.variables.dependencies import closure
+from inforce.rulebook.variables.dependencies import formula_faults
 
 
 @attrs.frozen(eq=False)
@@ -64,7 +64,7 @@ class Library:
         ]
         self.editions = [*self.in_force, *map(self._supposing, pending)]
         for edition in self.editions:
-            if faults := closure(edition.side.analysis, edition.side.analysis.definitions).faults:
+            if faults := formula_faults(edition.side.analysis):
                 raise InforceError(*faults)
 
     def could_apply(self, amendment: Amendment) -> bool:

@@ -12,7 +12,6 @@ import attrs
 
 from inforce.calendar import spans_text
 from inforce.diagnostics import InforceError
-from inforce.formula.parser import parse
 from inforce.publish.proposal import build_proposal
 from inforce.publish.reports.html import TEMPLATES, render
 from inforce.publish.site import consolidation, provenance
@@ -122,7 +121,6 @@ def _version_page(library: Library, edition: Edition) -> Page:
         "parameters": parameters,
         "tables": tables,
         "origin_of": origin_of,
-        "parse": lambda text: parse(str(text)),
     }
     page = _page(library, edition.path, title, "version", edition=edition, analysis=analysis, **values)
     contents = []

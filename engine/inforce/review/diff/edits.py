@@ -10,7 +10,6 @@ import attrs
 
 from inforce.calendar import LAST_DAY
 from inforce.diagnostics import InforceError
-from inforce.formula.parser import parse
 from inforce.formula.printer import to_text
 from inforce.formula.tree import FormulaError, Node, references
 from inforce.proofs.equivalence import Verdict, prove_equivalence
@@ -132,25 +131,37 @@ def _field_edits(
         variable = new.variable or old.variable
         edit = FieldEdit(label, str(old.text), str(new.text), mark_words(old.text, new.text))
         if old.is_formula or new.is_formula:
-            trees = _tree(old.text), _tree(new.text)
+            trees = _tree(old.text, before), _tree(new.text, after)
             if all(tree is not None or not own.text for tree, own in zip(trees, (old, new), strict=True)):
                 if trees[0] == trees[1]:
                     continue
                 texts = ["" if tree is None else to_text(tree) for tree in trees]
                 edit = FieldEdit(label, texts[0], texts[1], mark_terms(*trees), trees)
-                if trees[0] is not None and trees[1] is not None:
+                if written_out := _written_out(variable, (before, old.text), (after, new.text)):
                     settings = [_setting(side, variable, label) for side in (before, after)]
-                    verdict = prove_equivalence(trees[0], trees[1], *settings)
+                    verdict = prove_equivalence(written_out[0], written_out[1], *settings)
                     # A proof is about the text alone, and supposes that both sides take parameters and keys alike.
                     reading = f"{READING} {label if label.startswith('check ') else variable}"
                     reread = was.get(reading, Field("")).text != now.get(reading, Field("")).text
-                    if verdict.kind == "equivalent" and (reread or _moves_fixed_parameters(after, variable, trees)):
+                    if verdict.kind == "equivalent" and (
+                        reread or _moves_fixed_parameters(after, variable, written_out)
+                    ):
                         verdict = Verdict("undecided")
                     edit = attrs.evolve(edit, verdict=verdict)
         edits.append(edit)
         if variable and not (edit.verdict and edit.verdict.changes_nothing):
             reached.add(variable)
     return tuple(edits), reached
+
+
+def _written_out(name: str, *formulas: tuple[Side, str]) -> list[Node] | None:
+    """Each with its own side's functions. A function's own formula gets no verdict, as its arguments have no kind."""
+    if any(name in side.analysis.functions.by_name or text in ("", OTHERWISE) for side, text in formulas):
+        return None
+    try:
+        return [side.analysis.calls.expanded(text) for side, text in formulas]
+    except (FormulaError, InforceError):
+        return None
 
 
 def _moves_fixed_parameters(side: Side, variable: str, trees: Sequence[Node | None]) -> bool:
@@ -172,9 +183,9 @@ def _setting(side: Side, variable: str, label: str) -> Setting:
     return Setting(analysis, symbol.shape.time if symbol else None)
 
 
-def _tree(text: str) -> Node | None:
+def _tree(text: str, side: Side) -> Node | None:
     try:
-        return parse(str(text)) if text and text != OTHERWISE else None
+        return side.analysis.functions.parse(text) if text and text != OTHERWISE else None
     except FormulaError:
         return None
 

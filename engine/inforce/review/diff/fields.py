@@ -34,7 +34,7 @@ class Field:
     text: str
     # What is compared, where that is not the text.
     essence: Any = None
-    # The variable that it helps to work out, and whether it is one of its formulas.
+    # The variable or named function that it helps to work out, and whether it is one of its formulas.
     variable: str = ""
     is_formula: bool = False
 
@@ -47,6 +47,11 @@ def provision_fields(provision: Provision | None, version: Version, with_example
         "title": Field(provision.title),
         "text": Field(version.wording(provision), one_line(provision.text or "")),
     }
+    for function in provision.functions:
+        name = str(function.name)
+        fields[f"meaning of {name}"] = Field(one_line(function.description))
+        fields[f"function {name}"] = Field(function.usage, variable=name)
+        fields[f"formula of {name}"] = Field(one_line(function.formula), variable=name, is_formula=True)
     for definition in provision.definitions:
         name, outline = str(definition.name), definition_outline(definition)
         if "per" in outline:

@@ -35,5 +35,6 @@ class Side:
         closures = {name: closure(self.analysis, [name]) for name in self.analysis.outputs}
         return {
             name: {*found.variables, *found.parameters, *found.tables, *written_rows(self.analysis, found)}
+            | self.analysis.functions.called_by(found.variables)
             for name, found in closures.items()
         }

@@ -30,3 +30,5 @@ class Explanation:
     place: Place | None = None
     note: str = ""
     children: tuple[Explanation, ...] = ()
+    # The named functions that the formula or its case calls, one on each line. `substituted` has them written out.
+    functions: str = ""

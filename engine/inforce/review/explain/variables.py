@@ -90,20 +90,25 @@ class VariableExplainer:
             return attrs.evolve(explanation, note="none of its cases has any rows here")
         case, parts = applying[0].case, applying[0].parts
         substituted, children = self.formula(case.formula, parts, row)
+        functions = planned.analysis.functions
         condition = "otherwise" if stated else ""
         if case.when is not None:
             values, reasons = self.formula(case.when, parts, row)
-            condition = f"{to_text(case.when)}, that is {values}"
+            condition = f"{to_text(functions.parse(str(case.definition.when)))}, that is {values}"
             named = {(own.name, own.keys) for own in children}
             children += [reason for reason in reasons if (reason.name, reason.keys) not in named]
         rounding = ""
         if rule := variable.declaration.rounding:
             unrounded = value_text(self.values([planned.unrounded], row)[0], "number")
             rounding = f"{readable(unrounded)} rounded {rounding_text(rule)}"
-        readings = [own.id for own in (case.provision, variable.provision) if own.assumed]
+        provisions = (case.provision, variable.provision, *(functions.provisions[own.name] for own in case.functions))
+        readings = [own.id for own in provisions if own.assumed]
         return attrs.evolve(
             explanation,
-            formula=to_text(case.formula),
+            formula=to_text(functions.parse(str(case.definition.formula))),
+            functions="\n".join(
+                f"{own.equation}   ({functions.provisions[own.name].section}, {own.origin})" for own in case.functions
+            ),
             substituted=substituted,
             case=condition,
             section=str(case.provision.section),

@@ -7,6 +7,7 @@ from typing import get_args
 
 from inforce.diagnostics import Diagnostic
 from inforce.rulebook.load.faults import Faults, split_keys
+from inforce.rulebook.load.functions import build_functions
 from inforce.rulebook.model import (
     ANY_WORDING,
     BASELINE,
@@ -24,7 +25,10 @@ from inforce.rulebook.model import (
 )
 from inforce.rulebook.source import Block, Scalar
 
-PROVISION_FIELDS = ("section", "title", "text", "assumed", "defects", "sources", "defines", "checks", "examples")
+PROVISION_FIELDS = (
+    *("section", "title", "text", "assumed", "defects", "sources"),
+    *("functions", "defines", "checks", "examples"),
+)
 DECLARING_FIELDS = ("description", "per", "unit", "round", "output", "for_each", "stated_in", "opens_at")
 CHOICE_FIELDS = ("parameters_at", "keys", "repeats")
 _ALLOWED: dict[str, tuple[str, ...]] = {
@@ -56,6 +60,7 @@ def build_provision(id: Scalar, fields: Block, history: Sequence[Change] = ()) -
         build_examples(fields, faults),
         fields,
         tuple(history),
+        tuple(build_functions(fields, history, faults)),
     )
     faults.raise_any()
     return provision

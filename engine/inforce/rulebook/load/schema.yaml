@@ -264,6 +264,7 @@ $defs:
             assumed: {$ref: "#/$defs/assumed"}
             defects: {$ref: "#/$defs/defects"}
             sources: {$ref: "#/$defs/citations"}
+            functions: {$ref: "#/$defs/functions"}
             defines: {$ref: "#/$defs/defines"}
             checks: {$ref: "#/$defs/checks"}
             examples: {$ref: "#/$defs/examples"}
@@ -272,6 +273,23 @@ $defs:
     description: For each source document, the sections that this states.
     type: object
     additionalProperties: {$ref: "#/$defs/texts"}
+
+  functions:
+    description: Named functions, which any formula may call. A call means the formula with its values written in place.
+    type: object
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        description: {$ref: "#/$defs/description"}
+        of:
+          description: The names of its arguments, in order.
+          type: array
+          minItems: 1
+          uniqueItems: true
+          items: {$ref: "#/$defs/name"}
+        formula: {description: Its value., $ref: "#/$defs/text"}
 
   defines:
     description: Variables. One provision declares each, with `per`; any number may give a case of it, with `when`.
@@ -443,6 +461,7 @@ $defs:
             assumed: {$ref: "#/$defs/assumed"}
             defects: {$ref: "#/$defs/defects"}
             sources: {$ref: "#/$defs/citations"}
+            functions: {$ref: "#/$defs/functions"}
             defines: {$ref: "#/$defs/defines"}
             checks: {$ref: "#/$defs/checks"}
             examples: {$ref: "#/$defs/examples"}

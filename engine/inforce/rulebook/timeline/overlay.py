@@ -26,7 +26,7 @@ from inforce.rulebook.timeline.table_changes import amended_table
 from inforce.rulebook.vocabulary import Parameter, Table, Vocabulary
 
 # How many levels of each field an amend merges. Below that, and in other fields, it replaces.
-MERGE_DEPTH = {"defines": 2, "checks": 1, "sources": 1}
+MERGE_DEPTH = {"defines": 2, "functions": 2, "checks": 1, "sources": 1}
 
 
 @attrs.frozen
@@ -95,7 +95,7 @@ def _amended(provision: Provision, change: Change) -> Provision:
     fields = Block(provision.fields)
     faults = Faults()
     for path in change.fields.get("remove", ()):
-        *parents, last = path.split(".", 2 if path.startswith("defines.") else 1)
+        *parents, last = path.split(".", 2 if path.startswith(("defines.", "functions.")) else 1)
         block = fields
         for step in parents:
             inner = block.get(step)

@@ -4,24 +4,25 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from datetime import date
 
 import attrs
 
 from inforce.calendar import GRAINS, is_finer
 from inforce.diagnostics import Diagnostic, InforceError, listing, suggestion
-from inforce.formula.parser import parse
 from inforce.formula.repeated_totals import repetitions
 from inforce.formula.shapes import Role, Shape, Symbol
 from inforce.formula.tree import FormulaError, Node, Reference
 from inforce.formula.type_check import Inference
 from inforce.formula.units import Unit, parse_unit, unit_text
+from inforce.rulebook.functions import Functions
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.load.vocabulary import RESERVED
 from inforce.rulebook.model import CONDITION, OTHERWISE, Check, Declaration, Definition, Provision, WrittenChoices
 from inforce.rulebook.source import Scalar
 from inforce.rulebook.timeline.versions import Timeline, Version
+from inforce.rulebook.variables.calls import Calls
 from inforce.rulebook.variables.choices import Choices, resolve_choices, unread_repeats, unspread
 from inforce.rulebook.variables.spans import owners, span_faults, stating_shapes, with_span
 from inforce.rulebook.variables.variable import Case, Guard, Variable
@@ -49,6 +50,8 @@ class Analysis:
         }
         self.symbols = dict(self._symbols())
         self.inference = Inference(self.symbols, self.units, timeline.book.calendar, owners(self.vocabulary))
+        self.functions = Functions(version)
+        self.calls = Calls(timeline, self.functions, self.symbols)
         self._variables: dict[str, Variable] = {}
 
     @property
@@ -157,7 +160,8 @@ class Analysis:
         assert tree is not None
         parts = [(formula, tree), *([(definition.when, when)] if definition.when and when is not None else [])]
         choices = self._choices(provision, definition.written, parts, declared.time, warnings)
-        return Case(provision, definition, when, tree, choices)
+        called = self.functions.called_in([formula, definition.when])
+        return Case(provision, definition, when, tree, choices, tuple(called))
 
     def _guard(self, provision: Provision, check: Check, warnings: list[Diagnostic]) -> Guard:
         rows = self._table(provision, check.for_each)
@@ -199,16 +203,16 @@ class Analysis:
         """A variable's valid formulas. Invalid ones are reported when that variable is built."""
         trees = []
         for _, definition in self.definitions.get(name, ()) if name in self.declarations else ():
-            with suppress(FormulaError):
+            with suppress(FormulaError, InforceError):
                 if definition.formula:
-                    tree = parse(str(definition.formula))
+                    tree = self.calls.expanded(definition.formula)
                     self.inference.expect("number", tree, self.declarations[name].time)
                     trees.append(tree)
         return trees
 
     def _formula(self, provision: Provision, text: Scalar, subject: str, declared: Shape) -> Node:
-        with self._locating(provision, text):
-            tree = parse(str(text))
+        with self.calls.locating(provision, text):
+            tree = self.calls.expanded(text)
             shape = self.inference.expect(declared.kind, tree, declared.time)
             self.inference.require_fitting(tree, shape, declared.time)
             if shape.unit and declared.unit and shape.unit != declared.unit:
@@ -234,15 +238,15 @@ class Analysis:
                         yield f"Look it up: {node.label}[{name} = {column}]. Or add it up, or add to 'per'."
 
     def _table(self, provision: Provision, text: Scalar) -> Reference:
-        with self._locating(provision, text):
-            tree = parse(str(text))
+        with self.calls.locating(provision, text):
+            tree = self.calls.expanded(text)
             if not isinstance(tree, Reference) or self.inference.shape(tree, None).kind != "table":
                 raise FormulaError("type", "for_each must name a table", 0, suggestion(text, self.vocabulary.tables))
             return tree
 
     def _stated_in(self, name: str, provision: Provision, text: Scalar) -> Reference:
-        with self._locating(provision, text):
-            tree, declared = parse(str(text)), self.symbols[name].shape
+        with self.calls.locating(provision, text):
+            tree, declared = self.calls.expanded(text), self.symbols[name].shape
             is_column = isinstance(tree, Reference) and tree.column and not tree.children
             if not is_column or self.inference.shape(tree, None) not in stating_shapes(declared, self.vocabulary):
                 hint = "Name a table.column with the same unit and keys. A span is stated by its last date."
@@ -264,14 +268,6 @@ class Analysis:
                 hint = "Give each a 'when'. Only one may be 'otherwise'."
                 related = ((f"the other, in {second.section}", other.name.place),)
                 faults.append(Diagnostic("overlap", message, own.name.place, hint, first.section, related=related))
-
-    @contextmanager
-    def _locating(self, provision: Provision, text: Scalar) -> Iterator[None]:
-        try:
-            yield
-        except FormulaError as error:
-            place = text.place_at(error.offset)
-            raise InforceError(Diagnostic(error.code, error.message, place, error.hint, provision.section)) from None
 
 
 class Analyses:

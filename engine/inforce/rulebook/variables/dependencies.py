@@ -68,6 +68,11 @@ def closure(analysis: Analysis, names: Iterable[str], supplied: Collection[str] 
     return Closure(variables, parameters, tuple(tables), tuple(dict.fromkeys(faults)))
 
 
+def formula_faults(analysis: Analysis) -> tuple[Diagnostic, ...]:
+    """Those of every variable and named function of a version."""
+    return tuple(dict.fromkeys([*closure(analysis, analysis.definitions).faults, *analysis.calls.faults()]))
+
+
 def carried_with(analysis: Analysis, name: str) -> list[str]:
     """The carried variables that depend on this one and it on them, itself included. Empty if it is in no loop."""
 

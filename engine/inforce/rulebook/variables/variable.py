@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 import attrs
 
-from inforce.diagnostics import Diagnostic, Place
+from inforce.diagnostics import Diagnostic
 from inforce.formula.tree import Node, Reference
-from inforce.rulebook.model import CONDITION, Check, Declaration, Definition, Provision
+from inforce.rulebook.model import CONDITION, Check, Declaration, Definition, NamedFunction, Provision
 from inforce.rulebook.variables.choices import Choices
 
 
@@ -20,11 +20,14 @@ class Case:
     when: Node | None
     formula: Node
     choices: Choices
+    # The named functions that are written out in `when` and `formula`.
+    functions: tuple[NamedFunction, ...] = ()
 
     @property
-    def identity(self) -> tuple[Place | None, ...]:
-        """The same in every version that has this wording of the case."""
-        return tuple(text.place if text else None for text in (self.definition.when, self.definition.formula))
+    def identity(self) -> tuple[Hashable, ...]:
+        """The same in every version that has these wordings: of the case, and then of each function that it calls."""
+        own = tuple(text.place if text else None for text in (self.definition.when, self.definition.formula))
+        return own, *(function.identity for function in self.functions)
 
 
 @attrs.frozen(eq=False)
