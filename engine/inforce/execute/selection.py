@@ -35,8 +35,7 @@ def selected(source: Source, step: Function, members: pl.DataFrame | None) -> Ta
             pl.when(pl.col(_DAY).n_unique().over(group) == days).then(VALUE)
         )
     if top:
-        orders = [(f"#order{at}", down) for at, (_, down) in enumerate(step.terms[0].order)] or [(VALUE, True)]
-        frame = _with_places(frame, terms, orders, group)
+        frame = _with_places(frame, terms, _orders(step) or [(VALUE, True)], group)
         tie = [*group, "#first"]
         is_cut = (pl.col("#first") + pl.len().over(tie) > top + 1) & (pl.col(VALUE).n_unique().over(tie) > 1)
         frame = frame.with_columns(pl.when(~is_cut & pl.col("#first").is_not_null()).then(VALUE).alias(VALUE))
@@ -48,10 +47,15 @@ def ranked(source: Source, step: Ranked, members: pl.DataFrame | None) -> Tabula
     assert step.source is not None
     terms = _all_terms(source, step, members)
     group = [*step.groups, *([_DAY] if step.by_day else [TIME] if within_period(step.group_grain) else [])] or [_ALL]
-    frame = _with_places(terms.frame, terms, [(VALUE, step.source.arguments[0].label == "descending")], group)
+    orders = [(VALUE, step.source.arguments[0].label == "descending"), *_orders(step)]
+    frame = _with_places(terms.frame, terms, orders, group)
     keys = tuple(sorted(step.dimensions))
     frame = frame.select(*key_columns(keys, step.grain), pl.col("#first").alias(VALUE))
     return Tabulated(frame, keys, step.grain, {VALUE: exact.Scaled(pl.col(VALUE), 1, 2**32)}, absent_is_zero=False)
+
+
+def _orders(step: Function) -> list[tuple[str, bool]]:
+    return [(f"#order{at}", down) for at, (_, down) in enumerate(step.terms[0].order)]
 
 
 def _all_terms(source: Source, step: Function, members: pl.DataFrame | None) -> Tabulated:

@@ -105,8 +105,9 @@ FUNCTIONS = {
     ),
     "rank": Function(
         "rank(descending(x), over = dimensions)",
-        "1 plus the number of others that come before it. Over a time, `within` names the date, period or span.",
-        options=("over", "within", "where"),
+        "1 plus the number of others that come before it. Over a time, `within` names the date, period or span. "
+        "An `order` breaks ties.",
+        options=("over", "within", "where", "order"),
         required=("over",),
     ),
     "outer": Function("outer(x)", "Inside a function over dimensions, the value of x at the row being worked out."),

@@ -350,6 +350,8 @@ class Inference:
         whole = value.spanning(
             [value, *(self.expect("condition", where, inner) for where in self.conditions(node, inner))]
         )
+        ties = [self._common_shape(node, [self._direction(item)], inner) for item in node.listed("order")]
+        whole = whole.spanning([whole, *ties])
         if time and (is_finer(whole.grain, time) or whole.outer or whole.spans & self.owners.keys()):
             raise _fault(
                 "dimension", f"what is ranked varies by more than its {time} and its ids", node, "Add it up first."
@@ -423,6 +425,8 @@ class Inference:
 
     def _direction(self, node: Node) -> Node:
         if not isinstance(node, Call) or node.label not in DIRECTIONS:
+            if isinstance(node, Items):
+                raise _fault("type", "a list cannot stand here", node, "Give one order, and the rest after 'order ='.")
             text = to_text(node)
             raise _fault("type", "an order needs a direction", node, f"Write ascending({text}) or descending({text}).")
         return node.arguments[0]

@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from inforce.diagnostics import refusal
-from inforce.markets.ieso.reports import INTERVALS, Report
+from inforce.markets.ieso.model import INTERVALS, Report
 from inforce.tables.cells.dates import AmbiguousDates, read_dates
 from inforce.tables.cells.number_formats import plain_number, uses_decimal_comma
 from inforce.tables.findings import ROW, shown

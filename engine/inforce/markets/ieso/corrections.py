@@ -8,7 +8,7 @@ from pathlib import Path
 import attrs
 import polars as pl
 
-from inforce.markets.ieso.reports import KIND, SOURCE, WHEN, Target
+from inforce.markets.ieso.model import KIND, SOURCE, WHEN, Target
 
 _NEW, _LINE, _ORDER = "#new", "#line", "#order"
 

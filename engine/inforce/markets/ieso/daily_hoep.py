@@ -9,7 +9,7 @@ import polars as pl
 
 from inforce.diagnostics import refusal
 from inforce.markets.ieso.cells import read_numbers, read_times
-from inforce.markets.ieso.reports import HOEP, Part, Report
+from inforce.markets.ieso.model import HOEP, Part, Report
 from inforce.tables.findings import FILE, ROW
 
 _CODE = "RTEM_HOEP"

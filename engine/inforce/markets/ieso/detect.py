@@ -13,8 +13,8 @@ import polars as pl
 from inforce.diagnostics import Diagnostic, InforceError, counted, refusal
 from inforce.files.encoding import decode, wide_encoding
 from inforce.markets.ieso.daily_hoep import is_daily_hoep, read_daily_hoep
+from inforce.markets.ieso.model import INTERVALS, METER, PRICES, WHEN, Choices, Part, Report, times_text
 from inforce.markets.ieso.other_reports import Unrecognised
-from inforce.markets.ieso.reports import INTERVALS, METER, PRICES, WHEN, Choices, Part, Report, times_text
 from inforce.markets.ieso.xml_reports import read_xml
 from inforce.markets.ieso.xml_tree import LARGEST
 from inforce.markets.ieso.yearly import read_yearly

@@ -13,8 +13,7 @@ from inforce.diagnostics import Diagnostic, InforceError, Place, misuse, refusal
 from inforce.markets.ieso.corrections import Correction, corrections
 from inforce.markets.ieso.data_folder import free_name, write_import
 from inforce.markets.ieso.detect import read_reports
-from inforce.markets.ieso.new_rows import not_yet_held, without_repeats
-from inforce.markets.ieso.reports import (
+from inforce.markets.ieso.model import (
     HOEP,
     KIND,
     LOAD,
@@ -28,6 +27,7 @@ from inforce.markets.ieso.reports import (
     Report,
     Target,
 )
+from inforce.markets.ieso.new_rows import not_yet_held, without_repeats
 from inforce.markets.ieso.zones import ONTARIO
 from inforce.rulebook.load.book import bundled_folder, load_book
 from inforce.rulebook.timeline.versions import Timeline

@@ -10,7 +10,7 @@ import polars as pl
 
 from inforce.decimals import format_number
 from inforce.diagnostics import Diagnostic, Place
-from inforce.markets.ieso.reports import INTERVALS, Target, when_text
+from inforce.markets.ieso.model import INTERVALS, Target, when_text
 from inforce.rulebook.vocabulary import Table
 from inforce.tables.data import Data
 from inforce.tables.findings import FILE, ROW, SHOWN, Findings

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from inforce.diagnostics import InforceError, refusal
-from inforce.markets.ieso.reports import Report
+from inforce.markets.ieso.model import Report
 from inforce.tables.findings import shown
 
 _DAY_AHEAD = "PUB_DAHourlyOntarioZonalPrice and PUB_DAHourlyIntertieLMP"

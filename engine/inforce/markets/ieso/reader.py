@@ -7,7 +7,7 @@ from pathlib import Path
 
 from inforce.markets import Summary
 from inforce.markets.ieso.importer import import_reports
-from inforce.markets.ieso.reports import Choices
+from inforce.markets.ieso.model import Choices
 from inforce.markets.ieso.summary import summarise
 from inforce.markets.ieso.zones import named_zones
 

@@ -11,7 +11,7 @@ import polars as pl
 from inforce.diagnostics import listing
 from inforce.markets import Read, Summary, Written
 from inforce.markets.ieso.importer import Imported
-from inforce.markets.ieso.reports import CONSUMERS, EXTERNAL_CONGESTION, HOEP, LOAD, TRADERS, Choices, Report, days_text
+from inforce.markets.ieso.model import CONSUMERS, EXTERNAL_CONGESTION, HOEP, LOAD, TRADERS, Choices, Report, days_text
 from inforce.markets.ieso.xml_reports import DAY_AHEAD_INTERTIES
 
 

@@ -8,8 +8,8 @@ import polars as pl
 
 from inforce.diagnostics import refusal
 from inforce.markets.ieso.cells import read_numbers, read_times, require_both_directions
+from inforce.markets.ieso.model import DAM_PRICES, EXTERNAL_CONGESTION, METER, PRICES, TRADERS, Part, Report
 from inforce.markets.ieso.other_reports import letters, unrecognised
-from inforce.markets.ieso.reports import DAM_PRICES, EXTERNAL_CONGESTION, METER, PRICES, TRADERS, Part, Report
 from inforce.markets.ieso.xml_tree import Element, parse_xml
 from inforce.markets.ieso.zones import ONTARIO, is_total, location_zone
 from inforce.tables.findings import FILE, ROW, shown

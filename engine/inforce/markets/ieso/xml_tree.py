@@ -7,7 +7,7 @@ from xml.parsers import expat
 import attrs
 
 from inforce.diagnostics import refusal
-from inforce.markets.ieso.reports import Report
+from inforce.markets.ieso.model import Report
 
 # IESO's largest report that is read is a twentieth of this size, and seven elements deep.
 LARGEST, DEEPEST = 10 << 20, 50

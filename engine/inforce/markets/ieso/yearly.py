@@ -11,8 +11,8 @@ import polars as pl
 
 from inforce.diagnostics import refusal
 from inforce.markets.ieso.cells import read_numbers, read_times, require_both_directions
+from inforce.markets.ieso.model import CONSUMERS, HOEP, LOAD, METER, PRICES, TRADERS, WHEN, Choices, Part, Report
 from inforce.markets.ieso.other_reports import grid_title, unrecognised
-from inforce.markets.ieso.reports import CONSUMERS, HOEP, LOAD, METER, PRICES, TRADERS, WHEN, Choices, Part, Report
 from inforce.markets.ieso.zones import is_total
 from inforce.tables.findings import FILE, ROW, shown
 

@@ -193,6 +193,10 @@ class Analysis:
             if own.name not in (written.repeats or ())
         ]
         found = [unspread(own, text, format) for own, text in repeated]
+        if written.parameters_at == "period-start" and grain in self.inference.owners:
+            message = f"each {grain} starts on a day of its own, so its parameters cannot be fixed at its start"
+            hint = "Write 'parameters_at: period-end', or read them inside a sum over its days."
+            found.append(Diagnostic("dimension", message, formula.place, hint))
         found += unread_repeats(written, [tree for _, tree in parts], formula, format)
         found = [attrs.evolve(own, section=provision.section) for own in found]
         Faults(own for own in found if own.severity == "error").raise_any()

@@ -1,4 +1,4 @@
-"""Reads CSV and TSV text: gzip, encodings, line ends and quoting. `sheets` and `grids` detect the separator."""
+"""Reads CSV and TSV text: gzip, encodings, line ends and quoting."""
 
 from __future__ import annotations
 
@@ -20,7 +20,6 @@ import polars as pl
 from inforce.diagnostics import Place, refusal
 from inforce.files.encoding import STRAY_BYTES, shows_utf8, wide_encoding
 
-SEPARATORS = ",;\t|"
 MAX_UNPACKED = 20 << 30
 _CHUNK = 1 << 22
 # Small enough for each read to reuse the last one's memory, which makes a survey three times as quick.

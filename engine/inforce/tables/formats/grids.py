@@ -1,13 +1,12 @@
-"""Reads a small CSV file or workbook as lists of strings, for market readers. Detects the separator by counting."""
+"""Reads a small CSV file or workbook as lists of strings, for market readers."""
 
 from __future__ import annotations
 
-import re
-from itertools import islice
 from pathlib import Path
 
 from inforce.diagnostics import Place, refusal
-from inforce.tables.formats.delimited import SEPARATORS, PlainText, records
+from inforce.tables.formats.delimited import PlainText, records
+from inforce.tables.formats.separators import commonest_separator
 from inforce.tables.formats.workbooks import is_workbook, read_sheet, sheet_names
 
 
@@ -22,11 +21,7 @@ def read_grids(path: Path) -> dict[str | None, list[list[str]]]:
         text = PlainText(path, place)
     except OSError as error:
         raise refusal("file", f"the file cannot be read: {error.strerror}", place, "Check the path.") from None
-    # A semicolon that only ends a record separates nothing.
-    start = [re.sub(r'(?<!");[;"\s,|]*$', "", line[:10_000]) for line in islice(text.lines(), 60) if line.strip()]
-    # Where another separator is used, commas are in the numbers, and there may be as many.
-    counts = {own: sorted(line.count(own) for line in start)[len(start) // 2] if start else 0 for own in SEPARATORS}
-    separator = next((own for own in SEPARATORS[1:] if counts[own]), ",")
+    separator = commonest_separator(text.lines())
     grid: list[list[str]] = []
     for line, record in records(text.lines(), separator, place):
         grid += [[] for _ in range(line - 1 - len(grid))] + [record]

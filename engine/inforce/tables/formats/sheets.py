@@ -1,8 +1,7 @@
-"""Opens a CSV file, worksheet, Parquet file or frame as raw cells. Detects the CSV separator and the header row."""
+"""Opens a CSV file, worksheet, Parquet file or frame as raw cells."""
 
 from __future__ import annotations
 
-import csv
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -15,8 +14,9 @@ import polars as pl
 from inforce.diagnostics import InforceError, Place, refusal
 from inforce.rulebook.vocabulary import Table
 from inforce.tables.findings import ROW
-from inforce.tables.formats.delimited import SEPARATORS, PlainText, records
+from inforce.tables.formats.delimited import PlainText, records
 from inforce.tables.formats.headings import SEARCHED_ROWS, heading_count, match_headings
+from inforce.tables.formats.separators import separator_and_header
 from inforce.tables.formats.workbooks import column_letters, is_workbook, read_sheet
 from inforce.tables.input import Input
 from inforce.tables.rows import collected
@@ -109,25 +109,6 @@ def _worksheet(input: Input, table: Table, implied: Sequence[str], path: Path) -
     return Sheet(input, frame, int(cells.estimated_size()), lambda row: row + top + 2, letters=letters)
 
 
-def _detect_separator_and_header(input: Input, table: Table, lines: Iterator[str]) -> tuple[str, int, list[str]]:
-    """The separator, line and cells of the row that has the most of the table's headings."""
-    start = list(islice(lines, SEARCHED_ROWS))
-    if not "".join(start).strip():
-        raise refusal("file", "the file is empty", input.place, "Give it a row of headings, or remove it.")
-    best: tuple[int, str, int, list[str]] = -1, ",", 1, []
-    for line, text in enumerate(start, 1):
-        for separator in (own for own in SEPARATORS if own in text or own == ","):
-            cells = next(
-                csv.reader([text[:10_000].replace("\r", "").rstrip("\n")], delimiter=separator, skipinitialspace=True),
-                [],
-            )
-            if (count := heading_count(cells, table)) > best[0]:
-                best = count, separator, line, cells
-        if best[0] >= len(table.headings) - ("interval" in table.headings):
-            break
-    return best[1:]
-
-
 def _true_line(input: Input, line: int) -> int:
     return input.lines[min(line, len(input.lines)) - 1] if input.lines else line
 
@@ -146,7 +127,7 @@ def _too_wide(input: Input, line: int, separator: str) -> InforceError:
 def _small_text(
     input: Input, table: Table, implied: Sequence[str], lines: Callable[[], Iterator[str]], size: int
 ) -> Sheet:
-    separator, top, headings = _detect_separator_and_header(input, table, lines())
+    separator, top, headings = separator_and_header(input, table, lines())
     matched = match_headings(headings, table, Place(input.place.file, _true_line(input, top)), implied)
     body = [own for own in _records(input, lines(), separator, top) if "".join(own[1]).strip(_PADDING)]
     width = len(headings)
@@ -164,7 +145,7 @@ def _small_text(
 
 def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainText) -> Sheet | None:
     """Split by Polars. None where its rows are ragged, which Polars does not always notice and never locates."""
-    separator, top, headings = _detect_separator_and_header(input, table, text.lines())
+    separator, top, headings = separator_and_header(input, table, text.lines())
     matched = match_headings(headings, table, Place(input.place.file, top), implied)
     if text.is_padded() or text.has_loose_quotes(separator, top):
         return None
