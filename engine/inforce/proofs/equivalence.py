@@ -151,7 +151,7 @@ class _EquivalenceProver:
         if not plain or first.label != second.label or set(first.over) != set(second.over):
             return False
         others = {*first.options, *second.options} - {"over", "where"}
-        if any(first.options.get(option) != second.options.get(option) for option in others):
+        if any(first.options.get(name) != second.options.get(name) for name in others):
             return False
         # The tables that a formula names can decide which ids it runs over.
         if _names(first) != _names(second) or ("where" in first.options) != ("where" in second.options):
