@@ -30,7 +30,7 @@ def first_period(book: Book, folder: Path, day: date) -> str | None:
 
 
 def _has_rows(data: Data, span: Span) -> bool:
-    tables = [table for table in data.vocabulary.tables.values() if data.has(table.name)]
+    tables = [table for table in data.vocabulary.tables.values() if data.has(table.name) and not table.valid]
     grain = finest(table.grain for table in tables if table.grain)
     if not grain:
         return True

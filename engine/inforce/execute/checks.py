@@ -50,7 +50,7 @@ def _verdicts(source: Source, check: Check) -> tuple[Domain, pl.DataFrame]:
     frame = (
         table.frame.filter(*(pl.col(name) == id for name, id in check.fixed.items())) if check.fixed else table.frame
     )
-    rows = Domain(frame, table.dimensions, check.guard.grain, table)
+    rows = Domain(frame, table.dimensions, table.grain if check.listed.read.table.source else check.guard.grain, table)
     return rows, evaluate(source, {VALUE: check.require}, rows)[0]
 
 
@@ -62,7 +62,7 @@ def _failures(source: Source, check: Check, rows: Domain, verdicts: pl.DataFrame
     findings = Findings(partial(source.data.place, check.listed.read.table))
 
     def worded(row: dict[str, Any]) -> tuple[str, str]:
-        where = describe(source, row, rows.dimensions, guard.grain, source.calendar.period_of(site.span))
+        where = describe(source, row, rows.dimensions, rows.grain, source.calendar.period_of(site.span))
         return f"{one_line(guard.check.message)}: {where}", one_line(guard.check.hint)
 
     offending = rows.frame.join(failed, on=rows.keys, how="semi") if rows.keys else rows.frame

@@ -111,7 +111,11 @@ class Compiler:
         if not step.name:
             return Plain(found.listed)
         column, name = table.column(step.name), f"{table.name}.{step.name}"
-        if column.optional and column.absent_is_zero:
+        if step.default is not None:
+            value = found.values[name]
+            filled = exact.choose(value.expr.is_null(), constant(step.default, step.kind), value)
+            return exact.moved(filled, pl.when(found.listed.is_not_null()).then(filled.expr))
+        if column.may_be_blank and column.absent_is_zero:
             value = found.values[name]
             return exact.moved(value, pl.when(found.listed.is_not_null()).then(value.expr.fill_null(0)))
         return _filled(found, name, column.absent_is_zero)

@@ -47,6 +47,8 @@ class Ids:
                 self._in_table(Read(table, read.span and self._source.calendar.whole_period(read.span)), own)
                 for own in names
             ]
+            defaults = [own.default for own in table.columns if own.default and own.family == _family(dimension)]
+            found += [pl.Series(defaults, dtype=pl.Categorical)] if defaults else []
         for equation in filter(None, (equation_in(step) for step in steps if isinstance(step, Apply))):
             other = self._source.vocabulary.dimensions.get(equation.name)
             if other and _family(other) == _family(dimension):

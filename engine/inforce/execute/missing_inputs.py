@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from functools import partial
+from typing import Any
 
 import attrs
 import polars as pl
@@ -17,7 +19,7 @@ from inforce.plan.constants import MAX_BITS
 from inforce.plan.functions import Function, Ordered, Selection
 from inforce.plan.steps import ZERO, Apply, Calculated, Cases, Column, Covered, Missing, Site, Step, walk
 from inforce.rulebook.vocabulary import Table
-from inforce.tables.findings import SHOWN
+from inforce.tables.findings import FILE, ROW, SHOWN, Findings
 from inforce.tables.rows import TIME, keys_text, time_text
 
 
@@ -158,9 +160,28 @@ class _Blame:
             if within_period(table.grain)
             else pl.lit(self.source.calendar.period_of(span) if span else 0, pl.Int32)
         )
+        frame = frame.with_columns(time.alias(TIME)).select(*table.dimensions, TIME)
+        if step.name and table.column(step.name).blank and not table.latest:
+            frame = self._without_blank_cells(step, frame, site)
         self.blank[table].update(own.heading for own in table.columns if own.optional and own.name == step.name)
-        self.lacking[table].append(frame.with_columns(time.alias(TIME)).select(*table.dimensions, TIME))
+        self.lacking[table].append(frame)
         self.first_needed.setdefault(table, site)
+
+    def _without_blank_cells(self, step: Column, lacking: pl.DataFrame, site: Site) -> pl.DataFrame:
+        """Reports the lines that are there, and returns the keys that have none."""
+        table, rows = step.read.table, self.source.read(step.read)
+        heading, findings = table.column(step.name).heading, Findings(partial(self.source.data.place, table))
+        blank = rows.frame.join(lacking, on=rows.keys, how="semi") if rows.keys else rows.frame
+
+        def worded(row: dict[str, Any]) -> tuple[str, str]:
+            keys = keys_text(row, table.keys, table.grain, self.source.calendar)
+            hint = f"Fill it in, or have the rule test for it with given({table.name}.{step.name})."
+            return f"{heading} is blank, and is needed{f' for {keys}' if keys else ''}", hint
+
+        lines = blank.sort(rows.keys or FILE).unique([FILE, ROW], keep="first")
+        findings.add("missing-data", lines, [ROW], worded, heading)
+        self.faults.extend(_cited(fault, site) for fault in findings.errors)
+        return lacking.join(blank, on=rows.keys, how="anti") if rows.keys else lacking.head(int(blank.is_empty()))
 
     def _report_lacking(self, table: Table, rows: pl.DataFrame) -> None:
         calendar, keys = self.source.calendar, list(table.dimensions)
@@ -172,6 +193,10 @@ class _Blame:
         )
         place, site = self.source.data.where(table.name), self.first_needed[table]
         hint = "Add the row to the rules, with an amendment." if table.written else "Add it: nothing is assumed."
+        if table.latest:
+            hint = f"{table.latest} holds from each row until the next, so add a row at that time or before it."
+        elif table.valid:
+            hint = f"Add a row that holds then, or correct {table.valid.start} or {table.valid.end}."
         for run in runs.head(SHOWN).iter_rows(named=True):
             parts = [keys_text(run, table.keys, None, calendar)]
             if table.grain:

@@ -16,10 +16,8 @@ from inforce.execute.scope import NO_KEYS, ONE_ROW, Domain, Scope, Source, key_c
 from inforce.plan.keys import is_found
 from inforce.plan.rows import Clause, Equation, Fixed, Listing, Rows, either, useful_filters
 from inforce.plan.steps import Read, Step
-from inforce.tables.rows import TIME, collected
+from inforce.tables.rows import MAX_ROWS, TIME, collected
 from inforce.tables.times import coarsened, subdivided
-
-MAX_ROWS = 100_000_000
 
 
 def list_rows(source: Source, rows: Rows, members: pl.DataFrame | None = None) -> Domain:

@@ -29,6 +29,9 @@ class Facts(Protocol):
     def days(self, table: Table) -> set[int]:
         """Those that a table by date has rows for."""
 
+    def longest_uncut(self, table: Table, period: int) -> str:
+        """For a table that is derived from ranges, the longest time in a period that no bound cuts."""
+
     def where(self, name: str) -> Place | None: ...
 
 
@@ -47,6 +50,10 @@ class AnyData:
 
     def days(self, table: Table) -> set[int]:
         return set()
+
+    def longest_uncut(self, table: Table, period: int) -> str:
+        assert table.grain
+        return table.grain
 
     def where(self, name: str) -> Place | None:
         return None

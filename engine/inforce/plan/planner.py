@@ -31,6 +31,7 @@ from inforce.plan.messages import no_table, no_value, not_in_force
 from inforce.plan.names import Values, is_single
 from inforce.plan.openings import Openings
 from inforce.plan.plans import Check, Plan
+from inforce.plan.reads import read_of
 from inforce.plan.registers import days_covered, ending_days, owned
 from inforce.plan.rows import EVERYWHERE, Rows, rows_of
 from inforce.plan.rule_tables import rule_column
@@ -49,7 +50,6 @@ from inforce.plan.steps import (
     Missing,
     Outer,
     Parameter,
-    Read,
     Rounded,
     Site,
     Step,
@@ -332,10 +332,8 @@ class Planner:
             value = Outer(value.kind, value, span, Site(name, None, "", span, "date"))
         return Given(value.kind, value, name, analysis, span, False)
 
-    def _column(self, table: Table, name: str, kind: str, span: Span) -> Step:
-        read = Read(
-            table, span if within_period(table.grain) else self.calendar.whole_period(span) if table.grain else None
-        )
+    def _column(self, table: Table, name: str, kind: str, span: Span, at_most: str | None = None) -> Step:
+        read = read_of(table, name, span, self.calendar, self.facts, at_most)
         return self._steps.setdefault((read, name), Column(kind, read, name))
 
     def _parameter(self, name: str, reader: Analysis, day: date, span: Span) -> Step:
@@ -380,7 +378,7 @@ class Planner:
             if not guard.check.warns:
                 raise
             require = Missing("condition", tuple(error.diagnostics))
-        listed = self._column(table, "", "condition", span)
+        listed = self._column(table, "", "condition", span, require.grain)
         assert isinstance(listed, Column)
         fixed = {name: key.label for name, key in guard.for_each.bindings.items() if isinstance(key, Text)}
         return Check(guard, site, listed, fixed, require, tuple(own for own in notes if own.code != "unsplit"))

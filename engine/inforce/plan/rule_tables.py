@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Hashable
 from datetime import date
 
-from inforce.calendar import Span, day_number, spans_text, within_period
+from inforce.calendar import Span, day_number, spans_text
 from inforce.diagnostics import Diagnostic
 from inforce.plan.emptiness import all_of, any_of
-from inforce.plan.steps import Apply, Constant, Covered, Missing, Read, RuleColumn, Step, Time
+from inforce.plan.reads import read_of
+from inforce.plan.steps import Apply, Constant, Covered, Missing, RuleColumn, Step, Time
 from inforce.plan.versions import Setting, note_other_values
 from inforce.rulebook.variables.analysis import Analyses
 from inforce.rulebook.vocabulary import Table
@@ -37,8 +38,7 @@ def rule_column(
         fault = Diagnostic("not-in-force", f"the table {name} is not in force on {days}", place, hint)
         return Missing(kind, (fault,), name=name, span=days)
     if (key := (name, column, analysis, span)) not in steps:
-        period = setting.calendar.whole_period(span) if table.grain else None
-        read = Read(table, span if within_period(table.grain) else period)
+        read = read_of(table, column, span, setting.calendar, None)
         steps[key] = _where_covered(RuleColumn(kind, read, column, analysis=analysis, span=span), setting)
     return steps[key]
 

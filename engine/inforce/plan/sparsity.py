@@ -187,7 +187,7 @@ def opened(step: Step, wide: Wide) -> tuple[Support, Step]:
     rest = step
     match step:
         case Column():
-            return rows_of(step.read), Constant(step.kind, None)
+            return rows_of(step.read), Constant(step.kind, step.default)
         case Defined(is_carried=True) if not wide.for_stranger:
             return (), step
         case Defined(is_carried=True):

@@ -164,6 +164,11 @@ class Column(Step):
     def absent_is_zero(self) -> bool:
         return not self.name or self.read.table.column(self.name).absent_is_zero
 
+    @property
+    def default(self) -> Cell:
+        """What it is where there is no row or the cell is blank, unless that is zero."""
+        return self.read.table.column(self.name).default if self.name else None
+
 
 @attrs.frozen(eq=False, slots=False)
 class RuleColumn(Column):

@@ -5,15 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from datetime import date
+from fractions import Fraction
 from typing import Any
 
-from inforce.calendar import LAST_DAY, Calendar, Span, spans_text
+from inforce.calendar import LAST_DAY, Calendar, Span, day_of, spans_text
 from inforce.decimals import format_number
 from inforce.diagnostics import listing, refusal
 from inforce.rulebook.model import BASELINE, Amendment, Book, Definition, Provision, Rounding, WrittenChoices
 from inforce.rulebook.search import matching, unknown_provision
 from inforce.rulebook.timeline.versions import Timeline, Version
-from inforce.rulebook.vocabulary import Column, Parameter, Table
+from inforce.rulebook.vocabulary import FROM, Column, Parameter, Table
 from inforce.rulebook.written_rows import WrittenRows
 
 _CHOICE_WORDS = {
@@ -149,6 +150,10 @@ def parameter_outline(parameter: Parameter) -> dict[str, Any]:
 
 def _time_held(column: Column, table: Table) -> str:
     time = table.time
+    if valid := table.valid:
+        if column.name == FROM:
+            return f"start of the first {table.grain} in which the row holds, in {valid.zone or 'local time'}"
+        return f"{'last day on which it holds' if valid.through else 'when it no longer holds'}; blank for no end"
     if not time or column.kind in ("date", "interval"):
         return column.kind
     grain = "hour" if time.minutes == 60 else table.grain
@@ -227,14 +232,25 @@ def one_line(text: str) -> str:
 
 def _holds(column: Column) -> str:
     if column.kind == "number":
-        absent = "; no row means 0" if column.absent_is_zero else ""
-        return f"{'a number' if column.unit == '1' else column.unit}, to {column.decimals} decimals{absent}"
-    holds = " or ".join(column.choices) or {"text": "an id"}.get(column.kind, column.kind)
-    return (
-        holds
-        + (f" from {column.listed_in}" if column.listed_in else "")
-        + ("; may be blank" if column.optional else "")
-    )
+        holds = f"{'a number' if column.unit == '1' else column.unit}, to {column.decimals} decimals"
+        return holds + _absence(column) + "; may be blank" * column.blank
+    holds = " or ".join(_with_codes(own, column) for own in column.choices)
+    holds = holds or {"text": "an id"}.get(column.kind, column.kind)
+    listed = f" from {column.listed_in}" if column.listed_in else ""
+    return holds + listed + _absence(column) + "; may be blank" * column.may_be_blank
+
+
+def _with_codes(choice: str, column: Column) -> str:
+    codes = [code for code, label in column.labels if label == choice] + ["any other code"] * (choice == column.other)
+    return f"{choice} ({', '.join(codes)})" if codes else choice
+
+
+def _absence(column: Column) -> str:
+    default = Fraction(0) if column.absent_is_zero else column.default
+    if default is None:
+        return "; holds until the next row" * column.absent_is_latest
+    text = format_number(default) if isinstance(default, Fraction) else default
+    return f"; no row means {day_of(text) if isinstance(text, int) else text}"
 
 
 def _days(span: Span | None) -> dict[str, str | None]:

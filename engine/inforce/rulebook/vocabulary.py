@@ -12,6 +12,9 @@ from inforce.calendar import time_columns
 from inforce.rulebook.source import Scalar
 from inforce.rulebook.written_rows import WrittenRows
 
+# The names of the columns that hold the bounds of a row's validity.
+FROM, UNTIL = "#from", "#until"
+
 
 @attrs.frozen
 class SpanColumns:
@@ -46,6 +49,30 @@ class Column:
     # For a key that one table heads in its own way, its heading elsewhere.
     usual_heading: str = ""
     # Of dates and times that have no offset. None for the rules' own clock.
+    zone: str | None = None
+    # Whether a cell may be blank. In an optional column it may too, and the column may be left out.
+    blank: bool = False
+    absent_is_latest: bool = False
+    # What an absent row or a blank cell means: a number, an id, or the number of a day.
+    default: Fraction | str | int | None = None
+    # Each code in the files with its label, and the label of any other code.
+    labels: tuple[tuple[str, str], ...] = ()
+    other: str | None = None
+
+    @property
+    def may_be_blank(self) -> bool:
+        return self.blank or self.optional
+
+
+@attrs.frozen
+class Validity:
+    """The headings under which a table's files say when each row starts and ends."""
+
+    start: str
+    end: str
+    # Whether the end is the last day included, and not the first moment left out.
+    through: bool = False
+    # Of cells that have no offset. None for the rules' own clock.
     zone: str | None = None
 
 
@@ -84,6 +111,11 @@ class Table:
     # The date order and decimal mark of its files, if the rulebook says.
     dates: str | None = None
     decimal: str | None = None
+    valid: Validity | None = None
+    # A plan reads ranges of time as a table with a row at each time. This is the declared table that it comes from.
+    source: Table | None = None
+    # In such a table, the column whose rows each hold until the next, if that is where the ranges come from.
+    latest: str = ""
 
     @property
     def dimensions(self) -> tuple[str, ...]:
@@ -91,11 +123,14 @@ class Table:
 
     @property
     def headings(self) -> tuple[str, ...]:
-        return tuple(column.heading for column in (*self.times, *self.keys, *self.columns))
+        return tuple(dict.fromkeys(column.heading for column in (*self.times, *self.keys, *self.columns)))
 
     @property
     def times(self) -> tuple[Column, ...]:
         """The columns that hold a row's time."""
+        if valid := self.valid:
+            end = Column(UNTIL, "last_day" if valid.through else "bound", valid.end, zone=valid.zone, blank=True)
+            return Column(FROM, "bound", valid.start, zone=valid.zone), end
         plain, time = tuple(Column(name, name, name) for name in time_columns(self.grain)), self.time
         if not time:
             return plain

@@ -159,6 +159,8 @@ def _bears_on(run: SavedRun, name: str, input: Input) -> bool:
     data = Data(attrs.evolve(run.inputs, by_name={name: [input]}), timeline.book, timeline.vocabulary)
     try:
         periods = run.calendar.periods.numbers(run.request.span)
+        if table and not table.valid and any(column.absent_is_latest for column in table.columns):
+            return any(own <= periods[-1] for own in data.periods(table))
         return not table or not table.grain or any(data.lists(table, own) for own in periods)
     except InforceError:
         # A sheet of notes is not read, and any other fault shows when it is settled.

@@ -19,12 +19,15 @@ from inforce.tables.checks import integrity
 from inforce.tables.checks.gaps import can_have_gaps, gaps
 from inforce.tables.checks.hourly_files import unspread_columns
 from inforce.tables.checks.spans import spans_follow_one_another
+from inforce.tables.checks.validity import ranges_do_not_overlap
 from inforce.tables.data_folder import Inputs
 from inforce.tables.findings import Findings
 from inforce.tables.formats.headings import NoHeadings
 from inforce.tables.formats.sheets import open_sheet
 from inforce.tables.input import Conventions, Input
 from inforce.tables.parse import SheetParser
+from inforce.tables.range_tables import RangeTables
+from inforce.tables.ranges import in_period
 from inforce.tables.rows import TIME, Layout, TableRows, stacked
 from inforce.tables.rule_tables import rival_inputs, written_inputs
 
@@ -47,6 +50,7 @@ class Data:
         self._rows: dict[tuple[Table, int | None], TableRows] = {}
         self._periods: dict[Table, dict[tuple[Any, ...], pl.DataFrame]] = {}
         self._days: dict[Table, set[int]] = {}
+        self._ranges = RangeTables(self, book.calendar)
         self.spellings: dict[str, dict[str, str]] = {}
         # The inputs that the results rest on. A file with only other periods' rows is not among them.
         self.read: dict[Input, None] = {}
@@ -63,14 +67,22 @@ class Data:
         return name in self._names
 
     def rows(self, table: Table, period: int | None) -> TableRows:
-        """A table's rows in a period. An absent table has none."""
+        """A table's rows in a period. An absent table has none. One with `valid` has all its ranges, and no time."""
+        if table.source:
+            return self._cached(table, period)
         if table.grain == "period":
             whole = self._cached(table, None)
             return attrs.evolve(whole, frame=self._by_period(table).get((period,), self._by_period(table)[()]))
-        return self._cached(table, period if table.grain else None)
+        return self._cached(table, period if table.grain and not table.valid else None)
+
+    def longest_uncut(self, table: Table, period: int) -> str:
+        """For a table that is derived from ranges, the longest time in a period that no bound cuts."""
+        return self._ranges.longest_uncut(table, period)
 
     def periods(self, table: Table) -> list[int]:
-        """The periods for which a table keyed by period has rows."""
+        """The periods for which a table with a time has rows."""
+        if within_period(table.grain):
+            return sorted({own for parser in self._open(table) for own in parser.scan.periods if own is not None})
         return [period for key in self._by_period(table) for period in key]
 
     def days(self, table: Table) -> set[int]:
@@ -82,6 +94,8 @@ class Data:
 
     def lists(self, table: Table, period: int) -> bool:
         """Whether a table with a time has any row in a period."""
+        if table.valid:
+            return not in_period(self.rows(table.source or table, None).frame, self.book.calendar, period).is_empty()
         if table.grain == "period":
             return (period,) in self._by_period(table)
         holding = [parser.sheet.input for parser in self._open(table) if period in parser.scan.periods]
@@ -109,7 +123,7 @@ class Data:
         return tuple(gaps(table, rows, span, self.book.calendar, self.where(table.name)))
 
     def place(self, table: Table, file: int, row: int, heading: str = "") -> Place:
-        return self._open(table)[file].sheet.place(row, heading)
+        return self._open(table.source or table)[file].sheet.place(row, heading)
 
     def where(self, name: str) -> Place | None:
         """The file or subfolder of a table."""
@@ -146,6 +160,9 @@ class Data:
             conventions = Conventions(decimal="point") if table.written else self.inputs.conventions
             plain = attrs.evolve(table, time=None)
             implied = {heading: text for heading, text in self.implied.items() if heading in plain.headings}
+            if table.valid and self.implied:
+                # A worked example may leave the bounds out, for rows that hold throughout.
+                implied = {table.valid.start: "0001-01-01", table.valid.end: ""}
             parsers, faults, other_sheets = list[SheetParser](), list[Diagnostic](), list[Diagnostic]()
             for input in inputs:
                 try:
@@ -167,9 +184,12 @@ class Data:
         return self._parsers[table]
 
     def _read(self, table: Table, period: int | None) -> TableRows:
+        if table.source:
+            assert period is not None
+            return self._ranges.rows(table, period)
         findings, layout = Findings(partial(self.place, table)), self._layout(table)
         parsers = self._open(table)
-        if within_period(table.grain):
+        if within_period(table.grain) and not table.valid:
             parsers = [parser for parser in parsers if period in parser.scan.periods or None in parser.scan.periods]
         self.read.update(dict.fromkeys(parser.sheet.input for parser in parsers if not table.written))
         if not parsers:
@@ -188,7 +208,9 @@ class Data:
                 spellings = self.spellings.setdefault(column.family, {})
                 integrity.ids_are_spelt_alike(rows, layout.stored_name(column), column, spellings, findings)
         self.warnings.update(dict.fromkeys(findings.warnings))
-        if integrity.has_one_row_per_series(rows.frame, table):
+        if table.valid:
+            ranges_do_not_overlap(rows.frame, table, self.book.calendar, findings)
+        elif integrity.has_one_row_per_series(rows.frame, table):
             rows = attrs.evolve(rows, one_per_series=True)
         else:
             integrity.keys_are_not_repeated(rows.frame, layout, findings)
@@ -211,6 +233,12 @@ class Data:
                 register = self.vocabulary.tables[column.listed_in]
                 listed = self.rows(register, None).ids[register.dimensions[0]]
                 integrity.ids_are_listed(rows, layout.stored_name(column), column, register, listed, findings)
+                if column.default is not None and column.default not in listed:
+                    message = (
+                        f"'{column.default}', the default of {table.name}.{column.name}, is not in {register.name}"
+                    )
+                    place, hint = self.where(register.name), f"Add it to {register.name}."
+                    findings.errors.append(Diagnostic("unknown-id", message, place, hint))
         if table.known_in and table.known_in in self.inputs.by_name:
             parent = self.vocabulary.tables[table.known_in]
             integrity.rows_are_known(rows.frame, parent, self.rows(parent, None).frame, findings)

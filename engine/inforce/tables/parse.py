@@ -8,8 +8,11 @@ import attrs
 import polars as pl
 
 from inforce.calendar import within_period
+from inforce.rulebook.vocabulary import UNTIL
 from inforce.tables.cells.ambiguity import has_decimal_comma
+from inforce.tables.cells.bounds import FOREVER
 from inforce.tables.cells.columns import ColumnReader
+from inforce.tables.cells.ids_and_times import SPACES
 from inforce.tables.checks.hourly_files import rows_are_intervals
 from inforce.tables.findings import FILE, ROW, Findings
 from inforce.tables.formats.headings import as_headed
@@ -34,6 +37,9 @@ class SheetParser:
         self.sheet, self.number, self.layout = sheet, number, layout
         self._own_types = sheet.frame.collect_schema()
         self.table = as_headed(layout.table, self._own_types.names(), list(implied))
+        if self.table.valid:
+            # Its rows belong to no one period, so the file is read whole.
+            self.table = attrs.evolve(self.table, grain=None)
         # What one row covers.
         self.grain, time = self.table.grain, self.table.time
         if self.grain == "interval" and (
@@ -77,13 +83,17 @@ class SheetParser:
                 reader.require_minimum(column, numbers, denominator)
                 parsed[name], denominators[name] = numbers, denominator
         rows = pl.DataFrame({FILE: frame.get_column(FILE), ROW: frame[ROW], **parsed})
+        if self.table.valid:
+            # A blank end is open. One that could not be read stays null, and its row is left out.
+            blank = frame[self.table.valid.end].cast(pl.String).str.strip_chars(SPACES).fill_null("") == ""
+            rows = rows.with_columns(pl.when(blank).then(FOREVER).otherwise(UNTIL).cast(pl.Int64).alias(UNTIL))
         keys = [column.name for column in self.columns if column not in self.table.columns and column.kind != "time"]
         rows = rows.drop_nulls(keys) if findings.errors else rows
         return self._with_time_slots(TableRows(rows, denominators, ids), period, findings)
 
     def _doubtful_numbers(self, frame: pl.DataFrame, findings: Findings) -> dict[str, pl.Series]:
         """The original text of each number column that the fast parser could not read in full."""
-        numbers = [column.heading for column in self.columns if column.kind == "number"]
+        numbers = list(dict.fromkeys(column.heading for column in self.columns if column.kind == "number"))
         doubtful = [heading for heading in numbers if frame[heading].has_nulls()]
         if frame.is_empty():
             return {}

@@ -16,6 +16,8 @@ from inforce.rulebook.vocabulary import Column, Table
 
 # The number of a row's interval, hour, date or period.
 TIME = "#time"
+# The most rows that one step of a plan may make.
+MAX_ROWS = 100_000_000
 _FEW_ROWS = pl.QueryOptFlags.none(projection_pushdown=True)
 
 

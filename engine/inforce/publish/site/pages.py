@@ -81,7 +81,7 @@ def site_files(library: Library) -> dict[str, str]:
     files[SCRIPTS[0]] = f"window.rulebook = {json.dumps(data)};\n"
     files["assets/comparisons.js"] = f"window.rulebookComparisons = {json.dumps(comparisons(library))};\n"
     for name, (table, _) in _tables(library).items():
-        files[f"blank/{name}.csv"] = ",".join(column["heading"] for column in table["columns"]) + "\n"
+        files[f"blank/{name}.csv"] = ",".join(dict.fromkeys(column["heading"] for column in table["columns"])) + "\n"
     return files
 
 

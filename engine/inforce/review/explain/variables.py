@@ -239,7 +239,12 @@ class VariableExplainer:
         nearby = nearby.filter(*(pl.col(key) == at[key] for key in table.dimensions), True)
         found = nearby if slot is None else nearby.filter(pl.col(TIME) == slot)
         if found.is_empty():
-            return attrs.evolve(explanation, note="no row")
+            return attrs.evolve(explanation, note="no row" if column.default is None else "no row, so the default")
+        declared = column.read.table
+        if column.name and declared.column(column.name).blank and found[f"{declared.name}.{column.name}"][0] is None:
+            explanation = attrs.evolve(explanation, note="blank" if column.default is None else "blank, so the default")
+        elif declared.latest:
+            explanation = attrs.evolve(explanation, note="the latest row")
         file, line = found[FILE][0], found[ROW][0]
         if isinstance(column, RuleColumn) and (written := column.read.table.written):
             place, name = self.source.data.place(column.read.table, file, line), column.read.table.name
@@ -251,6 +256,7 @@ class VariableExplainer:
         parts, book = nearby.filter(pl.col(FILE) == file, pl.col(ROW) == line).height, self.source.data.book
         if (
             parts > 1
+            and not declared.source
             and explanation.unit
             and parse_unit(explanation.unit, book.units) in book.spread
             and explanation.value != "0"

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from inforce.diagnostics import suggestion
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.source import Block, Scalar
-from inforce.rulebook.vocabulary import TimeColumns
+from inforce.rulebook.vocabulary import TimeColumns, Validity
 
 _FORMS = ({"column", "marks"}, {"column", "marks", "zone"}, {"date", "number"}, {"date", "hour_ending"})
 
@@ -28,6 +28,21 @@ def time_columns_of(table: Scalar, fields: Block, grain: str | None, calendar: B
         faults.add("schema", f"a row cannot cover {minutes} minutes", minutes, f"Write {interval} or 60.")
     headings = {name: str(fields.get(name, "")) for name in ("column", "marks", "date", "number", "hour_ending")}
     return TimeColumns(**headings, zone=zone_of(fields, calendar, faults), minutes=int(minutes) if minutes else None)
+
+
+def validity_of(table: Scalar, fields: Block, grain: str | None, calendar: Block, faults: Faults) -> Validity:
+    """`fields` are the table's own."""
+    valid = fields["valid"]
+    if ("until" in valid) == ("through" in valid):
+        hint = "Give 'until' if the end is the first moment left out, or 'through' if it is the last day included."
+        faults.add("schema", f"the end of a row of {table} is unclear", fields.key("valid"), hint)
+    if grain not in ("interval", "hour", "date"):
+        hint = "Add interval, hour or date to its keys: the shortest time at which a row may start or end."
+        faults.add("schema", f"{table} has 'valid', but no time within the period among its keys", table, hint)
+    for key in (key for key in ("time", "series") if key in fields):
+        faults.add("schema", f"a table with 'valid' has no '{key}'", fields.key(key), "Take one of them out.")
+    end = str(valid.get("until", valid.get("through", "")))
+    return Validity(str(valid["from"]), end, "through" in valid, zone_of(valid, calendar, faults))
 
 
 def zone_of(fields: Block, calendar: Block, faults: Faults) -> str | None:

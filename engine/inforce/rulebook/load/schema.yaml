@@ -42,6 +42,12 @@ $defs:
     description: The earliest that an assumed date could be. Runs that end before it do not report the assumption.
     $ref: "#/$defs/date"
   choices: {description: The only values allowed., $ref: "#/$defs/texts", minItems: 1, uniqueItems: true}
+  labels:
+    description: "What each code in the files stands for, as CODE: label. Formulas and results use the labels."
+    type: object
+    minProperties: 1
+    additionalProperties: {$ref: "#/$defs/text"}
+  other: {description: The label of every code that is not among the labels., $ref: "#/$defs/text"}
   cycle:
     description: "day, week, month, quarter or year; or one with its start, such as {week: sunday} or {year: 05-01}."
     type: [string, object]
@@ -144,11 +150,13 @@ $defs:
     additionalProperties:
       type: object
       additionalProperties: false
-      dependentRequired: {unit: [decimals], decimals: [unit], span: [listed_in]}
+      dependentRequired: {unit: [decimals], decimals: [unit], span: [listed_in], other: [labels]}
       properties:
         description: {$ref: "#/$defs/description"}
         same_as: {description: Another dimension with the same ids., $ref: "#/$defs/name"}
         choices: {$ref: "#/$defs/choices"}
+        labels: {$ref: "#/$defs/labels"}
+        other: {$ref: "#/$defs/other"}
         listed_in: {description: The table that lists every id. Other tables may use no other., $ref: "#/$defs/name"}
         span:
           description: Makes each id a run of days, such as a bill, that a variable can be per. It names columns of the register.
@@ -203,6 +211,16 @@ $defs:
               type: [string, integer]
               pattern: '^[1-9][0-9]?$'
               patternErrorMessage: Write the minutes of one interval, or 60.
+        valid:
+          description: The columns that say when each row starts and ends. The row then stands at every time between.
+          type: object
+          required: [from]
+          additionalProperties: false
+          properties:
+            from: {description: The heading of the first day or moment at which a row holds., $ref: "#/$defs/heading"}
+            until: {description: The heading of the first day or moment at which it no longer holds., $ref: "#/$defs/heading"}
+            through: {description: The heading of the last day on which it holds., $ref: "#/$defs/heading"}
+            zone: *cell_zone
         dates: {description: Whether its files put the day or the month first., enum: [dmy, mdy]}
         decimal: {description: The decimal mark of its files., enum: [point, comma]}
         columns:
@@ -212,14 +230,17 @@ $defs:
           additionalProperties:
             type: object
             additionalProperties: false
-            dependentRequired: {unit: [decimals, absent], decimals: [unit], absent: [unit], min: [unit]}
+            dependentRequired: {unit: [decimals, absent], decimals: [unit], min: [unit], other: [labels]}
             properties:
               description: {$ref: "#/$defs/description"}
               unit: {$ref: "#/$defs/unit"}
               decimals: {$ref: "#/$defs/decimals"}
               absent:
-                description: "What a missing row means: zero, or an error wherever an amount needs the value."
-                enum: [zero, error]
+                description: "What a missing row means: zero, error (wherever an amount needs the value), latest, or a default value."
+                $ref: "#/$defs/text"
+              blank: {description: Lets a cell be blank. Its value is then absent although the row is there., enum: [allowed]}
+              labels: {$ref: "#/$defs/labels"}
+              other: {$ref: "#/$defs/other"}
               min: {description: The least value allowed., $ref: "#/$defs/text"}
               dimension: {description: The dimension whose ids it holds., $ref: "#/$defs/name"}
               choices: {$ref: "#/$defs/choices"}

@@ -10,8 +10,9 @@ import attrs
 from inforce.calendar import GRAINS, within_period
 from inforce.decimals import parse_number
 from inforce.formula.units import Unit
+from inforce.rulebook.load.column_values import shares_headings_soundly, with_absent, with_labels
 from inforce.rulebook.load.faults import Faults, split_keys
-from inforce.rulebook.load.file_forms import time_columns_of, zone_of
+from inforce.rulebook.load.file_forms import time_columns_of, validity_of, zone_of
 from inforce.rulebook.load.table_rows import check_change, with_rows
 from inforce.rulebook.model import Amendment
 from inforce.rulebook.source import Block, Scalar
@@ -82,6 +83,7 @@ class _Builder:
             else:
                 choices = tuple(fields.get("choices", ()))
                 model = Column(name, "text", name, family=name, choices=choices, listed_in=fields.get("listed_in"))
+            model = with_labels(model, fields, self.faults)
             heading, description = str(fields.get("column", name)), fields.get("description", "")
             span = (
                 SpanColumns(*(str(fields["span"][part]) for part in ("first", "last", "owner")))
@@ -103,23 +105,26 @@ class _Builder:
             attrs.evolve(key, heading=str(headed[key.name]), usual_heading=key.heading) if key.name in headed else key
             for key in keys
         ]
-        columns = [self.column(other, own, described) for other, own in described.items() if other not in headed]
+        columns = [self.column(other, own, described, grain) for other, own in described.items() if other not in headed]
         optional, description = fields.get("optional") == "true", fields.get("description", "")
         table = Table(str(name), tuple(keys), grain, tuple(columns), description, optional, fields.get("known_in"))
         table = attrs.evolve(table, sparse=fields.get("sparse") == "true")
         table = attrs.evolve(table, dates=fields.get("dates"), decimal=fields.get("decimal"))
         if "time" in fields:
             table = attrs.evolve(table, time=time_columns_of(name, fields["time"], grain, self.calendar, self.faults))
+        if "valid" in fields:
+            table = attrs.evolve(table, valid=validity_of(name, fields, grain, self.calendar, self.faults))
         if "series" in fields:
             timed = [key.name for key in keys if within_period(grain) and key.kind == "text"]
             self.faults.known(fields["series"], timed, "a key of ids in a table by interval, hour or date")
             table = attrs.evolve(table, series=str(fields["series"]))
-        if len({heading.lower() for heading in table.headings}) < len(table.headings):
-            self.faults.add("duplicate", f"two columns of {name} have the same heading", name, "Rename one.")
+        if not shares_headings_soundly(table, may_share="rows" not in fields):
+            hint = "Rename one. Columns of a data file may share a heading if they differ only in 'absent'."
+            self.faults.add("duplicate", f"two columns of {name} have the same heading", name, hint)
         self.tables[name] = table
 
-    def column(self, name: Scalar, fields: Block, siblings: Block) -> Column:
-        if sum(field in fields for field in ("unit", "dimension", "choices", "type")) != 1:
+    def column(self, name: Scalar, fields: Block, siblings: Block, grain: str | None) -> Column:
+        if (sum(field in fields for field in ("unit", "dimension", "choices", "type")) or "labels" in fields) != 1:
             hint = "Give it exactly one of unit, dimension, choices and type."
             self.faults.add("schema", f"the kind of the column {name} is unclear", name, hint)
         column = Column(name, str(fields.get("type", "text")), name, choices=tuple(fields.get("choices", ())))
@@ -133,17 +138,18 @@ class _Builder:
         if "not_before" in fields:
             alike = [other for other, theirs in siblings.items() if theirs.get("type") == column.kind]
             self.faults.known(fields["not_before"], alike, "a column of the same type")
-        return attrs.evolve(
-            column,
+        column = attrs.evolve(
+            with_labels(column, fields, self.faults),
             name=str(name),
             heading=str(fields.get("column", name)),
             zone=zone_of(fields, self.calendar, self.faults),
             description=fields.get("description", ""),
-            absent_is_zero=fields.get("absent") == "zero",
             minimum=self.faults.number(fields.get("min")),
             not_before=fields.get("not_before"),
             optional=fields.get("optional") == "true",
+            blank="blank" in fields,
         )
+        return with_absent(column, fields.get("absent"), grain, self.faults)
 
     def link_tables(self, declared: Mapping[Scalar, Block], dimensions: list[Block]) -> None:
         timeless = {name: table for name, table in self.tables.items() if not table.grain}
@@ -152,7 +158,7 @@ class _Builder:
                 registers = [name for name, table in timeless.items() if len(table.keys) == 1]
                 self.faults.known(fields["listed_in"], registers, "a table with one key")
             if "span" in fields and (register := timeless.get(fields["listed_in"])):
-                needed = [own for own in register.columns if not own.optional]
+                needed = [own for own in register.columns if not own.may_be_blank]
                 dates = [own.name for own in needed if own.kind == "date"]
                 for part in ("first", "last"):
                     self.faults.known(fields["span"][part], dates, f"a column of dates in {register.name}")

@@ -248,6 +248,10 @@ class Analysis:
                 hint = "Name a table.column with the same unit and keys. A span is stated by its last date."
                 raise FormulaError("type", f"{text} cannot state {name}", 0, hint)
             assert isinstance(tree, Reference)
+            table = self.vocabulary.tables[tree.name]
+            if table.valid or (column := table.column(tree.column)).absent_is_latest or column.default is not None:
+                hint = "A position is stated for one time. Name a column with no 'valid', 'latest' or default."
+                raise FormulaError("type", f"{text} cannot state {name}", 0, hint)
             return tree
 
     def _check_cases(self, cases: list[tuple[Provision, Definition]], name: Scalar, faults: Faults) -> None:

@@ -13,7 +13,7 @@ from inforce.calendar import FIRST_DAY, LAST_DAY, Calendar, day_number
 from inforce.decimals import format_number
 from inforce.diagnostics import Diagnostic, counted
 from inforce.rulebook.vocabulary import Column
-from inforce.tables.cells.ids_and_times import cell_reader, most_in, stripped
+from inforce.tables.cells.ids_and_times import SPACES, cell_reader, most_in, stripped
 from inforce.tables.cells.number_formats import CURRENCIES
 from inforce.tables.cells.numbers import LARGEST, careful_numbers, plain_numbers, read_number
 from inforce.tables.distinct import distinct_ids
@@ -97,7 +97,9 @@ class ColumnReader:
     ) -> None:
         if not parsed.has_nulls():
             return
-        bad = self.frame.select(FILE, ROW, text=texts.str.strip_chars().fill_null("")).filter(parsed.is_null())
+        bad = self.frame.select(FILE, ROW, text=texts.str.strip_chars().str.strip_chars(SPACES).fill_null("")).filter(
+            parsed.is_null()
+        )
 
         def worded(row: dict[str, Any]) -> tuple[str, str]:
             if not row["text"]:
@@ -113,5 +115,5 @@ class ColumnReader:
             return f"{column.heading} cannot be {shown(row['text'])}", mend(row["text"]) or f"Write {wanted}."
 
         self.findings.add(
-            "data", bad.filter(pl.col("text") != "") if column.optional else bad, ["text"], worded, column.heading
+            "data", bad.filter(pl.col("text") != "") if column.may_be_blank else bad, ["text"], worded, column.heading
         )

@@ -69,6 +69,8 @@ READERS: Mapping[str, Callable[[str], Readings]] = {
     "period": month_readings,
     "timestamp": stamp_readings,
     "time": stamp_readings,
+    "bound": stamp_readings,
+    "last_day": stamp_readings,
 }
 
 

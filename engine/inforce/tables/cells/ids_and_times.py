@@ -14,7 +14,8 @@ import polars as pl
 from inforce.calendar import Calendar, day_number, day_of
 from inforce.diagnostics import listing
 from inforce.rulebook.vocabulary import Column
-from inforce.tables.cells.dates import READERS
+from inforce.tables.cells.bounds import read_bound
+from inforce.tables.cells.dates import ORDERS, READERS
 from inforce.tables.cells.stamps import DAY, HOUR, instants, split_stamp
 from inforce.tables.cells.time_column import NO_ZONE
 from inforce.tables.formats.xlsx import UNCALCULATED
@@ -22,6 +23,7 @@ from inforce.tables.names import folded
 
 # A spreadsheet runs a cell that starts with one of these. An apostrophe in front keeps it text.
 FORMULA_START = r"'*[=+\-@\t\r]"
+SPACES = " \0\t\r\n\xa0\u2009\u200b\u202f\ufeff"
 # What a spreadsheet leaves where a lookup failed.
 _NO_IDS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", UNCALCULATED}
 
@@ -46,6 +48,11 @@ def cell_reader(column: Column, calendar: Calendar, order: str | None = None) ->
             return _period_reader(time, calendar)
         case "timestamp":
             return CellReader(time, pl.Int64(), "a date and time to the second, such as 2012-10-01 09:00:00", mend)
+        case "bound" | "last_day":
+            last, zone, clock = column.kind == "last_day", column.zone, calendar.clock
+            read = partial(read_bound, is_last_day=last, zone=zone, clock=clock, order=order or ORDERS[0])
+            wanted = "a date such as 2012-10-01" + ("" if last else ", or a time such as 2012-10-01 09:00")
+            return CellReader(read, pl.Int64(), wanted, mend)
         case "hour" | "interval":
             most = most_in(column.kind, calendar)
             return CellReader(lambda text: _ordinal(text, most), pl.Int8(), f"a whole number from 1 to {most}")
@@ -61,10 +68,19 @@ def cell_reader(column: Column, calendar: Calendar, order: str | None = None) ->
                 lambda text: {"true": True, "false": False}.get(text.lower()), pl.Boolean(), "true or false"
             )
     if column.choices:
-        choices = {folded(choice): str(choice) for choice in column.choices} | {c: str(c) for c in column.choices}
-        wanted = listing(column.choices, "or", limit=20)
-        return CellReader(lambda text: choices.get(text, choices.get(folded(text))), pl.Categorical(), wanted)
+        return _choice_reader(column)
     return CellReader(_id, pl.Categorical(), "an id")
+
+
+def _choice_reader(column: Column) -> CellReader:
+    exact = {choice: str(choice) for choice in column.choices} | dict(column.labels)
+    choices = {folded(text): choice for text, choice in exact.items()} | exact
+
+    def read(text: str) -> str | None:
+        return choices.get(text, choices.get(folded(text), None if text in _NO_IDS else column.other))
+
+    wanted = [f"{code} ({label})" for code, label in column.labels] or column.choices
+    return CellReader(read, pl.Categorical(), listing(wanted, "or", limit=20))
 
 
 def most_in(kind: str, calendar: Calendar) -> int:
@@ -143,4 +159,4 @@ def _time_mend(column: Column, calendar: Calendar, order: str | None, text: str)
 
 
 def stripped(cell: object) -> str:
-    return str(cell).strip(" \0\t\r\n\xa0\u2009\u200b\u202f\ufeff")
+    return str(cell).strip(SPACES)

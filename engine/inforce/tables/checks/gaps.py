@@ -17,7 +17,7 @@ _SHOWN = 5
 
 def can_have_gaps(table: Table) -> bool:
     quantities = any(column.absent_is_zero for column in table.columns)
-    return bool(table.grain) and quantities and not table.optional and not table.sparse
+    return bool(table.grain) and quantities and not table.optional and not table.sparse and not table.valid
 
 
 def gaps(table: Table, rows: TableRows, span: Span, calendar: Calendar, place: Place | None) -> Iterator[Diagnostic]:
