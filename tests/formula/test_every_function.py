@@ -13,7 +13,7 @@ from inforce.formula.functions import FUNCTIONS
 from inforce.formula.parser import parse
 from inforce.publish.math.mathml import typeset
 
-DATA = tables(sales="A 1, B 2, C 7, 2021-01 A 10", hourly="2021-02-06 18 A 1")
+DATA = tables(fees="A 1", sales="A 1, B 2, C 7, 2021-01 A 10", hourly="2021-02-06 18 A 1")
 IN_ORDER = "over = shop, order = descending(sales.n)"
 # A formula per period that uses the function, and its value in February 2021 on DATA.
 SAMPLES = {
@@ -29,6 +29,8 @@ SAMPLES = {
     "percentile": ("percentile(ascending(sales.n), 50%, over = shop)", 2),
     "marginal": ("marginal(sum(sales.n, over = shop), scale.n)", 64),
     "listed": ("count(listed(sales), over = shop)", 3),
+    "given": ("count(given(fees.n), over = shop, where = listed(sales))", 1),
+    "at_start": ("at_start(day_of_week(date) + hour_of_day(hour))", 2),
     "previous": ("sum(previous(sales.n), over = shop)", 10),
     "running_total": (f"sum(running_total(sales.n, {IN_ORDER}), over = shop)", 26),
     "increment": (f"sum(increment(sales.n, {IN_ORDER}), over = shop)", 1),
@@ -36,6 +38,7 @@ SAMPLES = {
     "ascending": ("percentile(ascending(sales.n), 0, over = shop)", 1),
     "descending": ("percentile(descending(sales.n), 0, over = shop)", 7),
     "duration": ("duration(period) / duration(date)", 28),
+    "interval_of_hour": ("sum(hourly.n * interval_of_hour(interval), over = [shop, interval])", 3),
     "hour_of_day": ("sum(hourly.n * hour_of_day(hour), over = [shop, hour])", 18),
     "day_of_week": ("sum(hourly.n * day_of_week(date), over = [shop, hour])", 6),
     "month_of_year": ("month_of_year(period)", 2),

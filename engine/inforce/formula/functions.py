@@ -11,7 +11,7 @@ from inforce.calendar import day_of
 from inforce.calendar.dates import add_months, whole_years
 from inforce.formula.tree import Call, Node
 
-_AGGREGATE_OPTIONS = ("over", "where", "from", "to", "last", "top", "order")
+_AGGREGATE_OPTIONS = ("over", "by", "where", "from", "to", "last", "top", "order")
 # Inside apportion's order, the part of a share that rounding down cut off.
 REMAINDER = "remainder"
 
@@ -32,9 +32,10 @@ class Function:
 def _calculated(usage: str, meaning: str, takes: str, gives: str, calculate: Callable[..., Any]) -> Function:
     """A function that is worked out in Python, once for each distinct combination of its arguments.
 
-    It `takes` a list of kinds: number, hour, date or period. It `gives` a date, a period, a condition, a plain number
-    that is always `whole`, or a `number` in the unit of its first argument. `calculate` is passed the calendar, then
-    each number as a Fraction and each time as its number. It returns the same, or None where there is no value.
+    It `takes` a list of kinds: number, interval, hour, date or period. It `gives` a date, a period, a condition, a
+    plain number that is always `whole`, or a `number` in the unit of its first argument. `calculate` is passed
+    the calendar, then each number as a Fraction and each time as its number. It returns the same, or None where there
+    is no value.
     """
     kinds = tuple(takes.split())
     return Function(usage, meaning, range(len(kinds), len(kinds) + 1), takes=kinds, gives=gives, calculate=calculate)
@@ -79,6 +80,10 @@ FUNCTIONS = {
         range(2, 3),
     ),
     "listed": Function("listed(table)", "Whether the table has a row at these keys."),
+    "given": Function(
+        "given(table.column)", "Whether the column has a value here: a row, and a cell that is not blank."
+    ),
+    "at_start": Function("at_start(x)", "The value of x as the hour, date or period that is being worked out begins."),
     "previous": Function(
         "previous(x) or previous(x, steps)",
         "A variable, column or table one or more of its own intervals, hours, dates, periods or spans earlier.",
@@ -101,14 +106,22 @@ FUNCTIONS = {
     ),
     "rank": Function(
         "rank(descending(x), over = dimensions)",
-        "1 plus the number of others that come before it. Over a time, `within` names the date, period or span.",
-        options=("over", "within", "where"),
+        "1 plus the number of others that come before it. Over a time, `within` names the date, period or span. "
+        "An `order` breaks ties.",
+        options=("over", "within", "where", "order"),
         required=("over",),
     ),
     "outer": Function("outer(x)", "Inside a function over dimensions, the value of x at the row being worked out."),
     "ascending": Function("ascending(x)", "In an order: smallest, earliest or alphabetically first comes first."),
     "descending": Function("descending(x)", "In an order: largest or latest comes first."),
     "duration": Function("duration(interval)", "The length in h of an interval, hour, date, period or span."),
+    "interval_of_hour": _calculated(
+        "interval_of_hour(interval)",
+        "1 for the first interval of an hour, 2 for the next, and so on.",
+        "interval",
+        "whole",
+        lambda calendar, interval: interval % calendar.intervals_per_hour + 1,
+    ),
     "hour_of_day": _calculated(
         "hour_of_day(hour)",
         "The hour ending on the local clock, 1 to 24. An hour that the clock repeats has one number.",
