@@ -72,9 +72,12 @@ def test_each_reading_meets_the_row_that_holds_at_its_time(tmp_path, step, seed)
 def test_ranges_that_change_at_midnight_are_not_expanded_to_intervals(tmp_path, monkeypatch):
     heights, read = [], Data._read
     monkeypatch.setattr(Data, "_read", lambda *given: heights.append((own := read(*given)).frame.height) or own)
-    check = {"id": "few", "for_each": "links", "require": "links.n < 5", "message": "Too many"}
+    check = {"for_each": "links", "require": "links.n < 5", "message": "Too many"}
     book = rules(
-        tmp_path, links("interval"), provision={"checks": [check]}, x="point period: sum(links.n, over = interval)"
+        tmp_path,
+        links("interval"),
+        provision={"checks": {"few": check}},
+        x="point period: sum(links.n, over = interval)",
     )
     run = book.settle(data(tmp_path, links="point,first,end,n\nA,2020-01-01,,1\nB,2023-10-29,,2"), "2023-10", only="x")
     assert found(run) == {"2023-10 A": 31 * 96 + 4, "2023-10 B": 2 * (3 * 96 + 4)}
@@ -140,8 +143,10 @@ def test_a_needed_value_names_the_days_on_which_no_row_holds(tmp_path):
 
 
 def test_a_failed_check_names_the_line_of_the_range(tmp_path):
-    check = {"id": "few", "for_each": "links", "require": "links.n < 5", "message": "Too many"}
-    book = rules(tmp_path, links("hour"), provision={"checks": [check]}, x="point period: sum(links.n, over = hour)")
+    check = {"for_each": "links", "require": "links.n < 5", "message": "Too many"}
+    book = rules(
+        tmp_path, links("hour"), provision={"checks": {"few": check}}, x="point period: sum(links.n, over = hour)"
+    )
     folder = data(tmp_path, links="point,first,end,n\nA,2023-01-01,,1\nB,2023-03-31,,7\n")
     (fault,) = faults(book.settle, folder, "2023-03", only="x")
     assert (fault.message, fault.place.line) == ("Too many: point B, 2023-03-31", 3)
