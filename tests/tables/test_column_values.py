@@ -52,6 +52,7 @@ def test_a_default_stands_for_an_absent_row_and_a_blank_cell(tmp_path):
         'if(points.kind == "production", meter.q, 0)': {"B": 6, "C": 9},
         "if(points.since < 2023-02-15, meter.q, 0)": {"B": 6, "C": 9},
         "if(listed(points), meter.q, 0)": {"A": 3, "B": 6},
+        "if(given(points.n), 0, meter.q)": {"B": 6, "C": 9},
         "meter.q + 3 * points.n": {"A": 9, "B": 7, "C": 10},
     }.items():
         assert settled(tmp_path, tables, f"point period: {formula}", **files) == expected

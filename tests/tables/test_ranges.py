@@ -72,7 +72,7 @@ def test_each_reading_meets_the_row_that_holds_at_its_time(tmp_path, step, seed)
 def test_ranges_that_change_at_midnight_are_not_expanded_to_intervals(tmp_path, monkeypatch):
     heights, read = [], Data._read
     monkeypatch.setattr(Data, "_read", lambda *given: heights.append((own := read(*given)).frame.height) or own)
-    check = {"for_each": "links", "require": "links.n < 5", "message": "Too many"}
+    check = {"guards": "x", "for_each": "links", "require": "links.n < 5", "message": "Too many"}
     book = rules(
         tmp_path,
         links("interval"),
@@ -143,7 +143,7 @@ def test_a_needed_value_names_the_days_on_which_no_row_holds(tmp_path):
 
 
 def test_a_failed_check_names_the_line_of_the_range(tmp_path):
-    check = {"for_each": "links", "require": "links.n < 5", "message": "Too many"}
+    check = {"guards": "x", "for_each": "links", "require": "links.n < 5", "message": "Too many"}
     book = rules(
         tmp_path, links("hour"), provision={"checks": {"few": check}}, x="point period: sum(links.n, over = hour)"
     )

@@ -11,7 +11,7 @@ def has_value(step: Step) -> Step:
     """A default is no value of the column's own. A table that is absent, or does not cover the day, is an error."""
     match step:
         case Column():
-            is_blank = Apply("condition", "is_missing", (step,))
+            is_blank = Apply("condition", "is_missing", (attrs.evolve(step, takes_default=False),))
             listed = attrs.evolve(step, kind="condition", name="")
             return Apply("condition", "and", (listed, Apply("condition", "not", (is_blank,))))
         case LookUp():
@@ -23,7 +23,5 @@ def has_value(step: Step) -> Step:
         case Covered():
             inside, column, _ = step.operands
             return attrs.evolve(step, kind="condition", operands=(inside, has_value(column), Missing("condition")))
-        case Apply(operation="or_else"):
-            return has_value(step.operands[0])
     assert isinstance(step, Missing)
     return attrs.evolve(step, kind="condition")

@@ -151,6 +151,8 @@ class Column(Step):
 
     read: Read
     name: str = ""
+    # False where it is asked whether the column has a value of its own.
+    takes_default: bool = attrs.field(default=True, kw_only=True)
 
     @cached_property
     def dimensions(self) -> frozenset[str]:
@@ -167,7 +169,7 @@ class Column(Step):
     @property
     def default(self) -> Cell:
         """What it is where there is no row or the cell is blank, unless that is zero."""
-        return self.read.table.column(self.name).default if self.name else None
+        return self.read.table.column(self.name).default if self.name and self.takes_default else None
 
 
 @attrs.frozen(eq=False, slots=False)
