@@ -151,6 +151,8 @@ class Column(Step):
 
     read: Read
     name: str = ""
+    # False where it is asked whether the column has a value of its own.
+    takes_default: bool = attrs.field(default=True, kw_only=True)
 
     @cached_property
     def dimensions(self) -> frozenset[str]:
@@ -163,6 +165,11 @@ class Column(Step):
     @property
     def absent_is_zero(self) -> bool:
         return not self.name or self.read.table.column(self.name).absent_is_zero
+
+    @property
+    def default(self) -> Cell:
+        """What it is where there is no row or the cell is blank, unless that is zero."""
+        return self.read.table.column(self.name).default if self.name and self.takes_default else None
 
 
 @attrs.frozen(eq=False, slots=False)
