@@ -12,7 +12,6 @@ import attrs
 
 from inforce.calendar import spans_text
 from inforce.diagnostics import InforceError
-from inforce.formula.parser import parse
 from inforce.publish.proposal import build_proposal
 from inforce.publish.reports.html import TEMPLATES, render
 from inforce.publish.site import consolidation, provenance
@@ -81,7 +80,7 @@ def site_files(library: Library) -> dict[str, str]:
     files[SCRIPTS[0]] = f"window.rulebook = {json.dumps(data)};\n"
     files["assets/comparisons.js"] = f"window.rulebookComparisons = {json.dumps(comparisons(library))};\n"
     for name, (table, _) in _tables(library).items():
-        files[f"blank/{name}.csv"] = ",".join(column["heading"] for column in table["columns"]) + "\n"
+        files[f"blank/{name}.csv"] = ",".join(dict.fromkeys(column["heading"] for column in table["columns"])) + "\n"
     return files
 
 
@@ -122,7 +121,6 @@ def _version_page(library: Library, edition: Edition) -> Page:
         "parameters": parameters,
         "tables": tables,
         "origin_of": origin_of,
-        "parse": lambda text: parse(str(text)),
     }
     page = _page(library, edition.path, title, "version", edition=edition, analysis=analysis, **values)
     contents = []
