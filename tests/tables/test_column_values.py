@@ -103,3 +103,10 @@ def test_a_blank_is_zero_or_is_refused_only_where_it_is_needed(tmp_path):
 def test_a_faulty_declaration_is_refused(tmp_path, table, message):
     (fault,) = faults(rules, tmp_path, {"t": {"keys": ["point"]} | table}, x="period: 1")
     assert fault.message == message
+
+
+def test_columns_that_share_a_heading_may_have_their_own_units(tmp_path):
+    tables = points(hours=ZERO | {"unit": "h", "column": "n"}, times=NEEDED | {"column": "n"})
+    formula = "point period: points.hours / duration(period) + points.times"
+    tables["points"]["keys"].append("period")
+    assert settled(tmp_path, tables, formula, points="point,period,n\nA,2023-03,743\n") == {"A": 744}

@@ -73,7 +73,7 @@ def _default(column: Column, text: Scalar, faults: Faults) -> Fraction | str | i
 
 
 def shares_headings_soundly(table: Table, may_share: bool) -> bool:
-    """Two columns may read the same cells, if they differ only in what an absent row means."""
+    """Two columns may read the same cells, if they differ only in their unit and in what an absent row means."""
     firsts: dict[str, Column] = {}
     for column in (*table.times, *table.keys, *table.columns):
         first = firsts.setdefault(column.heading.lower(), column)
@@ -83,5 +83,5 @@ def shares_headings_soundly(table: Table, may_share: bool) -> bool:
 
 
 def _cells(column: Column) -> Mapping[str, object]:
-    meanings = "name", "description", "absent_is_zero", "absent_is_latest", "default"
+    meanings = "name", "description", "unit", "absent_is_zero", "absent_is_latest", "default"
     return attrs.asdict(column, recurse=False, filter=attrs.filters.exclude(*meanings))

@@ -119,7 +119,7 @@ class _Builder:
             self.faults.known(fields["series"], timed, "a key of ids in a table by interval, hour or date")
             table = attrs.evolve(table, series=str(fields["series"]))
         if not shares_headings_soundly(table, may_share="rows" not in fields):
-            hint = "Rename one. Columns of a data file may share a heading if they differ only in 'absent'."
+            hint = "Rename one. Columns of a data file may share a heading if they differ only in 'absent' and 'unit'."
             self.faults.add("duplicate", f"two columns of {name} have the same heading", name, hint)
         self.tables[name] = table
 
