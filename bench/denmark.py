@@ -52,7 +52,9 @@ def write_month(data: Path, points: int, hours: range) -> None:
     write(data / "charge_price_information_periods", heading, [f"{TARIFF},PT1H,false,{LONG_AGO},"])
     links = (f"{TARIFF},P{point},1,{LONG_AGO}," for point in range(points))
     write(data / "charge_link_periods", f"{CHARGE},point,quantity,from_date,to_date", links)
-    write(data / "charge_price_points", f"{CHARGE},charge_price,charge_time", (f"{TARIFF},{PRICE},{at}" for at in HOURS))
+    write(
+        data / "charge_price_points", f"{CHARGE},charge_price,charge_time", (f"{TARIFF},{PRICE},{at}" for at in HOURS)
+    )
     readings = (f"P{point},{watt_hours(point, at) / 1000},{HOURS[at]}" for point in range(points) for at in hours)
     write(data / "time_series_points", "point,quantity,observation_time", readings)
 

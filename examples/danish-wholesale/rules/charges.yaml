@@ -85,8 +85,12 @@ provisions:
     title: Fees and subscriptions
     text: >-
       Fees and subscriptions are charged on every day that they fall on a point, for the number of pieces in the link,
-      at the latest price as the day starts. A subscription's price is first divided by the days in the calculation
-      period, and rounded to six decimals.
+      at the latest price as the day starts. They have no price until one has been given for the start of a day in the
+      calculation period. A subscription's price is first divided by the days in that period, and rounded to six
+      decimals.
+    assumed: >-
+      A price is carried from one row of a charge into the next, and one given in the middle of a day holds from the next
+      midnight. Energinet's code does neither, and its tests have no such case.
     defines:
       pieces:
         per: [grid_area, supplier, charge, charge_type, owner, point_type, method, date]
@@ -95,10 +99,18 @@ provisions:
           sum(at_start(charge_link_periods.quantity), over = point,
           by = [at_start(area_of), at_start(supplier_of), at_start(type_of), at_start(method_of)],
           where = at_start(falls))
+      is_repriced:
+        description: Whether a price is given for the start of this day of the calculation period.
+        per: [charge, charge_type, owner, date]
+        unit: condition
+        formula: >-
+          at_start(listed(charge_price_points) and listed(charge_price_information_periods) and in_calculation_period)
       has_piece_price:
         per: [charge, charge_type, owner, date]
         unit: condition
-        formula: at_start(given(charge_price_points.per_piece))
+        formula: >-
+          at_start(given(charge_price_points.per_piece))
+          and count(is_repriced, over = date, from = first_day(period), to = date) > 0
       piece_price:
         per: [charge, charge_type, owner, date]
         unit: DKK/pcs
@@ -179,7 +191,6 @@ provisions:
         unit: pcs
         output: figure
         formula: if(has_piece_price, 0, subscription_quantity)
-      in_calculation_period: {per: [hour], unit: condition, formula: "count(is_calculated, over = grid_area) > 0"}
     checks:
       hourly-tariff-has-a-price:
         guards: hourly_tariff
@@ -247,3 +258,49 @@ provisions:
             2,4
         warned:
           hourly_tariff: the hourly tariff has no price
+      - title: A price is not carried backward, nor into the calculation period from before it
+        period: 2022-06-02..2022-06-03
+        given:
+          calculation: |
+            grid_area,from_date,to_date
+            800,2022-06-01T22:00Z,2022-06-03T22:00Z
+          metering_point_periods: |
+            point,type,method,grid_area,resolution,from_area,to_area,parent,supplier,brp,from_date,to_date
+            HOUSE,E17,D01,800,PT1H,,,,ALDER,WEST,2020-01-01T23:00Z,
+          grid_loss_metering_points: |
+            point
+          time_series_points: |
+            date,hour,interval,point,quantity
+            2022-06-02,1..2,1,HOUSE,4
+          charge_price_information_periods: |
+            charge,charge_type,owner,resolution,is_tax,from_date,to_date
+            DUTY,tariff,SYSTEM,P1D,true,2020-01-01T23:00Z,
+            METER,subscription,GRID,P1M,false,2020-01-01T23:00Z,
+            VISIT,fee,GRID,P1M,false,2020-01-01T23:00Z,
+          charge_link_periods: |
+            charge,charge_type,owner,point,quantity,from_date,to_date
+            DUTY,tariff,SYSTEM,HOUSE,1,2020-01-01T23:00Z,
+            METER,subscription,GRID,HOUSE,2,2020-01-01T23:00Z,
+            VISIT,fee,GRID,HOUSE,3,2020-01-01T23:00Z,
+          charge_price_points: |
+            charge,charge_type,owner,date,hour,charge_price
+            METER,subscription,GRID,2022-06-01,1,10
+            VISIT,fee,GRID,2022-06-03,1,50
+        expect:
+          fee: |
+            date,value
+            2022-06-03,150
+          fee_unpriced: |
+            date,value
+            2022-06-02,3
+            2022-06-03,0
+          subscription_unpriced: |
+            date,value
+            2022-06-02..2022-06-03,2
+          daily_tariff_unpriced: |
+            date,value
+            2022-06-02,8
+        warned:
+          daily_tariff: the daily tariff has no price
+          fee: the fee has no price
+          subscription: the subscription has no price

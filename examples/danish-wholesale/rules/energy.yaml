@@ -220,6 +220,10 @@ provisions:
             energy_supplier_id,hour,value
             CEDAR,1,1
             CEDAR,2,0
+          flex_consumption: |
+            hour,value
+            1,12
+            2,13
           production: |
             hour,value
             1,2

@@ -11,6 +11,7 @@ provisions:
         per: [grid_area, hour]
         unit: condition
         formula: listed(calculation)
+      in_calculation_period: {per: [hour], unit: condition, formula: "count(is_calculated, over = grid_area) > 0"}
       days_calculated:
         description: The days in the calculation period.
         per: [grid_area, period]
