@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
 
 import polars as pl
 
@@ -18,13 +20,21 @@ from inforce.runs.results import presented
 _NO_VALUE = ("missing-data", "missing-table", "no-value", "not-in-force", "division-by-zero", "gap", "overlap")
 
 
-def closing_tables(calculation: Calculation, period: int) -> dict[str, pl.DataFrame]:
-    """Each table that states a carried value which the run used, for as many periods as any formula looks back."""
-    analysis, used = calculation.analyses.on(calculation.calendar.periods.days(period).last), set(calculation.used)
+def closing_tables(calculation: Calculation, settled: Sequence[Span]) -> dict[str, pl.DataFrame]:
+    """A value per period closes with the last whole period, and one per date or span with the last day."""
+    used = set(calculation.used)
+    whole = [days.last for days in settled if days == calculation.calendar.whole_period(days)]
+    by_period = _tables(calculation, used, max(whole), "period") if whole else {}
+    return by_period | _tables(calculation, used, max(days.last for days in settled), "date")
+
+
+def _tables(calculation: Calculation, used: set[str], last: date, grain: str) -> dict[str, pl.DataFrame]:
+    """Each table that states a carried value which the run used, for as many times as any formula looks back."""
+    analysis = calculation.analyses.on(last)
     carried: dict[str, list[str]] = defaultdict(list)
     for name, declaration in analysis.declarations.items():
         # A register's spans are stated row by row, and not as a position at the close of a period.
-        if declaration.stated_in and declaration.span not in analysis.inference.owners:
+        if declaration.stated_in and declaration.grain == grain and declaration.span not in analysis.inference.owners:
             carried[declaration.stated_in.partition(".")[0].strip()].append(name)
     reached = [name for names in carried.values() for name in names if name in used]
     closing = {}
@@ -32,7 +42,7 @@ def closing_tables(calculation: Calculation, period: int) -> dict[str, pl.DataFr
         parts = []
         for back in reversed(range(_longest_look_back(analysis, carried[table.name], used))):
             try:
-                columns = [_column(calculation, analysis, name, table, period, back) for name in carried[table.name]]
+                columns = [_column(calculation, analysis, name, table, last, back) for name in carried[table.name]]
             except InforceError as error:
                 if not back and any(fault.code not in _NO_VALUE for fault in error.diagnostics):
                     raise
@@ -44,14 +54,14 @@ def closing_tables(calculation: Calculation, period: int) -> dict[str, pl.DataFr
 
 
 def _column(
-    calculation: Calculation, analysis: Analysis, name: str, table: Table, period: int, back: int
+    calculation: Calculation, analysis: Analysis, name: str, table: Table, last: date, back: int
 ) -> pl.DataFrame:
     column = analysis.variable(name).stated_in
     assert column is not None
     calendar, declared = calculation.calendar, analysis.declarations[name]
     cycle = calendar.cycle(declared.time or "period")
-    # The latest time that has ended by the close of the period.
-    days = cycle.days(cycle.number(calendar.periods.days(period).last + ONE_DAY) - 1 - back)
+    # The latest time that has ended by the close of that day.
+    days = cycle.days(cycle.number(last + ONE_DAY) - 1 - back)
     _, rows = calculation.result(name, Span(days.last, days.last) if declared.span else days, analysis)
     places = table.column(column.column).decimals or 0
     frame = presented(rows, table.keys, calendar.period_of(days), places, calendar)

@@ -82,8 +82,7 @@ def settle(
         settled = [job for job in plan.jobs if job not in so_far.without_opening]
         if not settled:
             raise InforceError(*so_far.without_opening.values())
-        whole = [calendar.period_of(job.span) for job in settled if job.span == calendar.whole_period(job.span)]
-        closing = closing_tables(calculation, max(whole)) if whole else {}
+        closing = closing_tables(calculation, [job.span for job in settled])
     except RecursionError:
         raise refusal("limit", "the formulas nest too deeply to be worked out", hint="Flatten them.") from None
     finally:
