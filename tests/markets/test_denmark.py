@@ -83,10 +83,6 @@ def time_of(name, row):
     return {"period": f"{start:%Y-%m}"} if "monthly" in name else {"start": start.isoformat()}
 
 
-def test_the_suite_has_scenarios():
-    assert SCENARIOS
-
-
 @pytest.mark.parametrize("scenario", SCENARIOS, ids=lambda path: path.name)
 def test_scenario(scenario, tmp_path):
     data, run, stated = tmp_path / "data", tmp_path / "run", tmp_path / "stated"

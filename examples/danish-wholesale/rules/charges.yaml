@@ -27,6 +27,14 @@ provisions:
         formula: >-
           listed(charge_link_periods) and listed(charge_price_information_periods)
           and is_settled and type_of != "exchange" and (has_parent or not is_child)
+    checks:
+      child-has-a-parent:
+        guards: falls
+        for_each: metering_point_periods
+        require: has_parent or not (is_settled and is_child)
+        severity: warning
+        message: the child has no parent with a row, so it has no supplier and is not charged
+        hint: Check its type, its parent_metering_point_id and the dates of the parent's rows.
 
   - id: tariffs
     section: s.4.2
@@ -43,11 +51,15 @@ provisions:
       is_hourly_tariff:
         per: [charge, charge_type, owner, hour]
         unit: condition
-        formula: charge_type == "tariff" and charge_price_information_periods.resolution == "PT1H"
+        formula: >-
+          listed(charge_price_information_periods)
+          and charge_type == "tariff" and charge_price_information_periods.resolution == "PT1H"
       is_daily_tariff:
         per: [charge, charge_type, owner, hour]
         unit: condition
-        formula: charge_type == "tariff" and charge_price_information_periods.resolution == "P1D"
+        formula: >-
+          listed(charge_price_information_periods)
+          and charge_type == "tariff" and charge_price_information_periods.resolution == "P1D"
       has_tariff_price:
         per: [charge, charge_type, owner, hour]
         unit: condition
@@ -79,6 +91,13 @@ provisions:
         unit: DKK
         output: amount
         formula: if(at_start(has_tariff_price), priced(daily_tariff_quantity, at_start(charge_price_points.per_kwh)), 0)
+    checks:
+      tariff-is-hourly-or-daily:
+        guards: is_hourly_tariff
+        for_each: charge_price_information_periods
+        require: charge_type != "tariff" or is_hourly_tariff or is_daily_tariff
+        message: the tariff is neither hourly nor daily
+        hint: Give it the resolution PT1H or P1D.
 
   - id: pieces
     section: s.4.3
@@ -191,32 +210,40 @@ provisions:
         unit: pcs
         output: figure
         formula: if(has_piece_price, 0, subscription_quantity)
+      lacks_daily_price:
+        per: [charge, charge_type, owner, date]
+        unit: condition
+        formula: at_start(is_daily_tariff and in_calculation_period and not has_tariff_price)
+      lacks_piece_price:
+        per: [charge, charge_type, owner, date]
+        unit: condition
+        formula: at_start(listed(charge_price_information_periods) and in_calculation_period) and not has_piece_price
     checks:
       hourly-tariff-has-a-price:
         guards: hourly_tariff
         for_each: charge_price_information_periods
-        require: has_tariff_price or not (is_hourly_tariff and in_calculation_period)
+        require: not (is_hourly_tariff and in_calculation_period and not has_tariff_price)
         severity: warning
         message: the hourly tariff has no price, so nothing is charged for it
         hint: Add the price to charge_price_points. hourly_tariff_unpriced lists what was left out.
       daily-tariff-has-a-price:
         guards: daily_tariff
         for_each: charge_price_information_periods
-        require: at_start(has_tariff_price or not (is_daily_tariff and in_calculation_period))
+        require: not lacks_daily_price
         severity: warning
         message: the daily tariff has no price, so nothing is charged for it
         hint: Add the price to charge_price_points. daily_tariff_unpriced lists what was left out.
       fee-has-a-price:
         guards: fee
         for_each: charge_price_information_periods
-        require: has_piece_price or not at_start(charge_type == "fee" and in_calculation_period)
+        require: not (charge_type == "fee" and lacks_piece_price)
         severity: warning
         message: the fee has no price, so nothing is charged for it
         hint: Add the price to charge_price_points. fee_unpriced lists what was left out.
       subscription-has-a-price:
         guards: subscription
         for_each: charge_price_information_periods
-        require: has_piece_price or not at_start(charge_type == "subscription" and in_calculation_period)
+        require: not (charge_type == "subscription" and lacks_piece_price)
         severity: warning
         message: the subscription has no price, so nothing is charged for it
         hint: Add the price to charge_price_points. subscription_unpriced lists what was left out.

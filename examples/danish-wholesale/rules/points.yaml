@@ -64,3 +64,13 @@ provisions:
           if(is_metered,
           if(metering_point_periods.resolution == "PT1H",
           at_start(time_series_points.quantity), sum(time_series_points.quantity, over = interval)), 0)
+    checks:
+      reading-is-used:
+        guards: metered_in_hour
+        for_each: time_series_points
+        require: >-
+          listed(metering_point_periods)
+          and (metering_point_periods.resolution == "PT15M" or interval_of_hour(interval) == 1)
+        severity: warning
+        message: the reading is not used, as its point has no row then or is read only at the start of the hour
+        hint: Check the point's dates and resolution in metering_point_periods.

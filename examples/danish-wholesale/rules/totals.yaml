@@ -58,7 +58,10 @@ provisions:
         per: [grid_area, supplier, owner, period]
         unit: condition
         formula: >-
-          count(falls and not is_tax, over = [charge, charge_type, point, hour], by = [area_of, supplier_of]) > 0
+          count(at_start(falls and not is_tax), over = [charge, charge_type, point, date],
+          by = [at_start(area_of), at_start(supplier_of)]) > 0
+          or count(falls and not is_tax and is_hourly_tariff, over = [charge, charge_type, point, hour],
+          by = [area_of, supplier_of]) > 0
       total_monthly_amounts_per_es:
         per: [grid_area, supplier, period]
         unit: DKK
