@@ -46,6 +46,7 @@ def test_each_reading_meets_the_row_that_holds_at_its_time(tmp_path, step, seed)
         links("interval") | {"meter": meter},
         x="point date: sum(meter.q * links.n, over = interval)",
         held="point date: count(listed(links), over = interval)",
+        opening="point date: at_start(links.n)",
         before="point date: sum(previous(links.n), over = interval)",
     )
     folder = data(
@@ -63,13 +64,14 @@ def test_each_reading_meets_the_row_that_holds_at_its_time(tmp_path, step, seed)
     def n(point, time):
         return sum(n for p, a, b, n in rows if p == point and a <= time and (not b or time < b))
 
-    run = book.settle(folder, DAYS, only=["x", "held", "before"])
+    run = book.settle(folder, DAYS, only=["x", "held", "opening", "before"])
     assert found(run) == by_day((p, time, q * n(p, time)) for p, time, q in readings)
     assert found(run, "held") == by_day((p, time, n(p, time) > 0) for p in "ABCD" for time in QUARTERS)
+    assert found(run, "opening") == by_day((p, time, n(p, time)) for p in "ABCD" for time in bounds_on("date"))
     assert found(run, "before") == by_day((p, time, n(p, time - QUARTER)) for p in "ABCD" for time in QUARTERS)
 
 
-def test_ranges_that_change_at_midnight_are_not_expanded_to_intervals(tmp_path, monkeypatch):
+def test_whole_days_of_a_range_are_not_expanded_to_intervals(tmp_path, monkeypatch):
     heights, read = [], Data._read
     monkeypatch.setattr(Data, "_read", lambda *given: heights.append((own := read(*given)).frame.height) or own)
     check = {"guards": "x", "for_each": "links", "require": "links.n < 5", "message": "Too many"}
@@ -83,6 +85,10 @@ def test_ranges_that_change_at_midnight_are_not_expanded_to_intervals(tmp_path, 
     assert found(run) == {"2023-10 A": 31 * 96 + 4, "2023-10 B": 2 * (3 * 96 + 4)}
     assert max(heights) == 31 + 3
     assert not run.warnings
+    book = rules(tmp_path, links("interval"), x="point period: sum(links.n, over = interval)")
+    folder = data(tmp_path, links="point,first,end,n\nA,2020-01-01,,1\nB,2023-10-29 23:15,2023-10-30 00:30,2")
+    assert found(book.settle(folder, "2023-10", only="x")) == {"2023-10 A": 31 * 96 + 4, "2023-10 B": 10}
+    assert max(heights) == 31 + 3
 
 
 @pytest.mark.parametrize(
@@ -140,6 +146,22 @@ def test_a_needed_value_names_the_days_on_which_no_row_holds(tmp_path):
     (fault,) = faults(rules(tmp_path, links(column=NEEDED), x=TOTAL).settle, folder, "2023-03", only="x")
     assert fault.message == "links has no value for point A, 2023-03-10 to 2023-03-19"
     assert fault.hint == "Add a row that holds then, or correct first or end."
+
+
+def test_part_of_a_day_with_no_row_or_a_blank_is_named(tmp_path):
+    tables = links("hour", NEEDED | {"blank": "allowed"})
+    book = rules(
+        tmp_path,
+        tables,
+        x="point period: sum(links.n, over = hour)",
+        y="point period: count(given(links.n), over = hour)",
+    )
+    folder = data(tmp_path, links="point,first,end,n\nA,2023-01-01,2023-03-10 09:00,1\nA,2023-03-10 12:00,,\n")
+    assert [(own.message, own.place.line) for own in faults(book.settle, folder, "2023-03", only="x")] == [
+        ("n is blank, and is needed for point A, 2023-03-10 hour 13", 3),
+        ("links has no value for point A, 2023-03-10 hour 10 to 2023-03-10 hour 12", 0),
+    ]
+    assert found(book.settle(folder, "2023-03", only="y"), "y") == {"2023-03 A": 9 * 24 + 9}
 
 
 def test_a_failed_check_names_the_line_of_the_range(tmp_path):

@@ -17,7 +17,7 @@ from inforce.execute.scope import Domain, Source, describe
 from inforce.formula.printer import to_text
 from inforce.plan.constants import MAX_BITS
 from inforce.plan.functions import Function, Ordered, Selection
-from inforce.plan.steps import ZERO, Apply, Calculated, Cases, Column, Covered, Missing, Site, Step, walk
+from inforce.plan.steps import ZERO, Apply, Calculated, Cases, Column, Covered, Missing, Site, Split, Step, walk
 from inforce.rulebook.vocabulary import Table
 from inforce.tables.findings import FILE, ROW, SHOWN, Findings
 from inforce.tables.rows import TIME, keys_text, time_text
@@ -62,6 +62,9 @@ class _Blame:
         return not missing.frame.is_empty()
 
     def _visit(self, step: Step, rows: Domain, site: Site) -> None:
+        if isinstance(step, Split):
+            self._lack(step.whole, rows, site)
+            return
         below = [self._follow(inner, own, other or site) for inner, own, other in needs(self.source, step, rows)]
         match step:
             case Missing():

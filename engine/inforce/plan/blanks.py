@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import attrs
 
-from inforce.plan.steps import FALSE, Apply, Column, Covered, LookUp, Missing, Step
+from inforce.plan.steps import FALSE, Apply, Column, Covered, LookUp, Missing, Split, Step
 
 
 def has_value(step: Step) -> Step:
@@ -20,6 +20,9 @@ def has_value(step: Step) -> Step:
                 lost = Apply("condition", "is_missing", (key,))
                 found = Apply("condition", "if", (lost, FALSE, found))
             return found
+        case Split():
+            listed_in_part, *columns = step.operands
+            return Apply("condition", "if", (listed_in_part, *map(has_value, columns)))
         case Covered():
             inside, column, _ = step.operands
             return attrs.evolve(step, kind="condition", operands=(inside, has_value(column), Missing("condition")))

@@ -31,7 +31,7 @@ from inforce.plan.messages import no_table, no_value, not_in_force
 from inforce.plan.names import Values, is_single
 from inforce.plan.openings import Openings
 from inforce.plan.plans import Check, Plan
-from inforce.plan.reads import read_of
+from inforce.plan.reads import read_of, split_at_midnight
 from inforce.plan.registers import days_covered, ending_days, owned
 from inforce.plan.rows import EVERYWHERE, Rows, rows_of
 from inforce.plan.rule_tables import rule_column
@@ -176,7 +176,8 @@ class Planner:
                 return rule_column(table, reference.column, kind, setting, self.analyses, self._steps)
             if not table.optional and table.name not in self.facts.names:
                 return Missing(kind, (no_table(table, self.facts),))
-            return self._column(table, reference.column, kind, setting.span)
+            column = self._column(table, reference.column, kind, setting.span)
+            return self.once(column, lambda: split_at_midnight(column))
 
         def on(day: date, span: Span = setting.span) -> Step:
             if symbol.role == "parameter":
@@ -332,14 +333,16 @@ class Planner:
         return attrs.evolve(given, stated=True, notes=notes)
 
     def _given(self, name: str, analysis: Analysis, span: Span, table: Table, column: str) -> Given:
-        value = self._column(table, column, analysis.symbols[name].shape.kind, span)
+        value: Step = self._column(table, column, analysis.symbols[name].shape.kind, span)
         if analysis.declarations[name].span:
             value = Outer(value.kind, value, span, Site(name, None, "", span, "date"))
         return Given(value.kind, value, name, analysis, span, False)
 
-    def _column(self, table: Table, name: str, kind: str, span: Span, at_most: str | None = None) -> Step:
+    def _column(self, table: Table, name: str, kind: str, span: Span, at_most: str | None = None) -> Column:
         read = read_of(table, name, span, self.calendar, self.facts, at_most)
-        return self._steps.setdefault((read, name), Column(kind, read, name))
+        column = self._steps.setdefault((read, name), Column(kind, read, name))
+        assert isinstance(column, Column)
+        return column
 
     def _parameter(self, name: str, reader: Analysis, day: date, span: Span) -> Step:
         kind = reader.symbols[name].shape.kind
@@ -384,7 +387,6 @@ class Planner:
                 raise
             require = Missing("condition", tuple(error.diagnostics))
         listed = self._column(table, "", "condition", span, require.grain)
-        assert isinstance(listed, Column)
         fixed = {name: key.label for name, key in guard.for_each.bindings.items() if isinstance(key, Text)}
         return Check(guard, site, listed, fixed, require, tuple(own for own in notes if own.code != "unsplit"))
 

@@ -6,7 +6,7 @@ import attrs
 
 from inforce.calendar import Calendar, Span, finest, within_period
 from inforce.plan.facts import Facts
-from inforce.plan.steps import Read
+from inforce.plan.steps import Column, Read, Split, Step
 from inforce.rulebook.vocabulary import Table
 
 
@@ -20,3 +20,14 @@ def read_of(
         if facts:
             table = attrs.evolve(table, grain=finest([facts.longest_uncut(table, calendar.period_of(span)), at_most]))
     return Read(table, span if within_period(table.grain) else calendar.whole_period(span) if table.grain else None)
+
+
+def split_at_midnight(column: Column) -> Step:
+    """Whole days are read by date, so that one change at noon does not cost every range a row for each hour."""
+    table, span = column.read.table, column.read.span
+    if not table.source or table.grain not in ("interval", "hour"):
+        return column
+    days = attrs.evolve(column, read=Read(attrs.evolve(table, grain="date", whole_days=True), span))
+    rest = attrs.evolve(column, read=Read(attrs.evolve(table, whole_days=False), span))
+    listed = Column("condition", rest.read) if column.name else rest
+    return Split(column.kind, "if", (listed, rest, days), whole=column)

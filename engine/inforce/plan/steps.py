@@ -206,6 +206,14 @@ class Covered(Apply):
 
 
 @attrs.frozen(eq=False, slots=False)
+class Split(Apply):
+    """An `if` that reads ranges of time from two tables: the parts of days where it has a row, else the whole days."""
+
+    # The same values as one column, for messages.
+    whole: Column = attrs.field(kw_only=True)
+
+
+@attrs.frozen(eq=False, slots=False)
 class Calculated(Apply):
     """An operation that Python works out, on operands that all have a value."""
 

@@ -116,6 +116,8 @@ class Table:
     source: Table | None = None
     # In such a table, the column whose rows each hold until the next, if that is where the ranges come from.
     latest: str = ""
+    # Whether it has only the whole days of each range, or only what is left of them. None for both.
+    whole_days: bool | None = None
 
     @property
     def dimensions(self) -> tuple[str, ...]:

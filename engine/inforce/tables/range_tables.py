@@ -50,7 +50,10 @@ class RangeTables:
     def rows(self, table: Table, period: int) -> TableRows:
         assert table.grain and table.source and table.source.grain
         rows = self._ranges(table, period)
-        frame = ranges.coarser(rows.frame, table.source.grain, table.grain, self._calendar)
+        frame, grain = rows.frame, table.source.grain
+        if table.whole_days is not None:
+            frame = ranges.split_at_midnight(frame, grain, self._calendar, table.whole_days)
+        frame = ranges.coarser(frame, grain, table.grain, self._calendar)
         if (count := ranges.row_count(frame)) > MAX_ROWS:
             message = (
                 f"{table.name} would take {count:,} rows in {self._calendar.periods.text(period)}, "

@@ -1,7 +1,8 @@
 """Rows that hold for a range of time: those of a table with `valid`, and those of a column with `absent: latest`.
 
 Such rows are kept as ranges. A plan reads them as an ordinary table, at the longest time that no bound cuts, so a
-month of contracts that change at midnight has a row for each day, whatever the length of an interval.
+month of contracts has a row for each day, whatever the length of an interval. Only a day on which a range starts or
+ends between two midnights has a row for each hour or interval, and those rows are in a table of their own.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ from inforce.tables.cells.bounds import FOREVER
 from inforce.tables.cells.stamps import HOUR
 from inforce.tables.findings import Findings
 from inforce.tables.rows import TIME, TableRows, stacked
-from inforce.tables.times import coarsened
+from inforce.tables.times import coarsened, first_slots
 
 
 def in_period(frame: pl.DataFrame, calendar: Calendar, period: int) -> pl.DataFrame:
@@ -81,6 +82,19 @@ def longest_uncut(frame: pl.DataFrame, grain: str, calendar: Calendar) -> str:
     if all(calendar.first_slot(calendar.day_at(own, grain), grain) == own for own in bounds):
         return "date"
     return "interval" if any(own % calendar.per_hour(grain) for own in bounds) else "hour"
+
+
+def split_at_midnight(frame: pl.DataFrame, grain: str, calendar: Calendar, whole_days: bool) -> pl.DataFrame:
+    """The whole days in each range, or else what comes before and after those."""
+    midnight = first_slots(coarsened(grain, "date", calendar), grain, calendar)
+    next_midnight = first_slots(coarsened(grain, "date", calendar) + 1, grain, calendar)
+    first = frame.select((pl.col(FROM) - 1).alias(TIME)).select(next_midnight).to_series()
+    end = frame.select(pl.col(UNTIL).alias(TIME)).select(midnight).to_series()
+    # A range that meets no midnight is all in the part that comes before.
+    start = pl.min_horizontal(first, UNTIL)
+    stop = pl.max_horizontal(start, end)
+    parts = [{FROM: start, UNTIL: stop}] if whole_days else [{UNTIL: start}, {FROM: stop}]
+    return pl.concat(frame.with_columns(**bounds) for bounds in parts).filter(pl.col(FROM) < pl.col(UNTIL))
 
 
 def coarser(frame: pl.DataFrame, grain: str, longer: str, calendar: Calendar) -> pl.DataFrame:

@@ -14,6 +14,7 @@ from books import ENERGY, amendment, book, daily_meter, provision, rate, variabl
 from distributed import Client, LocalCluster, WorkerPlugin
 from evaluating import frame, per, rulebook, tables
 from helpers import DEMO_DATA, inforce, write_files
+from runs.test_ranges_in_runs import FILES as CONTRACTS
 
 from inforce import Rulebook
 from inforce.execute import executor
@@ -270,3 +271,8 @@ def test_weeks_on_a_local_clock(tmp_path, spread):
     settled_alike(tmp_path, spread, data, "--period", "2027-10-24..2027-11-13", "--rulebook", tmp_path)
     lines = (tmp_path / "spread" / "bill.csv").read_text().splitlines()[1:]
     assert [line.split(",")[1:3] for line in lines] == [["2027-10-24", "7"], ["2027-10-31", "15"], ["2027-11-07", "21"]]
+
+
+def test_ranges_and_latest_values_are_read_alike(tmp_path, spread, monkeypatch):
+    monkeypatch.chdir(write_files(tmp_path, CONTRACTS))
+    assert "633" in settled_alike(tmp_path, spread, tmp_path / "data", "--period", "2023-02..2023-04").out
