@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -219,3 +220,40 @@ def test_a_table_in_the_rules_can_have_a_latest_value(tmp_path):
     tables = {"rates": table | {"rows": "date,n\n2023-01-01,1\n2023-03-21,100"}}
     run = rules(tmp_path, tables, x="period: sum(rates.n, over = date)").settle({}, "2023-03", only="x")
     assert found(run) == {"2023-03": 20 + 11 * 100}
+
+
+@pytest.mark.parametrize("step", ["date", "hour"])
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "point date: mean(links.n, over = hour)",
+        "point period: min(links.m, over = hour, where = listed(links))",
+        "point period: percentile(ascending(links.n), 60%, over = hour)",
+        "point period: sum(links.n, over = hour, top = 30)",
+        "point date: sum(links.n, over = hour, from = add_days(date, -1), to = date)",
+        "point hour: previous(links.n, 5) - links.n",
+        "hour: count(links.n > 3, over = point)",
+        "hour: sum(links.m * links.n, over = point)",
+        "point hour: if(listed(links), rank(descending(links.n), over = hour, within = date), 0)",
+        "point hour: if(listed(links), running_total(links.n, over = point, order = ascending(point)), 0)",
+        "point hour: if(given(links.m), links.m, 0) + links.d",
+        'hour: links.n[point = "A"]',
+        "supplier period: sum(links.n, over = [point, hour], by = [links.supplier])",
+    ],
+)
+def test_ranges_give_what_a_row_for_each_hour_gives(tmp_path, formula, step):
+    chance, ranged, listed = random.Random(step), "point,first,end,n,supplier\n", "point,at,n,supplier\n"
+    for point in "ABC":
+        for first, end in pairwise(sorted(chance.sample(bounds_on(step), 4))):
+            cells = f"{chance.randint(1, 9)},{chance.choice('ST')}\n"
+            ranged += f"{point},{stamp(first)},{stamp(end)},{cells}"
+            listed += "".join(f"{point},{stamp(time)},{cells}" for time in bounds_on("hour") if first <= time < end)
+    columns = {"n": ZERO, "m": NEEDED | {"column": "n"}, "d": ZERO | {"column": "n", "absent": "2"}}
+    table = {"keys": ["point", "hour"], "columns": columns | {"supplier": {"dimension": "supplier"}}}
+
+    def settled(folder, rows, **form):
+        book = rules(folder, {"links": table | form}, x=formula)
+        return found(book.settle(data(folder, links=rows), "2023-10", only="x"))
+
+    expected = settled(tmp_path / "listed", listed, time={"column": "at", "marks": "start"}, sparse="true")
+    assert settled(tmp_path / "ranged", ranged, valid={"from": "first", "until": "end"}) == expected != {}

@@ -15,6 +15,7 @@ from distributed import Client, LocalCluster, WorkerPlugin
 from evaluating import frame, per, rulebook, tables
 from helpers import DEMO_DATA, inforce, write_files
 from runs.test_ranges_in_runs import FILES as CONTRACTS
+from span_book import with_spans
 
 from inforce import Rulebook
 from inforce.execute import executor
@@ -276,3 +277,9 @@ def test_weeks_on_a_local_clock(tmp_path, spread):
 def test_ranges_and_latest_values_are_read_alike(tmp_path, spread, monkeypatch):
     monkeypatch.chdir(write_files(tmp_path, CONTRACTS))
     assert "633" in settled_alike(tmp_path, spread, tmp_path / "data", "--period", "2023-02..2023-04").out
+
+
+def test_spans_and_daily_balances_settle_alike(tmp_path, spread):
+    _, data = with_spans(tmp_path)
+    settled_alike(tmp_path, spread, data, "--period", "2027-01..2027-03", "--rulebook", tmp_path)
+    assert ",190," in (tmp_path / "spread" / "owed.csv").read_text()
