@@ -228,7 +228,7 @@ def test_a_table_in_the_rules_can_have_a_latest_value(tmp_path):
     [
         "point date: mean(links.n, over = hour)",
         "point period: min(links.m, over = hour, where = listed(links))",
-        "point period: percentile(ascending(links.n), 60%, over = hour)",
+        "point period: percentile(ascending(links.n), 97%, over = hour)",
         "point period: sum(links.n, over = hour, top = 30)",
         "point date: sum(links.n, over = hour, from = add_days(date, -1), to = date)",
         "point hour: previous(links.n, 5) - links.n",
