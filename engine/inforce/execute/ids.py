@@ -38,7 +38,15 @@ class Ids:
         return self._found[name, rows.readers].alias(name).to_frame()
 
     def _find(self, dimension: vocabulary.Column, rows: Rows) -> pl.Series:
-        steps, found = list(walk(rows.readers, unread=True)), list[pl.Series]()
+        found = list[pl.Series]()
+
+        # A carried value's history was gone through for the time before, and is not gone through again.
+        def is_known(step: Step) -> bool:
+            earlier = self._found.get((dimension.name, (step,))) if step.carried else None
+            found.extend(() if earlier is None else (earlier,))
+            return earlier is not None
+
+        steps = list(walk(rows.readers, is_known, unread=True))
         for read in dict.fromkeys(step.read for step in steps if isinstance(step, Column)):
             table = read.table
             names = [key.name for key in table.keys if _family(key) == _family(dimension)]
@@ -55,9 +63,9 @@ class Ids:
                 found += self._equated(dimension, equation.value, rows)
         ids = pl.concat(own.alias("") for own in found).unique().drop_nulls() if found else None
         # With no ids there would be no row to report the fault at.
-        missing = next((step for step in walk(rows.readers) if isinstance(step, Missing)), None)
-        if missing and (ids is None or ids.is_empty()):
-            raise Lacking(missing, NO_KEYS, rows.site)
+        for step in walk(rows.readers) if ids is None or ids.is_empty() else ():
+            if isinstance(step, Missing):
+                raise Lacking(step, NO_KEYS, rows.site)
         if ids is None:
             site, name = rows.site, dimension.name
             message = f"no table that {site.name} reads says which values {name} takes"
