@@ -12,7 +12,7 @@ from inforce.formula.parser import parse
 from inforce.formula.printer import to_text
 from inforce.formula.shapes import Shape, Symbol
 from inforce.formula.tree import FormulaError
-from inforce.formula.type_check import Inference
+from inforce.formula.type_check import TypeChecker
 from inforce.formula.units import BUILT_IN, HOURS, Unit, parse_unit, unit_text
 
 MONEY, POWER = Unit((("$", 1),)), Unit((("MW", 1),))
@@ -45,7 +45,7 @@ def printed(formula):
 
 def shaped(formula):
     """The shape of a formula in a rule that is per period."""
-    shape = Inference(SYMBOLS, UNITS, Calendar(12), {}).shape(parse(formula), "period")
+    shape = TypeChecker(SYMBOLS, UNITS, Calendar(12), {}).shape(parse(formula), "period")
     keys = ", ".join([*sorted(shape.dimensions), *filter(None, [shape.grain])])
     return f"{unit_text(shape.unit, UNITS) if shape.unit else shape.kind} per [{keys}]"
 

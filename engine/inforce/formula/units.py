@@ -1,4 +1,4 @@
-"""Units as powers of a rulebook's base units. They are compared, never converted."""
+"""Units as powers of a rulebook's base units. `type_check` compares them, and they are never converted."""
 
 from __future__ import annotations
 

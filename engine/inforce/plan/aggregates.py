@@ -1,4 +1,4 @@
-"""Plans the functions that run over dimensions or time: sums and their kin, ranks, shares, and counting days."""
+"""Plans the functions that run over dimensions or time: sums and their kin, ranks and shares."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import attrs
 
-from inforce.calendar import ONE_DAY, Span, finest, is_finer, within_period
+from inforce.calendar import Span, finest, within_period
 from inforce.diagnostics import Diagnostic, InforceError
 from inforce.formula.functions import REMAINDER, is_ordered
 from inforce.formula.printer import to_text
@@ -24,8 +24,6 @@ from inforce.plan.steps import (
     TRUE,
     ZERO,
     Apply,
-    AtStart,
-    Calculated,
     Column,
     Decided,
     Defined,
@@ -36,9 +34,9 @@ from inforce.plan.steps import (
     Step,
     walk,
 )
-from inforce.plan.times import at_outer_row, by_days, time_step
-from inforce.plan.versions import Around, Setting
-from inforce.plan.windows import Window, at_outer, between, extent, nth_day, whole_number, window_of
+from inforce.plan.times import at_outer_row, by_days
+from inforce.plan.versions import Setting
+from inforce.plan.windows import Window, whole_number, window_of
 
 
 def over_dimensions(node: Call, setting: Setting, names: Names) -> Step:
@@ -51,67 +49,8 @@ def over_dimensions(node: Call, setting: Setting, names: Names) -> Step:
         if is_nil(total, names):
             return Decided("number", ZERO, total, unread([node.options["by"]], setting, names))
     if inference.is_day_window(node, grain) or (time and not within_period(time) and within_period(grain)):
-        return _day_by_day(node, setting, lambda day: _function(node, time, day, names))
+        return day_by_day(node, setting, lambda day: _function(node, time, day, names))
     return _function(node, time, setting, names)
-
-
-def counted_days(node: Call, setting: Setting, names: Names) -> Step:
-    """add_days with a condition is the last of the first few days, after a date, on which the condition holds."""
-    count, reason = whole_number(node.arguments[1], setting, names, least=None)
-    if isinstance(count, Missing):
-        return attrs.evolve(count, kind="date")
-    if not count:
-        return Decided("date", names.formula(node.arguments[0], setting), reason)
-
-    def on(day: Setting) -> Step:
-        around, step = Around(day, frozenset(), True), ONE_DAY if count > 0 else -ONE_DAY
-        start = at_outer(node.arguments[0], around, names)
-        days = extent(start, day, names)
-        if days:
-            far = nth_day(node.options["where"], (days.last if count > 0 else days.first) + step, count, day, names)
-            days = Span(days.first + step, far) if count > 0 else Span(far, days.last + step)
-        window = between(days, "date", around, None, None)
-        if isinstance(window, Missing):
-            return attrs.evolve(window, kind="date")
-        terms = []
-        for part, inside in window.parts:
-            today = time_step("date", part)
-            beyond = Apply("condition", "<" if count > 0 else ">", (start, today))
-            where = all_of([inside, beyond, names.formula(node.options["where"], part)])
-            terms.append(Terms(Rows((), (), "date", part.span, part.site), today, where, parts=part.parts))
-        name, first_few = "max" if count > 0 else "min", Selection(days=abs(count), from_the_end=count < 0)
-        found = Aggregate("date", name, tuple(terms), frozenset(), "period", day.site, node, (reason,), None, first_few)
-        return Apply("date", "given", (start, at_outer_row(_with_rows(found, day), day)))
-
-    return _day_by_day(node, setting, on)
-
-
-def at_start(node: Call, setting: Setting, names: Names) -> Step:
-    """Planned as a function over the shorter times, with the first of them as its one term."""
-    grain, calendar = setting.site.grain, setting.calendar
-    assert grain
-    days = setting.span if within_period(grain) else Span(setting.span.first, setting.span.first)
-    inner = setting.for_terms(days, "interval")
-    value = names.formula(node.arguments[0], inner)
-    if not (time := value.grain) or not is_finer(time, grain):
-        return AtStart(value.kind, value, inner.parts, days, grain)
-
-    def is_first(slot: int) -> bool:
-        if grain == "hour":
-            return not slot % calendar.per_hour(time)
-        return calendar.day_at(slot - 1, time) != calendar.day_at(slot, time)
-
-    first = Calculated("condition", "is_first", (time_step(time, inner),), calculate=is_first)
-    rows, is_condition = Rows((), (), time, days, inner.site), value.kind == "condition"
-    if value.kind == "number" or is_condition:
-        term = Apply("number", "if", (value, ONE, ZERO)) if is_condition else value
-        name, terms = "sum", Terms(rows, Apply("number", "if", (first, term, ZERO)), parts=inner.parts, keeps=first)
-    else:
-        name, terms = "max", Terms(rows, value, first, parts=inner.parts)
-    found = _with_rows(Aggregate(terms.value.kind, name, (terms,), frozenset(), grain, setting.site, node), setting)
-    return AtStart(
-        value.kind, Apply("condition", ">", (found, ZERO)) if is_condition else found, inner.parts, days, grain
-    )
 
 
 def is_nil(step: Step, names: Names) -> bool:
@@ -129,7 +68,7 @@ def unread(nodes: Sequence[Node], setting: Setting, names: Names) -> tuple[Step,
     return ()
 
 
-def _day_by_day(node: Call, setting: Setting, plan: Callable[[Setting], Step]) -> Step:
+def day_by_day(node: Call, setting: Setting, plan: Callable[[Setting], Step]) -> Step:
     """What reaches other days from each date is planned for each date, so that its window is known."""
     if not varies_by_day(node, setting):
         return plan(setting)
@@ -186,7 +125,7 @@ def _function(node: Call, time: str | None, setting: Setting, names: Names) -> S
     )
     build = Ranked if node.label == "rank" else Ordered if is_ordered(node) else Aggregate
     step = _checked(
-        _with_rows(build(kind, name, terms, over, per, setting.site, node, arguments, address, selection), setting),
+        with_rows(build(kind, name, terms, over, per, setting.site, node, arguments, address, selection), setting),
         setting,
     )
     found = at_outer_row(step, setting)
@@ -207,7 +146,7 @@ def _rank_over_time(node: Call, time: str, setting: Setting, names: Names) -> St
         ):
             return Missing("number", faults, unread=tuple(step for own in terms for step in own.steps))
         step = Ranked("number", "rank", terms, over, time, setting.site, node, by_day=within == "date")
-        return _checked(_with_rows(step, setting), setting)
+        return _checked(with_rows(step, setting), setting)
 
     for run in map(cycle.days, cycle.numbers(setting.span)):
         if days := setting.span.overlap(run):
@@ -250,7 +189,7 @@ def _terms(node: Call, setting: Setting, inside: Step, selects: bool, names: Nam
     )
 
 
-def _with_rows(step: Function, setting: Setting) -> Function:
+def with_rows(step: Function, setting: Setting) -> Function:
     """Says on which rows each of its spans is worked out, which depends on what all of them vary by."""
     readers, terms = tuple(inner for own in step.terms for inner in own.steps), []
     for own in step.terms:

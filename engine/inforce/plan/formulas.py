@@ -14,10 +14,12 @@ from inforce.calendar.dates import add_days
 from inforce.formula.functions import FUNCTIONS
 from inforce.formula.rounding import step_and_mode
 from inforce.formula.tree import Call, Moment, Node, Number, Operation, Reference, Text, looked_up
-from inforce.plan.aggregates import at_start, counted_days, is_nil, over_dimensions, unread
+from inforce.plan.aggregates import is_nil, over_dimensions, unread
+from inforce.plan.at_start import at_start
 from inforce.plan.blanks import has_value
 from inforce.plan.brackets import marginal
 from inforce.plan.constants import VARIES
+from inforce.plan.counted_days import counted_days
 from inforce.plan.emptiness import any_of, zero_where_empty
 from inforce.plan.names import Names, is_single
 from inforce.plan.steps import (

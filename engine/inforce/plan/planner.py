@@ -19,21 +19,22 @@ import attrs
 from inforce.calendar import LAST_DAY, Span, is_finer, within_period
 from inforce.decimals import parse_number
 from inforce.diagnostics import Diagnostic, InforceError, refusal
-from inforce.formula.tree import Call, Node, Reference, Text
+from inforce.formula.tree import Node, Reference, Text
 from inforce.plan.backlog import Backlog
 from inforce.plan.constants import VARIES, Known
 from inforce.plan.emptiness import all_of, anywhere, zero_where_empty
 from inforce.plan.facts import Facts
 from inforce.plan.formulas import plan_formula
-from inforce.plan.functions import Aggregate, Function, Terms
-from inforce.plan.keys import is_quantity, with_found_keys
+from inforce.plan.functions import Aggregate, Terms
+from inforce.plan.keys import is_quantity
 from inforce.plan.messages import no_table, no_value, not_in_force
 from inforce.plan.names import Values, is_single
 from inforce.plan.openings import Openings
 from inforce.plan.plans import Check, Plan
 from inforce.plan.reads import read_of
 from inforce.plan.registers import days_covered, ending_days, owned
-from inforce.plan.rows import EVERYWHERE, Rows, rows_of
+from inforce.plan.result_rows import result_rows
+from inforce.plan.rows import EVERYWHERE, Rows
 from inforce.plan.rule_tables import rule_column
 from inforce.plan.sparsity import Wide, nonzero, without_rows
 from inforce.plan.steps import (
@@ -45,7 +46,6 @@ from inforce.plan.steps import (
     Column,
     Constant,
     Defined,
-    Earlier,
     Given,
     Missing,
     Outer,
@@ -129,7 +129,7 @@ class Planner:
                 fresh = [own for own in walk([check.listed, check.require], known.__contains__) if own not in steps]
                 steps.update(dict.fromkeys(fresh))
                 queue.extend(fresh)
-        rows, only = self.listing(value, name, analysis, span)
+        rows, only = result_rows(value, name, analysis, span, self.facts)
         plan = Plan(name, analysis, value, rows, only, tuple(checks), tuple(steps))
         if faults := [note for note in plan.notes if note.severity == "error"]:
             raise InforceError(*faults)
@@ -387,49 +387,6 @@ class Planner:
         assert isinstance(listed, Column)
         fixed = {name: key.label for name, key in guard.for_each.bindings.items() if isinstance(key, Text)}
         return Check(guard, site, listed, fixed, require, tuple(own for own in notes if own.code != "unsplit"))
-
-    def listing(self, value: Step, name: str, analysis: Analysis, span: Span) -> tuple[Rows, Step | None]:
-        """The rows of a result, and a condition that they must meet if those may be too many."""
-        declared, only = analysis.declarations[name], None
-        dimensions = tuple(map(str, declared.dimensions))
-        site = (
-            value.cases.branches[0].site if isinstance(value, Defined) else Site(name, None, "", span, declared.grain)
-        )
-        # A total, or one line for each registered id, is listed even where it is zero.
-        registers = [analysis.vocabulary.dimensions[name].listed_in for name in dimensions]
-        is_short = not within_period(declared.time) and (
-            not registers or (len(registers) == 1 and registers[0] in self.facts.names)
-        )
-        support = EVERYWHERE if is_short else nonzero(value)
-        if isinstance(value, Given):
-            support = rows_of(value.column.read)
-        elif isinstance(value, Defined) and (
-            conditions := [own for own in (value.member, _anything_taken(value)) if own]
-        ):
-            only = all_of(conditions)
-            support = nonzero(only)
-        rows = Rows(support, dimensions, declared.grain, span, site, (value,))
-        if isinstance(value, Defined) and not only:
-            rows = with_found_keys(rows, value, declared.grain, value.variable.cases[0].choices, analysis.vocabulary)
-        return rows, only
-
-
-def _anything_taken(step: Defined) -> Step | None:
-    """For a variable that is just a function of some chosen rows, whether there are any."""
-    branch, *others = step.cases.branches
-    function = branch.formula
-    is_whole = not others and not branch.when and isinstance(branch.case.formula, Call)
-    filters = branch.case.formula.listed("where") if isinstance(branch.case.formula, Call) else ()
-    if is_whole and filters and branch.case.formula.label == "rank" and isinstance(function, Earlier):
-        return branch.parts[filters[0]]
-    if not (filters or branch.case.formula.label == "running_total"):
-        return None
-    if not is_whole or not step.variable.dimensions or not isinstance(function, Function) or function.absent_is_zero:
-        return None
-    wheres = [own.where for own in function.terms if own.where]
-    if not wheres or any(own.rows.narrowed for own in function.terms):
-        return None
-    return anywhere(function, wheres) if isinstance(function, Aggregate) else wheres[0]
 
 
 def _site(variable: Variable, case: Case, span: Span) -> Site:

@@ -15,6 +15,7 @@ from inforce.formula.tree import Call, Node, Number, Operation, Reference
 from inforce.plan.facts import AnyData
 from inforce.plan.functions import Function
 from inforce.plan.planner import Planner
+from inforce.plan.result_rows import result_rows
 from inforce.plan.steps import Defined, Missing, walk
 from inforce.rulebook.variables.analysis import Analyses, Analysis
 from inforce.rulebook.variables.choices import Choices
@@ -82,7 +83,9 @@ class Survey:
                 alone = attrs.evolve(variable, cases=(attrs.evolve(formula, choices=found),), warnings=())
                 whole = attrs.evolve(variable, cases=tuple(attrs.evolve(own, choices=found) for own in variable.cases))
                 defined = self._define(alone)
-                rows, _ = self._any_time.listing(self._define(whole), variable.name, self.analysis, defined.span)
+                rows, _ = result_rows(
+                    self._define(whole), variable.name, self.analysis, defined.span, self._any_time.facts
+                )
                 step, notes, is_narrowed = defined.cases, defined.notes, rows.narrowed
         except InforceError:
             return True

@@ -14,7 +14,7 @@ from inforce.diagnostics import Diagnostic, InforceError, listing, suggestion
 from inforce.formula.repeated_totals import repetitions
 from inforce.formula.shapes import Role, Shape, Symbol
 from inforce.formula.tree import FormulaError, Node, Reference
-from inforce.formula.type_check import Inference
+from inforce.formula.type_check import TypeChecker
 from inforce.formula.units import Unit, parse_unit, unit_text
 from inforce.rulebook.functions import Functions
 from inforce.rulebook.load.faults import Faults
@@ -50,7 +50,7 @@ class Analysis:
             if own.declaration
         }
         self.symbols = dict(self._symbols())
-        self.inference = Inference(self.symbols, self.units, timeline.book.calendar, owners(self.vocabulary))
+        self.inference = TypeChecker(self.symbols, self.units, timeline.book.calendar, owners(self.vocabulary))
         self.functions = Functions(version)
         self.calls = Calls(timeline, self.functions, self.symbols)
         self._variables: dict[str, Variable] = {}
