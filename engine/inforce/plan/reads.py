@@ -27,7 +27,7 @@ def split_at_midnight(column: Column) -> Step:
     table, span = column.read.table, column.read.span
     if not table.source or table.grain not in ("interval", "hour"):
         return column
-    days = attrs.evolve(column, read=Read(attrs.evolve(table, grain="date", whole_days=True), span))
-    rest = attrs.evolve(column, read=Read(attrs.evolve(table, whole_days=False), span))
+    days = attrs.evolve(column, read=Read(attrs.evolve(table, grain="date", part="whole days"), span))
+    rest = attrs.evolve(column, read=Read(attrs.evolve(table, part="rest"), span))
     listed = Column("condition", rest.read) if column.name else rest
     return Split(column.kind, "if", (listed, rest, days), whole=column)

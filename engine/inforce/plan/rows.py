@@ -110,8 +110,11 @@ def either(*supports: Support) -> Support:
 
 
 def both(first: Support, second: Support) -> Support:
+    if len(first) * len(second) > 2:
+        first, second = _by_days_touched(first), _by_days_touched(second)
     if len(first) * len(second) > _MAX_CLAUSES:
-        return min(first, second, key=len)
+        first, longer = sorted((first, second), key=len)
+        second = (_common_to(longer),)
     joined = (
         Clause(
             tuple(dict.fromkeys(a.listings + b.listings)),
@@ -121,6 +124,30 @@ def both(first: Support, second: Support) -> Support:
         for a, b in product(first, second)
     )
     return either(tuple(joined))
+
+
+def _by_days_touched(support: Support) -> Support:
+    """Ranges that are split at midnight have two listings, and each such table would double a product's clauses."""
+
+    def widened(own: Listing) -> Listing:
+        if not isinstance(own.source, Read) or not own.source.table.part:
+            return own
+        table = attrs.evolve(own.source.table, grain="date", part="days touched")
+        return Listing(Read(table, own.source.span), own.keys, "date" if within_period(own.grain) else own.grain)
+
+    return either(
+        tuple(attrs.evolve(own, listings=tuple(dict.fromkeys(map(widened, own.listings)))) for own in support)
+    )
+
+
+def _common_to(support: Support) -> Clause:
+    """One clause that holds wherever any of them does. It keeps the equations that say which group a term is in."""
+    first, *others = support
+    return Clause(
+        tuple(own for own in first.listings if all(own in other.listings for other in others)),
+        tuple(own for own in first.equations if all(own in other.equations for other in others)),
+        tuple(own for own in first.filters if all(own in other.filters for other in others)),
+    )
 
 
 def bound_by(clause: Clause) -> set[str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from datetime import date
 from fractions import Fraction
+from typing import Literal
 
 import attrs
 
@@ -116,8 +117,8 @@ class Table:
     source: Table | None = None
     # In such a table, the column whose rows each hold until the next, if that is where the ranges come from.
     latest: str = ""
-    # Whether it has only the whole days of each range, or only what is left of them. None for both.
-    whole_days: bool | None = None
+    # Whether it has only the whole days of each range, only the rest, or each day that a range touches. None for all.
+    part: Literal["whole days", "rest", "days touched"] | None = None
 
     @property
     def dimensions(self) -> tuple[str, ...]:

@@ -51,8 +51,10 @@ class RangeTables:
         assert table.grain and table.source and table.source.grain
         rows = self._ranges(table, period)
         frame, grain = rows.frame, table.source.grain
-        if table.whole_days is not None:
-            frame = ranges.split_at_midnight(frame, grain, self._calendar, table.whole_days)
+        if table.part == "days touched":
+            frame = ranges.to_midnights(frame, grain, self._calendar)
+        elif table.part:
+            frame = ranges.split_at_midnight(frame, grain, self._calendar, table.part == "whole days")
         frame = ranges.coarser(frame, grain, table.grain, self._calendar)
         if (count := ranges.row_count(frame)) > MAX_ROWS:
             message = (
@@ -60,7 +62,10 @@ class RangeTables:
                 f"one for each {table.grain} that a row holds, and a step may make {MAX_ROWS:,} at most"
             )
             raise refusal("limit", message, self._files.where(table.name), "Settle part of its ids at a time.")
-        return TableRows(ranges.at_each_time(frame, table.grain), rows.denominators, rows.ids)
+        frame = ranges.at_each_time(frame, table.grain)
+        if table.part == "days touched":
+            frame = frame.unique([*table.dimensions, TIME], keep="first", maintain_order=True)
+        return TableRows(frame, rows.denominators, rows.ids)
 
     def _ranges(self, table: Table, period: int) -> TableRows:
         """The bounds count the declared table's times, and lie in the period."""

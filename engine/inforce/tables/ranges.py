@@ -97,6 +97,14 @@ def split_at_midnight(frame: pl.DataFrame, grain: str, calendar: Calendar, whole
     return pl.concat(frame.with_columns(**bounds) for bounds in parts).filter(pl.col(FROM) < pl.col(UNTIL))
 
 
+def to_midnights(frame: pl.DataFrame, grain: str, calendar: Calendar) -> pl.DataFrame:
+    """Each range widened to whole days. Two of one key may then share a day."""
+    day = coarsened(grain, "date", calendar)
+    start = frame.select(pl.col(FROM).alias(TIME)).select(first_slots(day, grain, calendar))
+    stop = frame.select((pl.col(UNTIL) - 1).alias(TIME)).select(first_slots(day + 1, grain, calendar))
+    return frame.with_columns(start.to_series().alias(FROM), stop.to_series().alias(UNTIL))
+
+
 def coarser(frame: pl.DataFrame, grain: str, longer: str, calendar: Calendar) -> pl.DataFrame:
     """With bounds that count longer times, none of which they cut."""
     for name in (FROM, UNTIL) if longer != grain else ():
