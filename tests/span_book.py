@@ -5,7 +5,7 @@ from helpers import write_files
 
 DEFINES = {
     "bill_charge": variable("sum(rate * meter.energy, over = date)", ["bill"], output="amount"),
-    "owed": variable("previous(owed) + bill_charge", ["bill"], opens_at="0", output="figure"),
+    "owed": variable("previous(owed) + bill_charge", ["bill"], opens_at="0", stated_in="brought.owed", output="figure"),
     "year_energy": variable("sum(meter.energy, over = date)", ["site", "tax_year"], "MWh", output="figure"),
     "balance": variable(
         "previous(balance) * 1.001 + charge",
@@ -36,6 +36,7 @@ def with_spans(folder, **defines):
         tables={
             "meter": {"keys": ["date", "site"], "columns": {"energy": _zero("MWh")}},
             "position": {"keys": ["date", "site"], "optional": "true", "columns": {"balance": _zero("$")}},
+            "brought": {"keys": ["bill"], "optional": "true", "columns": {"owed": _zero("$")}},
             "bills": {"keys": ["bill"], "columns": {"site": {"dimension": "site"}, **dates}},
         },
     )

@@ -255,7 +255,7 @@ def test_rows_are_shown_explained_and_kept_with_a_run(tmp_path, monkeypatch):
     assert inforce("settle", daily_meter(tmp_path), "--period", "2027-01", "--out", "run").code == 0
     assert inforce("verify", "run").code == 0
     explained = inforce("explain", "run", "charge", "site=A", "date=2027-01-11")
-    assert "Z.yaml:12" in explained.out and "brackets.price" in explained.out, explained
+    assert "Z.yaml:12" in explained.out and "brackets.price [above 0]" in explained.out, explained
 
 
 def test_a_draft_of_edited_rows_becomes_a_change_of_those_rows(tmp_path, monkeypatch):

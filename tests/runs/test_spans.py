@@ -85,3 +85,24 @@ def test_a_change_in_how_many_are_kept_is_not_equivalent(tmp_path):
     provisions = [provision("top", {"x": variable(top(3), ["site", "period"], output="amount")})]
     rules = book(tmp_path, amendment("MORE", "2027-02-01", change), provisions=provisions)
     assert "equivalent" not in str(rules.diff("MORE").as_json()).lower()
+
+
+def test_a_balance_per_bill_is_passed_on(tmp_path):
+    again = variable("previous(again) + bill_charge", ["bill"], opens_at="0", output="figure")
+    rules, data = with_spans(tmp_path, again=again)
+    rules.settle(data, "2027-01..2027-02", only="owed").save(tmp_path / "first")
+    assert (tmp_path / "first" / "closing" / "brought.csv").read_text() == "bill,owed\nB2,73.00\n"
+    lines, bills = (data / "meter.csv").read_text().splitlines(keepends=True), BILLS.splitlines(keepends=True)
+    later = write_files(tmp_path / "later", {"meter.csv": "".join(lines[:1] + lines[-39:])})
+
+    def settled(kept, only="owed"):
+        write_files(later, {"bills.csv": "".join(bills[:1] + bills[-kept:])})
+        options = "--rulebook", tmp_path, "--opening", tmp_path / "first", "--out", tmp_path / "next", "--replace"
+        return inforce("settle", later, "--period", "2027-03", "--only", only, *options)
+
+    for kept in (2, 3):
+        assert settled(kept).code == 0
+        assert ",190," in (tmp_path / "next" / "owed.csv").read_text()
+    refused = settled(1)
+    assert (refused.code, "B2" in refused.err) == (1, True)
+    assert "passes on no position for again" in settled(1, "again").err

@@ -53,7 +53,8 @@ def _tree(step: Explanation) -> Iterator[str]:
     if step.children and step.children[0].kind == "function" and step.children[0].name == step.formula:
         function, *others = step.children
         notes = [function.note] if function.note else []
-        step = attrs.evolve(step, children=(*function.children, *others))
+        substituted = function.substituted or step.substituted
+        step = attrs.evolve(step, substituted=substituted, children=(*function.children, *others))
     else:
         notes = []
     yield from (f"{'│' if step.children else ' '} {fact}" for fact in _facts(step, notes))

@@ -18,6 +18,7 @@ from inforce.files.atomic import digest, file_names, new_folder, require_free
 from inforce.rulebook.assumptions import Assumption
 from inforce.rulebook.source import Source
 from inforce.rulebook.timeline.versions import Timeline
+from inforce.runs.closing_position import OPENING
 from inforce.runs.record import summary
 from inforce.runs.results import csv_text, write_csv
 from inforce.runs.settle import Settlement, require_unchanged
@@ -29,8 +30,6 @@ from inforce.tables.input import Input
 # The format that is written, and those that are read.
 FORMAT, FORMATS = 2, (1, 2)
 RECORD, RULES, INPUTS, CLOSING = "record.json", "rulebook", "inputs", "closing"
-# Inputs taken from an earlier run's close are named under this.
-OPENING = ".opening/"
 _INHERITED = "Through the opening position: "
 
 
@@ -118,7 +117,7 @@ def with_opening(inputs: Inputs, run: Path) -> Inputs:
     record = read_record(run)
     closing = {name: hash for name, hash in record["files"].items() if name.startswith(f"{CLOSING}/")}
     if not closing:
-        hint = "Open from a run that settled a carried amount for a whole period."
+        hint = "Open from a run that settled a value with 'stated_in'. One per period needs a whole period."
         raise refusal("no-opening", "this run closed with no position", Place(str(run)), hint)
     by_name, warnings = dict(inputs.by_name), list(inputs.warnings)
     for name, hash in closing.items():

@@ -22,7 +22,7 @@ from inforce.rulebook.variables.analysis import Analyses
 from inforce.runs.assumptions import refuse_assumed, relied_on
 from inforce.runs.calculation import Calculation
 from inforce.runs.changed_inputs import Stamp, require_unchanged, stamps_of
-from inforce.runs.closing_position import closing_tables
+from inforce.runs.closing_position import OPENING, closing_tables, not_passed_on
 from inforce.runs.periods import PeriodJobs, PeriodRunner
 from inforce.runs.results import Result, joined
 from inforce.tables.data import Data
@@ -82,6 +82,8 @@ def settle(
         settled = [job for job in plan.jobs if job not in so_far.without_opening]
         if not settled:
             raise InforceError(*so_far.without_opening.values())
+        if opened := [name for name, own in data.inputs.by_name.items() if own and own[0].name.startswith(OPENING)]:
+            data.warnings.update(dict.fromkeys(not_passed_on(calculation, opened, request.span.last)))
         closing = closing_tables(calculation, [job.span for job in settled])
     except RecursionError:
         raise refusal("limit", "the formulas nest too deeply to be worked out", hint="Flatten them.") from None

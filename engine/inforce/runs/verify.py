@@ -14,8 +14,9 @@ import attrs
 
 from inforce.diagnostics import Diagnostic, InforceError, Place, counted
 from inforce.plan.jobs import variable_names
+from inforce.runs.closing_position import OPENING
 from inforce.runs.differences import match
-from inforce.runs.folder import OPENING, RECORD, statement_texts
+from inforce.runs.folder import RECORD, statement_texts
 from inforce.runs.record import summary
 from inforce.runs.saved_run import SavedRun
 from inforce.runs.settle import Progress, Settlement, settle

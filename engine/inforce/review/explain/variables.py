@@ -163,7 +163,8 @@ class VariableExplainer:
                 *self.formula(node.arguments[0], parts, row)[1],
                 *self._brackets(planned, parts[node.arguments[1]], node, row),
             ]
-            yield Explanation("function", to_text(node), "", text, children=tuple(children))
+            slices = self._slices(planned, row)
+            yield Explanation("function", to_text(node), "", text, substituted=slices, children=tuple(children))
         elif found := looked_up(node.arguments[0] if isinstance(node, Call) and node.label == "listed" else node):
             for step, at in self._unwrapped(planned, row):
                 yield from self._named(step, found[0].label, text, at)
@@ -211,12 +212,16 @@ class VariableExplainer:
         inner = steps.walk([total], lambda own: own is rate or isinstance(own, Defined))
         looked = [own for own in inner if isinstance(own, LookUp) and own.value is rate]
         for step, value in zip(looked, self.values(looked, row) if looked else [], strict=True):
-            found = (
-                self._named(step, node.arguments[1].label, value_text(value, "number"), row)
-                if value is not None
-                else ()
-            )
-            yield from (own for own in found if own.place)
+            for column, at in self._unwrapped(step, row) if value is not None else ():
+                found = self._named(column, node.arguments[1].label, value_text(value, "number"), at)
+                yield from (own for own in found if own.place)
+
+    def _slices(self, total: steps.Step, row: Domain) -> str:
+        """The part in each bracket that is reached, times its rate."""
+        if isinstance(total, Apply) and total.operation == "+":
+            return " + ".join(filter(None, (self._slices(own, row) for own in total.operands)))
+        part, rate = self.values(total.operands, row) if isinstance(total, Apply) else (0, 0)
+        return f"{operand_text(part, 'number')} * {operand_text(rate, 'number')}" if part else ""
 
     def _named(self, planned: steps.Step, name: str, text: str, row: Domain) -> Iterator[Explanation]:
         match planned:
