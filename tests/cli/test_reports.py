@@ -48,10 +48,40 @@ def test_a_saved_report_spares_what_it_is_made_from(data, run, tmp_path, monkeyp
 
 
 def test_stated_rows_that_seem_to_repeat_name_the_key_that_is_not_read(run, tmp_path):
-    write_files(tmp_path, {"NEMSC.csv": f"participant,date,HE,amount\nELM,{DAY},2,-2464.90\nELM,{DAY},3,-3373.60\n"})
+    write_files(tmp_path, {"NEMSC.csv": f"participant,date,slot,amount\nELM,{DAY},2,-2464.90\nELM,{DAY},3,-3373.60\n"})
     outcome = inforce("compare", run, tmp_path / "NEMSC.csv")
     assert (outcome.code, outcome.out) == (1, "")
     assert "No column is headed hour." in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("text", "heading"),
+    [
+        ("participant,Trade Date,amount\nELM,2019-03-05,-5637.90\n", "Trade Date"),
+        ("participant,For,amount\nELM,05-Mar-2019,-5637.90\n", "For"),
+        (f"participant,date,HE,amount\nELM,{DAY},7,-5637.90\n", "HE"),
+        (f"Who;date;amount\nFIR;{DAY};-5637.90\n", "Who"),
+    ],
+)
+def test_a_comparison_never_agrees_while_it_ignores_a_key(run, tmp_path, text, heading):
+    outcome = inforce("compare", run, write_files(tmp_path, {"NEMSC.csv": text}) / "NEMSC.csv", "--party", "ELM")
+    assert (outcome.code, outcome.out) == (1, "")
+    assert f"the column '{heading}' is not read" in outcome.err
+
+
+def test_a_comparison_names_the_other_columns(run, tmp_path):
+    write_files(
+        tmp_path, {"NEMSC.csv": f"participant,date,Invoice date,Note,amount\nELM,{DAY},2012-11-14,ok,-5637.90\n"}
+    )
+    outcome = inforce("compare", run, tmp_path / "NEMSC.csv", "--party", "ELM")
+    assert (outcome.code, "not read: 'Invoice date' and 'Note'" in outcome.err) == (0, True)
+
+
+def test_a_report_spares_its_input_under_another_name(run, tmp_path):
+    write_files(tmp_path, {"NEMSC.csv": "participant,amount\nELM,1\n"})
+    (tmp_path / "other.csv").hardlink_to(tmp_path / "NEMSC.csv")
+    with pytest.raises(InforceError, match="would replace a file"):
+        compare(run, tmp_path / "NEMSC.csv").save(tmp_path / "other.csv")
 
 
 def test_a_total_says_which_days_it_leaves_out(tmp_path):

@@ -68,7 +68,9 @@ def _options(
 def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # Windows would write redirected output in a code page that lacks most characters.
+            is_legacy = sys.platform == "win32" and not stream.isatty()
+            stream.reconfigure(encoding="utf-8" if is_legacy else None, errors="backslashreplace")
     if arguments is None:
         collect_rarely()
         # Turn SIGTERM into an exception, so that clean-up code runs and no half-written folder is left.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import hashlib
 import os
 import re
@@ -24,10 +25,16 @@ def require_free(folder: Path, hint: str = "Choose another name.") -> None:
             raise _exists_error(folder, hint)
 
 
+def is_within(path: Path, other: Path) -> bool:
+    """Whether an existing path is the other, or inside it. Names are not compared, since a disk may ignore case."""
+    real = path.resolve()
+    return real.exists() and other.exists() and any(own.samefile(other) for own in (real, *real.parents))
+
+
 def require_spared(report: Path, *sources: Path | None) -> None:
     """Refuses to write a report over one of its own input files."""
     for source in filter(None, sources):
-        if report.exists() and report.resolve().is_relative_to(source.resolve()):
+        if is_within(report, source):
             message = f"writing here would replace a file of {source}, from which the report is made"
             raise refusal("exists", message, Place(str(report)), "Choose another name or folder.")
 
@@ -44,6 +51,7 @@ def new_folder(folder: Path, replace: bool = False) -> Iterator[Path]:
             staging.mkdir(parents=True)
             yield staging
             if replace and target.exists():
+                _flush(*staging.rglob("*"), staging)
                 _replace_folder(staging, target)
             else:
                 _rename_if_free(staging, target, folder)
@@ -57,6 +65,7 @@ def write_file(path: Path, content: bytes | str) -> None:
         try:
             staging.parent.mkdir(parents=True, exist_ok=True)
             staging.write_bytes(content.encode() if isinstance(content, str) else content)
+            _flush(staging)
             staging.replace(path.resolve())
         finally:
             with suppress(OSError):
@@ -75,6 +84,7 @@ def replace_files(contents: Mapping[Path, bytes]) -> None:
             with writing(path):
                 shutil.copy2(path, old)
                 new.write_bytes(contents[path])
+                _flush(new)
                 shutil.copymode(path, new)
         for path, (new, _) in staged.items():
             with writing(path):
@@ -117,6 +127,23 @@ def file_names(ids: Iterable[str]) -> dict[str, str]:
     return names
 
 
+def _flush(*paths: Path) -> None:
+    """Otherwise a power cut just after a rename can leave empty files under the new name."""
+    for path in paths:
+        # Windows cannot open a folder, and flushes only a file that is open for writing.
+        if os.name == "nt" and path.is_dir():
+            continue
+        descriptor = os.open(path, os.O_RDWR if os.name == "nt" else os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        except OSError as error:
+            # Some network and shared disks cannot flush at all.
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP):
+                raise
+        finally:
+            os.close(descriptor)
+
+
 def _temporary_sibling(path: Path, purpose: str) -> Path:
     return path.parent / f".{path.name[:100]}.{purpose}-{secrets.token_hex(4)}"
 
@@ -139,6 +166,7 @@ def _replace_folder(staging: Path, target: Path) -> None:
     try:
         target.rename(aside)
         staging.rename(target)
+        _flush(target.parent)
     finally:
         if aside.exists() and not target.exists():
             aside.rename(target)

@@ -14,7 +14,7 @@ import attrs
 import polars as pl
 
 from inforce.diagnostics import Diagnostic, Place, refusal
-from inforce.files.atomic import digest, file_names, new_folder, require_free
+from inforce.files.atomic import digest, file_names, is_within, new_folder, require_free
 from inforce.rulebook.assumptions import Assumption
 from inforce.rulebook.source import Source
 from inforce.rulebook.timeline.versions import Timeline
@@ -43,7 +43,7 @@ def require_writable(folder: Path, replace: bool) -> None:
 def write_run(settlement: Settlement, folder: Path, keep_inputs: bool = False, replace: bool = False) -> None:
     require_writable(folder, replace)
     data = settlement.inputs.folder
-    if replace and data and data.resolve().is_relative_to(folder.resolve()):
+    if replace and data and is_within(data, folder):
         raise refusal("exists", "replacing this run would delete the data", Place(str(folder)), "Choose another name.")
     # Hashing and writing large files release the GIL, so threads do them while the statements are made.
     with new_folder(folder, replace) as staging, ThreadPoolExecutor(2) as pool:

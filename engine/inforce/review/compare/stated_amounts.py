@@ -13,6 +13,7 @@ from inforce.diagnostics import Diagnostic, InforceError, Place, counted, listin
 from inforce.execute.arithmetic import Scaled
 from inforce.execute.scope import VALUE, Tabulated
 from inforce.plan.supplied import table_for
+from inforce.review.compare.unread_columns import unread_columns
 from inforce.rulebook.vocabulary import Table, TimeColumns
 from inforce.runs.results import joined, presented
 from inforce.runs.saved_run import SavedRun
@@ -46,6 +47,12 @@ def stated_rows(run: SavedRun, name: str, inputs: Inputs, warnings: list[Diagnos
     """Keyed as the table is, which may be by fewer keys or a longer time than the run."""
     timeline = run.analyses.timeline
     table = _table_as_headed(run, name, inputs.by_name[name][0])
+    # With a `start` column, the time is all there.
+    ours = run.result(name).drop(GRAINS if table.time else (), strict=False)
+    unread = [own for input in inputs.by_name[name] for own in unread_columns(input, table, ours)]
+    if faults := [own for own in unread if own.severity == "error"]:
+        raise InforceError(*faults)
+    warnings += unread
     data = Data(inputs, timeline.book, attrs.evolve(timeline.vocabulary, tables={}))
     parts, value = [], f"{name}.{table.columns[0].name}"
     periods = run.calendar.periods.numbers(run.request.span)
