@@ -1,107 +1,16 @@
-"""A rulebook and its tables as the reference sees them: each day's rules, rows by key, and a formula's shape."""
+"""A rulebook and its tables as the reference sees them: each day's rules, and a formula's shape."""
 
 import copy
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
-from laws.times import GRAINS, Bill, Calendar, day_of, finest
-
-from inforce.formula import tree
-from inforce.formula.parser import parse
-
-ORDERED = ("running_total", "increment", "apportion", "rank")
-# The reference knows spans by these names: one of the calendar, and one whose register gives each a shop.
-SEASON, BILL, OWNER = "season", "bill", "shop"
-TIMES = (*GRAINS, SEASON, BILL)
-
-
-@dataclass(eq=False)
-class Node:
-    """A parsed node, copied because the parser's own are slow to read. A look-up's keys are its options."""
-
-    kind: str
-    label: str
-    arguments: list
-    options: dict
-
-    @property
-    def children(self):
-        return [*self.arguments, *(node for name, node in self.options.items() if name != "over")]
-
-    def listed(self, option):
-        node = self.options.get(option)
-        return [] if node is None else node.arguments if node.kind == "Items" else [node]
-
-    @property
-    def over(self):
-        """The dimensions that a function runs over."""
-        return [item.label for item in self.listed("over") if item.label not in TIMES]
-
-    @property
-    def over_time(self):
-        return finest(item.label for item in self.listed("over") if item.label in TIMES)
-
-    @property
-    def has_window(self):
-        return "from" in self.options or "last" in self.options
-
-    def outer_parts(self):
-        """What a function works out at its own row, and not at a term's."""
-        found, waiting = self.listed("from") + self.listed("to"), self.children
-        while waiting:
-            node = waiting.pop()
-            found += node.arguments if node.label == "outer" else []
-            waiting += [] if "over" in node.options else node.children
-        return found
-
-    def walk(self):
-        yield self
-        for child in self.children:
-            yield from child.walk()
-
-
-def _copied(node):
-    arguments = [_copied(child) for child in node.children if not isinstance(child, tree.Named)]
-    options = {child.label: _copied(child.value) for child in node.children if isinstance(child, tree.Named)}
-    label = node.value if isinstance(node, tree.Number) else node.label
-    return Node(type(node).__name__, label, arguments, options)
-
-
-@cache
-def parsed(text, named=frozenset()):
-    return _copied(parse(text, named))
-
-
-def written_out(node, functions, values):
-    """With each call of a named function replaced by its formula, and each argument by its node in `values`."""
-    arguments = [written_out(own, functions, values) for own in node.arguments]
-    options = {name: written_out(own, functions, values) for name, own in node.options.items()}
-    if node.kind == "Call" and (function := functions.get(node.label)):
-        body = parsed(function["formula"], frozenset(functions))
-        return written_out(body, functions, dict(zip(function["of"], arguments, strict=True)))
-    if node.kind == "Reference" and (value := values.get(node.label)):
-        return Node(value.kind, value.label, value.arguments, value.options | options)
-    return Node(node.kind, node.label, arguments, options)
-
-
-def split(keys):
-    """Keys as dimensions and a grain."""
-    return [key for key in keys if key not in (*GRAINS, SEASON)], finest(
-        key for key in keys if key in (*GRAINS, SEASON)
-    )
-
-
-def split_per(per):
-    """A variable's dimensions and grain. A bill is both, and brings its owner."""
-    return (list(dict.fromkeys([OWNER, *per])), BILL) if BILL in per else split(per)
+from laws.syntax import BILL, BOUND, ORDERED, TIMES, parsed, split, split_per, ungrouped, written_out
+from laws.tables import RuleTable, Table, labelled
+from laws.times import Bill, Calendar, day_of, finest
 
 
 class Variable:
-    def __init__(self, definitions, format, functions):
-        def read(text):
-            return written_out(parsed(text, frozenset(functions)), functions, {}) if functions else parsed(text)
-
+    def __init__(self, definitions, format, read):
         self.fields = next(own for own in definitions if "per" in own)
         self.dimensions, self.grain = split_per(self.fields["per"])
         # A case is (condition, formula). The condition is None for a lone formula and for `otherwise`.
@@ -120,52 +29,48 @@ class Variable:
         self.stated_in = self.fields.get("stated_in", "").partition(".")[0]
         self.is_carried = bool(self.stated_in) or "opens_at" in self.fields
         self.is_amount = self.fields.get("output") == "amount"
-        unit = str(self.fields["unit"])
+        unit = str(self.fields.get("unit", "1"))
         self.is_quantity = self.is_amount or (unit not in ("1", "condition") and "/" not in unit.removesuffix("/h"))
 
 
 class Rules:
     """The baseline with some amendments laid over it."""
 
-    def __init__(self, manifest, provisions, amendments):
+    def __init__(self, book, amendments):
+        self.book, manifest = book, book.manifest
         values = {name: own["value"] for name, own in manifest.get("parameters", {}).items()}
-        defines = {own["id"]: copy.deepcopy(own.get("defines", {})) for own in provisions}
-        functions = {name: fields for own in provisions for name, fields in own.get("functions", {}).items()}
-        for change in (change for amendment in amendments for change in amendment["changes"]):
-            for name, fields in change.get("functions", {}).items():
-                functions[name] = functions.get(name, {}) | fields
+        provisions = {own["id"]: copy.deepcopy(own) for own in book.provisions}
+        changes = [change for amendment in amendments for change in amendment["changes"]]
+        for change in changes:
             if "set" in change:
                 values[change["set"]] = change["value"]
-            for name, fields in change.get("defines", {}).items():
-                provision = defines.setdefault(change.get("insert") or change["amend"], {})
-                provision[name] = provision.get(name, {}) | fields
+            for part in change.keys() & {"defines", "functions"}:
+                named = provisions.setdefault(change.get("insert") or change["amend"], {}).setdefault(part, {})
+                named |= {name: named.get(name, {}) | fields for name, fields in change[part].items()}
         self.parameters = {name: Fraction(str(value)) for name, value in values.items()}
+        self.tables = {
+            name: RuleTable(book, fields, [own for own in changes if own.get("table") == name])
+            for name, fields in manifest.get("tables", {}).items()
+            if "rows" in fields
+        }
+        self.functions = {name: own for one in provisions.values() for name, own in one.get("functions", {}).items()}
+        self.definitions = {}
+        for provision in provisions.values():
+            for name, fields in provision.get("defines", {}).items():
+                self.definitions.setdefault(name, []).append(fields)
         self.variables = {
-            name: Variable([own[name] for own in defines.values() if name in own], int(manifest["format"]), functions)
-            for name in {name for own in defines.values() for name in own}
+            name: Variable(own, int(manifest["format"]), self.read) for name, own in self.definitions.items()
         }
 
+    def read(self, text):
+        return ungrouped(written_out(parsed(text, frozenset(self.functions)), self.functions, {}), self._dimension_of)
 
-class Table:
-    def __init__(self, book, fields, rows):
-        self.fields, self.columns = fields, fields.get("columns", {})
-        self.dimensions, self.grain = split(fields["keys"])
-        self.rows, self.periods, self.ids = {}, set(), {}
-        for row in rows:
-            time = book.calendar.of_row(row, self.grain)
-            period = time and book.calendar.containing(time, "period")
-            ids = {name: book.id(name, row[name]) for name in self.dimensions}
-            self.rows[(time, *ids.values())] = cells = {}
-            found = self.ids.setdefault(period, set())
-            found |= {(book.family(name), id) for name, id in ids.items()}
-            for name, column in self.columns.items():
-                cells[name] = Fraction(row[name]) if "unit" in column else row[name]
-                if column.get("type") == "date":
-                    cells[name] = day_of(row[name])
-                if "dimension" in column:
-                    found.add((book.family(column["dimension"]), row[name]))
-            self.periods.add(period)
-        self.times = {time for time, *_ in self.rows}
+    def _dimension_of(self, node):
+        if node.kind == "Call":
+            return self._dimension_of(node.arguments[0])
+        name, _, column = node.label.partition(".")
+        declaring = [self.book.manifest["tables"][name]["columns"][column]] if column else self.definitions[name]
+        return self.book.family(next(own["dimension"] for own in declaring if "dimension" in own))
 
 
 class Book:
@@ -194,20 +99,21 @@ class Book:
         return self._version(tuple(index for index, (first, end) in enumerate(spans) if first <= text < end))
 
     def _rules(self, in_force):
-        return Rules(self.manifest, self.provisions, [self.amendments[index] for index in in_force])
+        return Rules(self, [self.amendments[index] for index in in_force])
 
     def family(self, dimension):
         return self.dimensions[dimension].get("same_as", dimension)
 
     def id(self, dimension, cell):
-        return Fraction(str(cell)) if "unit" in self.dimensions[self.family(dimension)] else cell
+        fields = self.dimensions[self.family(dimension)]
+        return Fraction(str(cell)) if "unit" in fields else labelled(fields, cell)
 
     def fixed_ids(self, dimension):
         """A dimension's choices or register. None if its ids are found."""
         fields = self.dimensions[self.family(dimension)]
         if "listed_in" in fields:
             return [id for _, id in self.tables[fields["listed_in"]].rows]
-        return fields.get("choices")
+        return list(dict.fromkeys(fields["labels"].values())) if "labels" in fields else fields.get("choices")
 
     def source(self, node):
         """The table or variable that a reference names, if any."""
@@ -222,6 +128,9 @@ class Book:
                 return frozenset(), None
         if node.kind == "Call" and node.label == "add_days":
             return self.shape(node.arguments[0], grain)
+        if node.kind == "Call" and node.label == "at_start":
+            dimensions, own = self.shape(node.arguments[0], "interval")
+            return dimensions, own if finest([grain, own]) == grain else grain
         shapes = [self.shape(child, node.over_time or grain) for child in node.children]
         if node.kind == "Reference":
             if source := self.source(node):
@@ -229,6 +138,8 @@ class Book:
             elif node.label in self.dimensions or node.label in TIMES:
                 shapes.append(split([node.label]))
         dimensions = frozenset(name for names, _ in shapes for name in names)
+        if node.label == "marginal":
+            dimensions -= {BOUND}
         if node.label == "rank":
             return dimensions | set(node.over), node.over_time or finest(own for _, own in shapes)
         if node.label not in ORDERED and "over" in node.options:

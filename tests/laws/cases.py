@@ -12,8 +12,8 @@ from pathlib import Path
 import polars as pl
 import pytest
 import yaml
-from laws.book import split, split_per
 from laws.reference import Reference
+from laws.syntax import split, split_per
 from laws.times import Calendar, as_date
 from laws.values import missing
 
@@ -25,16 +25,20 @@ TIME_COLUMNS["interval"] = ["date", "hour", "interval"]
 VALUE_CODES = {"missing-data", "division-by-zero", "no-rows", "no-opening", "gap", "overlap", "data"}
 # Seeds from here up give rulebooks with other calendars, dates, windows and spans.
 DATED = 100_000
+# And from here up they add grouping, ranges, tables in the rules and named functions.
+LINKED = 200_000
 
 
-def sample(count, dated=0):
-    return [*range(count), *range(DATED, DATED + dated)]
+def sample(count, dated=0, linked=0):
+    return [*range(count), *range(DATED, DATED + dated), *range(LINKED, LINKED + linked)]
 
 
-def seeds(count, dated=0):
+def seeds(count, dated=0, linked=0):
     """Runs a test on the first few seeds of each kind, or on those in LAW_SEEDS: `17`, or `100000..103000`."""
     first, _, last = os.environ.get("LAW_SEEDS", "").partition("..")
-    return pytest.mark.parametrize("seed", range(int(first), int(last or first) + 1) if first else sample(count, dated))
+    return pytest.mark.parametrize(
+        "seed", range(int(first), int(last or first) + 1) if first else sample(count, dated, linked)
+    )
 
 
 def nonzero(rows):
@@ -81,9 +85,14 @@ class Case:
     def frames(self):
         frames = {}
         for name, rows in self.data.items():
-            table = self.manifest["tables"].get(name) or {"keys": self.definition(name)["per"], "columns": ["value"]}
+            table = self.manifest["tables"].get(name) or {
+                "keys": self.definition(name)["per"],
+                "columns": {"value": {}},
+            }
             dimensions, grain = split(table["keys"])
-            headings = [*TIME_COLUMNS[grain], *dimensions, *table.get("columns", [])]
+            times = table["valid"].values() if "valid" in table else TIME_COLUMNS[grain]
+            columns = [own.get("column", column) for column, own in table.get("columns", {}).items()]
+            headings = [*times, *dimensions, *columns]
             frames[name] = pl.DataFrame(rows, schema=dict.fromkeys(headings, pl.String))
         return frames
 

@@ -1,7 +1,7 @@
 """Writes random formulas with dates, windows of days, spans, the top few and ranks."""
 
-from laws.book import BILL, SEASON
 from laws.formulas import REACH, Writer, rank
+from laws.syntax import BILL, SEASON
 
 # Each varies only by date, and holds on most days.
 GOOD_DAYS = ["day_of_week(date) <= 5", "not listed(holidays)", "(day_of_week(date) <= 5 and not listed(holidays))"]

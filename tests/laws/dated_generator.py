@@ -1,9 +1,9 @@
 """Invented rulebooks on other calendars: zones, billing periods, seasons, bills and balances."""
 
-from laws.book import BILL, SEASON
 from laws.dated_formulas import DatedWriter
 from laws.formulas import REACH, Scope, Source
 from laws.generator import ZERO, Generator
+from laws.syntax import BILL, SEASON
 from laws.times import Calendar, as_date, day_of
 
 # The days on which the clocks moved.
@@ -30,6 +30,7 @@ class DatedGenerator(Generator):
     """Every dimension has a register or choices, so no ids are found."""
 
     register_share, carried_share = 1, 0.2
+    writer_class = DatedWriter
 
     def choose_calendar(self):
         # Neighbouring seeds go through every zone and both of its changes.
@@ -111,7 +112,7 @@ class DatedGenerator(Generator):
         return sorted({*super().some_times(times), *(time for time in night if times[0] <= time <= times[-1])})
 
     def new_writer(self):
-        writer = DatedWriter(self.random, self.dimensions, self.found, self.grains, self.columns, self.features)
+        writer = super().new_writer()
         writer.young, writer.sparse, writer.nested, writer.spans = self.young, self.sparse, self.nested, self.spans
         writer.days = [self.day_after(days) for days in (-2, 0, 3)]
         return writer

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from laws.book import TIMES
+from laws.syntax import TIMES
 
 IDS = {
     "shop": ["A", "B", "C", "D"],

@@ -31,14 +31,11 @@ def listed(reference, node, at):
 
 
 def given(reference, node, at):
-    return reference.read(node.arguments[0], at, at.time, reference.is_given)
+    return reference.read(node.arguments[0], at, at.time, reference.is_given) is True
 
 
 def at_start(reference, node, at):
-    first = reference.calendar.containing(reference.calendar.first_day(at.time), "interval")
-    if at.time.grain in ("hour", "interval"):
-        first = reference.calendar.containing(at.time, "interval")
-    return reference.value(node.arguments[0], reference.moved(at, first))
+    return reference.value(node.arguments[0], reference.moved(at, reference.calendar.start(at.time)))
 
 
 def previous(reference, node, at):
@@ -47,7 +44,7 @@ def previous(reference, node, at):
     time = reference.calendar.before(reference.time_of(source.grain, at), reference.steps(node))
     if time is None:
         return opening(source)
-    return reference.read(target, reference.placed(at, time), time)
+    return reference.read(target, at, time)
 
 
 def terms(reference, node, at, combine):
@@ -189,9 +186,10 @@ def through_brackets(amount, rates):
 
 
 def marginal(reference, node, at):
-    """Needs `reference.brackets(scale, at)`: each lower bound of the scale in force there, with its rate."""
-    amount = reference.value(node.arguments[0], at)
-    return MISSING if missing(amount) else through_brackets(amount, reference.brackets(node.arguments[1], at))
+    amount, rates = reference.value(node.arguments[0], at), reference.brackets(node.arguments[1], at)
+    if missing(amount, rates):
+        return MISSING
+    return EMPTY if amount is EMPTY else through_brackets(amount, rates)
 
 
 def to_step(reference, node, at):

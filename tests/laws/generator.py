@@ -2,9 +2,9 @@
 
 from random import Random
 
-from laws.book import BILL, SEASON
 from laws.cases import Case
 from laws.formulas import IDS, Scope, Source, Writer, rank
+from laws.syntax import BILL, SEASON
 from laws.times import Calendar
 
 CALENDAR = {"interval_minutes": 30}
@@ -39,6 +39,7 @@ class Generator:
     """A `format` fixes the rulebook's. Without `pins` no variable has `parameters_at`."""
 
     register_share, carried_share = 0.5, 0.12
+    writer_class = Writer
 
     def __init__(self, seed, format=None, pins=True):
         self.seed, self.random = seed, (random := Random(seed))
@@ -80,7 +81,7 @@ class Generator:
         return self.pick(["2024-02", "2024-02", "2024-03", "2024-02..2024-03" if len(self.grains) == 2 else "2024-02"])
 
     def new_writer(self):
-        return Writer(self.random, self.dimensions, self.found, self.grains, self.columns, self.features)
+        return self.writer_class(self.random, self.dimensions, self.found, self.grains, self.columns, self.features)
 
     def add_dimensions(self):
         dimensions = {"shop": {}, "owner": {"same_as": "shop"}, "town": {}, "kind": {"choices": IDS["kind"]}}

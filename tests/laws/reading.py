@@ -4,7 +4,7 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
-from laws.book import BILL, OWNER, SEASON
+from laws.syntax import BILL, OWNER, SEASON
 
 
 class Read(NamedTuple):
@@ -15,10 +15,18 @@ class Read(NamedTuple):
     at: object
 
 
+def _quoted(node):
+    """The ids written in a formula that it may give as its value."""
+    if node.kind == "Call" and node.label == "if":
+        return [*_quoted(node.arguments[1]), *_quoted(node.arguments[2])]
+    return [node.label] if node.kind == "Text" else []
+
+
 class Reading:
     def __init__(self, reference):
         self.reference, self.book, self.calendar = reference, reference.book, reference.book.calendar
         self._node, self._variable = cache(self._of_node), cache(self._of_variable)
+        self._ids_in = cache(lambda name, period: self.book.tables[name].ids(period))
 
     def node(self, node, at):
         return self._node(node, self._by_day(at))
@@ -53,7 +61,7 @@ class Reading:
         found = {(read.name, read.at) for read in reads if read.kind == "id"}
         for read in reads:
             if read.kind in ("table", "stated"):
-                found |= self.book.tables[read.name].ids.get(read.at, set())
+                found |= self._ids_in(read.name, read.at)
         return sorted(id for family, id in found if family == self.book.family(dimension))
 
     def _by_day(self, at):
@@ -87,6 +95,8 @@ class Reading:
             reads |= self.node(when, at) if when else set()
             if (self._decided(when, at) is not False) if when else (True not in decided):
                 reads |= self.node(formula, at)
+                if "dimension" in variable.fields:
+                    reads |= {Read("id", self.book.family(variable.fields["dimension"]), id) for id in _quoted(formula)}
         return frozenset(reads)
 
     def _of_node(self, node, at):
@@ -99,6 +109,8 @@ class Reading:
                 reads |= self._source(node.arguments[0], self.reference.placed(self.reference.moved(at, time), time))
         elif node.kind == "Call" and node.label in ("outer", "add_days"):
             parts = [] if node.label == "outer" else node.arguments
+        elif node.kind == "Call" and node.label == "at_start":
+            return self.node(parts[0], self.reference.moved(at, self.calendar.start(at.time)))
         elif node.kind == "Call" and node.label == "if":
             decided = self._decided(parts[0], at)
             parts = [parts[0], parts[1 if decided else 2]] if isinstance(decided, bool) else parts
@@ -121,7 +133,7 @@ class Reading:
         name = node.label.partition(".")[0]
         if name in self.book.declared:
             return self.variable(name, at)
-        if name in at.rules.parameters:
+        if name in at.rules.parameters or name in at.rules.tables:
             return {Read("parameter", name, at)}
         return self._table(name, at) if name in self.book.tables else set()
 

@@ -7,9 +7,10 @@ branches of an `if` are worked out. A fault is a missing value, never an excepti
 from functools import cache
 from typing import NamedTuple
 
-from laws.book import BILL, OWNER, SEASON, Book
+from laws.book import Book
 from laws.functions import FUNCTIONS
 from laws.reading import Reading
+from laws.syntax import BILL, BOUND, OWNER, SEASON
 from laws.terms import ends
 from laws.times import GRAINS, Time
 from laws.values import EMPTY, MISSING, NOTHING, OPERATORS, divide, missing, opening, rounded
@@ -157,12 +158,25 @@ class Reference:
         looked_up = {key: self.value(own, at) for key, own in node.options.items()}
         if missing(*looked_up.values()):
             return MISSING
-        at = (at.keyed(looked_up) if looked_up else at)._replace(time=time)
+        at = self.placed(at, time) if time != at.time else at
+        at = at.keyed(looked_up) if looked_up else at
         if name in self.book.supplied:
             return self._column(name, "value", at)
         if name in self.book.declared:
             return self._cell(self.entering(name, at))
+        if not self._table(name, at).covers(time):
+            return MISSING
         return (cell or self._column)(name, column, at) if column else self._row(name, at) is not None
+
+    def brackets(self, scale, at):
+        """Each lower bound of the scale in force, with its rate."""
+        name, _, column = scale.label.partition(".")
+        table, looked_up = self._table(name, at), {key: self.value(own, at) for key, own in scale.options.items()}
+        if missing(*looked_up.values()):
+            return MISSING
+        rows = [(dict(zip(table.dimensions, ids, strict=True)), row) for (_, *ids), row in table.rows.items()]
+        keys = dict(at.keys) | looked_up
+        return {own[BOUND]: row[column] for own, row in rows if all(keys[d] == own[d] for d in own if d != BOUND)}
 
     def steps(self, previous):
         return int(previous.arguments[1].label) if previous.arguments[1:] else 1
@@ -208,7 +222,8 @@ class Reference:
     def note_grouping(self, condition, at):
         for node in condition.walk():
             sides = node.arguments if node.label == "==" else []
-            if any(side.label in self.book.dimensions for side in sides) and missing(self.value(node, at)):
+            keys = [side.arguments[0] if side.label == "outer" else side for side in sides]
+            if any(key.label in self.book.dimensions for key in keys) and missing(self.value(node, at)):
                 self.faults.add("a row is grouped on a missing id")
 
     def _plain_names(self, node):
@@ -226,21 +241,24 @@ class Reference:
             for read in frozenset().union(*(self.reading.node(part, self.moved(at, time)) for part in parts)):
                 if read.kind == "table" and read.at == period:
                     table = self.book.tables[read.name]
-                    if period not in table.periods and not (table.fields.get("optional") or table.fields.get("sparse")):
+                    if period not in table.periods and not table.may_be_empty:
                         return False
         return True
 
+    def _table(self, name, at):
+        return at.rules.tables.get(name) or self.book.tables[name]
+
+    def _ids(self, name, at):
+        return tuple(map(dict(at.keys).__getitem__, self.book.tables[name].dimensions))
+
     def _row(self, name, at):
-        table, keys = self.book.tables[name], dict(at.keys)
-        return table.rows.get((self.calendar.containing(at.time, table.grain), *(keys[d] for d in table.dimensions)))
+        return self._table(name, at).row(at.time, self._ids(name, at))
 
     def _column(self, name, column, at):
-        if (row := self._row(name, at)) is not None:
-            return row[column]
-        return EMPTY if self.book.tables[name].columns[column].get("absent") == "zero" else MISSING
+        return self._table(name, at).cell(column, at.time, self._ids(name, at))
 
     def is_given(self, name, column, at):
-        return self._row(name, at) is not None
+        return self._table(name, at).given(column, at.time, self._ids(name, at)) is not None
 
     def _is_narrowed(self, at):
         table = at.definition.fields.get("for_each")

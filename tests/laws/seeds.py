@@ -1,11 +1,14 @@
 """The case that each seed stands for."""
 
-from laws.cases import DATED
+from laws.cases import DATED, LINKED
 from laws.dated_generator import DatedGenerator
 from laws.generator import Generator
+from laws.linked_generator import LinkedDatedGenerator, LinkedGenerator
 
 
 def _kind(seed):
+    if seed >= LINKED:
+        return LinkedDatedGenerator if seed % 4 else LinkedGenerator
     return DatedGenerator if seed >= DATED else Generator
 
 

@@ -3,11 +3,11 @@
 from collections import Counter
 
 import pytest
-from laws.book import parsed
 from laws.cases import assert_agrees, nonzero, sample, seeds
 from laws.dated_generator import CHANGES
 from laws.functions import FUNCTIONS
 from laws.seeds import generate
+from laws.syntax import parsed
 
 SAMPLE, DATED_SAMPLE = 60, 50
 FEATURES = {

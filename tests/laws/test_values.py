@@ -5,11 +5,11 @@ from fractions import Fraction
 from random import Random
 
 import pytest
-from laws.book import BILL, parsed, split_per
 from laws.cases import DATED, assert_agrees, nonzero, seeds
 from laws.formulas import Scope
 from laws.generator import ZERO, amendment, provision
 from laws.seeds import suitable
+from laws.syntax import BILL, parsed, split_per
 
 from inforce import InforceError, explain
 

@@ -120,6 +120,19 @@ class Calendar:
         hour = self.midnight(day_of(row["date"])) + int(row["hour"]) - 1
         return Time(grain, hour if grain == "hour" else hour * self.per_hour + int(row["interval"]) - 1)
 
+    def starting_at(self, text, grain, day_after=False):
+        """The time that starts at a date's midnight, or at a moment such as `2024-03-10T05:00-04:00`."""
+        moment = datetime.fromisoformat(text) + timedelta(days=day_after)
+        moment = moment.astimezone(self.zone) if moment.tzinfo else moment.replace(tzinfo=self.zone or UTC)
+        day = day_of(moment.date())
+        if grain == "date":
+            return day
+        return next(own for own in self.within(day, grain) if self.clock(own).timestamp() == moment.timestamp())
+
+    def start(self, time):
+        """The first interval of a time."""
+        return self.containing(time if time.grain in ("hour", "interval") else self.first_day(time), "interval")
+
     def bill(self, time):
         return self.bills[time.grain][time.number]
 
