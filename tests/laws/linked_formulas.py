@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from laws.dated_formulas import DatedWriter
 from laws.formulas import IDS, REACH, Source, Writer, rank
+from laws.syntax import BILL
 
 SIZES = ["small", "large"]
 MODES = ["", ', mode = "to-even"', ', mode = "up"', ', mode = "down"', ', mode = "away-from-zero"']
@@ -43,6 +44,8 @@ class LinkedWriter(Writer):
         return super().can_read(source, scope) and (self.has_rules(scope) or not source.name.startswith("ruled"))
 
     def can_step_back(self, source, scope):
+        if source.grain == BILL and source.unit == "condition":
+            return False
         return super().can_step_back(source, scope) and not source.name.startswith("ruled")
 
     def has_start(self, scope):
@@ -155,7 +158,8 @@ class LinkedWriter(Writer):
         return f"marginal({self.number(scope, depth)}, {self.pick(['ruled_scale.rate', by_kind])})"
 
     def rounding(self, scope, depth):
-        return f"round({self.number(scope, depth)} / {self.pick('124')}, {self.pick(['0.5', '1', '0.01'])}{self.pick(MODES)})"
+        value = f"{self.number(scope, depth)} / {self.pick('124')}"
+        return f"round({value}, {self.pick(['0.5', '1', '0.01'])}{self.pick(MODES)})"
 
     def calling(self, scope, depth):
         if not (self.functions and self.has_rules(scope)):

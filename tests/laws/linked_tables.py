@@ -69,7 +69,7 @@ class LinkedTables:
                 self.holders.append(Holder(source, {"id": kind, "day": "date"}.get(name, name)))
         self.generator.columns.append(Source(f"{table}.n", ("shop",), grain))
         for name, own in kinds.items():
-            if self.chance(0.12 if own.get("absent", "error") in ("error", "latest") else 0.5):
+            if self.chance(0.12 if own.get("absent", "error") == "error" else 0.5):
                 kinds[name], cells[name] = (
                     own | {"blank": "allowed"},
                     [*cells[name], *[None] * (1 + len(cells[name]) // 4)],

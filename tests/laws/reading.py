@@ -46,7 +46,8 @@ class Reading:
             times = self.calendar.within(reference.time_of(node.options["within"].label, at), grain)
         else:
             # The ends may differ from row to row, and all that any row reaches is read.
-            names = {name for part in node.outer_parts() for name in self.book.shape(part, at.time.grain)[0]}
+            ends = node.listed("from") + node.listed("to")
+            names = {name for part in ends for name in self.book.shape(part, at.time.grain)[0]}
             rows = self.combinations(sorted(names - dict(at.keys).keys()), ()) if node.has_window else [{}]
             times = {time for keys in rows for time in reference.times(node, at.keyed(keys), grain) or []}
         places = [reference.placed(reference.moved(at, time), time) for time in times]

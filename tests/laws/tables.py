@@ -67,8 +67,8 @@ class Table:
         if self.columns[name].get("absent") != "latest":
             return (self.row(time, ids) or {}).get(name)
         now = self.book.calendar.containing(time, self.grain).number
-        earlier = {first: row for first, _, row in self.stretches.get(ids, ()) if first <= now}
-        return earlier[max(earlier)].get(name) if earlier else None
+        earlier = {first: row for first, _, row in self.stretches.get(ids, ()) if first <= now and name in row}
+        return earlier[max(earlier)][name] if earlier else None
 
     def cell(self, name, time, ids):
         if (value := self.given(name, time, ids)) is not None:
