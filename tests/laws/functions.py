@@ -187,9 +187,9 @@ def through_brackets(amount, rates):
 
 def marginal(reference, node, at):
     amount, rates = reference.value(node.arguments[0], at), reference.brackets(node.arguments[1], at)
-    if missing(amount, rates):
-        return MISSING
-    return EMPTY if amount is EMPTY else through_brackets(amount, rates)
+    if amount is EMPTY:
+        return EMPTY
+    return MISSING if missing(amount, rates) else through_brackets(amount, rates)
 
 
 def to_step(reference, node, at):

@@ -94,6 +94,7 @@ class _Blame:
                 causes = [f"fewer than {kept.days} days to take"] * bool(kept.days) + [
                     "terms that differ but are tied at its cut"
                 ] * bool(kept.top)
+                causes += ["no terms"] * (not kept.days and not step.absent_is_zero)
                 hint = "Widen its window. " * bool(kept.days) + "Add a further key to its order." * bool(kept.top)
                 self._fault(
                     "missing-data", f"{step.source.label}(...) has {', or '.join(causes)}", hint.strip(), rows, site

@@ -8,7 +8,7 @@ from functools import reduce
 from inforce.diagnostics import Diagnostic
 from inforce.formula.brackets import lower_bound
 from inforce.formula.tree import Call, Reference
-from inforce.plan.emptiness import any_of
+from inforce.plan.emptiness import any_of, zero_where_empty
 from inforce.plan.steps import ZERO, Apply, Constant, LookUp, Missing, RuleColumn, Step, walk
 from inforce.plan.versions import Setting
 
@@ -45,4 +45,6 @@ def marginal(node: Call, amount: Step, rate: Step, listed: Step, setting: Settin
     for lower, upper, own in zip(bounds, [*bounds[1:], None], rates, strict=True):
         capped = amount if upper is None else number("min", amount, Constant("number", upper))
         parts.append(number("*", number("max", number("-", capped, Constant("number", lower)), ZERO), own))
-    return reduce(lambda total, part: number("+", total, part), parts)
+    charged = reduce(lambda total, part: number("+", total, part), parts)
+    # Above a negative bound, even an amount of nothing is charged.
+    return charged if bounds[0] < 0 else zero_where_empty(charged, [amount])

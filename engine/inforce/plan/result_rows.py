@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import attrs
+
 from inforce.calendar import Span, within_period
+from inforce.formula.functions import is_aggregate
 from inforce.formula.tree import Call
 from inforce.plan.emptiness import all_of, anywhere
 from inforce.plan.facts import Facts
@@ -11,9 +14,11 @@ from inforce.plan.keys import with_found_keys
 from inforce.plan.rows import EVERYWHERE, Rows, rows_of
 from inforce.plan.sparsity import nonzero
 from inforce.plan.steps import (
+    Apply,
     Defined,
     Earlier,
     Given,
+    LookUp,
     Site,
     Step,
 )
@@ -45,16 +50,30 @@ def result_rows(value: Step, name: str, analysis: Analysis, span: Span, facts: F
 def _anything_taken(step: Defined) -> Step | None:
     """For a variable that is just a function of some chosen rows, whether there are any."""
     branch, *others = step.cases.branches
-    function = branch.formula
-    is_whole = not others and not branch.when and isinstance(branch.case.formula, Call)
-    filters = branch.case.formula.listed("where") if isinstance(branch.case.formula, Call) else ()
-    if is_whole and filters and branch.case.formula.label == "rank" and isinstance(function, Earlier):
-        return branch.parts[filters[0]]
-    if not (filters or branch.case.formula.label == "running_total"):
+    formula = branch.case.formula
+    if others or branch.when or not isinstance(formula, Call) or not branch.formula:
         return None
-    if not is_whole or not step.variable.dimensions or not isinstance(function, Function) or function.absent_is_zero:
-        return None
-    wheres = [own.where for own in function.terms if own.where]
-    if not wheres or any(own.rows.narrowed for own in function.terms):
-        return None
-    return anywhere(function, wheres) if isinstance(function, Aggregate) else wheres[0]
+    if formula.label == "rank" and "where" in formula.options and isinstance(branch.formula, Earlier):
+        return branch.parts[formula.options["where"]]
+    is_grouped = is_aggregate(formula) and "by" in formula.options
+    chooses = is_grouped or "where" in formula.options or formula.label == "running_total"
+    return _has_terms(branch.formula) if chooses and step.variable.dimensions else None
+
+
+def _has_terms(step: Step) -> Step | None:
+    """Looks through what `outer` and a window of days put around a function."""
+    match step:
+        case LookUp():
+            inner = _has_terms(step.value)
+            return inner and LookUp("condition", inner, step.keys)
+        case Apply(operation="given"):
+            inner = _has_terms(step.operands[-1])
+            return inner and Apply("condition", "given", (*step.operands[:-1], inner))
+        case Earlier():
+            parts = tuple((span, own) for span, part in step.parts if (own := _has_terms(part)))
+            return attrs.evolve(step, kind="condition", parts=parts) if len(parts) == len(step.parts) else None
+        case Function(absent_is_zero=False):
+            wheres = [own.where for own in step.terms if own.where]
+            if wheres and not any(own.rows.narrowed for own in step.terms):
+                return anywhere(step, wheres) if isinstance(step, Aggregate) else wheres[0]
+    return None
