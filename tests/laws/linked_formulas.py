@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from laws.dated_formulas import DatedWriter
 from laws.formulas import IDS, REACH, Source, Writer, rank
-from laws.syntax import BILL
+from laws.syntax import BILL, SEASON
 
 SIZES = ["small", "large"]
 MODES = ["", ', mode = "to-even"', ', mode = "up"', ', mode = "down"', ', mode = "away-from-zero"']
@@ -36,6 +36,10 @@ class LinkedWriter(Writer):
     def ways(self):
         ways = {self.grouped: 16, self.starting: 5, self.bracketed: 4, self.rounding: 3, self.calling: 5}
         return super().ways() | ways | {self.choice: 8}
+
+    def anchor(self, scope, over):
+        ranges = [own.name for own in self.anchors(scope, over) if own.name.startswith("ranges")]
+        return self.pick(ranges) if ranges and self.chance(0.3) else super().anchor(scope, over)
 
     def has_rules(self, scope):
         return not (self.young and scope.back)
@@ -149,7 +153,9 @@ class LinkedWriter(Writer):
         if not self.has_start(scope) or not (shorter := self.shorter(scope)):
             return None
         inner = scope._replace(grain=self.pick(shorter))
-        return f"at_start({self.leaf(inner)} {self.pick('+*')} {self.leaf(inner)})"
+        text = f"{self.leaf(inner)} {self.pick('+*')} {self.leaf(inner)}"
+        spans = [own.name for own in self.variables + self.columns if own.grain in (SEASON, BILL)]
+        return None if any(name in text for name in [*spans, SEASON, BILL]) else f"at_start({text})"
 
     def bracketed(self, scope, depth):
         if not self.has_rules(scope):

@@ -52,6 +52,12 @@ class LinkedGenerator(Generator):
             writer.functions = list(NAMED)
         return writer
 
+    def add_table(self, name, dimensions, grain, columns, rows, **fields):
+        if name.endswith("_rows") and grain == "date" and list(dimensions) == ["shop"] and self.chance(0.7):
+            self.features.add("for_each over ranges")
+            rows, fields = self.linked.ranges("date", False, False, dict), {"valid": {"from": "since", "until": "to"}}
+        super().add_table(name, dimensions, grain, columns, rows, **fields)
+
     def add_variable(self, name, last):
         if self.chance(0.7):
             self.add_holder(f"h{name}")
@@ -98,6 +104,12 @@ class LinkedGenerator(Generator):
 
 class LinkedDatedGenerator(LinkedGenerator, DatedGenerator):
     writer_class = LinkedDatedWriter
+
+    def choose_calendar(self):
+        super().choose_calendar()
+        # Ranges are most at risk where they start inside a day.
+        if len(self.grains) == 2 and len(self.calendar.within(self.first, "date")) <= 7:
+            self.grains.append("hour")
 
     def near_days(self):
         return sorted(

@@ -77,20 +77,23 @@ class LinkedTables:
                 self.features.add("blank")
         return kinds, lambda: {name: self.pick(own) for name, own in cells.items()}
 
-    def add_ranges(self, name):
-        grain, is_whole, rows = self.pick(self.generator.grains[1:] + self.generator.grains[2:]), self.chance(0.6), []
-        through = self.chance(0.25)
-        columns, filled = self.columns(name, grain, is_whole, [])
+    def ranges(self, grain, is_whole, through, filled):
+        rows = []
         for shop in self.generator.ids["shop"]:
             cuts = [None, *self.times("date" if through else grain, self.pick([0, 1, 2, 4])), None]
             for first, end in pairwise(cuts):
                 if is_whole or self.chance(0.65):
-                    end = end and self.bound(end.shifted(-through))
-                    rows.append(
-                        {"shop": shop, "since": self.bound(first) if first else "2015-06-01", "to": end} | filled()
-                    )
+                    since, to = self.bound(first) if first else "2015-06-01", end and self.bound(end.shifted(-through))
+                    rows.append({"shop": shop, "since": since, "to": to} | filled())
         self.generator.random.shuffle(rows)
+        return rows
+
+    def add_ranges(self, name):
+        grains, is_whole, through = self.generator.grains, self.chance(0.6), self.chance(0.25)
+        grain = self.pick(grains[1:] + grains[2:] * 2)
+        columns, filled = self.columns(name, grain, is_whole, ["latest"] * self.chance(0.3))
         valid = {"from": "since", "through" if through else "until": "to"}
+        rows = self.ranges(grain, is_whole, through, filled)
         self.generator.add_table(name, ["shop"], grain, columns, rows, valid=valid)
         self.features |= {f"ranges by {grain}", *valid}
 
