@@ -33,11 +33,11 @@ def sample(count, dated=0, linked=0):
     return [*range(count), *range(DATED, DATED + dated), *range(LINKED, LINKED + linked)]
 
 
-def seeds(count, dated=0, linked=0):
+def seeds(count, dated=0, linked=0, also=()):
     """Runs a test on the first few seeds of each kind, or on those in LAW_SEEDS: `17`, or `100000..103000`."""
     first, _, last = os.environ.get("LAW_SEEDS", "").partition("..")
     return pytest.mark.parametrize(
-        "seed", range(int(first), int(last or first) + 1) if first else sample(count, dated, linked)
+        "seed", range(int(first), int(last or first) + 1) if first else [*sample(count, dated, linked), *also]
     )
 
 

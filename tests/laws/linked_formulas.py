@@ -41,6 +41,9 @@ class LinkedWriter(Writer):
         ranges = [own.name for own in self.anchors(scope, over) if own.name.startswith("ranges")]
         return self.pick(ranges) if ranges and self.chance(0.3) else super().anchor(scope, over)
 
+    def plain(self, scope):
+        return super().plain(scope) + ["interval_of_hour(interval)"] * 4 * (scope.grain == "interval")
+
     def has_rules(self, scope):
         return not (self.young and scope.back)
 
@@ -73,7 +76,7 @@ class LinkedWriter(Writer):
         ]
         if not holders:
             return None
-        source = self.random.choices(holders, [1 if "." in own.name else 3 for own in holders])[0]
+        source = self.random.choices(holders, [1 if "." in own.name else 10 for own in holders])[0]
         text, back = source.name, source.reach + scope.back
         self.features.add(f"{'column' if '.' in text else 'variable'} of {kind}")
         if "shop" in source.dimensions and self.chance(0.12):

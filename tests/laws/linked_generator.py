@@ -15,10 +15,10 @@ class LinkedGenerator(Generator):
 
     writer_class = LinkedWriter
 
-    def __init__(self, *arguments):
+    def __init__(self, *arguments, **options):
         # The provisions of named functions, and of variables that hold no number with the scope and kind of each.
         self.functions, self.holding = [], []
-        super().__init__(*arguments)
+        super().__init__(*arguments, **options)
         self.provisions += [*self.functions, *(own for own, _, _ in self.holding)]
         if "labels" in self.case.manifest["dimensions"]["kind"]:
             for row in (row for rows in self.data.values() for row in rows if "kind" in row):
@@ -64,7 +64,7 @@ class LinkedGenerator(Generator):
         super().add_variable(name, last)
 
     def add_holder(self, name):
-        kind = self.pick([self.dimensions[1]] * 3 + ["town", "kind", "shop", "size", "date"])
+        kind = self.pick([self.dimensions[1]] * 2 + ["size", "town", "kind", "shop", "size", "date"])
         scope = Scope(("shop",), self.pick([None, *self.grains, *self.grains[1:]]))
         writer = self.writer
         writer.reach, writer.keys_found = 0, self.format == 1

@@ -13,7 +13,7 @@ def with_calls(seed):
     called.provisions.append({"id": "calls", "section": "s.0", "title": "Calls", "defines": {}, "functions": functions})
     for provision in called.provisions:
         for name, fields in provision["defines"].items():
-            if "formula" in fields and called.definition(name)["unit"] != "condition":
+            if "formula" in fields and called.definition(name).get("unit", "condition") != "condition":
                 fields["formula"] = f"same({fields['formula']})"
     return case, called
 

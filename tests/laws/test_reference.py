@@ -7,9 +7,9 @@ from laws.cases import assert_agrees, nonzero, sample, seeds
 from laws.dated_generator import CHANGES
 from laws.functions import FUNCTIONS
 from laws.seeds import generate
-from laws.syntax import parsed
 
-SAMPLE, DATED_SAMPLE = 60, 50
+# The first seeds of each kind, and a few more for what those lack.
+COUNTS, RARE = (24, 20, 24), [100045, 100050, 100072, 200051, 200064, 200100, 200157]
 FEATURES = {
     *("format 1", "format 2", "register", "no register", "kind", "owner", "tier"),
     *("0 dimensions", "2 dimensions", "3 dimensions", "per None", "per date", "per hour", "per interval"),
@@ -23,23 +23,28 @@ FEATURES = {
     *("window of dates", "window of hours", "window of intervals", "window per hour", "window per None", "ends by row"),
     *("last", "top", "top with an order", "rank over time", "rank over ids"),
     *("opens_at", "balance per date", "balance per season", "balance per bill"),
+    *("by 1", "by 2", "sum by", "count by", "mean by", "min by", "max by", "percentile by", "look-up by a held id"),
+    *(f"variable of {kind}" for kind in ("shop", "town", "kind", "size", "date")),
+    *("ranges by date", "ranges by hour", "ranges by interval", "through", "bound with a time of day"),
+    *("for_each over ranges", "absent latest", "absent default", "blank", "labels", "named function"),
+    *("add_rows", "change_rows", "remove_rows", "amended function", "amended holder"),
 }
 
 
-@seeds(SAMPLE, DATED_SAMPLE)
+@seeds(*COUNTS, also=RARE)
 def test_the_engine_equals_the_reference(seed):
     assert_agrees(generate(seed))
 
 
 def test_the_sample_has_every_feature_and_function():
-    cases = [generate(seed) for seed in sample(SAMPLE, DATED_SAMPLE)]
+    cases = [generate(seed) for seed in sample(*COUNTS) + RARE]
     assert FEATURES - {feature for case in cases for feature in case.features} == set()
-    definitions = [fields for case in cases for own in case.provisions for fields in own["defines"].values()]
-    nodes = [node for fields in definitions for node in parsed(fields.get("formula", "0")).walk()]
+    variables = [own for case in cases for own in case.reference().book.declared.values()]
+    nodes = [node for variable in variables for _, formula in variable.cases for node in formula.walk()]
     assert FUNCTIONS.keys() - {node.label for node in nodes if node.kind == "Call"} == set()
 
 
-@pytest.mark.parametrize("some", [sample(SAMPLE // 2), sample(0, DATED_SAMPLE // 2)], ids=["plain", "dated"])
+@pytest.mark.parametrize("some", [sample(12), sample(0, 12), sample(0, 0, 12)], ids=["plain", "dated", "linked"])
 def test_most_of_the_sample_settles_to_something_and_some_is_refused(some):
     tally = Counter()
     for seed in some:

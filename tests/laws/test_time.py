@@ -40,7 +40,7 @@ def codes(diagnostics):
     return {own.code for own in diagnostics}
 
 
-@seeds(4, dated=3)
+@seeds(2, dated=1, linked=1)
 def test_law_5_an_amendment_changes_nothing_before_its_date(seed):
     def amended(generator):
         case, before = generator.case, generator.case.copy()

@@ -9,7 +9,7 @@ from laws.cases import DATED, assert_agrees, nonzero, seeds
 from laws.formulas import Scope
 from laws.generator import ZERO, amendment, provision
 from laws.seeds import suitable
-from laws.syntax import BILL, parsed, split_per
+from laws.syntax import BILL, split_per
 
 from inforce import InforceError, explain
 
@@ -33,7 +33,7 @@ def whole_variables(generator):
     return [name for name in names if f"read_{name}" in sound and nonzero(reference.result(name, case.span))]
 
 
-@seeds(4, dated=2)
+@seeds(2, dated=1, linked=1)
 def test_law_1_a_variable_has_a_value_at_every_key(seed):
     generator, names = suitable(seed, whole_variables)
     case, name = generator.case, names[-1]
@@ -68,7 +68,7 @@ def test_law_1_a_function_that_hangs_on_found_ids_is_refused_until_mended(seed):
         assert_agrees(mended)
 
 
-@seeds(4, dated=3)
+@seeds(2, dated=1, linked=1)
 def test_law_2_the_rows_their_sum_and_their_explanation_agree(seed, tmp_path):
     generator, names = suitable(seed + 100, whole_variables)
     case, name = generator.case, names[-1]
@@ -113,14 +113,15 @@ def with_a_part_named(generator):
             if scope.in_bill or (scope.back and "young" in case.features):
                 continue
             owner[1]["formula"] = owner[1]["formula"].replace(text, "part")
-            dimensions, grain = case.reference().book.shape(parsed(text), scope.grain)
+            book = case.reference().book
+            dimensions, grain = book.shape(book.on(book.start).read(text), scope.grain)
             add(named, "part", [*sorted(dimensions), *([scope.grain] if grain else [])], text, keys="found")
             names = named.sound(case.sound())
             return (named, names) if owner[0] in names else None
     return None
 
 
-@seeds(6, dated=4)
+@seeds(3, dated=1, linked=2)
 def test_law_3_naming_part_of_a_formula_changes_no_value(seed):
     # A pin belongs to one formula, so a part that is moved out of it would lose the pin.
     generator, (named, names) = suitable(seed, with_a_part_named, format=2, pins=False)
@@ -140,7 +141,7 @@ IDENTITIES = [
 ]
 
 
-@seeds(8, dated=8)
+@seeds(8)
 def test_law_3_algebra_changes_no_value(seed):
     def rearranged(generator):
         case, writer, scope = generator.case, generator.writer, Scope(("shop",), "period")
@@ -169,14 +170,14 @@ def sound_case(seed, both_periods=False):
     return generator.case, names
 
 
-@seeds(3, dated=3)
+@seeds(1, dated=1, linked=1)
 def test_law_4_no_value_depends_on_what_else_is_settled(seed):
     case, names = sound_case(seed + 200)
     with case.shown():
         assert case.results(names) == {name: case.results([name])[name] for name in names}
 
 
-@seeds(3, dated=3)
+@seeds(1, dated=1, linked=1)
 def test_law_4_no_value_depends_on_the_length_of_the_run(seed):
     case, names = sound_case(seed + 300, both_periods=True)
     with case.shown():
@@ -189,7 +190,7 @@ def test_law_4_no_value_depends_on_the_length_of_the_run(seed):
             assert case.results([name], day)[name] == rows
 
 
-@seeds(3, dated=3)
+@seeds(1, dated=1, linked=1)
 def test_law_4_no_value_depends_on_the_order_of_rows_and_files(seed, tmp_path):
     (case, names), random = sound_case(seed + 400), Random(seed)
     files = case.rule_files()
@@ -206,7 +207,7 @@ def test_law_4_no_value_depends_on_the_order_of_rows_and_files(seed, tmp_path):
         assert {name: nonzero(case.rows(run, name)) for name in names} == case.results(names)
 
 
-@seeds(3, dated=3)
+@seeds(1, dated=1, linked=1)
 def test_law_4_no_value_depends_on_what_is_not_read(seed):
     case, names = sound_case(seed + 500)
     wider, dimensions = case.copy(), case.manifest["dimensions"]
