@@ -7,6 +7,7 @@ Name numbers of points to run only those: python bench/denmark.py 1000
 from __future__ import annotations
 
 import csv
+import os
 import sys
 import tempfile
 from collections.abc import Iterable
@@ -63,17 +64,20 @@ def measure(points: int, hours: range) -> str:
     with tempfile.TemporaryDirectory() as folder:
         data, run = Path(folder) / "data", Path(folder) / "run"
         write_month(data, points, hours)
+        before = os.times()
         timing = timed([*INFORCE, "settle", data, "--rulebook", RULEBOOK, "--period", "2023-10", "--out", run])
+        after = os.times()
         rows = csv.DictReader((run / "total_monthly_amounts_per_es.csv").read_text().splitlines())
         total = sum(Decimal(row["value"]) for row in rows)
     expected = PRICE * sum(watt_hours(point, hour) for point in range(points) for hour in hours) / 1000
     if total != expected:
         sys.exit(f"The suppliers owe {total} DKK in all, and should owe {expected}.")
-    return f"{points:>8,}{points * len(hours):>12,}{timing.seconds:8.1f} s{timing.gigabytes:7.2f} GB"
+    cpu = after.children_user + after.children_system - before.children_user - before.children_system
+    return f"{points:>8,}{points * len(hours):>12,}{timing.seconds:8.1f} s{cpu:8.1f} s{timing.gigabytes:7.2f} GB"
 
 
 if __name__ == "__main__":
-    print(f"{'Points':>8}{'Readings':>12}{'Time':>10}{'Memory':>10}")
+    print(f"{'Points':>8}{'Readings':>12}{'Time':>10}{'CPU':>10}{'Memory':>10}")
     for count in list(map(int, sys.argv[1:])) or [1_000, 10_000]:
         for step in (75, 1):
             print(measure(count, range(0, len(HOURS), step)), flush=True)

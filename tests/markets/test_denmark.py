@@ -7,7 +7,6 @@ holds several results under Energinet's headings, so it is split into one stated
 import csv
 import json
 import shutil
-from collections import defaultdict
 from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 from zoneinfo import ZoneInfo
@@ -58,60 +57,48 @@ def flags_for(arguments, whole_month):
 
 
 def stated_results(then):
-    """Each output's rows, and the charges that have a row with no price."""
-    results, unpriced = defaultdict(list), set()
+    """Each output's rows. A file with none says that its results are zero everywhere."""
+    results = {}
     for path in sorted(then.glob("*_results/*.csv")):
         name = path.stem if path.stem.startswith("total_") else path.stem.removesuffix("_per_co_es")
-        rows = list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines(), delimiter=";"))
-        # A file with no rows says that the result is zero everywhere.
-        results[name] = []
-        for row in rows:
-            keys = {key: row[key] for key in KEYS if row.get(key)}
-            if "price" in row:
-                keys["settlement_method"] = row["settlement_method"] or "none"
-                results[f"{name}_quantity"].append(keys | time_of(name, row) | {"value": row["quantity"] or 0})
-                left_out = 0 if row["amount"] else row["quantity"] or 0
-                results[f"{name}_unpriced"].append(keys | time_of(name, row) | {"value": left_out})
-                unpriced |= set() if row["amount"] else {name}
-            value = row["amount" if "amount" in row else "quantity"]
-            results[name].append(keys | time_of(name, row) | {"value": value or 0})
-    return results, unpriced
+        reader = csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines(), delimiter=";")
+        rows = [row for row in reader if any(row.values())]
+        column = "amount" if "amount" in reader.fieldnames else "quantity"
+        results[name] = [stated_row(name, row, row[column]) for row in rows]
+        if "price" in reader.fieldnames:
+            results[f"{name}_quantity"] = [stated_row(name, row, row["quantity"]) for row in rows]
+            results[f"{name}_unpriced"] = [stated_row(name, row, row["quantity"]) for row in rows if not row["amount"]]
+    return results
 
 
-def time_of(name, row):
-    start = local(row["time"])
-    return {"period": f"{start:%Y-%m}"} if "monthly" in name else {"start": start.isoformat()}
+def stated_row(name, row, value):
+    keys, start = {key: row[key] for key in KEYS if row.get(key)}, local(row["time"])
+    if "settlement_method" in row:
+        keys["settlement_method"] = row["settlement_method"] or "none"
+    time = {"period": f"{start:%Y-%m}"} if "monthly" in name else {"start": start.isoformat()}
+    return keys | time | {"value": value or 0}
 
 
-@pytest.mark.parametrize("scenario", SCENARIOS, ids=lambda path: path.name)
-def test_scenario(scenario, tmp_path):
-    data, run, stated = tmp_path / "data", tmp_path / "run", tmp_path / "stated"
-    shutil.copytree(scenario / "when", data, copy_function=shutil.copyfile, ignore=shutil.ignore_patterns("*.yml"))
-    data.chmod(0o755)
-    (arguments,) = yaml.load((scenario / "when" / "calculation_arguments.yml").read_bytes(), yaml.BaseLoader)
-    period = {"from_date": arguments["period-start-datetime"], "to_date": arguments["period-end-datetime"]}
-    write_table(data / "calculation.csv", [{"grid_area_code": area} | period for area in arguments["grid-areas"]])
-
-    results, unpriced = stated_results(scenario / "then")
-    assert results
-    flags = flags_for(arguments, whole_month=any("monthly" in name for name in results))
+def settle_and_compare(data, flags, results, folder):
+    run, stated = folder / "run", folder / "stated"
+    stated.mkdir(parents=True)
     settled = inforce("settle", data, "--rulebook", RULEBOOK, *flags, "--only", ",".join(results), "--out", run)
     assert settled.code == 0, settled.err
-    for name in unpriced:
-        assert f"the {name.replace('_', ' ')} has no price" in " ".join(settled.err.split())
-
-    stated.mkdir()
     for name, rows in results.items():
+        if rows and name.endswith("_unpriced"):
+            assert f"the {name.removesuffix('_unpriced').replace('_', ' ')} has no price" in settled.err
         if rows:
             write_table(stated / f"{name}.csv", rows)
         else:
             (stated / f"{name}.csv").write_text((run / f"{name}.csv").read_text().splitlines()[0])
+
     compared = inforce("compare", run, stated, "--format", "json")
     assert compared.err == ""
     report = json.loads(compared.out)
     assert report["outputs"].keys() == results.keys()
     # A note would say that a result was added up over a key, and not compared row by row.
     assert report["notes"] == []
+    # For a figure, compare also lists a zero that only one side has a row for.
     differences = [
         (name, row)
         for name, output in report["outputs"].items()
@@ -119,3 +106,20 @@ def test_scenario(scenario, tmp_path):
         if Fraction(row["run"] or 0) != Fraction(row["other"] or 0)
     ]
     assert differences == []
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS, ids=lambda path: path.name)
+def test_scenario(scenario, tmp_path):
+    data = tmp_path / "data"
+    shutil.copytree(scenario / "when", data, copy_function=shutil.copyfile, ignore=shutil.ignore_patterns("*.yml"))
+    data.chmod(0o755)
+    (arguments,) = yaml.load((scenario / "when" / "calculation_arguments.yml").read_bytes(), yaml.BaseLoader)
+    period = {"from_date": arguments["period-start-datetime"], "to_date": arguments["period-end-datetime"]}
+    write_table(data / "calculation.csv", [{"grid_area_code": area} | period for area in arguments["grid-areas"]])
+
+    results = stated_results(scenario / "then")
+    assert results
+    # Monthly amounts need the whole month, whose other days may lie across the transition from the calculation.
+    for folder, monthly in (("days", False), ("month", True)):
+        if part := {name: rows for name, rows in results.items() if ("monthly" in name) == monthly}:
+            settle_and_compare(data, flags_for(arguments, monthly), part, tmp_path / folder)

@@ -28,7 +28,7 @@ changes:
         formula: >-
           if(is_metered,
           if(metering_point_periods.resolution == "PT1H",
-          metered_in_hour * duration(interval) / duration(hour), time_series_points.quantity), 0)
+          hourly_reading * duration(interval) / duration(hour), time_series_points.quantity), 0)
     examples:
       - title: An hour's 1.001 kWh is shared among its quarters with nothing lost
         period: 2023-06-01
@@ -115,9 +115,11 @@ changes:
   - amend: sums
     based_on: baseline
     defines:
+      supplied: {per: [grid_area, supplier, brp, point_type, method, interval]}
       production_sum: {per: [grid_area, supplier, brp, interval]}
       flex_sum: {per: [grid_area, supplier, brp, interval]}
       non_profiled_sum: {per: [grid_area, supplier, brp, interval]}
+      inflow: {per: [grid_area, neighbor, interval]}
       exchange_sum: {per: [grid_area, neighbor, interval]}
 
   - amend: rounded-sums

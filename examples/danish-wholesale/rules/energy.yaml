@@ -20,32 +20,36 @@ provisions:
       responsible party. Exchange is what flows in from a neighbor less what flows out to it, whichever grid area the
       exchange point belongs to. Children are in none of these sums.
     defines:
+      supplied:
+        description: The energy of each kind of point that has a supplier of its own.
+        per: [grid_area, supplier, brp, point_type, method, hour]
+        unit: kWh
+        formula: >-
+          sum(metered, over = point, by = [area_of, supplier_of, brp_of, type_of, method_of],
+          where = is_settled and type_of in ["consumption", "production"])
       production_sum:
         per: [grid_area, supplier, brp, hour]
         unit: kWh
-        formula: >-
-          sum(metered, over = point, by = [area_of, supplier_of, brp_of],
-          where = is_settled and type_of == "production")
+        formula: sum(supplied[point_type = "production"], over = method)
       flex_sum:
         per: [grid_area, supplier, brp, hour]
         unit: kWh
-        formula: >-
-          sum(metered, over = point, by = [area_of, supplier_of, brp_of],
-          where = is_settled and type_of == "consumption" and method_of == "flex")
+        formula: supplied[point_type = "consumption", method = "flex"]
       non_profiled_sum:
         per: [grid_area, supplier, brp, hour]
         unit: kWh
-        formula: >-
-          sum(metered, over = point, by = [area_of, supplier_of, brp_of],
-          where = is_settled and type_of == "consumption" and method_of == "non_profiled")
-      exchange_sum:
+        formula: supplied[point_type = "consumption", method = "non_profiled"]
+      inflow:
+        description: What flows into the grid area from the neighbor.
         per: [grid_area, neighbor, hour]
         unit: kWh
         formula: >-
-          sum(metered, over = point, where = type_of == "exchange" and is_calculated
+          sum(metered, over = point, where = type_of == "exchange"
           and metering_point_periods.from_area == neighbor and metering_point_periods.to_area == grid_area)
-          - sum(metered, over = point, where = type_of == "exchange" and is_calculated
-          and metering_point_periods.from_area == grid_area and metering_point_periods.to_area == neighbor)
+      exchange_sum:
+        per: [grid_area, neighbor, hour]
+        unit: kWh
+        formula: if(is_calculated, inflow - inflow[grid_area = neighbor, neighbor = grid_area], 0)
 
   - id: rounded-sums
     section: s.3.3

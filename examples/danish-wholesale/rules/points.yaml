@@ -56,6 +56,7 @@ provisions:
         per: [point, hour]
         unit: condition
         formula: listed(metering_point_periods) and not listed(grid_loss_metering_points)
+      hourly_reading: {per: [point, hour], unit: kWh, formula: at_start(time_series_points.quantity)}
       metered_in_hour:
         description: The energy that a point's readings give for the hour.
         per: [point, hour]
@@ -63,10 +64,10 @@ provisions:
         formula: >-
           if(is_metered,
           if(metering_point_periods.resolution == "PT1H",
-          at_start(time_series_points.quantity), sum(time_series_points.quantity, over = interval)), 0)
+          hourly_reading, sum(time_series_points.quantity, over = interval)), 0)
     checks:
       reading-is-used:
-        guards: metered_in_hour
+        guards: hourly_reading
         for_each: time_series_points
         require: >-
           listed(metering_point_periods)

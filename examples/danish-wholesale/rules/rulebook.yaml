@@ -97,7 +97,7 @@ tables:
     valid: {from: from_date, until: to_date, zone: UTC}
     decimal: point
     columns:
-      quantity: {unit: pcs, decimals: 0, absent: zero}
+      quantity: {unit: pcs, decimals: 0, blank: allowed, absent: error}  # a tariff needs none
 
   charge_price_points:
     description: Prices. That of a tariff is for its own hour or day, and any other holds until the next.

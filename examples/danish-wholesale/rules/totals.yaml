@@ -53,15 +53,17 @@ provisions:
           sum(hourly_tariff, over = [charge, charge_type, point_type, method, hour], where = is_tax)
           + sum(daily_tariff + subscription + fee, over = [charge, charge_type, point_type, method, date],
           where = at_start(is_tax))
+      falls_on_supplier:
+        per: [grid_area, supplier, charge, charge_type, owner, hour]
+        unit: condition
+        formula: count(falls, over = point, by = [area_of, supplier_of]) > 0
       has_other_charges:
         description: Whether any of the owner's charges that is not a tax falls on a point of the supplier.
         per: [grid_area, supplier, owner, period]
         unit: condition
         formula: >-
-          count(at_start(falls and not is_tax), over = [charge, charge_type, point, date],
-          by = [at_start(area_of), at_start(supplier_of)]) > 0
-          or count(falls and not is_tax and is_hourly_tariff, over = [charge, charge_type, point, hour],
-          by = [area_of, supplier_of]) > 0
+          count(at_start(falls_on_supplier and not is_tax), over = [charge, charge_type, date]) > 0
+          or count(falls_on_supplier and is_hourly_tariff and not is_tax, over = [charge, charge_type, hour]) > 0
       total_monthly_amounts_per_es:
         per: [grid_area, supplier, period]
         unit: DKK
