@@ -2,6 +2,7 @@
 
 import json
 
+import polars as pl
 import pytest
 from evaluating import frame, nonzero, values
 from helpers import inforce, write_files
@@ -127,6 +128,20 @@ def test_a_row_with_no_group_is_refused(tmp_path):
     book = Rulebook(rules(tmp_path, "supplier date", "sum(meter.energy, over = [point, hour], by = supplier_of)"))
     with pytest.raises(InforceError, match="contracts"):
         book.settle({**DATA, "contracts": DATA["contracts"].head(-1)}, DAY)
+
+
+@pytest.mark.parametrize("by", ["owner", 'if(points.kind == "home", points.parent, "D")'])
+def test_a_group_that_the_register_lacks_is_refused(tmp_path, by):
+    owner = {"per": ["point"], "dimension": "point", "formula": 'if(points.kind == "home", points.parent, "D")'}
+    book = Rulebook(rules(tmp_path, "point date", f"sum(meter.energy, over = [point, hour], by = {by})", owner=owner))
+    with pytest.raises(InforceError, match="points has no point 'D'"):
+        book.settle(DATA, DAY)
+
+
+def test_a_parent_that_the_register_lacks_is_refused(tmp_path):
+    book = Rulebook(rules(tmp_path, "point date", "sum(meter.energy, over = [point, hour], by = points.parent)"))
+    with pytest.raises(InforceError, match="parent 'Z' is not in points"):
+        book.settle({**DATA, "points": DATA["points"].with_columns(parent=pl.lit("Z"))}, DAY)
 
 
 def test_a_variable_that_is_no_number_is_explained_and_not_settled(tmp_path):

@@ -113,7 +113,8 @@ def note_other_values(setting: Setting, name: str, fingerprint_on: Callable[[dat
 def other_wordings(analyses: Analyses, variable: Variable, site: Site, covers: Span) -> list[Diagnostic]:
     """A warning if a variable per period was worded otherwise, or not at all, earlier in the period."""
     calendar = analyses.timeline.book.calendar
-    period = calendar.periods.text(calendar.period_of(covers)) if site.grain == "period" else str(covers)
+    is_month = site.grain == "period" and calendar.periods.is_calendar_month
+    period = calendar.periods.text(calendar.period_of(covers)) if is_month else str(covers)
     for version in reversed(_versions(analyses.timeline, covers)[:-1]):
         earlier = analyses.of(version)
         try:

@@ -239,6 +239,10 @@ class Data:
                     )
                     place, hint = self.where(register.name), f"Add it to {register.name}."
                     findings.errors.append(Diagnostic("unknown-id", message, place, hint))
+        # In format 1 a register had no blanks, so a row with no parent may hold any word.
+        for column in (own for own in table.columns if own.listed_in == table.name and self.book.format > 1):
+            listed = rows.ids[table.dimensions[0]]
+            integrity.ids_are_listed(rows, layout.stored_name(column), column, table, listed, findings)
         if table.known_in and table.known_in in self.inputs.by_name:
             parent = self.vocabulary.tables[table.known_in]
             integrity.rows_are_known(rows.frame, parent, self.rows(parent, None).frame, findings)

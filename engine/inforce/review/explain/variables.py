@@ -157,7 +157,8 @@ class VariableExplainer:
             children = self.formula(node.arguments[0], planned.parts, first)[1]
             yield Explanation("function", to_text(node), "", text, children=tuple(children))
         elif isinstance(node, Call) and node.label == "given":
-            yield Explanation("function", to_text(node), "", text)
+            children = self.formula(node.arguments[0], parts, row)[1] if value else []
+            yield Explanation("function", to_text(node), "", text, children=tuple(children))
         elif isinstance(node, Call) and node.label == "marginal":
             children = [
                 *self.formula(node.arguments[0], parts, row)[1],
