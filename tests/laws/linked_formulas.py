@@ -55,6 +55,11 @@ class LinkedWriter(Writer):
             return False
         return super().can_step_back(source, scope) and not source.name.startswith("ruled")
 
+    def looked_up(self, source, scope):
+        text = super().looked_up(source, scope)
+        # The manual does not say what the bill before is for another owner.
+        return source.name if source.grain == BILL else text
+
     def has_start(self, scope):
         return scope.grain in ("hour", "date", "period")
 

@@ -9,7 +9,7 @@ from laws.syntax import BILL, OWNER, SEASON
 
 class Read(NamedTuple):
     # "table" or "stated" with a period, "variable" or "parameter" with where it is worked out,
-    # or "id" with a family and an id.
+    # or "id" with a family and an id. "held" is an id that a variable may give.
     kind: str
     name: str
     at: object
@@ -97,7 +97,9 @@ class Reading:
             if (self._decided(when, at) is not False) if when else (True not in decided):
                 reads |= self.node(formula, at)
                 if "dimension" in variable.fields:
-                    reads |= {Read("id", self.book.family(variable.fields["dimension"]), id) for id in _quoted(formula)}
+                    reads |= {
+                        Read("held", self.book.family(variable.fields["dimension"]), id) for id in _quoted(formula)
+                    }
         return frozenset(reads)
 
     def _of_node(self, node, at):
@@ -124,10 +126,12 @@ class Reading:
             parts = parts + node.outer_parts()
         elif node.kind == "Operation" and node.label in ("==", "in"):
             for key, other in (parts, parts[::-1]):
+                key = key.arguments[0] if key.kind == "Call" and key.label == "outer" else key
                 if key.kind == "Reference" and key.label in self.book.dimensions:
                     items = other.arguments if other.kind == "Items" else [other]
                     family = self.book.family(key.label)
                     reads |= {Read("id", family, item.label) for item in items if item.kind in ("Text", "Number")}
+                    reads |= {own._replace(kind="id") for own in self.node(other, at) if own[:2] == ("held", family)}
         return frozenset(reads).union(*(self.node(part, at) for part in parts))
 
     def _source(self, node, at):

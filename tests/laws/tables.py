@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from laws.syntax import split
 from laws.times import day_of
-from laws.values import EMPTY, MISSING
+from laws.values import EMPTY, MISSING, ZERO
 
 
 def labelled(fields, cell):
@@ -76,7 +76,10 @@ class Table:
         absent = self.columns[name].get("absent", "error")
         if absent in ("error", "latest"):
             return MISSING
-        return EMPTY if absent in ("zero", "0") else self._value(name, absent)
+        if absent == "zero":
+            # A row stands behind a blank cell.
+            return EMPTY if self.row(time, ids) is None else ZERO
+        return self._value(name, absent)
 
     def ids(self, period):
         """Each (family, id) in a key or a column of the rows that stand in a period."""
@@ -84,15 +87,16 @@ class Table:
         holders = {name: own["dimension"] for name, own in self.columns.items() if "dimension" in own}
         found = {(holders[name], own["absent"]) for name in holders if "absent" in (own := self.columns[name])}
         found -= {(dimension, word) for dimension in holders.values() for word in ("error", "latest")}
-        carries = any(own.get("absent") == "latest" for own in self.columns.values())
+        carried = [name for name, own in self.columns.items() if own.get("absent") == "latest"]
         for ids, stretches in self.stretches.items():
             rows = [
                 row
                 for first, end, row in stretches
                 if not times or (times[0].number < end and first <= times[-1].number)
             ]
-            if carries and (earlier := {first: row for first, _, row in stretches if first <= times[0].number}):
-                rows.append(earlier[max(earlier)])
+            for name in carried:
+                if (value := self.given(name, times[0], ids)) is not None:
+                    rows.append({name: value})
             for row in rows:
                 found |= {*zip(self.dimensions, ids, strict=True)}
                 found |= {(dimension, row[name]) for name, dimension in holders.items() if name in row}

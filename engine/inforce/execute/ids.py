@@ -11,7 +11,7 @@ from inforce.execute.rows import list_rows
 from inforce.execute.scope import NO_KEYS, Lacking, Scope, Source
 from inforce.plan.rows import EVERYWHERE, Rows
 from inforce.plan.sparsity import equation_in
-from inforce.plan.steps import Apply, Column, Missing, Read, Step, walk
+from inforce.plan.steps import Apply, Column, Missing, Read, Step, Wrapper, walk
 from inforce.rulebook import vocabulary
 from inforce.tables.distinct import distinct_ids
 
@@ -58,7 +58,7 @@ class Ids:
             defaults = [own.default for own in table.columns if own.default and own.family == _family(dimension)]
             found += [pl.Series(defaults, dtype=pl.Categorical)] if defaults else []
         for equation in filter(None, (equation_in(step) for step in steps if isinstance(step, Apply))):
-            other = self._source.vocabulary.dimensions.get(equation.name)
+            other = self._source.vocabulary.dimensions.get(equation.name.removeprefix("@"))
             if other and _family(other) == _family(dimension):
                 found += self._equated(dimension, equation.value, rows)
         ids = pl.concat(own.alias("") for own in found).unique().drop_nulls() if found else None
@@ -83,7 +83,7 @@ class Ids:
     def _equated(self, dimension: vocabulary.Column, value: Step, rows: Rows) -> list[pl.Series]:
         """Text can only come from a table, where it has been found, or be quoted. A number can be worked out."""
         if dimension.kind != "number":
-            return [pl.Series([value.known], dtype=pl.Categorical)] if isinstance(value.known, str) else []
+            return [pl.Series(ids, dtype=pl.Categorical)] if (ids := _quoted(value)) else []
         known = self._source.vocabulary.dimensions
         if any(_family(known[name]) == _family(dimension) for name in value.dimensions):
             return []
@@ -93,6 +93,20 @@ class Ids:
         key = compiler.as_key(dimension.name, compiler.value(value))
         ids = compiler.scope.run(compiler.scope.frame.with_columns(key.alias("#id")).select("#id")).to_series()
         return [ids.filter(ids != NO_SUCH_KEY)]
+
+
+def _quoted(value: Step) -> list[str]:
+    """The ids written in the rules that a step may give, also through a variable or a branch of `if`."""
+    found, seen, waiting = set[str](), {value}, [value]
+    while waiting:
+        step = waiting.pop()
+        if isinstance(step.known, str):
+            found.add(step.known)
+            continue
+        sources = {step.value} if isinstance(step, Wrapper) else {own for own in step.inputs if own.kind == step.kind}
+        waiting += sources - seen
+        seen |= sources
+    return sorted(found)
 
 
 def _family(column: vocabulary.Column) -> str:

@@ -71,6 +71,9 @@ def outer(node: Node, setting: Setting, names: Names) -> Step:
         step = Outer(step.kind, step, around.setting.span, setting.site)
     symbols = setting.analysis.symbols
     keys = {name: Key(symbols[name].shape.kind, f"@{name}") for name in sorted(step.dimensions & around.over)}
+    if isinstance(step, Key):
+        # Left as a key, so that comparing with it is a join.
+        return keys.get(step.name, step)
     return LookUp(step.kind, step, keys) if keys else step
 
 
