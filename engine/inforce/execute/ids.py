@@ -83,7 +83,7 @@ class Ids:
     def _equated(self, dimension: vocabulary.Column, value: Step, rows: Rows) -> list[pl.Series]:
         """Text can only come from a table, where it has been found, or be quoted. A number can be worked out."""
         if dimension.kind != "number":
-            return [pl.Series(ids, dtype=pl.Categorical)] if (ids := _quoted(value)) else []
+            return [pl.Series(quoted, dtype=pl.Categorical)] if (quoted := _quoted(value)) else []
         known = self._source.vocabulary.dimensions
         if any(_family(known[name]) == _family(dimension) for name in value.dimensions):
             return []
