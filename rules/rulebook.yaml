@@ -14,6 +14,11 @@ units:
   $: base
   MW: base
   MWh: MW*h
+  # For data files. The rules themselves use only the three above.
+  kW: 0.001 MW
+  kWh: kW*h
+  CAD: $
+  cent: 0.01 $
 
 party: participant
 

@@ -16,7 +16,7 @@ Code = Literal[
     "cycle", "citation", "conflict", "gap", "overlap", "undecided", "no-value", "example", "unreached", "spread",
     # Data.
     "file", "unused-file", "column", "data", "rounded", "repeated-row", "unknown-id", "missing-table", "missing-data",
-    "no-rows", "no-opening", "division-by-zero", "check",
+    "no-rows", "no-opening", "division-by-zero", "check", "converted",
     # Runs.
     "usage", "not-in-force", "unsplit", "assumed", "exists", "run", "changed", "differs", "engine",
 ]  # fmt: skip

@@ -76,7 +76,7 @@ REFUSED = {
     "short row": ("2012-10-01,1,1,NY", "price is blank"),
     "open quote": ('2012-10-01,1,1,"NY,1,x', "this row cannot be split into cells"),
     "not a number": ("2012-10-01,1,1,NY,NaN,x", "price cannot be 'NaN'"),
-    "other currency": ("2012-10-01,1,1,NY,€5,x", "price cannot be '€5'"),
+    "other currency": ("2012-10-01,1,1,NY,€5,x", "price is in '€' by the cell, but the rulebook needs $/MWh"),
     "too large": ("2012-10-01,1,1,NY,1e20,x", "price '1e20' is too large to hold exactly"),
     "hour": ("2012-10-01,0,1,NY,1,x", "hour cannot be '0'"),
     "no such day": ("2012-09-31,1,1,NY,1,x", "date cannot be '2012-09-31'"),

@@ -1,10 +1,11 @@
-"""Units as powers of a rulebook's base units. `type_check` compares them, and they are never converted."""
+"""Units as powers of a rulebook's base units. `type_check` compares them, and a formula never converts them."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
 from collections.abc import Mapping
+from fractions import Fraction
 
 import attrs
 
@@ -14,14 +15,16 @@ _FACTOR = re.compile(r"\s*([*/]?)\s*([^\s*/^()]+)(?:\^([1-9]))?\s*")
 @attrs.frozen
 class Unit:
     powers: tuple[tuple[str, int], ...] = ()
+    # How many of the base units it is. Units of different sizes are different units.
+    scale: Fraction = Fraction(1)
 
     def __mul__(self, other: Unit) -> Unit:
         total = Counter(dict(self.powers))
         total.update(dict(other.powers))
-        return Unit(tuple(sorted((name, power) for name, power in total.items() if power)))
+        return Unit(tuple(sorted((name, power) for name, power in total.items() if power)), self.scale * other.scale)
 
     def __pow__(self, exponent: int) -> Unit:
-        return Unit(tuple((name, power * exponent) for name, power in self.powers))
+        return Unit(tuple((name, power * exponent) for name, power in self.powers), self.scale**exponent)
 
     def __truediv__(self, other: Unit) -> Unit:
         return self * other**-1
@@ -31,7 +34,8 @@ class Unit:
             return name if abs(power) == 1 else f"{name}^{abs(power)}"
 
         above = "*".join(written(name, power) for name, power in self.powers if power > 0) or "1"
-        return "/".join([above, *(written(name, power) for name, power in self.powers if power < 0)])
+        size = "" if self.scale == 1 else f"{self.scale} "
+        return size + "/".join([above, *(written(name, power) for name, power in self.powers if power < 0)])
 
 
 PLAIN, HOURS = Unit(), Unit((("h", 1),))

@@ -13,7 +13,7 @@ import attrs
 from inforce.calendar import Calendar, Span
 from inforce.decimals import RoundingMode
 from inforce.diagnostics import Diagnostic, Place
-from inforce.formula.units import HOURS, PLAIN, Unit
+from inforce.formula.units import HOURS, Unit
 from inforce.rulebook.source import Block, Scalar, Source
 
 BASELINE, ANY_WORDING, OTHERWISE, CONDITION = "baseline", "any", "otherwise", "condition"
@@ -255,7 +255,7 @@ class Book:
         if unit in self.spread or unit in self.holds:
             return unit in self.spread
         is_ratio = any(power < 0 for _, power in unit.powers)
-        return not (unit == PLAIN or is_ratio or unit * HOURS in self.units.values())
+        return bool(unit.powers) and not (is_ratio or unit * HOURS in self.units.values())
 
     def format_of(self, file: Source) -> int:
         """An added amendment that states no format may be older than the rulebook that it lies over."""

@@ -152,7 +152,7 @@ class Data:
 
     def _layout(self, table: Table) -> Layout:
         spread = (c.name for c in table.columns if c.unit and parse_unit(c.unit, self.book.units) in self.book.spread)
-        return Layout(table, self.book.calendar, frozenset(spread))
+        return Layout(table, self.book.calendar, frozenset(spread), self.book.units)
 
     def _open(self, table: Table) -> list[SheetParser]:
         if table not in self._parsers:

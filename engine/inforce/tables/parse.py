@@ -12,7 +12,9 @@ from inforce.rulebook.vocabulary import UNTIL
 from inforce.tables.cells.ambiguity import has_decimal_comma
 from inforce.tables.cells.bounds import FOREVER
 from inforce.tables.cells.columns import ColumnReader
+from inforce.tables.cells.conversion import Conversion
 from inforce.tables.cells.ids_and_times import SPACES
+from inforce.tables.cells.stated_units import StatedUnits
 from inforce.tables.checks.hourly_files import rows_are_intervals
 from inforce.tables.findings import FILE, ROW, Findings
 from inforce.tables.formats.headings import as_headed
@@ -34,6 +36,8 @@ class SheetParser:
         conventions: Conventions,
         alone: bool,
     ) -> None:
+        self._units = StatedUnits(sheet, as_headed(layout.table, sheet.frame.collect_schema().names()), layout.units)
+        sheet = self._units.sheet
         self.sheet, self.number, self.layout = sheet, number, layout
         self._own_types = sheet.frame.collect_schema()
         self.table = as_headed(layout.table, self._own_types.names(), list(implied))
@@ -74,11 +78,13 @@ class SheetParser:
                 parsed[name], ids[name] = reader.cells(column, self.layout.calendar, order)
                 continue
             numbers, denominator = frame[heading], scanned.denominators[heading]
-            if heading in texts:
+            conversion = Conversion(self._units, column, frame[ROW], findings)
+            if (written := conversion.prepare(texts.get(heading), numbers)) is not None:
                 comma = bool(self._decimal_comma) and not self.scan.schema[heading].is_numeric()
-                numbers, denominator = reader.numbers(column, texts[heading], comma)
+                numbers, denominator = reader.numbers(conversion.as_written, written, comma)
+            numbers, denominator = conversion.applied(numbers, denominator)
             if column in self.table.keys:
-                parsed[name] = reader.as_key(column, numbers, denominator)
+                parsed[name] = reader.as_key(column, *conversion.for_key(numbers, denominator))
             else:
                 reader.require_minimum(column, numbers, denominator)
                 parsed[name], denominators[name] = numbers, denominator

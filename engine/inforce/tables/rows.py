@@ -12,6 +12,7 @@ import polars as pl
 
 from inforce.calendar import Calendar, day_of
 from inforce.decimals import format_number
+from inforce.formula.units import Unit
 from inforce.rulebook.vocabulary import Column, Table
 
 # The number of a row's interval, hour, date or period.
@@ -29,6 +30,8 @@ class Layout:
     calendar: Calendar
     # The columns whose hourly values are divided among the intervals.
     spread: frozenset[str]
+    # The rulebook's units, by name.
+    units: Mapping[str, Unit] = attrs.field(factory=dict, hash=False)
 
     def stored_name(self, column: Column) -> str:
         return f"{self.table.name}.{column.name}" if column in self.table.columns else column.name

@@ -17,6 +17,7 @@ from inforce.rulebook.vocabulary import Table, TimeColumns
 from inforce.runs.results import joined, presented
 from inforce.runs.saved_run import SavedRun
 from inforce.runs.times import START
+from inforce.tables.cells.stated_units import StatedUnits
 from inforce.tables.data import Data
 from inforce.tables.data_folder import Inputs, file_input, find_inputs, sheets_of
 from inforce.tables.formats.sheets import open_sheet
@@ -108,7 +109,10 @@ def _naming_absent(fault: Diagnostic, absent: list[str]) -> Diagnostic:
 def _warn_of_rows_outside_run(
     run: SavedRun, name: str, inputs: Inputs, taken: int, table: Table
 ) -> Iterator[Diagnostic]:
-    sheets = (open_sheet(input, table).frame.drop_nulls(table.columns[0].heading) for input in inputs.by_name[name])
+    # A row of units is not a stated row.
+    units = run.analyses.timeline.book.units
+    opened = (StatedUnits(open_sheet(input, table), table, units).sheet for input in inputs.by_name[name])
+    sheets = (sheet.frame.drop_nulls(table.columns[0].heading) for sheet in opened)
     if left := sum(sheet.select(pl.len()).collect().item() for sheet in sheets) - taken:
         message = f"not compared: {counted(left, 'row')} stated for {name} outside {run.request.span}"
         yield Diagnostic(

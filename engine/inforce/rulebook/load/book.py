@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
+from inforce.decimals import parse_number
 from inforce.diagnostics import Diagnostic, InforceError, Place, refusal
 from inforce.files.encoding import decode, wide_encoding
 from inforce.formula.units import BUILT_IN, Unit, parse_unit
@@ -221,9 +222,17 @@ def _units(manifest: Block, faults: Faults) -> dict[str, Unit]:
     for name, meaning in manifest.get("units", {}).items():
         if name in units or not re.fullmatch(r"[^\s*/^()]+", name):
             faults.add("unit", f"'{name}' cannot name a unit", name, "Use one word, other than h and 1.")
-        elif unit := Unit(((str(name), 1),)) if meaning == "base" else faults.unit(meaning, units):
+        elif unit := Unit(((str(name), 1),)) if meaning == "base" else _derived_unit(meaning, units, faults):
             units[str(name)] = unit
     return units
+
+
+def _derived_unit(meaning: Scalar, units: dict[str, Unit], faults: Faults) -> Unit | None:
+    """A product such as `kW*h`, or a multiple such as `1000 kWh`."""
+    multiple = re.fullmatch(r"([0-9][0-9./]*) +([^\s*/].*)", meaning)
+    if multiple and (size := parse_number(multiple[1])) and (unit := parse_unit(multiple[2], units)):
+        return unit * Unit(scale=size)
+    return faults.unit(meaning, units)
 
 
 def _unknown_references(

@@ -97,7 +97,7 @@ $defs:
             description: Units whose values hold throughout their time, as a price, a power and a plain number do.
             $ref: "#/$defs/texts"
       units:
-        description: "Each unit: `base`, or a product of those above it, such as MW*h. The hour, h, is built in."
+        description: "Each unit: `base`, or a product or multiple of those above it, such as MW*h or 0.001 MWh. The hour, h, is built in."
         type: object
         additionalProperties: {$ref: "#/$defs/text"}
       party: {description: The dimension that statements are addressed to., $ref: "#/$defs/name"}

@@ -35,7 +35,7 @@ def evidence(texts: Iterable[str]) -> dict[bool | None, str]:
     found: dict[bool | None, str] = {}
     for text in texts:
         if "," in text or "." in text:
-            by_comma, by_point = plain_number(text, True), plain_number(text, False)
+            by_comma, by_point = (plain_number(text.replace("%", ""), comma) for comma in (True, False))
             if by_comma != by_point:
                 found.setdefault(None if by_comma and by_point else bool(by_comma), text)
     return found

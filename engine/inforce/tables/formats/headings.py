@@ -10,6 +10,7 @@ import attrs
 from inforce.diagnostics import Diagnostic, InforceError, Place, listing, suggestion
 from inforce.rulebook.vocabulary import Table
 from inforce.tables.names import folded
+from inforce.tables.units.labels import measured, unit_columns, unit_in_heading
 
 # How far down the headings may be, under titles and blank rows.
 SEARCHED_ROWS = 50
@@ -21,7 +22,8 @@ class NoHeadings(InforceError):
 
 def heading_count(cells: Sequence[str | None], table: Table) -> int:
     written = {folded(cell) for cell in cells if cell}
-    return sum(bool(forms & written) for forms in _accepted_spellings(as_headed(table, cells)).values())
+    spellings = _accepted_spellings(as_headed(table, cells))
+    return sum(bool(forms & written or _with_a_unit(cells, table, own)) for own, forms in spellings.items())
 
 
 def as_headed(table: Table, cells: Sequence[str | None], implied: Sequence[str] = ()) -> Table:
@@ -46,6 +48,7 @@ def match_headings(cells: Sequence[str | None], table: Table, place: Place, impl
         if heading in renamed:
             # Where the file has the heading that the rulebook gives, one like the column's name is another column.
             fits = [index for index in fits if folded(cells[index] or "") == folded(heading)] or fits
+        fits = fits or [index for index in _with_a_unit(cells, table, heading) if folded(cells[index] or "") in others]
         if len(fits) > 1:
             faults.append(Diagnostic("column", f"two columns are headed '{heading}'", place, "Keep one."))
         elif fits:
@@ -63,7 +66,13 @@ def match_headings(cells: Sequence[str | None], table: Table, place: Place, impl
         raise NoHeadings(Diagnostic("column", f"none of the headings of {table.name} is here", Place(place.file), hint))
     if faults:
         raise InforceError(*faults)
-    return matched
+    return matched | unit_columns([None if folded(cell or "") in known else cell for cell in cells], table)
+
+
+def _with_a_unit(cells: Sequence[str | None], table: Table, heading: str) -> list[int]:
+    """The positions of a heading that is followed by any unit."""
+    columns = [column for column in measured(table) if column.heading == heading]
+    return [index for index, cell in enumerate(cells) if cell and any(unit_in_heading(cell, own) for own in columns)]
 
 
 def _is_misspelling(written: str, heading: str) -> bool:
@@ -72,7 +81,7 @@ def _is_misspelling(written: str, heading: str) -> bool:
 
 
 def _accepted_spellings(table: Table) -> dict[str, set[str]]:
-    """A heading may be followed by its unit in brackets. With any other unit it is another column."""
+    """A heading may be followed by its unit in brackets. That one is preferred to one with any other unit."""
     forms = {heading: {folded(heading)} for heading in table.headings}
     for column in (*table.keys, *table.columns):
         others = {folded(heading) for heading in table.headings if heading != column.heading}

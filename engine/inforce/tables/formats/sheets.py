@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from itertools import islice, zip_longest
@@ -43,6 +43,13 @@ class Sheet:
     letters: Mapping[str, str] = attrs.field(factory=dict)
     # Raises a refusal that names the line, when the frame has failed to be read.
     locate_fault: Callable[[], None] = lambda: None
+    # Each heading as the file has it, and the rows above the headings. Either may state a unit.
+    written: Mapping[str, str] = attrs.field(factory=dict)
+    titles: Sequence[str] = ()
+
+    def headed(self, cells: Sequence[str | None], matched: Mapping[str, int], titles: Iterable[str] = ()) -> Sheet:
+        written = {heading: cells[index] or "" for heading, index in matched.items()}
+        return attrs.evolve(self, written=written, titles=tuple(titles))
 
     def collect(self, plan: pl.LazyFrame) -> pl.DataFrame:
         try:
@@ -96,7 +103,9 @@ def _select_columns(frame: pl.LazyFrame, matched: Mapping[str, int]) -> pl.LazyF
 
 def _frame_sheet(input: Input, table: Table, implied: Sequence[str], frame: pl.LazyFrame, size: int) -> Sheet:
     matched = match_headings(frame.collect_schema().names(), table, input.place, implied)
-    return Sheet(input, _select_columns(frame, matched), size, lambda row: row + 1)
+    return Sheet(input, _select_columns(frame, matched), size, lambda row: row + 1).headed(
+        frame.collect_schema().names(), matched
+    )
 
 
 def _worksheet(input: Input, table: Table, implied: Sequence[str], path: Path) -> Sheet:
@@ -106,7 +115,8 @@ def _worksheet(input: Input, table: Table, implied: Sequence[str], path: Path) -
     matched = match_headings(start[top], table, Place(input.place.file, top + 1), implied)
     letters = {heading: column_letters(index) for heading, index in matched.items()}
     frame = _select_columns(cells.slice(top + 1).lazy(), matched)
-    return Sheet(input, frame, int(cells.estimated_size()), lambda row: row + top + 2, letters=letters)
+    sheet = Sheet(input, frame, int(cells.estimated_size()), lambda row: row + top + 2, letters=letters)
+    return sheet.headed(start[top], matched, (", ".join(filter(None, row)) for row in start[:top]))
 
 
 def _true_line(input: Input, line: int) -> int:
@@ -140,7 +150,7 @@ def _small_text(
     columns = list(zip_longest(headings, *rows))
     cells = {heading: pl.Series(columns[index][1:], dtype=pl.String) for heading, index in matched.items()}
     frame = pl.LazyFrame({ROW: pl.Series(range(len(rows)), dtype=pl.UInt32), **cells})
-    return Sheet(input, frame, size, starts.__getitem__, separator)
+    return Sheet(input, frame, size, starts.__getitem__, separator).headed(headings, matched, islice(lines(), top - 1))
 
 
 def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainText) -> Sheet | None:
@@ -176,4 +186,4 @@ def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainT
         lambda row: starts()[row],
         separator,
         locate_fault=locate_fault,
-    )
+    ).headed(headings, matched, islice(text.lines(), top - 1))

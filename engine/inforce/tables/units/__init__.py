@@ -1,0 +1,1 @@
+"""Recognises a unit in the text of a file. `cells` converts the numbers."""

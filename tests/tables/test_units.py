@@ -1,0 +1,112 @@
+"""A unit that a file states is converted exactly or refused, and other words are not taken for one."""
+
+from fractions import Fraction
+
+import pytest
+from helpers import write_files
+from tables.reading import opened, rows_of, timeline, workbook
+
+from inforce.diagnostics import InforceError
+from inforce.formula.units import parse_unit
+from inforce.rulebook.load.book import load_book
+from inforce.rulebook.timeline.versions import Timeline
+from inforce.tables.data import Data
+from inforce.tables.data_folder import find_inputs
+
+RULES = """
+format: 2
+title: Invented
+start: 2012-01-01
+calendar: {interval_minutes: 60}
+units: {EUR: base, cent: 0.01 EUR, kW: base, kWh: kW*h, MWh: 1000 kWh, Wh: 0.001 kWh}
+dimensions: {site: {}}
+tables:
+  sites:
+    keys: [site]
+    columns:
+      use: {unit: kWh, decimals: 1, absent: zero, optional: true}
+      price: {unit: EUR/kWh, decimals: 2, absent: zero, optional: true}
+      loss: {unit: "1", decimals: 4, absent: zero, optional: true}
+"""
+
+
+def read(folder, content):
+    name = "sites.csv" if isinstance(content, str) else "sites.xlsx"
+    write_files(folder, {"rules/rulebook.yaml": RULES, f"data/{name}": content})
+    rules = Timeline(load_book(folder))
+    data = Data(find_inputs(folder / "data", ["sites"], []), rules.book, rules.vocabulary)
+    values = [value for row in rows_of(data, "sites") for value in row[1:] if value is not None]
+    return values, [own.code for own in data.warnings]
+
+
+@pytest.mark.parametrize(
+    ("content", "values", "conversions"),
+    [
+        ("site,use (MWh)\nA,1.2345", "1234.5", 1),
+        ("site,Use [Wh]\nA,1", "0.001", 1),
+        ("site,MWh use\nA,2", "2000", 1),
+        ("Capacity (MW): 50\nMeter P1 MWh\nsite,use\nA,2", "2000", 1),
+        ("site,use_mwh\nA,2", "2000", 1),
+        ("site,price (cents per kWh)\nA,12.34", "0.1234", 1),
+        ("site,price (€/MWh)\nA,45.67", "0.04567", 1),
+        ("site,use,price\n,MWh,cent/kWh\nA,2,3", "2000 0.03", 2),
+        ("site,use,price,unit\nA,2,3,MWH\nB,2,3,kWh", "2000 3 2 3", 1),
+        ("Readings in megawatt-hours\nsite,use,price\nA,2,3", "2000 3", 1),
+        (workbook(Sheet={"A1": ["Unit:", "MWh"], "A2": ["site", "use"], "A3": ["A", 2]}), "2000", 1),
+        (workbook(Sheet={"A1": ["site", "use"], "B2": ["MWh"], "A3": ["A", 2]}), "2000", 1),
+        ("site,loss\nA,3.5%\nB,0.02", "0.035 0.02", 0),
+        ("site;loss\nA;3,5 %", "0.035", 0),
+        ("site,loss (%)\nA,3.5\nB,2%", "0.035 0.02", 1),
+        ("site,use,use (MWh)\nA,2,9", "2", 0),
+        ("site,use,unit\nA,2,G1\nB,3,1", "2 3", 0),
+        ("site,use,currency\nA,2,USD", "2", 0),
+        ("site,price,unit,currency\nA,€2,kWh,EUR", "2", 0),
+        ("MW Holdings: a 50 MWh battery\nsite,use\nA,2", "2", 0),
+    ],
+    ids=range(20),
+)
+def test_a_stated_unit_is_converted_exactly(tmp_path, content, values, conversions):
+    assert read(tmp_path, content) == (list(map(Fraction, values.split())), ["converted"] * conversions)
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("site,use (GJ)\nA,1", "'GJ' by its heading, but the rulebook needs kWh"),
+        ("site,use\n,kW\nA,1", "'kW' by the units row, but the rulebook needs kWh"),
+        ("site,use,unit\nA,1,kW", "'kW' by the column 'unit', but the rulebook needs kWh"),
+        ("site,price,currency\nA,1,USD", "'USD/kWh' by the column 'currency', but the rulebook needs EUR/kWh"),
+        ("Prices in DKK\nsite,price\nA,1", "'DKK/kWh' by the title, but the rulebook needs EUR/kWh"),
+        ("All in thousands\nsite,use\nA,1", "'thousands' by the title"),
+        ("site,price\nA,$1", "'$' by the cell, but the rulebook needs EUR/kWh"),
+        ("site,use\nA,1%", "'%' by the cell, but the rulebook needs kWh"),
+        ("site,use,unit\nA,1,MWh\nB,1,", "has a blank for use"),
+        ("site,use (kWh),unit\nA,1,MWh", "in kWh by its heading, but in MWh by the column 'unit'"),
+        ("site,use\nA,MWh\nB,1", "use cannot be 'MWh'"),
+        (workbook(Sheet={"A1": ["site", "loss (%)"], "A2": ["A", 0.035]}), "stores a cell that shows 5% as 0.05"),
+    ],
+    ids=range(12),
+)
+def test_any_other_is_refused(tmp_path, content, words):
+    with pytest.raises(InforceError) as caught:
+        read(tmp_path, content)
+    (fault,) = caught.value.diagnostics
+    assert words in fault.message
+
+
+def test_each_period_takes_its_own_rows_units(tmp_path):
+    text = "date,hour,zone,price,unit\n2012-09-30,1,ON,5,$/MWh\n2012-10-01,1,ON,5,cents/kWh\n"
+    data = opened(write_files(tmp_path, {"prices.csv": text}))
+    assert [{row[-1] for row in rows_of(data, "prices", month)} for month in ("2012-09", "2012-10")] == [{5}, {50}]
+
+
+def test_a_large_file_with_a_units_row_and_a_column_of_units(tmp_path):
+    rows = "".join(f"site {n},2,3,{'MWh' if n % 2 else 'Wh'}\n" for n in range(14_000))
+    values, _ = read(tmp_path, f"site,use,price,unit\n,,cent/kWh,\n{rows}")
+    assert values == [Fraction("0.002"), Fraction("0.03"), 2000, Fraction("0.03")] * 7000
+
+
+def test_in_a_formula_units_of_two_sizes_differ():
+    units = timeline().book.units
+    assert parse_unit("kW*h", units) == units["kWh"] != units["MWh"]
+    assert not timeline().book.accumulates(parse_unit("kWh/MWh", units))
