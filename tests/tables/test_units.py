@@ -30,9 +30,9 @@ tables:
 """
 
 
-def read(folder, content):
+def read(folder, content, rules=RULES):
     name = "sites.csv" if isinstance(content, str) else "sites.xlsx"
-    write_files(folder, {"rules/rulebook.yaml": RULES, f"data/{name}": content})
+    write_files(folder, {"rules/rulebook.yaml": rules, f"data/{name}": content})
     rules = Timeline(load_book(folder))
     data = Data(find_inputs(folder / "data", ["sites"], []), rules.book, rules.vocabulary)
     values = [value for row in rows_of(data, "sites") for value in row[1:] if value is not None]
@@ -110,3 +110,12 @@ def test_in_a_formula_units_of_two_sizes_differ():
     units = timeline().book.units
     assert parse_unit("kW*h", units) == units["kWh"] != units["MWh"]
     assert not timeline().book.accumulates(parse_unit("kWh/MWh", units))
+
+
+def test_format_1_takes_any_dollar_for_its_own(tmp_path):
+    content, rules = "site,price,currency\nA,2,USD", RULES.replace("EUR", "$")
+    assert [str(value) for value in read(tmp_path, content, rules.replace("format: 2", "format: 1"))[0] if value] == [
+        "2"
+    ]
+    with pytest.raises(InforceError, match="USD"):
+        read(tmp_path, content, rules)

@@ -30,6 +30,7 @@ from inforce.tables.range_tables import RangeTables
 from inforce.tables.ranges import in_period
 from inforce.tables.rows import TIME, Layout, TableRows, stacked
 from inforce.tables.rule_tables import rival_inputs, written_inputs
+from inforce.tables.units.spellings import with_any_dollar
 
 # Of the periods with more rows than this, a table keeps only the latest in memory.
 _SMALL = 100_000
@@ -152,7 +153,8 @@ class Data:
 
     def _layout(self, table: Table) -> Layout:
         spread = (c.name for c in table.columns if c.unit and parse_unit(c.unit, self.book.units) in self.book.spread)
-        return Layout(table, self.book.calendar, frozenset(spread), self.book.units)
+        units = with_any_dollar(self.book.units) if self.book.format == 1 else self.book.units
+        return Layout(table, self.book.calendar, frozenset(spread), units)
 
     def _open(self, table: Table) -> list[SheetParser]:
         if table not in self._parsers:

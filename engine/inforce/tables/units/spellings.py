@@ -59,6 +59,12 @@ def shortened(text: str) -> str:
     return text.strip()
 
 
+def with_any_dollar(units: Units) -> Units:
+    """For a rulebook that has `$` and does not say whose."""
+    codes = _DOLLARS.split("|")
+    return {**units, **dict.fromkeys(codes, units["$"])} if "$" in units and units.keys().isdisjoint(codes) else units
+
+
 def kinds(text: str) -> tuple[str | None, ...]:
     """What each part of a unit measures: money and energy for `$/MWh`. None for a part that is not a usual unit."""
     parts = shortened(text).split("/")
