@@ -168,12 +168,13 @@ class Rulebook:
         opening: PathLike | None = None,
         dates: DateOrder = None,
         decimal: DecimalMark = None,
+        encoding: str | None = None,
         cluster: str | None = None,
     ) -> Run:
         """`data` is a folder, or a Polars or pandas frame for each table. `cluster` is a Dask scheduler's address."""
         analyses = Analyses(Timeline(self._book, scenario))
         request = Request(parse_span(str(period)), _names(only), strict, _names(accept))
-        given = _given(data, opening, dates, decimal)
+        given = _given(data, opening, dates, decimal, encoding)
         return Run(settle(analyses, open_data(analyses, given), request, cluster=cluster))
 
     def check(self, *, scenario: Scenario | None = None) -> tuple[Diagnostic, ...]:
@@ -208,9 +209,10 @@ class Rulebook:
         opening: PathLike | None = None,
         dates: DateOrder = None,
         decimal: DecimalMark = None,
+        encoding: str | None = None,
         cluster: str | None = None,
     ) -> Report:
-        given = _given(data, opening, dates, decimal)
+        given = _given(data, opening, dates, decimal, encoding)
         span = parse_span(str(period))
         found = measure_impact(self._book, scenario or Scenario(), given, span, _names(only), cluster=cluster)
         return Report(impact_json(found), partial(save_impact, found), (data, opening))
@@ -239,11 +241,12 @@ def compare(
     parties: str | Iterable[str] = (),
     dates: DateOrder = None,
     decimal: DecimalMark = None,
+    encoding: str | None = None,
 ) -> Report:
     """A saved run against a later one, or against a file or folder of stated amounts."""
     allowed = format(tolerance, "f") if isinstance(tolerance, Decimal) else str(tolerance)
     found = inforce.review.compare.compare.compare(
-        Path(run), Path(other), allowed, _names(only), _names(parties), Conventions(dates, decimal)
+        Path(run), Path(other), allowed, _names(only), _names(parties), Conventions(dates, decimal, encoding)
     )
     return Report(inforce.review.compare.compare.comparison_json(found), partial(save_comparison, found), (run, other))
 
@@ -253,9 +256,15 @@ def _redline(redline: Redline) -> Report:
 
 
 def _given(
-    data: PathLike | Mapping[str, Any], opening: PathLike | None, dates: DateOrder, decimal: DecimalMark
+    data: PathLike | Mapping[str, Any],
+    opening: PathLike | None,
+    dates: DateOrder,
+    decimal: DecimalMark,
+    encoding: str | None,
 ) -> GivenData:
-    return GivenData(data if isinstance(data, Mapping) else Path(data), _path(opening), Conventions(dates, decimal))
+    return GivenData(
+        data if isinstance(data, Mapping) else Path(data), _path(opening), Conventions(dates, decimal, encoding)
+    )
 
 
 def _path(path: PathLike | None) -> Path | None:

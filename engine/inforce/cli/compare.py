@@ -10,6 +10,7 @@ import typer
 from inforce.cli.options import (
     Dates,
     DecimalMark,
+    Encoding,
     Format,
     Only,
     RunFolder,
@@ -41,6 +42,7 @@ def command(
     only: Only = None,
     dates: Dates = None,
     decimal: DecimalMark = None,
+    encoding: Encoding = None,
     party: Annotated[list[str] | None, typer.Option(metavar="ID", help="Compare only this party's rows.")] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write every difference to a .csv or .xlsx file.")
@@ -56,7 +58,7 @@ def command(
     if out:
         require_format(out, ROW_FORMATS)
         require_spared(out, run, other)
-    found = compare(run, other, tolerance, names(only), party or (), Conventions(dates, decimal))
+    found = compare(run, other, tolerance, names(only), party or (), Conventions(dates, decimal, encoding))
     warn(found.warnings)
     if out:
         save_comparison(found, out)

@@ -13,6 +13,7 @@ from inforce.cli.options import (
     DataFolder,
     Dates,
     DecimalMark,
+    Encoding,
     Format,
     Only,
     Opening,
@@ -42,6 +43,7 @@ def command(
     opening: Opening = None,
     dates: Dates = None,
     decimal: DecimalMark = None,
+    encoding: Encoding = None,
     out: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Also write an .html, .csv, .xlsx or .json file.")
     ] = None,
@@ -66,7 +68,7 @@ def command(
         found = measure_impact(
             book,
             scenario,
-            GivenData(data, opening, Conventions(dates, decimal)),
+            GivenData(data, opening, Conventions(dates, decimal, encoding)),
             span,
             names(only),
             progress,

@@ -33,6 +33,9 @@ Dates = Annotated[
 DecimalMark = Annotated[
     Literal["point", "comma"] | None, typer.Option("--decimal", help="The decimal mark, where a file does not show it.")
 ]
+Encoding = Annotated[
+    str | None, typer.Option("--encoding", metavar="NAME", help="The code page of text that is not Unicode.")
+]
 Cluster = Annotated[
     str | None, typer.Option("--cluster", metavar="ADDRESS", help="Spread the periods over this Dask cluster.")
 ]

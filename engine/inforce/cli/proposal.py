@@ -10,6 +10,7 @@ import typer
 from inforce.cli.options import (
     Dates,
     DecimalMark,
+    Encoding,
     Only,
     Rules,
     names,
@@ -30,6 +31,7 @@ def command(
     only: Only = None,
     dates: Dates = None,
     decimal: DecimalMark = None,
+    encoding: Encoding = None,
     out: Annotated[
         list[Path] | None,
         typer.Option(metavar="FILE", help="An .html or .docx file. By default both, named by the id."),
@@ -60,7 +62,7 @@ def command(
             document,
             book,
             scenario,
-            GivenData(data, None, Conventions(dates, decimal)),
+            GivenData(data, None, Conventions(dates, decimal, encoding)),
             parse_span(period),
             names(only),
         )

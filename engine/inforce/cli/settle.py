@@ -13,6 +13,7 @@ from inforce.cli.options import (
     DataFolder,
     Dates,
     DecimalMark,
+    Encoding,
     Format,
     Only,
     Opening,
@@ -41,6 +42,7 @@ def command(
     opening: Opening = None,
     dates: Dates = None,
     decimal: DecimalMark = None,
+    encoding: Encoding = None,
     strict: Annotated[bool, typer.Option("--strict", help="Refuse to depend on anything assumed.")] = False,
     accept: Annotated[list[str] | None, typer.Option(metavar="ID", help="Accept an assumption.")] = None,
     cluster: Cluster = None,
@@ -61,7 +63,7 @@ def command(
     elif keep_inputs or replace:
         raise misuse("--keep-inputs and --replace concern the run's folder", "Add --out RUN.")
     analyses = Analyses(rules.timeline())
-    tables = open_data(analyses, GivenData(data, opening, Conventions(dates, decimal)))
+    tables = open_data(analyses, GivenData(data, opening, Conventions(dates, decimal, encoding)))
     try:
         with progress_bar() as progress:
             settlement = settle(analyses, tables, request, progress, cluster)

@@ -30,6 +30,7 @@ from inforce.tables.range_tables import RangeTables
 from inforce.tables.ranges import in_period
 from inforce.tables.rows import TIME, Layout, TableRows, stacked
 from inforce.tables.rule_tables import rival_inputs, written_inputs
+from inforce.tables.total_rows import without_totals
 
 # Of the periods with more rows than this, a table keeps only the latest in memory.
 _SMALL = 100_000
@@ -46,6 +47,7 @@ class Data:
         self._written = {name: vocabulary.declared[name] for name, own in vocabulary.tables.items() if own.written}
         self._names = {**inputs.by_name, **self._written}
         self.warnings: dict[Diagnostic, None] = dict.fromkeys(inputs.warnings)
+        self._said: dict[tuple[str, str], Diagnostic] = {}
         self._parsers: dict[Table, list[SheetParser]] = {}
         self._rows: dict[tuple[Table, int | None], TableRows] = {}
         self._periods: dict[Table, dict[tuple[Any, ...], pl.DataFrame]] = {}
@@ -166,7 +168,7 @@ class Data:
             parsers, faults, other_sheets = list[SheetParser](), list[Diagnostic](), list[Diagnostic]()
             for input in inputs:
                 try:
-                    sheet = open_sheet(input, table, list(implied))
+                    sheet = without_totals(open_sheet(input, table, list(implied), conventions.encoding), table)
                     parsers.append(
                         SheetParser(sheet, len(parsers), self._layout(table), implied, conventions, len(inputs) == 1)
                     )
@@ -195,6 +197,10 @@ class Data:
         if not parsers:
             return _no_rows(layout)
         for parser in parsers:
+            for warning in parser.sheet.warnings:
+                # The files of a table mostly have the same columns, so those are named once.
+                said = self._said.setdefault((table.name, warning.message), warning)
+                findings.warnings.append(said if warning.code == "column" else warning)
             for finding in unspread_columns(table, parser.sheet, parser.grain, self.book, self.vocabulary):
                 (findings.errors if finding.severity == "error" else findings.warnings).append(finding)
         try:

@@ -14,6 +14,7 @@ import polars as pl
 from inforce.diagnostics import Diagnostic, Place, misuse, refusal, suggestion
 from inforce.rulebook.assumptions import Assumption
 from inforce.tables.formats import workbooks
+from inforce.tables.formats.partitions import is_marker
 from inforce.tables.input import Conventions, Input
 from inforce.tables.names import folded
 
@@ -48,7 +49,7 @@ def find_inputs(folder: Path, tables: Collection[str], variables: Collection[str
     warnings = []
     for path in [folder] if whole else _files(folder):
         inside = path.relative_to(folder.parent if whole else folder)
-        stem = inside.parts[0] if len(inside.parts) > 1 else path.name.partition(".")[0]
+        stem = inside.parts[0].removesuffix(".parquet") if len(inside.parts) > 1 else path.name.partition(".")[0]
         suffix, own = path.suffix.lower(), named(stem)
         if own and suffix not in SUFFIXES:
             hint = "Save it as CSV, TSV, xlsx or Parquet, or move it out of the data folder."
@@ -56,10 +57,20 @@ def find_inputs(folder: Path, tables: Collection[str], variables: Collection[str
         if not own and suffix not in set(SUFFIXES) - {".txt"}:
             continue
         sheets = sheets_of(path) if own or len(inside.parts) == 1 else [None]
+        hidden = workbooks.hidden_sheets(path) if len(sheets) > 1 else set()
         by_sheet = len(inside.parts) == 1 and any(sheet and named(sheet) for sheet in sheets)
         for sheet in sheets:
             input = file_input(inside.as_posix(), path, sheet)
             name = own if len(sheets) == 1 and own else named(sheet or "") if by_sheet else own
+            if name and sheet in hidden:
+                # A hidden sheet is often an old draft, so only its own name makes it a table.
+                message = f"this sheet is hidden, {f'but is read as {name}' if by_sheet else 'so it is not read'}"
+                hint = "Unhide it if it should be read, and delete it if not."
+                warnings.append(
+                    Diagnostic("data" if by_sheet else "unused-file", message, input.place, hint, severity="warning")
+                )
+                if not by_sheet:
+                    continue
             if name:
                 found[name].append(input)
             else:
@@ -93,7 +104,7 @@ def _files(folder: Path) -> list[Path]:
     found = []
     try:
         for path in sorted(folder.iterdir()):
-            if not path.name.startswith((".", "~$")):
+            if not path.name.startswith((".", "~$")) and not is_marker(path.name):
                 found.extend(_files(path) if path.is_dir() else [path])
     except OSError as error:
         message = f"the folder cannot be read: {error.strerror}"

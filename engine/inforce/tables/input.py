@@ -1,4 +1,4 @@
-"""One input file, sheet or data frame, and the --dates and --decimal options for reading it."""
+"""One input file, sheet or data frame, and the --dates, --decimal and --encoding options for reading it."""
 
 from __future__ import annotations
 
@@ -29,8 +29,15 @@ class Conventions:
 
     dates: str | None = None
     decimal: str | None = None
+    # The code page of text that is not in UTF-8 or UTF-16.
+    encoding: str | None = None
 
     def __attrs_post_init__(self) -> None:
         for name, choices in (("dates", ("dmy", "mdy")), ("decimal", ("point", "comma"))):
             if getattr(self, name) not in (None, *choices):
                 raise misuse(f"{name} cannot be '{getattr(self, name)}'", f"Use {' or '.join(choices)}.")
+        try:
+            "a".encode("utf-8" if self.encoding is None else self.encoding)
+        except (LookupError, ValueError):
+            hint = "Give a code page such as cp1250, cp850, iso-8859-2 or shift_jis."
+            raise misuse(f"encoding cannot be '{self.encoding}'", hint) from None

@@ -173,7 +173,7 @@ class _Matcher:
         ]
         data = sorted(name for name in {*hashes[0], *hashes[1]} if self._table_differs(name, hashes, other))
         if self.run.inputs.conventions != other.inputs.conventions:
-            data.append("how it is read (--dates, --decimal)")
+            data.append("how it is read (--dates, --decimal, --encoding)")
         if self.run.record["engine"] != other.record["engine"]:
             notes.append(f"The runs were made by inforce {self.run.record['engine']} and {other.record['engine']}.")
         return Comparison(

@@ -108,7 +108,10 @@ def _naming_absent(fault: Diagnostic, absent: list[str]) -> Diagnostic:
 def _warn_of_rows_outside_run(
     run: SavedRun, name: str, inputs: Inputs, taken: int, table: Table
 ) -> Iterator[Diagnostic]:
-    sheets = (open_sheet(input, table).frame.drop_nulls(table.columns[0].heading) for input in inputs.by_name[name])
+    sheets = (
+        open_sheet(input, table, (), inputs.conventions.encoding).frame.drop_nulls(table.columns[0].heading)
+        for input in inputs.by_name[name]
+    )
     if left := sum(sheet.select(pl.len()).collect().item() for sheet in sheets) - taken:
         message = f"not compared: {counted(left, 'row')} stated for {name} outside {run.request.span}"
         yield Diagnostic(

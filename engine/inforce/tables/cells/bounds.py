@@ -19,7 +19,7 @@ def read_bound(text: str, is_last_day: bool, zone: str | None, clock: Clock, ord
     """A date alone is that day on the rules' clock. A last day gives the instant at which it ends."""
     stamp = split_stamp(text)
     if not (found := day_readings(stamp.day).get(order)):
-        return _out_of_reach(stamp.day)
+        return out_of_reach(stamp.day)
     day = day_number(found)
     if stamp.seconds is None:
         return _midnight(day + is_last_day, clock)
@@ -41,7 +41,7 @@ def _midnight(day: int, clock: Clock) -> int:
     return min(found) if found else clock.first_hour(day) * HOUR
 
 
-def _out_of_reach(day: str) -> int | None:
+def out_of_reach(day: str) -> int | None:
     """Databases write 9999-12-31 for no end, and 0001-01-01 or 1753-01-01 for no start."""
     if day == _LAST_SERIAL:
         return FOREVER

@@ -11,10 +11,10 @@ from functools import partial
 import attrs
 import polars as pl
 
-from inforce.calendar import Calendar, day_number, day_of
+from inforce.calendar import LAST_DAY, Calendar, day_number, day_of
 from inforce.diagnostics import listing
 from inforce.rulebook.vocabulary import Column
-from inforce.tables.cells.bounds import read_bound
+from inforce.tables.cells.bounds import FOREVER, out_of_reach, read_bound
 from inforce.tables.cells.dates import ORDERS, READERS
 from inforce.tables.cells.stamps import DAY, HOUR, instants, split_stamp
 from inforce.tables.cells.time_column import NO_ZONE
@@ -26,6 +26,8 @@ FORMULA_START = r"'*[=+\-@\t\r]"
 SPACES = " \0\t\r\n\xa0\u2009\u200b\u202f\ufeff"
 # What a spreadsheet leaves where a lookup failed.
 _NO_IDS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", UNCALCULATED}
+# What a spreadsheet makes of a long id. Different ids come out the same.
+_ROUNDED_ID = re.compile(r"[1-9]([.,][0-9]+)?[Ee]\+[1-9][0-9]")
 
 
 @attrs.frozen
@@ -69,7 +71,7 @@ def cell_reader(column: Column, calendar: Calendar, order: str | None = None) ->
             )
     if column.choices:
         return _choice_reader(column)
-    return CellReader(_id, pl.Categorical(), "an id")
+    return CellReader(_id, pl.Categorical(), "an id", _id_mend)
 
 
 def _choice_reader(column: Column) -> CellReader:
@@ -108,10 +110,15 @@ def _period_reader(read_day: Callable[[str], int | None], calendar: Calendar) ->
 
 
 def _id(text: str) -> str | None:
-    if text in _NO_IDS:
+    if text in _NO_IDS or _ROUNDED_ID.fullmatch(text):
         return None
     # Some systems store an accent apart from its letter, which looks the same and must be the same id.
     return unicodedata.normalize("NFC", text[1:] if re.match(f"'{FORMULA_START}", text) else text)
+
+
+def _id_mend(text: str) -> str | None:
+    hint = "A spreadsheet has rounded a long id. Take the ids from their source again, into a column formatted as text."
+    return hint if _ROUNDED_ID.fullmatch(text) else None
 
 
 def _ordinal(text: str, most: int) -> int | None:
@@ -130,6 +137,9 @@ def _time(column: Column, calendar: Calendar, order: str | None, text: str) -> i
     """A timestamp in seconds from the start of hour 0, or the local day of any other cell."""
     kind, clock = written_as(column.kind, calendar), calendar.clock
     day, stamp = _day(kind, order, text), split_stamp(text)
+    if day is None and column.kind == "date" and column.name != "date" and out_of_reach(stamp.day) == FOREVER:
+        # No end is the last day that a rulebook can have. A row's own date must be a real one.
+        return day_number(LAST_DAY)
     if day is None or kind == "period":
         return day
     is_local = stamp.offset is None and not column.zone

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import gzip
 import io
+import re
 import shutil
 import tempfile
 import weakref
@@ -29,8 +30,8 @@ _SURVEY_CHUNK = 1 << 16
 class PlainText:
     """A file as UTF-8 with LF or CRLF line ends. One that is not is copied to a temporary file that is."""
 
-    def __init__(self, path: Path, place: Place) -> None:
-        self.path, self.place, self.has_quotes = path, place, False
+    def __init__(self, path: Path, place: Place, code_page: str | None = None) -> None:
+        self.path, self.place, self.has_quotes, self._code_page = path, place, False, code_page
         try:
             with path.open("rb") as file:
                 packed = file.read(2) == b"\x1f\x8b"
@@ -40,7 +41,11 @@ class PlainText:
                 self._rewrite(packed, encoding)
         except (UnicodeError, EOFError, zlib.error, gzip.BadGzipFile) as error:
             problem = "is not text" if isinstance(error, UnicodeError) else "is a damaged or unfinished gzip file"
-            raise refusal("file", f"the file {problem}", place, "Save it again as CSV in UTF-8.") from None
+            hint = "Save it again as CSV in UTF-8."
+            if isinstance(error, UnicodeError):
+                problem += f" in {code_page}" if code_page else ""
+                hint = "Save it again as CSV in UTF-8, or give its code page with --encoding."
+            raise refusal("file", f"the file {problem}", place, hint) from None
         self.size = self.path.stat().st_size
 
     def lines(self) -> Iterator[str]:
@@ -52,6 +57,12 @@ class PlainText:
         with self.path.open("rb") as file:
             file.seek(max(self.size - 3, 0))
             return file.read().rstrip(b"\r\n").endswith((b"\0", b"\x1a"))
+
+    def ends_in_a_total(self) -> bool:
+        """Whether its last lines speak of one. A look at the end spares a pass through a large file."""
+        with self.path.open("rb") as file:
+            file.seek(max(self.size - 2000, 0))
+            return bool(re.search(rb"(?i)\b((sub)?totals?|sum)\b", file.read()))
 
     def has_loose_quotes(self, separator: str, top: int) -> bool:
         """Whether, from line `top`, a quote does anything but enclose a whole cell. Readers differ on what it means."""
@@ -84,6 +95,8 @@ class PlainText:
                     chunk.decode()
                 except UnicodeDecodeError:
                     is_utf8 = False
+        if self._code_page and not wide and not is_utf8:
+            return self._code_page, False
         return wide or ("utf-8-sig" if is_utf8 or partly_utf8 else "cp1252"), is_utf8 and not wide and not lone_returns
 
     def _rewrite(self, packed: bool, encoding: str) -> None:

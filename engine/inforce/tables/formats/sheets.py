@@ -11,14 +11,19 @@ from pathlib import Path
 import attrs
 import polars as pl
 
-from inforce.diagnostics import InforceError, Place, refusal
-from inforce.rulebook.vocabulary import Table
+from inforce.diagnostics import Diagnostic, InforceError, Place, refusal
+from inforce.rulebook.vocabulary import Column, Table
 from inforce.tables.findings import ROW
 from inforce.tables.formats.delimited import PlainText, records
-from inforce.tables.formats.headings import SEARCHED_ROWS, heading_count, match_headings
+from inforce.tables.formats.headings import SEARCHED_ROWS, as_headed, heading_count, match_headings
+from inforce.tables.formats.partitions import partition_values
 from inforce.tables.formats.separators import separator_and_header
-from inforce.tables.formats.workbooks import column_letters, is_workbook, read_sheet
+from inforce.tables.formats.split_numbers import split_numbers
+from inforce.tables.formats.unread_columns import unread_columns
+from inforce.tables.formats.workbooks import column_letters, is_workbook, read_marked_sheet
+from inforce.tables.formats.worksheet_rows import shown_rows
 from inforce.tables.input import Input
+from inforce.tables.names import folded
 from inforce.tables.rows import collected
 
 # Up to this size, text is split by Python, which is the more forgiving and the more exact about faults.
@@ -43,6 +48,9 @@ class Sheet:
     letters: Mapping[str, str] = attrs.field(factory=dict)
     # Raises a refusal that names the line, when the frame has failed to be read.
     locate_fault: Callable[[], None] = lambda: None
+    warnings: tuple[Diagnostic, ...] = ()
+    # Whether it is worth looking through for rows of totals.
+    may_have_totals: bool = False
 
     def collect(self, plan: pl.LazyFrame) -> pl.DataFrame:
         try:
@@ -59,8 +67,8 @@ class Sheet:
         )
 
 
-def open_sheet(input: Input, table: Table, implied: Sequence[str] = ()) -> Sheet:
-    """`implied` names headings that the caller fills in if they are absent."""
+def open_sheet(input: Input, table: Table, implied: Sequence[str] = (), encoding: str | None = None) -> Sheet:
+    """`implied` names headings that the caller fills in if they are absent. `encoding` is for text not in Unicode."""
     content = input.content
     with reading(input):
         if isinstance(content, str):
@@ -71,7 +79,7 @@ def open_sheet(input: Input, table: Table, implied: Sequence[str] = ()) -> Sheet
             return _frame_sheet(input, table, implied, pl.scan_parquet(content, glob=False), content.stat().st_size)
         if is_workbook(content):
             return _worksheet(input, table, implied, content)
-        text = PlainText(content, input.place)
+        text = PlainText(content, input.place, encoding)
         if text.size > _SMALL and (sheet := _large_text(input, table, implied, text)):
             return sheet
         return _small_text(input, table, implied, text.lines, text.size)
@@ -95,18 +103,31 @@ def _select_columns(frame: pl.LazyFrame, matched: Mapping[str, int]) -> pl.LazyF
 
 
 def _frame_sheet(input: Input, table: Table, implied: Sequence[str], frame: pl.LazyFrame, size: int) -> Sheet:
-    matched = match_headings(frame.collect_schema().names(), table, input.place, implied)
-    return Sheet(input, _select_columns(frame, matched), size, lambda row: row + 1)
+    own = frame.collect_schema().names()
+    parts = {name: text for name, text in partition_values(input.name).items() if folded(name) not in map(folded, own)}
+    frame = frame.with_columns(pl.lit(text, pl.String).alias(name) for name, text in parts.items())
+    matched = match_headings([*own, *parts], table, input.place, implied)
+    warnings = tuple(unread_columns(input, table, [*own, *parts], matched))
+    return Sheet(input, _select_columns(frame, matched), size, lambda row: row + 1, warnings=warnings)
+
+
+def _by_position(table: Table, matched: Mapping[str, int]) -> dict[int, Column]:
+    table = as_headed(table, list(matched))
+    return {matched[own.heading]: own for own in (*table.times, *table.keys, *table.columns) if own.heading in matched}
 
 
 def _worksheet(input: Input, table: Table, implied: Sequence[str], path: Path) -> Sheet:
-    cells = read_sheet(path, input.sheet)
+    cells, marks = read_marked_sheet(path, input.sheet)
     start = cells.head(SEARCHED_ROWS).rows() or [()]
     top = max(range(len(start)), key=lambda index: heading_count(start[index], table))
     matched = match_headings(start[top], table, Place(input.place.file, top + 1), implied)
     letters = {heading: column_letters(index) for heading, index in matched.items()}
-    frame = _select_columns(cells.slice(top + 1).lazy(), matched)
-    return Sheet(input, frame, int(cells.estimated_size()), lambda row: row + top + 2, letters=letters)
+    rows, doubts = shown_rows(cells, marks, top, _by_position(table, matched), input.place.file)
+    frame, size = _select_columns(rows.lazy(), matched), int(cells.estimated_size())
+    warnings = (*unread_columns(input, table, start[top], matched, top + 1), *doubts)
+    return Sheet(
+        input, frame, size, lambda row: row + top + 2, letters=letters, warnings=warnings, may_have_totals=True
+    )
 
 
 def _true_line(input: Input, line: int) -> int:
@@ -136,11 +157,15 @@ def _small_text(
     for line, record in body:
         if "".join(record[width:]).strip() or (len(record) > widest and width - 1 not in matched.values()):
             raise _too_wide(input, line, separator)
+    warnings, is_file = [*unread_columns(input, table, headings, matched, top)], isinstance(input.content, Path)
+    if separator == "," and is_file:
+        numbers = [index for index, own in _by_position(table, matched).items() if own.kind == "number"]
+        warnings += split_numbers(body, width, numbers, input.place.file)
     starts, rows = [line for line, _ in body], [record for _, record in body]
     columns = list(zip_longest(headings, *rows))
     cells = {heading: pl.Series(columns[index][1:], dtype=pl.String) for heading, index in matched.items()}
     frame = pl.LazyFrame({ROW: pl.Series(range(len(rows)), dtype=pl.UInt32), **cells})
-    return Sheet(input, frame, size, starts.__getitem__, separator)
+    return Sheet(input, frame, size, starts.__getitem__, separator, warnings=tuple(warnings), may_have_totals=is_file)
 
 
 def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainText) -> Sheet | None:
@@ -176,4 +201,6 @@ def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainT
         lambda row: starts()[row],
         separator,
         locate_fault=locate_fault,
+        warnings=tuple(unread_columns(input, table, headings, matched, top)),
+        may_have_totals=text.ends_in_a_total(),
     )

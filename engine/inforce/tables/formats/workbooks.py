@@ -6,13 +6,17 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from decimal import Decimal
 from functools import partial
 from pathlib import Path
+from xml.etree.ElementTree import ParseError
 
 import polars as pl
 
 from inforce.diagnostics import Place, refusal
-from inforce.tables.formats.xlsx import valueless_cells
+from inforce.tables.formats.ods import ods_marks
+from inforce.tables.formats.sheet_marks import Marks
+from inforce.tables.formats.xlsx import hidden_xlsx_sheets, xlsx_marks
 
 SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 MAX_UNPACKED = 2 << 30
@@ -32,39 +36,74 @@ def sheet_names(path: Path) -> list[str]:
         return fastexcel.read_excel(path.read_bytes()).sheet_names
 
 
+def hidden_sheets(path: Path) -> set[str]:
+    import fastexcel
+
+    with _reading(path):
+        with suppress(zipfile.BadZipFile, LookupError), zipfile.ZipFile(path) as archive:
+            return hidden_xlsx_sheets(archive)
+        book = fastexcel.read_excel(path.read_bytes())
+        return {name for name in book.sheet_names if book.load_sheet(name, n_rows=0).visible != "visible"}
+
+
 def read_sheet(path: Path, sheet: str | None) -> pl.DataFrame:
+    return read_marked_sheet(path, sheet)[0]
+
+
+def read_marked_sheet(path: Path, sheet: str | None) -> tuple[pl.DataFrame, Marks]:
     """From cell A1, so that a position in the frame is a position in the sheet."""
     import fastexcel
 
     with _reading(path):
-        valueless = _valueless(path, sheet)
+        marks = _marks(path, sheet)
         load = partial(fastexcel.read_excel(path.read_bytes()).load_sheet, sheet or 0, header_row=None, skip_rows=0)
         loaded = load(dtypes="string")
         if not loaded.width:
-            return pl.DataFrame()
+            return pl.DataFrame(), marks
         cells, before = loaded.to_polars(), loaded.selected_columns[0].absolute_index
-        if long := [own.name for own in cells if own.str.contains(_MANY_DECIMALS).any()]:
-            numbers = load(dtypes="float").to_polars()
-            cells = cells.with_columns(_as_shown(cells[name], numbers[name]) for name in long)
+        # The text of a number stops at nine decimals, so the number itself is read too.
+        numbers = load(dtypes="float").to_polars()
+        if inexact := {own.name: rows for own in cells if (rows := _inexact(own, numbers[own.name])).any()}:
+            # Text that looks like a number is read as a float as well, but never as true or false.
+            is_number = load(dtypes="boolean").to_polars().select(pl.all().is_not_null())
+            cells = cells.with_columns(
+                _as_shown(cells[name], numbers[name], (rows & is_number[name]).arg_true())
+                for name, rows in inexact.items()
+            )
     cells = cells.select(*(pl.lit(None, pl.String).alias(f"#{index}") for index in range(before)), pl.all())
+    return _with_errors(cells, marks.valueless), marks
+
+
+def _marks(path: Path, sheet: str | None) -> Marks:
+    """Empty for xls and xlsb."""
+    with suppress(zipfile.BadZipFile, LookupError), zipfile.ZipFile(path) as archive:
+        scan = ods_marks if "content.xml" in archive.namelist() else xlsx_marks
+        return scan(archive, sheet, Place(f"{path}[{sheet}]" if sheet else str(path)))
+    return Marks()
+
+
+def _with_errors(cells: pl.DataFrame, valueless: dict[tuple[int, int], str]) -> pl.DataFrame:
+    if below := max(max((row + 1 for _, row in valueless), default=0) - cells.height, 0):
+        cells = pl.concat([cells, cells.clear(below)])
     for column in {column for column, _ in valueless if column < cells.width}:
-        texts = {row: text for (own, row), text in sorted(valueless.items()) if own == column and row < cells.height}
-        if texts:
-            cells = cells.with_columns(cells.to_series(column).clone().scatter(list(texts), list(texts.values())))
+        texts = {row: text for (own, row), text in sorted(valueless.items()) if own == column}
+        cells = cells.with_columns(cells.to_series(column).clone().scatter(list(texts), list(texts.values())))
     return cells
 
 
-def _valueless(path: Path, sheet: str | None) -> dict[tuple[int, int], str]:
-    """The error cells and uncalculated formulas of an xlsx sheet. Empty for other formats."""
-    with suppress(zipfile.BadZipFile, LookupError), zipfile.ZipFile(path) as archive:
-        return valueless_cells(archive, sheet, Place(f"{path}[{sheet}]" if sheet else str(path)))
-    return {}
+def _inexact(texts: pl.Series, numbers: pl.Series) -> pl.Series:
+    """Where the text may not be the number that a spreadsheet shows."""
+    long = numbers.abs() >= 10**15
+    # A program can store 16 digits. A spreadsheet keeps 15, and so ends every such number with a zero.
+    cut = long if (numbers.filter(long) % 10 == 0).all() else numbers.abs() >= 2**53
+    differs = texts.cast(pl.Float64, strict=False) != numbers
+    return (differs | cut | texts.str.contains(_MANY_DECIMALS)).fill_null(False)
 
 
-def _as_shown(texts: pl.Series, numbers: pl.Series) -> pl.Series:
-    """Restores a spreadsheet's 15 significant digits, where fastexcel formatted a number to nine decimals."""
-    rows = (texts.str.contains(_MANY_DECIMALS) & numbers.is_not_null()).arg_true()
-    return texts.clone().scatter(rows, [f"{number:.15g}" for number in numbers.gather(rows)])
+def _as_shown(texts: pl.Series, numbers: pl.Series, rows: pl.Series) -> pl.Series:
+    """A spreadsheet's 15 significant digits. A longer whole number has an exponent, and so cannot pass for an id."""
+    shown = [f"{own:.15G}" if abs(own) >= 1 else f"{Decimal(f'{own:.15g}'):f}" for own in numbers.gather(rows)]
+    return texts.clone().scatter(rows, shown) if shown else texts
 
 
 def column_letters(index: int) -> str:
@@ -84,6 +123,6 @@ def _reading(path: Path) -> Iterator[None]:
                     message = f"the workbook unpacks to more than {MAX_UNPACKED >> 30} GB"
                     raise refusal("limit", message, place, "Save its tables as CSV or Parquet.")
         yield
-    except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, OSError) as error:
+    except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, ParseError, OSError) as error:
         message = f"the workbook cannot be read: {str(error).strip().splitlines()[0]}"
         raise refusal("file", message, place, "Save it again as xlsx, with no password.") from None

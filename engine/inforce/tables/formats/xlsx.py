@@ -1,4 +1,4 @@
-"""Scans xlsx XML for what fastexcel does not report: error cells, uncalculated formulas and oversized sheets."""
+"""Scans xlsx XML for what fastexcel does not report: errors, hidden and merged cells, and oversized sheets."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import zipfile
 from collections.abc import Iterator
 
 from inforce.diagnostics import Place, refusal
+from inforce.tables.formats.sheet_marks import Marks
 
 # The reader sets aside memory for every cell up to the furthest, filled or not.
 MAX_CELLS = 30_000_000
@@ -17,30 +18,48 @@ _CHUNK = 1 << 22
 _CELL = rb'<(?:\w+:)?c (?:[^>]* )?r="([A-Z]{1,3})([0-9]{1,9})"'
 _FILLED = re.compile(_CELL + rb"[^>]*(?<!/)>")
 _ERROR = re.compile(_CELL + rb'[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]+)')
+_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row(?=[^>]* hidden="(?:1|true)")[^>]* r="([0-9]{1,9})"')
+_MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3})([0-9]{1,9}):([A-Z]{1,3})([0-9]{1,9})"')
 _FORMULA_AT_ZERO = re.compile(_CELL + rb"[^>]*><f[^>]*>[^<]*</f>(?:<v>0?</v>|<v ?/>|</c>)")
 
 
-def valueless_cells(archive: zipfile.ZipFile, sheet: str | None, place: Place) -> dict[tuple[int, int], str]:
-    """What to show for each error or uncalculated formula, by column and row from 0. Refuses a vast sheet."""
+def hidden_xlsx_sheets(archive: zipfile.ZipFile) -> set[str]:
+    book = archive.read("xl/workbook.xml").decode(errors="replace")
+    return {own["name"] for own in _elements(book, "sheet") if own.get("state", "visible") != "visible"}
+
+
+def require_modest(width: int, height: int, place: Place) -> None:
+    if width * height > MAX_CELLS:
+        message = f"the sheet reaches {height:,} rows and {width:,} columns, over {MAX_CELLS:,} cells"
+        raise refusal("limit", message, place, "Delete any stray cell far from the table, or save it as CSV.")
+
+
+def xlsx_marks(archive: zipfile.ZipFile, sheet: str | None, place: Place) -> Marks:
+    """Refuses a vast sheet."""
     book = archive.read("xl/workbook.xml").decode(errors="replace")
     # A program that writes formulas stores 0 for each, and asks the spreadsheet to work them out on opening.
     uncalculated = bool(re.search('fullCalcOnLoad="(1|true)"', book))
-    found: dict[tuple[int, int], str] = {}
+    marks = Marks(counts_from_1904=bool(re.search('date1904="(1|true)"', book)))
     width = height = 0
     for chunk in _rows(archive, _sheet_xml_path(archive, book, sheet)):
         if filled := _FILLED.findall(chunk):
             columns = {_column(letters): letters for letters in {letters for letters, _ in filled}}
             width, height = max(width, max(columns) + 1), max(height, int(filled[-1][1]))
-            if width * height > MAX_CELLS:
-                message = f"the sheet reaches {height:,} rows and {width:,} columns, over {MAX_CELLS:,} cells"
-                raise refusal("limit", message, place, "Delete any stray cell far from the table, or save it as CSV.")
+            require_modest(width, height, place)
+        if b"hidden=" in chunk:
+            marks.hidden_rows += [range(int(row) - 1, int(row)) for row in _HIDDEN_ROW.findall(chunk)]
+        if b"mergeCell" in chunk:
+            marks.merged += [
+                (range(_column(left), _column(right) + 1), range(int(top) - 1, int(bottom)))
+                for left, top, right, bottom in _MERGED.findall(chunk)
+            ]
         if b't="e"' in chunk:
-            found |= {
+            marks.valueless |= {
                 (_column(c), int(row) - 1): text.decode(errors="replace") for c, row, text in _ERROR.findall(chunk)
             }
         if uncalculated and b"</f>" in chunk:
-            found |= {(_column(c), int(row) - 1): UNCALCULATED for c, row in _FORMULA_AT_ZERO.findall(chunk)}
-    return found
+            marks.valueless |= {(_column(c), int(row) - 1): UNCALCULATED for c, row in _FORMULA_AT_ZERO.findall(chunk)}
+    return marks
 
 
 def _sheet_xml_path(archive: zipfile.ZipFile, book: str, sheet: str | None) -> str:
@@ -60,8 +79,13 @@ def _rows(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
     with archive.open(part) as file:
         rest = b""
         while chunk := file.read(_CHUNK):
-            whole, _, rest = (rest[-_CHUNK:] + chunk).rpartition(b"row>")
+            whole, _, rest = (rest + chunk).rpartition(b"row>")
+            if len(rest) > _CHUNK:
+                # The list of merged cells comes after the last row, and may be long.
+                more, bracket, last = rest.rpartition(b"<")
+                whole, rest = whole + more, (bracket + last)[-_CHUNK:]
             yield whole
+        yield rest
 
 
 def _column(letters: bytes) -> int:
