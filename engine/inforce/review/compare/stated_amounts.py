@@ -23,6 +23,7 @@ from inforce.tables.formats.sheets import open_sheet
 from inforce.tables.input import Input
 from inforce.tables.names import folded
 from inforce.tables.rows import TIME, largest
+from inforce.tables.total_rows import without_totals
 
 
 def stated_inputs(run: SavedRun, path: Path, only: tuple[str, ...]) -> Inputs:
@@ -45,7 +46,7 @@ def stated_inputs(run: SavedRun, path: Path, only: tuple[str, ...]) -> Inputs:
 def stated_rows(run: SavedRun, name: str, inputs: Inputs, warnings: list[Diagnostic]) -> pl.DataFrame:
     """Keyed as the table is, which may be by fewer keys or a longer time than the run."""
     timeline = run.analyses.timeline
-    table = _table_as_headed(run, name, inputs.by_name[name][0])
+    table = _table_as_headed(run, name, inputs.by_name[name][0], inputs.conventions.encoding)
     data = Data(inputs, timeline.book, attrs.evolve(timeline.vocabulary, tables={}))
     parts, value = [], f"{name}.{table.columns[0].name}"
     periods = run.calendar.periods.numbers(run.request.span)
@@ -69,7 +70,7 @@ def stated_rows(run: SavedRun, name: str, inputs: Inputs, warnings: list[Diagnos
     return joined(parts).drop("version")
 
 
-def _table_as_headed(run: SavedRun, name: str, input: Input) -> Table:
+def _table_as_headed(run: SavedRun, name: str, input: Input, encoding: str | None) -> Table:
     timeline = run.analyses.timeline
     versions = [run.analyses.on(part.first) for part in timeline.split(run.request.span)]
     declaration = next(own.declarations[name] for own in reversed(versions) if name in own.declarations)
@@ -78,7 +79,7 @@ def _table_as_headed(run: SavedRun, name: str, input: Input) -> Table:
     amount = attrs.evolve(table.columns[0], heading="amount")
 
     def has(own: Table, heading: str) -> bool:
-        return heading in open_sheet(input, own, own.headings).frame.collect_schema()
+        return heading in open_sheet(input, own, own.headings, encoding).frame.collect_schema()
 
     if not has(table, "value") and has(attrs.evolve(table, columns=(amount,)), "amount"):
         table = attrs.evolve(table, columns=(amount,))
@@ -109,7 +110,9 @@ def _warn_of_rows_outside_run(
     run: SavedRun, name: str, inputs: Inputs, taken: int, table: Table
 ) -> Iterator[Diagnostic]:
     sheets = (
-        open_sheet(input, table, (), inputs.conventions.encoding).frame.drop_nulls(table.columns[0].heading)
+        without_totals(open_sheet(input, table, (), inputs.conventions.encoding), table).frame.drop_nulls(
+            table.columns[0].heading
+        )
         for input in inputs.by_name[name]
     )
     if left := sum(sheet.select(pl.len()).collect().item() for sheet in sheets) - taken:
