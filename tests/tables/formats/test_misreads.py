@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 import xlsxwriter
 from books import faults, refusal
-from helpers import inforce, write_files
+from helpers import DEMO_DATA, inforce, write_files
 from tables.reading import opened, read, rows_of
 
 from inforce.rulebook.vocabulary import Column
@@ -162,3 +162,9 @@ def test_a_stated_code_page(tmp_path):
         files = {"prices.csv": TEXT.replace("ON", "Łódź").encode(encoding)}
         assert set(told(tmp_path, files, encoding="cp1250")[0]) == {"Łódź", "NY"}
     assert "encoding cannot be 'hex'" in inforce("settle", tmp_path, "--period", DAY, "--encoding", "hex").err
+
+
+def test_a_run_reads_its_own_results_without_a_warning(tmp_path):
+    inforce("settle", DEMO_DATA, "--period", DAY, "--only", "NEMSC", "--out", tmp_path / "run")
+    compared = inforce("compare", tmp_path / "run", tmp_path / "run" / "NEMSC.csv")
+    assert (compared.code, compared.err) == (0, "")

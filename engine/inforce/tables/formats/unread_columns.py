@@ -21,6 +21,9 @@ def unread_columns(
     place = Place(input.place.file, line)
     unread = [own.strip() for index, own in enumerate(headings) if own and index not in matched.values()]
     unread = [own for own in dict.fromkeys(unread) if own]
+    if list(headings[-2:]) == ["value", "version"]:
+        # A run's own results, whose version and start only describe each row.
+        unread = [own for own in unread if own.rstrip("_") not in ("version", "start")]
     for absent in (column.heading for column in table.columns if column.heading not in matched):
         if near := next((own for own in unread if _is_like(folded(own), folded(absent))), None):
             unread.remove(near)
