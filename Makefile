@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 CASES := $(addprefix ../shared/,cases/* faults/meaning-* faults/ontario-* markets/ontario-rpp/real-winter)
+# Reading an operator's statement as it is sent, or one of our own, is not built yet.
+CASES += $(filter-out %/file-own-statement %/file-statement-as-sent,$(wildcard ../shared/faults/file-*))
 
 .PHONY: bench demo site test lint cases
 

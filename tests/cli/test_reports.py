@@ -74,7 +74,7 @@ def test_a_comparison_names_the_other_columns(run, tmp_path):
         tmp_path, {"NEMSC.csv": f"participant,date,Invoice date,Note,amount\nELM,{DAY},2012-11-14,ok,-5637.90\n"}
     )
     outcome = inforce("compare", run, tmp_path / "NEMSC.csv", "--party", "ELM")
-    assert (outcome.code, "not read: 'Invoice date' and 'Note'" in outcome.err) == (0, True)
+    assert (outcome.code, "'Invoice date' and 'Note'" in outcome.err) == (0, True)
 
 
 def test_a_report_spares_its_input_under_another_name(run, tmp_path):

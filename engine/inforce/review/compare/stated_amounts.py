@@ -13,7 +13,7 @@ from inforce.diagnostics import Diagnostic, InforceError, Place, counted, listin
 from inforce.execute.arithmetic import Scaled
 from inforce.execute.scope import VALUE, Tabulated
 from inforce.plan.supplied import table_for
-from inforce.review.compare.unread_columns import unread_columns
+from inforce.review.compare.unread_keys import unread_keys
 from inforce.rulebook.vocabulary import Table, TimeColumns
 from inforce.runs.results import joined, presented
 from inforce.runs.saved_run import SavedRun
@@ -25,6 +25,7 @@ from inforce.tables.formats.sheets import open_sheet
 from inforce.tables.input import Input
 from inforce.tables.names import folded
 from inforce.tables.rows import TIME, largest
+from inforce.tables.total_rows import without_totals
 
 
 def stated_inputs(run: SavedRun, path: Path, only: tuple[str, ...]) -> Inputs:
@@ -47,13 +48,11 @@ def stated_inputs(run: SavedRun, path: Path, only: tuple[str, ...]) -> Inputs:
 def stated_rows(run: SavedRun, name: str, inputs: Inputs, warnings: list[Diagnostic]) -> pl.DataFrame:
     """Keyed as the table is, which may be by fewer keys or a longer time than the run."""
     timeline = run.analyses.timeline
-    table = _table_as_headed(run, name, inputs.by_name[name][0])
+    table = _table_as_headed(run, name, inputs.by_name[name][0], inputs.conventions.encoding)
     # With a `start` column, the time is all there.
     ours = run.result(name).drop(GRAINS if table.time else (), strict=False)
-    unread = [own for input in inputs.by_name[name] for own in unread_columns(input, table, ours)]
-    if faults := [own for own in unread if own.severity == "error"]:
+    if faults := [own for input in inputs.by_name[name] for own in unread_keys(input, table, ours)]:
         raise InforceError(*faults)
-    warnings += unread
     data = Data(inputs, timeline.book, attrs.evolve(timeline.vocabulary, tables={}))
     parts, value = [], f"{name}.{table.columns[0].name}"
     periods = run.calendar.periods.numbers(run.request.span)
@@ -77,7 +76,7 @@ def stated_rows(run: SavedRun, name: str, inputs: Inputs, warnings: list[Diagnos
     return joined(parts).drop("version")
 
 
-def _table_as_headed(run: SavedRun, name: str, input: Input) -> Table:
+def _table_as_headed(run: SavedRun, name: str, input: Input, encoding: str | None) -> Table:
     timeline = run.analyses.timeline
     versions = [run.analyses.on(part.first) for part in timeline.split(run.request.span)]
     declaration = next(own.declarations[name] for own in reversed(versions) if name in own.declarations)
@@ -86,7 +85,7 @@ def _table_as_headed(run: SavedRun, name: str, input: Input) -> Table:
     amount = attrs.evolve(table.columns[0], heading="amount")
 
     def has(own: Table, heading: str) -> bool:
-        return heading in open_sheet(input, own, own.headings).frame.collect_schema()
+        return heading in open_sheet(input, own, own.headings, encoding).frame.collect_schema()
 
     if not has(table, "value") and has(attrs.evolve(table, columns=(amount,)), "amount"):
         table = attrs.evolve(table, columns=(amount,))
@@ -116,10 +115,12 @@ def _naming_absent(fault: Diagnostic, absent: list[str]) -> Diagnostic:
 def _warn_of_rows_outside_run(
     run: SavedRun, name: str, inputs: Inputs, taken: int, table: Table
 ) -> Iterator[Diagnostic]:
-    # A row of units is not a stated row.
+    # A row of units or of totals is not a stated row.
     units = run.analyses.timeline.book.units
-    opened = (StatedUnits(open_sheet(input, table), table, units).sheet for input in inputs.by_name[name])
-    sheets = (sheet.frame.drop_nulls(table.columns[0].heading) for sheet in opened)
+    opened = (
+        without_totals(open_sheet(own, table, (), inputs.conventions.encoding), table) for own in inputs.by_name[name]
+    )
+    sheets = (StatedUnits(sheet, table, units).sheet.frame.drop_nulls(table.columns[0].heading) for sheet in opened)
     if left := sum(sheet.select(pl.len()).collect().item() for sheet in sheets) - taken:
         message = f"not compared: {counted(left, 'row')} stated for {name} outside {run.request.span}"
         yield Diagnostic(

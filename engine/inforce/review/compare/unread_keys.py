@@ -20,20 +20,14 @@ _TIME_HEADING = re.compile(r"(?i)date|day|hour|interval|period|month|time|^he$")
 _DATE_CELL = re.compile(r"\b\d{4}[-/.]\d\d?\b|\b\d\d?[-/. ](\d\d?|[A-Za-z]{3,9})[-/. ]\d{2,4}\b|^(19|20)\d{6}$")
 
 
-def unread_columns(input: Input, table: Table, ours: pl.DataFrame) -> Iterator[Diagnostic]:
-    """An error for each column that looks like a key which the table lacks, and one warning for the rest."""
+def unread_keys(input: Input, table: Table, ours: pl.DataFrame) -> Iterator[Diagnostic]:
+    """An error for each column that looks like a key which the table lacks."""
     absent = [key for key in ours.columns[:-2] if key not in table.headings]
-    others = []
     for heading, cells in _other_columns(input, table) if absent else ():
         if keys := [key for key in absent if _may_hold(key, heading, cells, ours, table)]:
             message = f"the column '{heading}' is not read, and may give the {listing(keys, 'or')}"
             hint = f"Head it {listing(keys, 'or')}. If it is no key, take it out."
             yield Diagnostic("column", message, input.place, hint)
-        elif heading != "version":
-            others.append(f"'{heading}'")
-    if others:
-        hint = f"If one gives the {listing(absent, 'or')}, head it so."
-        yield Diagnostic("column", f"not read: {listing(others)}", input.place, hint, severity="warning")
 
 
 def _may_hold(key: str, heading: str, cells: set[str], ours: pl.DataFrame, table: Table) -> bool:
