@@ -34,7 +34,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    # Imported on first use, so that the command line starts without Polars and SymPy.
+    # Imported on first use, so that the command line starts without Polars.
     if name in __all__:
         return getattr(import_module("inforce.api"), name)
     raise AttributeError(f"module 'inforce' has no attribute '{name}'")

@@ -9,7 +9,7 @@ LARGE = {"polars", "sympy", "z3", "mkdocs", "jinja2", "docx", "xlsxwriter", "fas
 
 
 @pytest.mark.parametrize(
-    ("command", "unwanted"), [("--help", LARGE | {"yaml", "jsonschema", "rich"}), ("timeline", LARGE)]
+    ("command", "unwanted"), [("--help", LARGE | {"yaml", "jsonschema", "rich"}), ("timeline", LARGE), ("show", LARGE)]
 )
 def test_what_a_command_imports(command, unwanted):
     arguments = [sys.executable, "-X", "importtime", "-m", "inforce", command]

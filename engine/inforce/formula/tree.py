@@ -1,18 +1,16 @@
 """The one expression tree that evaluation, printing and comparison share.
 
-The nodes are SymPy expressions that never rewrite themselves. SymPy's own `Add` and `Mul` reorder terms and
-cancel `x/x`, and a rule must stay as its author wrote it.
+The nodes are plain frozen values that never rewrite themselves, because a rule must stay as its author wrote it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import Self
 
-import sympy
-from sympy.core.symbol import Str
+import attrs
 
 from inforce.decimals import parse_number
 from inforce.diagnostics import Code
@@ -28,24 +26,19 @@ class FormulaError(Exception):
         self.code, self.message, self.offset, self.hint = code, message, offset, hint
 
 
-class Node(sympy.Expr):  # type: ignore[misc]
+@attrs.frozen(cache_hash=True)
+class Node:
     """Equal when written alike. `offset`, the position in the source text, takes no part in that."""
 
-    is_commutative = True
-    is_number = False
-    offset = 0
+    label: str
+    children: tuple[Node, ...] = ()
+    offset: int = attrs.field(default=0, eq=False, repr=False)
 
     def at(self, offset: int) -> Self:
-        self.offset = offset
-        return self
+        return type(self)(self.label, self.children, offset)
 
-    @property
-    def label(self) -> str:
-        return str(self.args[0].name)
-
-    @property
-    def children(self) -> tuple[Node, ...]:
-        return tuple(self.args[1:])
+    def with_children(self, children: Iterable[Node]) -> Self:
+        return type(self)(self.label, tuple(children), self.offset)
 
     def walk(self) -> Iterator[Node]:
         yield self
@@ -54,7 +47,7 @@ class Node(sympy.Expr):  # type: ignore[misc]
 
     @classmethod
     def of(cls, label: str, *children: Node) -> Self:
-        return cls(Str(label), *children)
+        return cls(str(label), children)
 
 
 class Number(Node):
