@@ -15,6 +15,7 @@ if TYPE_CHECKING:
         Version,
         compare,
         explain,
+        statements,
         verify,
     )
 
@@ -29,6 +30,7 @@ __all__ = [
     "Version",
     "compare",
     "explain",
+    "statements",
     "verify",
 ]
 

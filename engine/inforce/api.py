@@ -23,11 +23,13 @@ from inforce.calendar import LAST_DAY, as_day, parse_span
 from inforce.diagnostics import Diagnostic, InforceError
 from inforce.files.atomic import require_spared, write_file
 from inforce.publish.reports.save import require_format, save_comparison, save_impact, save_redline
+from inforce.publish.statements.folder import write_statements
 from inforce.review.diff.arguments import diff_from_arguments
 from inforce.review.diff.diff import history
 from inforce.review.diff.redline import Redline, redline_json
 from inforce.review.impact.impact import measure_impact
 from inforce.review.impact.report import impact_json
+from inforce.review.statements.batch import open_batch
 from inforce.rulebook.assumptions import Assumption
 from inforce.rulebook.load.book import load_book
 from inforce.rulebook.timeline.scenario import Scenario
@@ -51,6 +53,7 @@ __all__ = [
     "Version",
     "compare",
     "explain",
+    "statements",
     "verify",
 ]
 
@@ -114,7 +117,7 @@ class Run:
 
 
 class Report:
-    """What `diff`, `log`, `impact`, `explain` or `compare` found."""
+    """What `diff`, `log`, `impact`, `explain`, `compare` or `statements` found."""
 
     def __init__(
         self, fields: dict[str, Any], save: Callable[[Path], None] | None = None, sources: Iterable[object] = ()
@@ -249,6 +252,22 @@ def compare(
         Path(run), Path(other), allowed, _names(only), _names(parties), Conventions(dates, decimal, encoding)
     )
     return Report(inforce.review.compare.compare.comparison_json(found), partial(save_comparison, found), (run, other))
+
+
+def statements(
+    run: PathLike,
+    folder: PathLike,
+    *,
+    previous: PathLike | None = None,
+    only: str | Iterable[str] = (),
+    parties: str | Iterable[str] = (),
+    data: PathLike | None = None,
+    previous_data: PathLike | None = None,
+    replace: bool = False,
+) -> Report:
+    """Writes each party's statement of a saved run, or its adjustment from a `previous` run, as HTML and xlsx."""
+    batch = open_batch(Path(run), _path(previous), _names(only), _names(parties), _path(data), _path(previous_data))
+    return Report(write_statements(batch, Path(folder), replace), sources=(run, previous, data, previous_data))
 
 
 def _redline(redline: Redline) -> Report:

@@ -30,7 +30,7 @@ from inforce.tables.input import Input
 # The format that is written, and those that are read.
 FORMAT, FORMATS = 2, (1, 2)
 RECORD, RULES, INPUTS, CLOSING = "record.json", "rulebook", "inputs", "closing"
-_INHERITED = "Through the opening position: "
+INHERITED = "Through the opening position: "
 
 
 def require_writable(folder: Path, replace: bool) -> None:
@@ -129,7 +129,7 @@ def with_opening(inputs: Inputs, run: Path) -> Inputs:
             warnings.append(Diagnostic("unused-file", message, input.place, hint, severity="warning"))
         by_name[path.stem] = [Input(OPENING + path.name, path, Place(str(path)))]
     assumed = tuple(
-        Assumption(own["id"], own["kind"], own["subject"], _INHERITED + own["reason"].removeprefix(_INHERITED))
+        Assumption(own["id"], own["kind"], own["subject"], INHERITED + own["reason"].removeprefix(INHERITED))
         for own in record["assumptions"]
     )
     return attrs.evolve(inputs, by_name=by_name, warnings=tuple(warnings), assumed=assumed)

@@ -57,21 +57,21 @@ def party_totals(result: Result, party: str | None) -> dict[str, Fraction]:
         if party and party in result.keys
         else pl.col("version").cast(pl.String).str.head(0)
     )
-    return defaultdict(Fraction, {name: Fraction(total) for name, total in _summed(result.frame, [who]).iter_rows()})
+    return defaultdict(Fraction, {name: Fraction(total) for name, total in summed(result.frame, [who]).iter_rows()})
 
 
 def _by_day(result: Result, party: str, periods: Cycle) -> Iterator[tuple[str, ...]]:
     keys = [pl.col(party).cast(pl.String), _time(result).alias("#when"), pl.col("version").cast(pl.String)]
-    days = _summed(result.frame, keys)
+    days = summed(result.frame, keys)
     yield from days.insert_column(1, period_texts(pl.col("#when"), periods).alias("#period")).iter_rows()
 
 
 def _by_period(result: Result, party: str, periods: Cycle) -> Iterator[tuple[str, str, Fraction]]:
     keys = [pl.col(party).cast(pl.String), period_texts(_time(result), periods).alias("#when")]
-    yield from ((who, period, Fraction(value)) for who, period, value in _summed(result.frame, keys).iter_rows())
+    yield from ((who, period, Fraction(value)) for who, period, value in summed(result.frame, keys).iter_rows())
 
 
-def _summed(frame: pl.DataFrame, keys: list[pl.Expr]) -> pl.DataFrame:
+def summed(frame: pl.DataFrame, keys: list[pl.Expr]) -> pl.DataFrame:
     coarse = [name for name in frame.columns if any(name in key.meta.root_names() for key in keys)]
     names = [key.meta.output_name() for key in keys]
     if frame.schema["value"] == pl.String:

@@ -16,7 +16,7 @@ from inforce.files.atomic import write_file
 from inforce.runs.results import csv_text
 
 # A worksheet's limits: digits in a number, rows under the headings, characters in a cell, and a column's width.
-_DIGITS, _ROWS, _CHARACTERS, _WIDTH = 15, 1_048_575, 32_767, 255
+DIGITS, ROWS, _CHARACTERS, _WIDTH = 15, 1_048_575, 32_767, 255
 
 
 def save_rows(headings: Sequence[str], rows: Sequence[Sequence[str]], numbers: Sequence[str], path: Path) -> None:
@@ -29,32 +29,32 @@ def save_rows(headings: Sequence[str], rows: Sequence[Sequence[str]], numbers: S
         frame = pl.DataFrame(rows, dict.fromkeys(unique, pl.String), orient="row")
         write_file(path, csv_text(frame.with_columns(pl.all().replace("", None)), numbers))
         return
-    if len(rows) > _ROWS:
+    if len(rows) > ROWS:
         raise refusal("limit", f"{len(rows):,} rows do not fit in a worksheet", hint="Write a .csv file.")
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         sheet = workbook.add_worksheet()
-        styles = [workbook.add_format({"num_format": f"#,##0.{'0' * places}".rstrip(".")}) for places in range(_DIGITS)]
+        styles = [workbook.add_format({"num_format": f"#,##0.{'0' * places}".rstrip(".")}) for places in range(DIGITS)]
         for column, heading in enumerate(headings):
             sheet.write_string(0, column, heading, workbook.add_format({"bold": True}))
             longest = max(len(heading), *(len(row[column]) for row in rows[:500]), 8)
             sheet.set_column(column, column, min(longest + 5, _WIDTH))
             for line, cell in enumerate((row[column] for row in rows), 1):
-                if heading in numbers and cell and "/" not in cell and sum(map(str.isdigit, cell)) <= _DIGITS:
+                if heading in numbers and cell and "/" not in cell and sum(map(str.isdigit, cell)) <= DIGITS:
                     sheet.write_number(line, column, Decimal(cell), styles[len(cell.partition(".")[2])])
                 elif cell:
-                    _write_text(sheet, line, column, cell)
+                    write_text(sheet, line, column, cell)
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, len(rows), len(headings) - 1)
     write_file(path, content.getvalue())
 
 
-def _write_text(sheet: Any, line: int, column: int, text: str) -> None:
+def write_text(sheet: Any, line: int, column: int, text: str, style: Any = None) -> None:
     # XlsxWriter would cut it short without raising.
     if len(text) > _CHARACTERS:
         raise refusal("limit", f"{len(text):,} characters do not fit in a cell", hint="Write a .csv file.")
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter 3.2 takes such a string for its own XML, unless it comes in three or more pieces.
-        sheet.write_rich_string(line, column, text[0], text[1], text[2:])
+        sheet.write_rich_string(line, column, text[0], text[1], text[2:], *filter(None, [style]))
     else:
-        sheet.write_string(line, column, text)
+        sheet.write_string(line, column, text, style)

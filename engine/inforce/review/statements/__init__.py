@@ -1,0 +1,1 @@
+"""`inforce statements`: what each party is sent about a run, or about the adjustment between two runs."""

@@ -1,0 +1,141 @@
+"""Picks from a run's assumptions and warnings those that concern one party's charges.
+
+A warning is free text that may quote anyone's ids and amounts. So only the kinds that are known to quote none are
+passed on, gaps are looked for again in the party's own rows, and the rest stay with the sender.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from functools import cached_property
+from pathlib import PurePath
+from typing import Any
+
+import polars as pl
+
+from inforce.calendar import Span, day_number, day_of, parse_day, spans_text
+from inforce.diagnostics import counted, listing
+from inforce.review.statements.charges import analyses_of, party_of
+from inforce.review.statements.holdings import Holdings
+from inforce.rulebook.assumptions import Assumption, assumptions
+from inforce.rulebook.variables.dependencies import closure
+from inforce.rulebook.vocabulary import Table
+from inforce.runs.folder import INHERITED
+from inforce.runs.saved_run import SavedRun
+from inforce.tables.data import Data
+from inforce.tables.rows import TIME, key_text
+from inforce.tables.times import coarsened
+
+# Each of these speaks only of rules, tables and days.
+_GENERAL = ("unsplit", "no-opening", "missing-table", "spread")
+_NO_ROWS = re.compile(r"\w+ has no rows for ")
+_DAY = re.compile(r"\d{4}-\d\d-\d\d")
+_GAPS = re.compile(r"(\w+) has gaps, ")
+
+
+class Notes:
+    def __init__(self, run: SavedRun) -> None:
+        self.run, self._party = run, party_of(run)
+        self._reached: dict[tuple[str, Span], set[str]] = {}
+        self._assumed: dict[tuple[str, Span], set[tuple[str, str]]] = {}
+        self._gaps: dict[tuple[str, Span], dict[str, list[str]]] = {}
+        self._passed_on: set[int] = set()
+
+    @cached_property
+    def data(self) -> Data | None:
+        """None if the run's inputs are no longer as it read them."""
+        return None if self.run.changed_inputs() else self.run.data()
+
+    @cached_property
+    def holdings(self) -> Holdings:
+        assert self.data
+        read = [name for name, own in self.run.record["inputs"].items() if own]
+        return Holdings(self.data, read, self._party, self.run.request.span)
+
+    @property
+    def kept_back(self) -> int:
+        """How many of the run's warnings are on none of the statements made so far."""
+        return len(self.run.record.get("warnings", ())) - len(self._passed_on)
+
+    def reached(self, names: Iterable[str], days: Span) -> set[str]:
+        """The variables, parameters and tables that these charges read."""
+        for name in names:
+            if (name, days) not in self._reached:
+                supplied = self.run.record.get("supplied", ())
+                found = [closure(own, [name], supplied) for own in analyses_of(self.run, days)]
+                self._reached[name, days] = {n for c in found for n in (*c.variables, *c.parameters, *c.tables)}
+        return {own for name in names for own in self._reached[name, days]}
+
+    def assumptions(self, names: Collection[str], days: Span) -> tuple[Assumption, ...]:
+        timeline = self.run.analyses.timeline
+        recorded = [Assumption(a["id"], a["kind"], a["subject"], a["reason"]) for a in self.run.record["assumptions"]]
+        for name in (name for name in names if (name, days) not in self._assumed):
+            reached, declared = self.reached([name], days), self.run.analyses.on(days.last).declarations
+            # A window or a carried value reads earlier versions too.
+            versions = [own for own in timeline.versions if own.span.first <= days.last]
+            found = {a for own in versions for a in assumptions(timeline, own, reached, min(days.last, own.span.last))}
+            if any(declared[own].is_carried for own in reached if own in declared):
+                found |= {own for own in recorded if own.reason.startswith(INHERITED)}
+            self._assumed[name, days] = {(own.id, own.kind) for own in found}
+        return tuple(own for own in recorded if any((own.id, own.kind) in self._assumed[n, days] for n in names))
+
+    def warnings(self, party: str, names: Collection[str], days: Span) -> tuple[str, ...]:
+        reached, found = self.reached(names, days), []
+        for number, warning in enumerate(self.run.record.get("warnings", ())):
+            if own := list(self._worded(warning, party, reached, days)):
+                self._passed_on.add(number)
+                found += [f"{text}." for text in own]
+        return tuple(dict.fromkeys(found))
+
+    def _worded(self, warning: dict[str, Any], party: str, reached: set[str], days: Span) -> Iterator[str]:
+        code, message = warning["code"], warning["message"]
+        named, run = [parse_day(own) for own in _DAY.findall(message)], self.run.request.span
+        if named and not _GAPS.match(message) and all(day and day in run and day not in days for day in named):
+            # It goes on the statement of its own period.
+            return
+        if code in _GENERAL or (code == "no-rows" and _NO_ROWS.match(message)):
+            about = {*re.findall(r"\w+", message), PurePath(warning["file"] or "").stem}
+            yield from [message] if about & reached or code == "missing-table" else []
+        elif code == "no-rows" and (gaps := _GAPS.match(message)) and gaps[1] in reached:
+            if not self.data:
+                yield f"{gaps[1]} has gaps, which count as zero. They may not be in your rows"
+                return
+            if (gaps[1], days) not in self._gaps:
+                self._gaps[gaps[1], days] = self._own_gaps(self.data, self.data.vocabulary.tables[gaps[1]], days)
+            if own := self._gaps[gaps[1], days].get(party):
+                yield f"{gaps[1]} has gaps, which count as zero: {listing(own)}"
+        elif code == "check" and self._is_only_about(message, party):
+            yield re.sub(r" \(and in [\d,]+ more rows?\)$", "", message)
+
+    def _is_only_about(self, message: str, party: str) -> bool:
+        """A failed check is the rule's own words and then the row's keys."""
+        keys = re.sub(r" \(and in [\d,]+ more rows?\)$", "", message).rpartition(": ")[2].split(", ")
+        dimensions = self.run.analyses.timeline.vocabulary.dimensions.values()
+        headings = tuple(f"{own.heading} " for own in dimensions if own.family == self._party.family)
+        return [key for key in keys if key.startswith(headings)] == [f"{self._party.heading} {party}"]
+
+    def _own_gaps(self, data: Data, table: Table, days: Span) -> dict[str, list[str]]:
+        """For each party, its series that lack a time on a day that it held them."""
+        assert table.grain and table.series
+        calendar, series = self.run.calendar, next(key for key in table.keys if key.name == table.series)
+        frame = data.rows(table, calendar.period_of(days)).frame
+        frame = frame.select(series.name, TIME, coarsened(table.grain, "date", calendar).alias("#day")).unique()
+        frame = frame.filter(pl.col("#day").is_between(day_number(days.first), day_number(days.last)))
+        counts = {(id, day): count for id, day, count in frame.group_by(series.name, "#day").len().iter_rows()}
+        whole = {day: len(calendar.slots(Span(day_of(day), day_of(day)), table.grain)) for _, day in counts}
+        named = {key.name for key in table.keys if key.family == self._party.family}
+        found = defaultdict[str, list[str]](list)
+        for id in sorted({id for id, _ in counts}):
+            text, lacking = key_text(series, id), defaultdict[str, dict[int, int]](dict)
+            for day in (day for day in sorted(whole) if counts.get((id, day), 0) < whole[day]):
+                # Where the rows themselves name the party, a day with none is the gap of whoever has the others.
+                within = (min(whole), max(whole)) if named else (day, day)
+                for party in self.holdings.holders(series, text, within) or ():
+                    lacking[party][day] = whole[day] - counts.get((id, day), 0)
+            for party, own in lacking.items():
+                when = spans_text(Span(day_of(day), day_of(day)) for day in own)
+                what = "day" if table.grain == "date" else table.grain
+                found[party].append(f"{series.heading} {text} lacks {counted(sum(own.values()), what)} in {when}")
+        return found
