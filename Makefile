@@ -1,10 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Python compiles the few modules that are used as it goes, which is much quicker than pip compiling them all.
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable
+unexport PYTHONDONTWRITEBYTECODE
 CASES := $(addprefix ../shared/,cases/* faults/meaning-* faults/ontario-* markets/ontario-rpp/real-winter)
-# Reading an operator's statement as it is sent, or one of our own, is not built yet.
 CASES += $(filter-out %/file-own-statement %/file-statement-as-sent,$(wildcard ../shared/faults/file-*))
 
-.PHONY: bench demo site test lint cases
+.PHONY: bench demo site test lint cases pytest
 
 demo: .venv/installed
 	$(BIN)/inforce demo
@@ -12,27 +14,34 @@ demo: .venv/installed
 site: .venv/installed
 	$(BIN)/mkdocs build --strict
 
+test: .venv/installed-dev
+	$(MAKE) --no-print-directory -j2 pytest lint cases
+
 # The site's tests begin with `mkdocs build --strict`, with or without a browser.
-test: .venv/installed
-	$(MAKE) --no-print-directory -j2 lint cases
+pytest: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --dist loadfile
 
-bench: .venv/installed
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[bench]"
+bench: .venv/installed-bench
 	$(BIN)/python bench/run.py
 
-lint: .venv/installed
+lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
 # The acceptance cases are kept outside the repository.
-cases: .venv/installed
+cases: .venv/installed-dev
 	@if [ -f ../shared/run-cases ]; then INFORCE=$(BIN)/inforce $(BIN)/python ../shared/run-cases $(CASES); \
 	else echo "Acceptance cases skipped: ../shared is not here."; fi
 
-.venv/installed: pyproject.toml
+$(BIN)/python:
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[dev]"
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(INSTALL) .
 	touch $@
+
+.venv/installed-%: pyproject.toml | $(BIN)/python
+	$(INSTALL) ".[$*]"
+	touch $@ .venv/installed

@@ -57,16 +57,19 @@ def read(folder, content, rules=RULES):
         ("site,loss\nA,3.5%\nB,0.02", "0.035 0.02", 0),
         ("site;loss\nA;3,5 %", "0.035", 0),
         ("site,loss (%)\nA,3.5\nB,2%", "0.035 0.02", 1),
-        ("site,use,use (MWh)\nA,2,9", "2", 0),
         ("site,use,unit\nA,2,G1\nB,3,1", "2 3", 0),
         ("site,use,currency\nA,2,USD", "2", 0),
         ("site,price,unit,currency\nA,€2,kWh,EUR", "2", 0),
         ("MW Holdings: a 50 MWh battery\nsite,use\nA,2", "2", 0),
     ],
-    ids=range(20),
+    ids=range(19),
 )
 def test_a_stated_unit_is_converted_exactly(tmp_path, content, values, conversions):
     assert read(tmp_path, content) == (list(map(Fraction, values.split())), ["converted"] * conversions)
+
+
+def test_a_column_in_another_unit_beside_the_plain_one_is_named_as_unread(tmp_path):
+    assert read(tmp_path, "site,use,use (MWh)\nA,2,9") == ([2], ["column"])
 
 
 @pytest.mark.parametrize(
