@@ -79,6 +79,13 @@ def test_both_files_have_the_five_parts(propose):
     assert lines[-2:] == [PARTS[4], "Carried."]
 
 
+def test_both_files_say_what_a_formula_adds(propose):
+    page, document = propose(REFORM)
+    effect = "Effect: it adds rate * meter.energy to charge"
+    assert effect in page
+    assert any(line.startswith(effect) for line in paragraphs(document))
+
+
 def test_what_is_affected_is_derived_from_the_changes(propose):
     page, document = propose(REFORM)
     sections = "s.1; s.3 (deleted); s.5 (was s.4); s.10 (new)"

@@ -70,6 +70,7 @@ def _print_edit(edit: Edit) -> None:
     rows: list[list[object]] = []
     for field in edit.fields:
         rows.append([field.label, _marked(field)])
+        rows += [["", text(field.effect.sentence, "cyan")]] if field.effect else []
         rows += [["", text(field.verdict, "cyan")]] if field.verdict else []
     table([*rows, *(["assumed", text(reason, "yellow")] for reason in edit.unshown_assumptions)])
 

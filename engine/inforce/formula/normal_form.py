@@ -212,8 +212,10 @@ class _Normalizer:
         if opposite := {"!=": "==", "not in": "in", ">=": "<", "<=": ">"}.get(operator):
             return minus(constant(1), self._condition(Operation.of(opposite, *parts), grain))
         node = self.tree(node, grain)
-        if operator in (">", "=="):
-            node = Operation.of("<", *node.children[::-1]) if operator == ">" else joined("==", in_order(node.children))
+        if operator == ">":
+            node = Operation.of("<", *node.children[::-1])
+        elif operator == "==":
+            node = joined("==", sorted(in_order(node.children), key=lambda own: not isinstance(own, Reference)))
         return single(Product(conditions=[node]))
 
     def _stands_alone(self, product: Product, over: _Range, keys: frozenset[str]) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from inforce.formula.parser import PRECEDENCE
-from inforce.formula.tree import Call, Items, Named, Node, Operation, Reference, Text
+from inforce.formula.tree import ZERO, Call, Items, Named, Node, Operation, Reference, Text
 
 
 def to_text(node: Node, substitute: Callable[[Node], str | None] = lambda _: None) -> str:
@@ -45,3 +45,8 @@ def needs_brackets(parent: Operation, index: int) -> bool:
     if parent.label in ("negate", "^") or (parent.label, child.label) == ("or", "and"):
         return True
     return inner < outer or (inner == outer and (index == 1 or outer == PRECEDENCE["=="]))
+
+
+def names_and_numbers(node: Node) -> int:
+    """How much there is to read in a formula. A zero is not counted."""
+    return sum(isinstance(own, Reference) or (not own.children and own != ZERO) for own in node.walk())

@@ -40,5 +40,7 @@ def _field(field: FieldEdit) -> Iterator[str]:
     tags = {"same": "{}", "deleted": "<del>{}</del>", "inserted": "<ins>{}</ins>"}
     marked = "".join(tags[piece.kind].format(plain(piece.text)) for piece in field.marked.pieces)
     yield from [f"{label} <code>{marked}</code>" if field.trees else f"{label} {marked}", ""]
+    if field.effect:
+        yield from [f"> {plain(field.effect.sentence)}", ""]
     if field.verdict:
         yield from [f"> {plain(str(field.verdict))}", ""]

@@ -102,6 +102,8 @@ class _Writer:
             label = "" if field.label == "text" else f"{field.label[0].upper()}{field.label[1:]}: "
             lead = Piece(whole.pop() if len(whole) == 1 else "same", label)
             self.tracked(self.paragraph(), [lead, *field.marked.pieces], is_formula=bool(field.trees))
+            if field.effect:
+                self.remark(field.effect.sentence)
             if field.verdict:
                 self.remark(str(field.verdict))
         for reason in edit.unshown_assumptions:

@@ -14,6 +14,7 @@ from inforce.formula.printer import to_text
 from inforce.formula.tree import FormulaError, Node, references
 from inforce.proofs.equivalence import Verdict, prove_equivalence
 from inforce.proofs.formulas import Setting
+from inforce.review.diff.effects import with_effects
 from inforce.review.diff.fields import (
     GOVERNING,
     READING,
@@ -43,6 +44,7 @@ def edits_between(
     affected.
     """
     edits = [*_provision_edits(before, after, only, onward), *_parameter_edits(before, after, only, onward)]
+    edits = [with_effects(edit, before.analysis, after.analysis) for edit in edits]
     edits += _table_edits(before, after, only, onward)
     if before.timeline.book is not after.timeline.book and only is None:
         edits += _vocabulary_edits(before, after)

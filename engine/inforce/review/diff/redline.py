@@ -7,11 +7,22 @@ from typing import Any, Literal
 
 import attrs
 
+from inforce.formula.printer import to_text
 from inforce.formula.tree import Node
 from inforce.proofs.equivalence import Verdict
 from inforce.review.diff.markup import Marked
 
 _UNDONE = {"inserted": "restored", "repealed": "removed", "amended": "reverted"}
+
+
+@attrs.frozen
+class Effect:
+    """What a changed formula does to its variable."""
+
+    variable: str
+    # The new formula less the old, which has been proved.
+    difference: Node
+    sentence: str
 
 
 @attrs.frozen
@@ -24,6 +35,7 @@ class FieldEdit:
     # For a formula or a condition: both trees, and how they compare if both exist.
     trees: tuple[Node | None, Node | None] | None = None
     verdict: Verdict | None = None
+    effect: Effect | None = None
 
 
 @attrs.frozen
@@ -130,6 +142,7 @@ def _edit_json(edit: Edit) -> dict[str, Any]:
             "after": field.after or None,
             "pieces": [attrs.asdict(piece) for piece in field.marked.pieces],
             "verdict": field.verdict and _verdict_json(field.verdict),
+            "effect": field.effect and _effect_json(field.effect),
         }
         for field in edit.fields
     ]
@@ -140,6 +153,10 @@ def _edit_json(edit: Edit) -> dict[str, Any]:
         name: getattr(edit, name) or None for name in ("subject", "id", "action", "title", "section", "moved_from")
     }
     return {**plain, **lists, "fields": fields}
+
+
+def _effect_json(effect: Effect) -> dict[str, str]:
+    return {"variable": effect.variable, "adds": to_text(effect.difference), "sentence": effect.sentence}
 
 
 def _verdict_json(verdict: Verdict) -> dict[str, Any]:
