@@ -66,6 +66,8 @@ def test_bills_that_cannot_be_are_refused(tmp_path, row, words):
     [
         (variable("bill_charge", ["site", "period"]), "does not lie in one bill"),
         (variable("previous(bill_charge, 2)", ["bill"]), "one bill back"),
+        (variable('previous(bill_charge[site = "A"])', ["bill"]), "cannot look up another's"),
+        (variable("at_start(year_energy)", ["site", "date"], "MWh"), "has one value for a whole tax_year"),
         (variable("bill_charge", ["bill"], parameters_at="period-start"), "starts on a day of its own"),
         (variable("1", ["site", "date", "tax_year"]), "more than one time or span"),
         (variable("outer(charge)", ["site", "date"]), "outside any function"),
@@ -77,6 +79,12 @@ def test_bills_that_cannot_be_are_refused(tmp_path, row, words):
 def test_mistakes_are_found(tmp_path, defined, words):
     rules, _ = with_spans(tmp_path, x=defined)
     assert any(words in own.message for own in rules.check() if own.severity == "error")
+
+
+def test_the_bill_before_is_kept_to_one_site_by_a_condition(tmp_path):
+    before = variable('if(site == "A", previous(bill_charge), 0)', ["bill"], output="amount")
+    rules, data = with_spans(tmp_path, x=before)
+    assert rules.settle(data, "2027-02", only="x").totals == {"x": 20}
 
 
 def test_a_change_in_how_many_are_kept_is_not_equivalent(tmp_path):

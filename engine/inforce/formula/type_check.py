@@ -130,6 +130,13 @@ class TypeChecker(Inference):
             if symbol.shape.time in self.owners and (found[1] > 1 or symbol.shape.kind != "number"):
                 hint = "Give the previous one's number a variable, and read previous of that."
                 raise type_fault("type", f"previous reads only a number, one {symbol.shape.time} back", node, hint)
+            if (span := symbol.shape.time or "") in self.owners and found[0].bindings.keys() & {
+                span,
+                self.owners[span],
+            }:
+                message = f"previous follows one {self.owners[span]}'s own {span}s, so it cannot look up another's"
+                hint = f"Take the look-up out. To keep to one, write if({self.owners[span]} == ..., previous(x), 0)."
+                raise type_fault("dimension", message, node, hint)
             if symbol.role == "time" or symbol.shape.time is None:
                 raise type_fault("dimension", f"{found[0].label} has no earlier values", node, usage)
             return self.shape(found[0], grain)
@@ -174,8 +181,14 @@ class TypeChecker(Inference):
 
     def _at_start(self, node: Call, grain: str | None) -> Shape:
         shape = self.shape(node.arguments[0], "interval")
-        if grain not in GRAINS or shape.spans or shape.outer:
-            hint = "Use it in a variable per hour, date or period, on a value that is not per a span."
+        if shape.spans:
+            message = f"{quoted(node.arguments[0])} has one value for a whole {min(shape.spans)}, and none at a start"
+            raise type_fault("dimension", message, node, "Read it as it is, outside at_start.")
+        if shape.outer:
+            message = "at_start cannot take a value from outside the function that it stands in"
+            raise type_fault("dimension", message, node, "Give at_start(x) a variable, and take outer of that.")
+        if grain not in GRAINS:
+            hint = "Use it in a variable per hour, date or period."
             raise type_fault("dimension", "at_start has no hour, date or period to take the start of", node, hint)
         if shape.kind in ("table", "span"):
             raise type_fault("type", f"a {shape.kind} is not a value", node, "Name a column, or write listed(table).")
