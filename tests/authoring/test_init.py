@@ -53,6 +53,9 @@ def test_each_example_is_copied_whole_and_works(name, monkeypatch):
     assert inforce("init", "mine", "--example", name).code == 0
     monkeypatch.chdir("mine")
     assert load_book().title == load_book(ROOT / "examples" / name).title
+    assert [own.read_bytes() for own in Path().glob("*.md")] == [
+        own.read_bytes() for own in (ROOT / "examples" / name).glob("*.md")
+    ]
     assert [fault for path in Path().rglob("*.yaml") for fault in editor_faults(path)] == []
     assert (inforce("check", "--strict").code, inforce("demo").code) == (0, 0)
 

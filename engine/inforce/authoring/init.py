@@ -25,7 +25,7 @@ def create_rulebook(folder: Path, bundled: bool, example: str | None = None) -> 
     here = folder.resolve() == Path.cwd()
     target = folder / ".new" if here else folder
     with new_folder(target) as staging:
-        _fill(staging, book, source)
+        _fill(staging, book, source, with_readme=not bundled)
     if here:
         with writing(folder):
             for part in sorted(target.iterdir()):
@@ -42,14 +42,15 @@ def _example_folder(name: str) -> Path:
     return examples[name]
 
 
-def _fill(root: Path, book: Book, source: Path) -> None:
+def _fill(root: Path, book: Book, source: Path, with_readme: bool) -> None:
     for file in book.files:
         path = root / file.name
         kind: FileKind = "provisions" if file.name.startswith("rules/") else "amendment"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes((schema_line(path, root, "manifest" if file.name == MANIFEST else kind) + file.text).encode())
     # Contents only: an installed package may be read-only, and the copy must not be.
-    for path in filter(Path.is_file, (source / DEMO_DATA).rglob("*")):
+    readme = [source / "README.md"] if with_readme else []
+    for path in filter(Path.is_file, [*readme, *(source / DEMO_DATA).rglob("*")]):
         copy = root / path.relative_to(source)
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, copy)
