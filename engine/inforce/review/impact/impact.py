@@ -20,6 +20,7 @@ from inforce.review.impact.scenario_steps import ScenarioStep, steps_toward
 from inforce.review.impact.totals import totals_of
 from inforce.rulebook.model import Book, Declaration
 from inforce.rulebook.outlines import one_line
+from inforce.rulebook.timeline.idle_flags import idle_flags
 from inforce.rulebook.timeline.scenario import Scenario, scenario_flags
 from inforce.runs.assumptions import relied_on
 from inforce.runs.calculation import Calculation
@@ -89,7 +90,7 @@ def measure_impact(
         redline,
         skipped,
         tuple(sorted(relied.values())),
-        tuple(data.warnings),
+        (*idle_flags(steps[0].analyses.timeline, steps[-1].analyses.timeline, span), *data.warnings),
     )
 
 
