@@ -30,8 +30,9 @@ def command(
     try:
         book = rules.book()
         report = check(book, rules.scenario(), second_process=(os.cpu_count() or 1) > 1)
-        drafts = find_drafts(book, rules.flags["rulebook"])
-        findings = (*(sent_to_draft(finding, drafts) for finding in report.findings), *unread_edits(drafts))
+        drafts = find_drafts(book, rules.flags["rulebook"], rules.flags["amendments"] or ())
+        sent = (sent_to_draft(finding, drafts, report.to_amend.get(finding)) for finding in report.findings)
+        findings = (*sent, *unread_edits(drafts))
         counts = [(report.versions, "version"), (report.pending, "pending amendment")]
         scope = ", ".join(counted(*pair) for pair in counts if pair[0])
         done = f"Rulebook: {book.title} ({book.location})\nChecked {scope} and {counted(report.examples, 'example')}"

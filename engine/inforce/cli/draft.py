@@ -10,8 +10,8 @@ from inforce.cli.options import (
     Rules,
     with_rules,
 )
-from inforce.cli.terminal import suggest_commands, table, verbatim, warn
-from inforce.diagnostics import counted, misuse
+from inforce.cli.terminal import heading, suggest_commands, table, verbatim, warn
+from inforce.diagnostics import counted, listing, misuse
 
 if TYPE_CHECKING:
     from inforce.authoring.draft.draft import Derived
@@ -30,16 +30,22 @@ def command(
 ) -> None:
     """Write an amendment by editing the rules in force.
 
-    With --on, write the rules of that day to drafts/ID.yaml for you to edit. Without it, turn your edits into
-    amendments/ID.yaml.
+    With --on, write the rules of that day to drafts/ID.yaml for you to edit. Without it, add the provisions that you
+    name to that draft or, if you name none, turn your edits into amendments/ID.yaml.
     """
     from inforce.authoring.draft.draft import derive, start
     from inforce.authoring.draft.locations import find_workplace
+    from inforce.authoring.draft.take_in import take_in
     from inforce.calendar import as_day
 
-    if on is None and (provisions or title is not None):
-        raise misuse("a title and provisions are given only when a draft is started", "Add --on DATE, or drop them.")
+    if on is None and title is not None:
+        raise misuse("a title is given only when a draft is started", "Add --on DATE, or edit the title in the draft.")
     place = find_workplace(id, rules.flags["rulebook"], rules.flags["amendments"] or [])
+    if on is None and provisions:
+        added = take_in(place, provisions)
+        verbatim(f"Added to {place.draft}: {listing(added)}." if added else f"{place.draft} has all of that already.")
+        suggest_commands("Edit that file, then run:", [["inforce", "draft", id, *place.flags]])
+        return
     if on is None:
         _print_derived(derive(place), place)
         return
@@ -62,6 +68,10 @@ def _print_derived(derived: Derived, place: Workplace) -> None:
         return
     verbatim(f"Written to {place.amendment}: {counted(len(changes), 'change')}.")
     table([change.action, change.target, described(change)] for change in changes)
+    if derived.readers:
+        heading("These provisions rest on what you changed, and are not in the draft:")
+        table([reader, listing(names)] for reader, names in derived.readers.items())
+        suggest_commands("To edit them too, run:", [["inforce", "draft", id, *derived.readers, *place.flags]])
     asked = id if derived.dated else f"{id}@{derived.day}"
     scenario = ["--without", id] if derived.amendment.status == "approved" and derived.dated else ["--with", asked]
     dating = [] if derived.dated else scenario

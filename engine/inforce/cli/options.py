@@ -79,7 +79,8 @@ class Rules:
         from inforce.authoring.draft.reminders import find_drafts, unread_edits
 
         book = self.book()
-        warn(unread_edits([draft for draft in find_drafts(book, self.flags["rulebook"]) if draft.id in ids]))
+        drafts = find_drafts(book, self.flags["rulebook"], self.flags["amendments"] or ())
+        warn(unread_edits([draft for draft in drafts if draft.id in ids]))
         return book
 
     def scenario(self) -> Scenario:

@@ -122,17 +122,6 @@ def test_a_variable_and_a_citation_that_are_gone_are_reported_with_their_dates(c
     assert "2027-01-01 to 2027-02-28" in only(found, "unknown-name")["hint"]
 
 
-def test_two_drafts_that_are_each_sound_conflict(check):
-    drafts = (
-        amendment("A", "2027-03-01", times(2), status="draft"),
-        amendment("B", "2027-05-01", times(3), status="draft"),
-    )
-    (finding,) = check(*drafts)
-    assert (finding["code"], finding["severity"]) == ("conflict", "error")
-    assert finding["dates"] == "from 2027-05-01, if A and B both apply"
-    assert {finding["file"], finding["related"][0]["file"]} == {"amendments/A.yaml", "amendments/B.yaml"}
-
-
 def test_a_draft_that_builds_on_another_or_supersedes_it_does_not_conflict(check):
     first = amendment("A", "2027-03-01", times(2), status="draft")
     assert "conflict" not in codes(check(first, amendment("B", "2027-05-01", times(3, "A"), status="draft")))

@@ -206,7 +206,7 @@ def test_rules_that_moved_are_not_moved_back(start):
 def test_a_conflict_with_a_later_change_comes_with_a_mend_that_works(start):
     start(amendment("LATER", "2027-09-01", times(2)))
     edit("formula: rate", "formula: 3 * rate")
-    assert "Add 'ends: 2027-09-01' to energy in the draft" in inforce("draft", "D").err
+    assert "Add 'ends: 2027-09-01' to the change of energy in D" in inforce("draft", "D").err
     edit("section: s.1\n", "section: s.1\n    ends: 2027-09-01\n")
     assert inforce("draft", "D").err == ""
     assert charge(Rulebook(Path()), "2027-08..2027-09", with_=["D"]) == 3 * 31 + 2 * 30

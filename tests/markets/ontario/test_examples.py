@@ -2,7 +2,8 @@ import pytest
 from helpers import DEMO_DATA, ROOT, TARIFF
 
 import inforce
-from inforce.authoring.check.examples import ExampleRunner, worked_examples
+from inforce.authoring.check.example_rules import worked_examples
+from inforce.authoring.check.examples import ExampleRunner
 from inforce.rulebook.load.book import load_book
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analyses

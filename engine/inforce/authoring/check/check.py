@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import combinations, pairwise
 
 import attrs
 
 from inforce.authoring.check.coverage import Coverage
-from inforce.authoring.check.examples import worked_examples
+from inforce.authoring.check.example_rules import worked_examples
+from inforce.authoring.check.examples import ExampleRunner
+from inforce.authoring.check.mends import Mended, with_mend
 from inforce.authoring.check.mid_period import mid_period_faults
 from inforce.authoring.check.one_version import Inspector
+from inforce.authoring.check.outdated_examples import made_false
 from inforce.authoring.check.parallel_examples import running_examples
 from inforce.calendar import Span, spans_text
 from inforce.diagnostics import Diagnostic, InforceError, listing
 from inforce.rulebook.model import Amendment, Book
-from inforce.rulebook.timeline.pending import place
+from inforce.rulebook.timeline.pending import own_date, place
 from inforce.rulebook.timeline.scenario import Scenario
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analyses
@@ -29,6 +32,8 @@ class Checked:
     versions: int
     pending: int
     examples: int
+    # For a finding that a pending amendment causes in a provision which it does not change, that provision's id.
+    to_amend: Mapping[Diagnostic, str]
 
 
 def check(book: Book, scenario: Scenario | None = None, second_process: bool = False) -> Checked:
@@ -45,45 +50,72 @@ def check(book: Book, scenario: Scenario | None = None, second_process: bool = F
         for pair in combinations(sound, 2):
             if not any(one.id in other.supersedes for one, other in (pair, pair[::-1])):
                 checker.inspect(standing, pair)
+        outdated = list(_outdated_examples(standing, checker.findings))
         failed, reached = finish_examples()
     # An example that only trips over a mistake already found adds nothing.
     known = {finding.place for finding in checker.findings if finding.severity == "error"}
     findings = [*checker.findings, *(fault for fault in failed if not known & {own for _, own in fault.related})]
-    if not failed and not known:
+    findings += [own.finding for own in outdated]
+    if not known and not any(own.severity == "error" for own in failed):
         findings += checker.coverage.unreached(reached)
     examples = len(list(worked_examples(book)))
-    return Checked(tuple(dict.fromkeys(findings)), len(standing.versions), len(pending), examples)
+    to_amend = checker.to_amend | {own.finding: own.to_amend for own in outdated if own.to_amend}
+    return Checked(tuple(dict.fromkeys(findings)), len(standing.versions), len(pending), examples, to_amend)
+
+
+def _outdated_examples(standing: Timeline, findings: Sequence[Diagnostic]) -> Iterator[Mended]:
+    """Those that each draft makes false. A draft with errors is to be mended first."""
+    errors = [own for own in findings if own.severity == "error"]
+    places = [*(own.place for own in errors), *(at for own in errors for _, at in own.related)]
+    runner, faulty = ExampleRunner(standing.book), {at.file for at in places if at}
+    for id, own in standing.book.amendments.items():
+        is_draft = own.status not in ("approved", "withdrawn") and id not in standing.scenario.without
+        if is_draft and own.id.place.file not in faulty:
+            yield from made_false(runner, own)
 
 
 class _Checker:
     def __init__(self) -> None:
         self.findings: list[Diagnostic] = []
         self.coverage = Coverage()
+        self.to_amend: dict[Diagnostic, str] = {}
         self._inspector, self._seen = Inspector(), set[Diagnostic]()
         self._first: dict[Hashable, Diagnostic] = {}
 
     def inspect(self, standing: Timeline, pending: Sequence[Amendment] = ()) -> bool:
         """Records the new findings with these pending amendments applied. Returns False if they cannot be applied."""
+        if len(pending) == 1 and (overtaken := _overtaken(pending[0], standing)):
+            self.findings.append(overtaken)
+            return False
         try:
             # An event with no date could come at once, or after everything else on the timeline.
             soon = _placed(standing, pending, date.min)
             late = _placed(standing, pending, soon[0].versions[-1].span.first) if soon[1] else soon
         except InforceError as error:
             at = pending[-1].id.place
-            self._add({attrs.evolve(fault, place=fault.place or at): "" for fault in error.diagnostics})
+            for fault in (attrs.evolve(own, place=own.place or at) for own in error.diagnostics):
+                self._add(fault, attrs.evolve(fault, dates=_supposing(pending) if len(pending) > 1 else ""), pending)
             return False
         for timeline, stand_ins in [soon] if soon[1] == late[1] else [soon, late]:
-            self._inspect(timeline, pending, stand_ins)
+            self._inspect(timeline, pending, stand_ins, standing)
         return True
 
-    def _inspect(self, timeline: Timeline, pending: Sequence[Amendment], stand_ins: Collection[date]) -> None:
+    def _inspect(
+        self, timeline: Timeline, pending: Sequence[Amendment], stand_ins: Collection[date], standing: Timeline
+    ) -> None:
         undated = bool(stand_ins)
         analyses, spans = Analyses(timeline), timeline.schedule.amendments
         start = max((spans[own.id].first for own in pending if own.id in spans), default=timeline.book.start)
         holds: dict[Diagnostic, list[Span]] = defaultdict(list)
-        for version in (version for version in timeline.versions if version.span.first >= start):
-            # Once superseded, an amendment leaves the rules as they stand, which have been inspected.
-            if all(own.id in version.amendments for own in pending) or not undated:
+        declared = timeline.vocabulary.declared.keys() - standing.vocabulary.declared.keys()
+        for version in timeline.versions:
+            if version.span.first < start:
+                # What an amendment declares takes its name in every version, also in those before it starts.
+                is_new = any(declared.intersection(own.names) for own in version.provisions.values())
+            else:
+                # Once superseded, an amendment leaves the rules as they stand, which have been inspected.
+                is_new = all(own.id in version.amendments for own in pending) or not undated
+            if is_new:
                 for finding in self._inspector.findings(analyses, version):
                     holds[self._first.setdefault(_finding_key(finding), finding)].append(version.span)
                 if not version.conflicts:
@@ -93,19 +125,35 @@ class _Checker:
             if following.span.first >= start and not undated:
                 for finding in mid_period_faults(analyses, version):
                     holds[finding].append(timeline.book.calendar.whole_period(version.span))
-        ids = listing([own.id for own in pending])
-        supposing = f"if {ids} {'both apply' if len(pending) > 1 else 'applies'}" if pending else ""
-        dates = {
-            own: ", ".join(filter(None, ["" if undated else spans_text(on), supposing])) for own, on in holds.items()
-        }
-        # Two amendments of which one has no date may never meet.
-        self._add(dates, only_warns=undated and len(pending) > 1)
+        draft = pending[0] if len(pending) == 1 else None
+        for finding, days in holds.items():
+            dates = ", ".join(filter(None, ["" if undated else spans_text(days), _supposing(pending)]))
+            mended = Mended(finding) if len(pending) > 1 else with_mend(finding, days, timeline, draft)
+            shown = attrs.evolve(mended.finding, dates=dates)
+            self._add(finding, shown, pending)
+            if mended.to_amend:
+                self.to_amend[shown] = mended.to_amend
 
-    def _add(self, dates: dict[Diagnostic, str], only_warns: bool = False) -> None:
-        for finding in (finding for finding in dates if finding not in self._seen):
+    def _add(self, finding: Diagnostic, shown: Diagnostic, pending: Sequence[Amendment]) -> None:
+        if finding not in self._seen:
             self._seen.add(finding)
-            severity = "warning" if only_warns else finding.severity
-            self.findings.append(attrs.evolve(finding, dates=dates[finding], severity=severity))
+            # Two pending amendments may be alternatives, or may never meet.
+            self.findings.append(attrs.evolve(shown, severity="warning") if len(pending) > 1 else shown)
+
+
+def _supposing(pending: Sequence[Amendment]) -> str:
+    ids = listing([own.id for own in pending])
+    return f"if {ids} {'both apply' if len(pending) > 1 else 'applies'}" if pending else ""
+
+
+def _overtaken(draft: Amendment, standing: Timeline) -> Diagnostic | None:
+    """A warning for a draft whose alternative has been approved, and supersedes it before it could start."""
+    first, amendments = own_date(draft, standing), standing.book.amendments
+    for id, span in standing.schedule.amendments.items():
+        if first and span.first <= first and draft.id in amendments[id].supersedes:
+            message, hint = f"{draft.id} would never apply: {id} supersedes it", "Write 'status: withdrawn'."
+            return Diagnostic("conflict", message, draft.fields["status"].place, hint, severity="warning")
+    return None
 
 
 def _placed(timeline: Timeline, pending: Sequence[Amendment], events_after: date) -> tuple[Timeline, set[date]]:

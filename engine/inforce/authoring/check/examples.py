@@ -1,4 +1,4 @@
-"""Runs a rulebook's worked examples, each under the rules as they stood before any later amendment."""
+"""Runs a worked example, and compares what comes out with what it expects."""
 
 from __future__ import annotations
 
@@ -10,14 +10,14 @@ from typing import Any
 
 import attrs
 
+from inforce.authoring.check.example_rules import WorkedExample, own_scenario
 from inforce.authoring.check.example_tables import example_rows
-from inforce.calendar import Calendar, parse_day
+from inforce.calendar import Calendar
 from inforce.decimals import format_number, parse_number
 from inforce.diagnostics import Diagnostic, InforceError, Place, UsageError, listing
 from inforce.plan.jobs import choose_jobs, variable_names
 from inforce.rulebook.load.faults import Faults
-from inforce.rulebook.load.provisions import build_examples
-from inforce.rulebook.model import Book, Change, Example
+from inforce.rulebook.model import Book, Example
 from inforce.rulebook.source import Scalar
 from inforce.rulebook.timeline.scenario import Scenario
 from inforce.rulebook.timeline.versions import Timeline
@@ -30,41 +30,25 @@ from inforce.tables.data_folder import Inputs
 from inforce.tables.input import Input
 
 
-@attrs.frozen(eq=False)
-class WorkedExample:
-    provision: str
-    example: Example
-    # The change that it is written in. None in the baseline.
-    change: Change | None
-
-
-def worked_examples(book: Book) -> Iterator[WorkedExample]:
-    for provision in book.baseline.values():
-        yield from (WorkedExample(provision.id, example, None) for example in provision.examples)
-    for change in (change for amendment in book.amendments.values() for change in amendment.changes):
-        yield from (
-            WorkedExample(change.target, example, change) for example in build_examples(change.fields, Faults())
-        )
-
-
 class ExampleRunner:
     def __init__(self, book: Book) -> None:
         self.book, self.standing = book, Timeline(book)
         self._analyses: dict[str, Analyses] = {}
         self.reached: set[object] = set()
 
-    def run(self, worked: WorkedExample) -> list[Diagnostic]:
+    def run(self, worked: WorkedExample, scenario: Scenario | None = None) -> list[Diagnostic]:
+        """Its failures, by default under the rules that it was written for."""
         example, section, early = worked.example, "", ""
         try:
-            calculation = self.calculation(worked)
+            calculation = self.calculation(worked, scenario)
             provision = calculation.analyses.on(example.span.last).version.provisions.get(worked.provision)
             section = provision.section if provision else ""
             early = _too_early(worked, calculation.analyses.timeline)
             faults = [fault for name in example.expect for fault in _compare(calculation, example, name)]
             for name in example.refused:
-                faults += _expect_refusal(self.calculation(worked), example, name)
+                faults += _expect_refusal(self.calculation(worked, scenario), example, name)
             for name in example.warned:
-                faults += _expect_warning(self.calculation(worked), example, name)
+                faults += _expect_warning(self.calculation(worked, scenario), example, name)
         except InforceError as error:
             faults = [
                 _failure(example, f"it cannot be settled: {fault.message}", example.title.place, fault)
@@ -72,10 +56,13 @@ class ExampleRunner:
             ]
         return [attrs.evolve(fault, section=section, hint=early or fault.hint) for fault in faults]
 
-    def calculation(self, worked: WorkedExample) -> Calculation:
-        scenario = self._scenario(worked)
-        analyses = self._analyses.get(repr(scenario)) or Analyses(Timeline(self.book, scenario))
-        self._analyses[repr(scenario)] = analyses
+    def analyses(self, scenario: Scenario) -> Analyses:
+        if repr(scenario) not in self._analyses:
+            self._analyses[repr(scenario)] = Analyses(Timeline(self.book, scenario))
+        return self._analyses[repr(scenario)]
+
+    def calculation(self, worked: WorkedExample, scenario: Scenario | None = None) -> Calculation:
+        analyses = self.analyses(scenario or own_scenario(worked, self.standing))
         example, vocabulary, faults = worked.example, analyses.timeline.vocabulary, Faults()
         for name in example.given:
             faults.known(name, {*vocabulary.tables, *variable_names(analyses)}, "a table or a variable")
@@ -83,29 +70,6 @@ class ExampleRunner:
         inputs = Inputs({str(name): [_input(name, text, self.book.calendar)] for name, text in example.given.items()})
         data = Data(inputs, self.book, vocabulary, implied_time(example, self.book.calendar))
         return Calculation(analyses, data, None, self.reached)
-
-    def _scenario(self, worked: WorkedExample) -> Scenario:
-        """Later amendments are left out: they bring examples of their own."""
-        amendments, starts = self.book.amendments, self.standing.schedule.amendments
-        if not worked.change:
-            return Scenario(without=amendments, set=worked.example.set)
-        own, day = amendments[worked.change.amendment], worked.example.span.first
-        added = {}
-        for id in (*own.requires, own.id):
-            if id not in starts and id in amendments:
-                added[id] = None if parse_day(amendments[id].effective or "") else day
-        schedule = Timeline(self.book, Scenario(with_=added)).schedule if added else self.standing.schedule
-        bases = {basis.partition("@")[0] for change in own.changes for basis in change.based_on}
-        start = schedule.amendments[own.id].first if own.id in schedule.amendments else day
-        later = [
-            id for id, span in schedule.amendments.items() if span.first > start and id not in {*bases, *own.requires}
-        ]
-        undated = [
-            m for m in (worked.change.effective,) if m in schedule.vocabulary.events and m not in schedule.events
-        ]
-        return Scenario(
-            with_=added, without=later, assume=dict.fromkeys(map(str, undated), day), set=worked.example.set
-        )
 
 
 def _too_early(worked: WorkedExample, timeline: Timeline) -> str:

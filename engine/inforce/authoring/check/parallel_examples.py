@@ -9,7 +9,9 @@ from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache
 
-from inforce.authoring.check.examples import ExampleRunner, WorkedExample, worked_examples
+from inforce.authoring.check.example_rules import WorkedExample, worked_examples
+from inforce.authoring.check.examples import ExampleRunner
+from inforce.authoring.check.outdated_examples import judged
 from inforce.diagnostics import Diagnostic
 from inforce.garbage_collection import collect_rarely
 from inforce.rulebook.load.book import build_book
@@ -41,7 +43,7 @@ def running_examples(book: Book, shared: bool) -> Iterator[Callable[[], ExampleR
                     failed += faults
                     runner.reached |= reached
                     continue
-            failed += runner.run(worked)
+            failed += judged(runner, worked)
         return failed, runner.reached
 
     if not shared or len(examples) < MANY:
@@ -70,4 +72,4 @@ def _own_examples() -> tuple[ExampleRunner, list[WorkedExample]]:
 
 def _run(index: int) -> ExampleResults:
     runner, examples = _own_examples()
-    return runner.run(examples[index]), runner.reached
+    return judged(runner, examples[index]), runner.reached

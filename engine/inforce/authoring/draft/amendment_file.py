@@ -98,6 +98,10 @@ def is_edited_since(amendment: Path, draft: Path) -> bool:
         return True
 
 
+def has_provision(draft: Path, id: str) -> bool:
+    return bool(re.search(rf"""\bid: *["']?{re.escape(id)}(?![\w.-])""", _source(draft).text))
+
+
 def amendment_text(place: Workplace, given: Mapping[str, Any], heading: Mapping[str, Any], changes: list[Block]) -> str:
     marks = " ".join(f"{key}={mark(value)}" for key, value in {**given, "changes": changes}.items())
     marks += f" draft={_mark_of(place.draft)}" + (f" serial={serial}" if (serial := _serial(place.draft)) else "")
@@ -115,6 +119,13 @@ def with_marks_renewed(old: Source, new: Source, drafts: tuple[Block, Block] | N
     renewed = marks | {key: mark(after) for key, (before, after) in pairs.items() if marks.get(key) == mark(before)}
     line = f"{_MARKS} {' '.join(f'{key}={own}' for key, own in renewed.items())}"
     return "\n".join(line if marks and own.startswith(_MARKS) else own for own in new.lines)
+
+
+def renew_draft_mark(place: Workplace, old: Block, new: Block) -> dict[Path, bytes]:
+    """The amendment's file once its draft has taken in rules, which is no edit. Empty if there are other edits."""
+    content = place.amendment.read_bytes() if place.amendment.exists() else b""
+    renewed = content.replace(f" draft={mark(old)}".encode(), f" draft={mark(new)}".encode(), 1)
+    return {place.amendment: renewed} if renewed != content else {}
 
 
 def _source(path: Path) -> Source:

@@ -192,6 +192,7 @@ class Deriver:
         if not started:
             message = f"{name} is in force on {self.day}, and was not written out in this draft"
             mend = f"Choose another name. To replace it with this, add '{noted}' to the {part} under 'started'."
+            mend += f" To edit the one in force, delete this and run: inforce draft {self.draft['id']} {name}"
         else:
             message = f"you have edited {name}, and the rules in force on {self.day} no longer have it as you found it"
             mend = f"Read it with: inforce show {name} --on {self.day}. Bring your wording up to date, then "

@@ -12,6 +12,7 @@ import attrs
 from inforce.authoring.draft.amendment_file import amendment_text, read_existing, serial_line
 from inforce.authoring.draft.changes import Deriver, mark, parameter_fields, written_out
 from inforce.authoring.draft.locations import Workplace
+from inforce.authoring.draft.readers import readers_left_out
 from inforce.authoring.draft.rows import table_fields
 from inforce.authoring.editor_schemas import schema_line, write_schemas
 from inforce.authoring.yaml_writer import as_yaml, on_one_line
@@ -41,26 +42,22 @@ class Derived:
     dated: bool
     written: bool
     warnings: tuple[Diagnostic, ...]
+    # The provisions outside the draft that rest on what it changes, each with the names that it reads.
+    readers: Mapping[str, Sequence[str]]
 
 
 def start(place: Workplace, day: date, title: str | None, wanted: Sequence[str]) -> Mapping[str, Any]:
     """Writes the draft, and returns its record of what was written out."""
-    derive_it = f"To derive its amendment, run: inforce draft {place.id}. To start again, delete the file."
+    go_on = "add these rules to it" if wanted else "derive its amendment"
+    derive_it = f"To start again, delete the file. To {go_on}, run: {place.command(*wanted)}"
     rename_it = "Choose another id. If it is your own and you are starting again, delete this file."
     for path, hint in ((place.draft, derive_it), (place.amendment, rename_it)):
         with writing(path):
             if path.exists():
                 raise refusal("exists", "this already exists, and is left as it is", Place(str(path)), hint)
-    timeline = Timeline(_other_rules(place))
+    timeline = Timeline(other_rules(place))
     version = timeline.on(day)
-    chosen = set() if wanted else set(version.provisions)
-    for name in wanted:
-        found = matching(version.provisions.values(), name)
-        if not found and name not in version.parameters and name not in version.tables:
-            if any(matching(other.provisions.values(), name) for other in timeline.versions):
-                raise misuse(f"'{name}' is not in force on {day}", f"See when it is with: inforce log {name}")
-            raise unknown_provision(timeline, name)
-        chosen.update(provision.id for provision in found)
+    chosen = named_provisions(timeline, day, wanted) if wanted else set(version.provisions)
     analysis, format = Analysis(timeline, version), timeline.book.format
     provisions = {id: written_out(analysis, own, format) for id, own in version.provisions.items() if id in chosen}
     declared = timeline.book.manifest.get("parameters", ())
@@ -77,6 +74,7 @@ def start(place: Workplace, day: date, title: str | None, wanted: Sequence[str])
     parts = [
         schema_line(place.draft, place.root, "draft"),
         f"# The rules in force on {day}. Edit them, then run: inforce draft {place.id}\n",
+        f"# To bring in another provision, run: inforce draft {place.id} PROVISION\n" if wanted else "",
         "# Add a provision to insert it, and delete one to repeal it. To end one edit early, give it 'ends: DATE'.\n",
         as_yaml({"format": str(format), **heading}),
         "# explanation: Why the rules should change.\n",
@@ -96,16 +94,29 @@ def start(place: Workplace, day: date, title: str | None, wanted: Sequence[str])
     return started
 
 
+def named_provisions(timeline: Timeline, day: date, wanted: Sequence[str]) -> set[str]:
+    """The ids of the provisions that are named. A name may also be that of a parameter or a table."""
+    version, chosen = timeline.on(day), set[str]()
+    for name in wanted:
+        found = matching(version.provisions.values(), name)
+        if not found and name not in version.parameters and name not in version.tables:
+            if any(matching(other.provisions.values(), name) for other in timeline.versions):
+                raise misuse(f"'{name}' is not in force on {day}", f"See when it is with: inforce log {name}")
+            raise unknown_provision(timeline, name)
+        chosen.update(provision.id for provision in found)
+    return chosen
+
+
 def derive(place: Workplace) -> Derived:
     from inforce.authoring.draft.trial import try_out
 
-    draft, existing = _read_draft(place), read_existing(place)
+    draft, existing = read_draft(place), read_existing(place)
     given = heading_of(draft)
     heading = existing.heading(given)
     if heading["id"] != place.id:
         message = f"the id is {heading['id']}, and the file is named for {place.id}"
         raise refusal("schema", message, heading["id"].place, "Make the two the same.")
-    deriver = deriver_for(draft, heading, _other_rules(place))
+    deriver = deriver_for(draft, heading, other_rules(place))
     before, day, changes = deriver.timeline, deriver.day, deriver.changes()
     amendment = build_amendment(Block(heading, changes=changes))
     warnings = [*deriver.warnings, *try_out(amendment, draft, before, day)]
@@ -118,7 +129,8 @@ def derive(place: Workplace) -> Derived:
     if written:
         write_schemas(place.root)
         write_file(place.amendment, amendment_text(place, given, heading, changes))
-    return Derived(amendment, day, bool(_first_day(amendment, before.book)), written, tuple(warnings))
+    readers = readers_left_out(amendment, draft, deriver.analysis)
+    return Derived(amendment, day, bool(_first_day(amendment, before.book)), written, tuple(warnings), readers)
 
 
 def heading_of(draft: Block) -> dict[str, Any]:
@@ -137,10 +149,10 @@ def deriver_for(draft: Block, heading: Mapping[str, Any], book: Book) -> Deriver
     return Deriver(draft, before, day)
 
 
-def _read_draft(place: Workplace) -> Block:
+def read_draft(place: Workplace) -> Block:
     with writing(place.draft):
         if not place.draft.exists():
-            hint = f"Start it with: inforce draft {place.id} --on DATE"
+            hint = f"Start it with: {place.command('--on', 'DATE')}"
             raise refusal("file", "there is no such draft", Place(str(place.draft)), hint)
     return parse_draft(read_source(place.draft, place.draft.name, str(place.draft)))
 
@@ -156,7 +168,7 @@ def parse_draft(source: Source) -> Block:
     return draft
 
 
-def _other_rules(place: Workplace) -> Book:
+def other_rules(place: Workplace) -> Book:
     """The rulebook without the amendment as it was last derived."""
     book = place.book()
     for id in (id for id in (*book.amendments, *book.broken) if id.casefold() == place.id.casefold()):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -37,8 +38,15 @@ class Workplace:
     @property
     def flags(self) -> list[str]:
         """What another command needs to see the same rules."""
-        chosen = ["--rulebook", str(self.rulebook)] if self.rulebook else []
-        return [*chosen, *(word for path in self.added for word in ("--amendments", str(path)))]
+        return book_flags(self.rulebook, self.added)
+
+    def command(self, *words: str) -> str:
+        return shlex.join(["inforce", "draft", self.id, *words, *self.flags])
+
+
+def book_flags(rulebook: Path | None, added: Sequence[Path]) -> list[str]:
+    chosen = ["--rulebook", str(rulebook)] if rulebook else []
+    return [*chosen, *(word for path in added for word in ("--amendments", str(path)))]
 
 
 def find_root(rulebook: Path | None) -> tuple[Path, bool]:

@@ -9,8 +9,9 @@ import attrs
 
 from inforce.authoring.check.rule_tables import RowChecker
 from inforce.authoring.draft.changes import provision_fields
+from inforce.authoring.draft.kept_examples import kept_examples
 from inforce.authoring.format_differences import without_choices
-from inforce.diagnostics import Diagnostic, InforceError, refusal
+from inforce.diagnostics import Diagnostic, InforceError, Place, refusal
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.load.table_rows import read_rows
 from inforce.rulebook.model import Amendment
@@ -31,7 +32,11 @@ def try_out(amendment: Amendment, draft: Block, before: Timeline, day: date) -> 
     if own := [fault for fault in faults if fault.place and fault.place.file == draft.place.file]:
         raise InforceError(*own)
     _require_as_edited(amendment, draft, version)
-    return [*_later_conflicts(amendment, before, after), *_later_values(amendment, after, day)]
+    return [
+        *_later_conflicts(before, after),
+        *_later_values(amendment, after, day),
+        *kept_examples(amendment, before, day),
+    ]
 
 
 def _with_draft_rows(version: Version, draft: Block) -> Version:
@@ -56,24 +61,13 @@ def _require_as_edited(amendment: Amendment, draft: Block, version: Version) -> 
             raise refusal("conflict", message, fields["id"].place, hint)
 
 
-def _later_conflicts(amendment: Amendment, before: Timeline, after: Timeline) -> Iterator[Diagnostic]:
-    seen = {conflict for version in before.versions for conflict in version.conflicts}
-    mended = set()
-    for version in after.versions:
-        for conflict in (conflict for conflict in version.conflicts if conflict not in seen):
-            seen.add(conflict)
-            places = [conflict.place, *(place for _, place in conflict.related)]
-            targets = {c.target for c in after.schedule.changes if c.place in places}
-            own = next((change for change in amendment.changes if change.target in targets), None)
-            if own and own.target in mended:
-                continue
-            end = next((cause for cause in version.causes if cause in after.schedule.events), version.span.first)
-            where = f"to {own.target} in the draft" if own and own.action != "repeal" else "at the top of the draft"
-            hint = f"Add 'ends: {end}' {where}, so that it gives way then."
-            if own and own.place != conflict.place:
-                hint += f" Or redraft the later change with 'based_on: {amendment.id}'."
-            mended.add(own.target if own else "")
-            yield attrs.evolve(after.dated(conflict), hint=hint, severity="warning")
+def _later_conflicts(before: Timeline, after: Timeline) -> Iterator[Diagnostic]:
+    """The first for each change of the draft, since its mend does away with the rest."""
+    old = {conflict for version in before.versions for conflict in version.conflicts}
+    firsts: dict[Place | None, Diagnostic] = {}
+    for conflict in (own for version in after.versions for own in version.conflicts if own not in old):
+        firsts.setdefault(conflict.place, conflict)
+    return (attrs.evolve(after.dated(conflict), severity="warning") for conflict in firsts.values())
 
 
 def _later_values(amendment: Amendment, after: Timeline, day: date) -> Iterator[Diagnostic]:

@@ -81,6 +81,10 @@ def read_source(path: Path, name: str, shown: str) -> Source:
         fault = Diagnostic("file", "the file is not text", Place(shown), "Save it as UTF-8.")
     if len(content) > MAX_FILE_BYTES:
         fault = Diagnostic("limit", f"a rule file may have {MAX_FILE_BYTES:,} bytes at most", Place(shown), "Split it.")
+    return source_of(text, name, shown, fault)
+
+
+def source_of(text: str, name: str, shown: str, fault: Diagnostic | None = None) -> Source:
     # No-break spaces and separate accents cannot be told from the usual ones by eye.
     text = unicodedata.normalize("NFC", re.sub("[\xa0\u2007\u202f]", " ", re.sub(r"\r\n?", "\n", text)))
     return _without_tabs(Source(name, shown, text, fault))

@@ -33,9 +33,9 @@ def place(book: Book, id: str, scenario: Scenario | None = None, events_after: d
         )
     amendment, standing = book.amendments[id], Timeline(book, scenario)
     added, assumed, stand_ins = dict(scenario.with_), dict(scenario.assume), dict[date, str]()
-    for other in _with_prerequisites(book, amendment):
+    for other in with_prerequisites(book, amendment):
         applied = standing.schedule.amendments.get(other.id)
-        day = applied.first if applied else _own_date(other, standing)
+        day = applied.first if applied else own_date(other, standing)
         if not applied:
             added[other.id] = None
         if not day:
@@ -52,7 +52,7 @@ def place(book: Book, id: str, scenario: Scenario | None = None, events_after: d
     )
 
 
-def _with_prerequisites(book: Book, amendment: Amendment) -> list[Amendment]:
+def with_prerequisites(book: Book, amendment: Amendment) -> list[Amendment]:
     """The pending amendments that it cannot apply without come first."""
     chain = [amendment]
     for own in chain:
@@ -62,7 +62,7 @@ def _with_prerequisites(book: Book, amendment: Amendment) -> list[Amendment]:
     return chain[::-1]
 
 
-def _own_date(amendment: Amendment, standing: Timeline) -> date | None:
+def own_date(amendment: Amendment, standing: Timeline) -> date | None:
     start = amendment.effective
     return (parse_day(start) or _event_date(start, amendment, standing)) if start else None
 

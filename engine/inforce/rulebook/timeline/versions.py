@@ -13,6 +13,7 @@ from inforce.calendar import LAST_DAY, ONE_DAY, Span, spans_text
 from inforce.diagnostics import Diagnostic, InforceError, refusal
 from inforce.rulebook.model import BASELINE, CITATION, Book, Change, Provision
 from inforce.rulebook.source import Scalar
+from inforce.rulebook.timeline.blame import blame_drafts, on_superseding_draft
 from inforce.rulebook.timeline.overlay import Overlaid, overlay
 from inforce.rulebook.timeline.scenario import Scenario
 from inforce.rulebook.timeline.schedule import build_schedule
@@ -105,7 +106,12 @@ class Timeline:
         for name, value in self.scenario.set.items():
             parameters[name] = attrs.evolve(parameters[name], value=value, assumed="", origin=SET_BY_SCENARIO)
         amendments = tuple(id for id, span in self.schedule.amendments.items() if day in span)
-        conflicts = (*rules.conflicts, *self._unmet_requirements(amendments))
+
+        def conflicts_among(changes: list[Change]) -> tuple[Diagnostic, ...]:
+            return self.overlaid(day, {own: starts[own] for own in changes}).conflicts
+
+        clashes = blame_drafts(rules.conflicts, self.book, self.schedule, day, conflicts_among)
+        conflicts = (*clashes, *self._unmet_requirements(amendments))
         return Version(
             Span(day, last), self._causes(day), amendments, rules.provisions, parameters, conflicts, rules.tables
         )
@@ -115,9 +121,9 @@ class Timeline:
             for required in self.book.amendments[id].requires:
                 if required not in amendments:
                     hint = f"Apply {required} for the same dates, or leave {id} out too."
-                    yield Diagnostic(
-                        "conflict", f"{id} requires {required}, which is not in force", required.place, hint
-                    )
+                    message = f"{id} requires {required}, which is not in force"
+                    unmet = Diagnostic("conflict", message, required.place, hint)
+                    yield on_superseding_draft(unmet, id, [required], (self.book.amendments[own] for own in amendments))
 
     def _causes(self, day: date) -> tuple[str, ...]:
         if day == self.book.start:
