@@ -60,5 +60,5 @@ def _diagnostics() -> Iterator[str]:
     for path in sorted(BAD.glob("*.txt")):
         text = path.read_text("utf-8")
         meaning = re.split(r"^-- ", text, maxsplit=1, flags=re.MULTILINE)[0].strip()
-        output = text.partition("\n-- output\n")[2].strip()
+        output = text.partition("\n-- output\n")[2].partition("\n-- mend: ")[0].strip()
         yield f"## {path.stem}\n\n{meaning}\n\n```text\n{output}\n```\n"

@@ -92,7 +92,8 @@ class _Parser:
         token = self.take()
         if token.kind != "number" or not token.text.isdigit() or not 1 <= int(token.text) <= MAX_EXPONENT:
             message = f"an exponent must be a whole number from 1 to {MAX_EXPONENT}"
-            raise FormulaError("limit", message, token.offset, "Write the number itself, as in x^2.")
+            hint = "Write a number, as in x^2. For a higher power, multiply lower ones, or write its value instead."
+            raise FormulaError("limit", message, token.offset, hint)
         if self.sees("^"):
             raise FormulaError("syntax", "a^b^c can be read two ways", self.peek().offset, "Write (a^b)^c.")
         return Number.of(token.text).at(token.offset)

@@ -54,7 +54,12 @@ def verify(folder: Path, data: Path | None = None, progress: Progress | None = N
     if record["engine"] != version("inforce"):
         message = f"the run was made by inforce {record['engine']}, and this is {version('inforce')}"
         findings.append(
-            Diagnostic("engine", message, hint="Its results are compared all the same.", severity="warning")
+            Diagnostic(
+                "engine",
+                message,
+                hint="Its results are compared all the same. For a run by this version, settle again.",
+                severity="warning",
+            )
         )
     if all(
         isinstance(input.content, Path) and input.content.is_file()

@@ -127,7 +127,7 @@ class Conversion:
             return
         target = "a plain number" if unit == "1" else unit
         message = f"{heading} is in {stated.unit} by {stated.source}, and was converted to {target}"
-        hint = f"Each value was multiplied by {format_number(by)}, exactly."
+        hint = f"Each value was multiplied by {format_number(by)}, exactly. To avoid that, give it as {target}."
         # Naming no line keeps it to one warning for a file of many periods.
         self.findings.warnings.append(
             Diagnostic("converted", message, self.sheet.input.place, hint, severity="warning")

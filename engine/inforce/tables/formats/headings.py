@@ -55,6 +55,7 @@ def match_headings(cells: Sequence[str | None], table: Table, place: Place, impl
             matched[heading] = fits[0]
         elif heading not in optional:
             near = suggestion(heading, filter(None, cells), " ").strip()
+            near += f" If so, change that heading to {heading}." * bool(near)
             hint = f"{near} {table.name} has the columns {listing(table.headings, limit=20)}.".strip()
             faults.append(Diagnostic("column", f"there is no column '{heading}'", place, hint))
         elif misspelt := [other for other in others if _is_misspelling(other, folded(heading))]:
