@@ -33,8 +33,11 @@ changes:
         per: [bill]
         unit: $
         round: {to: 0.01, ties: away-from-zero}
-        output: amount
+        output: figure
         formula: sum(ulo_price * usage.energy, over = hour)
+      electricity:
+        when: plans.plan == "overnight"
+        formula: ulo_bill
     examples:
       - title: A Friday and a Saturday at 1 kWh an hour have 16 night, 16 weekend, 11 mid-peak and 5 on-peak
         period: 2023-06
@@ -42,10 +45,16 @@ changes:
           bills: |
             bill,account,first,last
             B1,HOME,2023-06-02,2023-06-03
+          plans: |
+            bill,plan
+            B1,overnight
           usage: |
             date,hour,account,energy
             2023-06-02..2023-06-03,1..24,HOME,1
         expect:
           ulo_bill: |
+            bill,value
+            B1,3.89
+          electricity: |
             bill,value
             B1,3.89

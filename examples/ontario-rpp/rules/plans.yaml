@@ -49,7 +49,7 @@ provisions:
         per: [bill]
         unit: $
         round: {to: 0.01, ties: away-from-zero}
-        output: amount
+        output: figure
         formula: sum(tou_price * usage.energy, over = hour)
     examples:
       - title: Christmas 2021 was a Saturday, so all of Monday is off-peak
@@ -147,7 +147,7 @@ provisions:
         per: [bill]
         unit: $
         round: {to: 0.01, ties: away-from-zero}
-        output: amount
+        output: figure
         formula: >-
           mean(tier_1_price, over = date) * tier_1_energy
           + mean(tier_2_price, over = date) * (billed_energy - tier_1_energy)
@@ -166,3 +166,54 @@ provisions:
           tiered_bill: |
             bill,value
             B1,89.90
+
+  - id: chosen-plan
+    section: s.5
+    title: The plan that is charged
+    text: A bill is charged under the one plan that its household chose. The other plans' prices are only for comparison.
+    defines:
+      electricity:
+        description: Electricity on the chosen plan
+        per: [bill]
+        unit: $
+        round: {to: 0.01, ties: away-from-zero}
+        output: amount
+        when: otherwise
+        formula: tou_bill
+    checks:
+      plan-was-offered:
+        guards: electricity
+        for_each: plans
+        require: plans.plan != "overnight" or bills.first >= 2023-05-01
+        message: the overnight plan was not offered before 2023-05-01
+        hint: Give the bill another plan.
+
+  - id: chosen-tiers
+    section: s.5.1
+    title: A bill on the tiered plan
+    text: A household that chose the tiered plan pays what [[tiered]] gives.
+    defines:
+      electricity:
+        when: plans.plan == "tiered"
+        formula: tiered_bill
+    examples:
+      - title: Two households use 24 kWh on a Sunday, and each pays under its own plan
+        period: 2021-12
+        given:
+          bills: |
+            bill,account,first,last
+            B1,HOME,2021-12-05,2021-12-05
+            B2,FLAT,2021-12-05,2021-12-05
+          plans: |
+            bill,plan
+            B1,time_of_use
+            B2,tiered
+          usage: |
+            date,hour,account,energy
+            2021-12-05,1..24,HOME,1
+            2021-12-05,1..24,FLAT,1
+        expect:
+          electricity: |
+            bill,value
+            B1,1.97
+            B2,2.35

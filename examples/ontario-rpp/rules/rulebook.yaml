@@ -4,8 +4,7 @@ description: >-
   The electricity line of a household's bill under each of three price plans, in dollars, positive when owed. Delivery,
   tax and rebates are left out. The Ontario Energy Board sets the plans and their prices. This is an unofficial
   reconstruction from copies of its notices and those of utilities, and the Board has not reviewed it. It knows of no
-  price change after 2025-11-01. A household pays under one plan, so settle with --only for its statement: otherwise
-  the statement's total adds the plans together.
+  price change after 2025-11-01. A household pays under one plan, and only that one is on its statement.
 start: 2021-05-01
 
 calendar:
@@ -43,6 +42,11 @@ tables:
       account: {dimension: account}
       first: {type: date}
       last: {type: date}
+  plans:
+    description: The plan that each bill is charged under. Without this table the plans are only compared.
+    keys: [bill]
+    columns:
+      plan: {choices: [time_of_use, tiered, overnight]}
   usage:
     description: A utility's hourly download, unedited. Each stamp is read as the end of its hour on the local clock.
     keys: [account, hour]
@@ -127,7 +131,7 @@ tables:
 demo:
   - title: New prices part-way through two bills
     period: 2023-11
-    only: [tou_bill, tiered_bill, ulo_bill]
+    only: [electricity]
     amendment: PRICES-2023-11
   - title: The same bills under each plan
     period: 2023-11

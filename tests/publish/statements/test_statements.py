@@ -18,12 +18,12 @@ def run(tmp_path_factory):
     return saved(market(folder), folder / "run")
 
 
-def one_charge(folder, rows, formula="fees.fee", **fields):
+def one_charge(folder, rows, formula="fees.fee", period="2027-01", **fields):
     """The statements of a fee for each firm and day."""
     tables = {"fees": {"keys": ["firm", "date"], "columns": {"fee": QUANTITY | {"unit": "$"}}}}
     charge = variable(formula, ["firm", "date"], output="amount", **fields)
     rules = market(folder, provisions=[provision("fee", {"charge": charge})], tables=tables, dimensions={"firm": {}})
-    run = saved(rules, folder / "run", {"fees.csv": "firm,date,fee\n" + rows})
+    run = saved(rules, folder / "run", {"fees.csv": "firm,date,fee\n" + rows}, period)
     return statements(run, folder / "out").as_json()["statements"]
 
 
@@ -108,13 +108,14 @@ def test_other_side_of_a_trade_is_not_named(tmp_path):
     assert "firm OAK, buyer (withheld), 2027-01-01" in text and "FIR" not in text and "YEW" not in text
 
 
-def test_line_of_a_bill_names_it(tmp_path):
+def test_line_of_a_bill_names_it_and_only_its_own_plan_is_charged(tmp_path):
     example = ROOT / "examples/ontario-rpp"
-    Rulebook(example).settle(example / "rules/demo-data", "2023-11", only="tou_bill").save(tmp_path / "run")
+    Rulebook(example).settle(example / "rules/demo-data", "2023-11").save(tmp_path / "run")
     statements(tmp_path / "run", tmp_path / "out")
     rows = page_rows(tmp_path / "out/2023-11/FLAT.html")
+    assert rows[2] == ["Total", "", "", "9.27", "$"]
     assert rows[3][:2] == ["Last day", "Bill"]
-    assert rows[4] == ["2023-11-06", "B1", "s.2", "PRICES-2023-11@2023-11-01", "9.52"]
+    assert rows[4] == ["2023-11-06", "B1", "s.5", "PRICES-2023-11@2023-11-01", "9.27"]
 
 
 def test_run_of_format_1(tmp_path):
@@ -139,3 +140,25 @@ def test_what_cannot_be_stated_is_refused(run, tmp_path):
     assert refusal(statements, run, tmp_path / "out", parties="OKA") == "firm OKA has no amounts in this run"
     assert refusal(statements, run, tmp_path / "out", only="used") == "the run has no amount 'used' by firm"
     assert not (tmp_path / "out").exists()
+
+
+def test_failed_check_goes_to_the_party_that_it_names(tmp_path):
+    tables = {"fees": {"keys": ["firm", "date"], "columns": {"fee": QUANTITY | {"unit": "$"}}}}
+    check = {"guards": "charge", "for_each": "fees", "require": "fees.fee < 5", "severity": "warning"}
+    charge = variable("fees.fee", ["firm", "date"], **AMOUNT)
+    fee = provision(
+        "fee", {"charge": charge}, checks={"small": check | {"message": "the fee is large", "hint": "Ask."}}
+    )
+    rules = market(tmp_path, provisions=[fee], tables=tables, dimensions={"firm": {}})
+    data = {"fees.csv": "firm,date,fee\nOAK,2027-01-01,1\nOAK2,2027-01-01,9\n"}
+    statements(saved(rules, tmp_path / "run", data), tmp_path / "out")
+    assert "the fee is large: firm OAK2, 2027-01-01." in all_text(tmp_path / "out", "OAK2")
+    assert "large" not in all_text(tmp_path / "out", "OAK")
+
+
+def test_each_period_has_its_own_statement(tmp_path):
+    written = one_charge(tmp_path, "A,2027-01-31,1\nA,2027-02-01,2\nA,2027-02-02,4\n", period="2027-01-31..2027-02-01")
+    assert [(own["period"], own["totals"][0]["total"]) for own in written] == [("2027-01", "1"), ("2027-02", "2")]
+    assert "This covers only part of the billing period 2027-02-01 to 2027-02-28." in all_text(
+        tmp_path / "out", "A", "2027-02"
+    )
