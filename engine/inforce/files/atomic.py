@@ -1,22 +1,17 @@
-"""Atomic writes, so that a file or folder appears whole or not at all. Also safe file names and SHA-256 digests."""
+"""Atomic writes, so that a file or folder appears whole or not at all. Also SHA-256 digests."""
 
 from __future__ import annotations
 
 import errno
 import hashlib
 import os
-import re
 import secrets
 import shutil
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from urllib.parse import quote
 
 from inforce.diagnostics import InforceError, Place, refusal
-
-_DEVICES = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)[0-9]")
 
 
 def require_free(folder: Path, hint: str = "Choose another name.") -> None:
@@ -115,16 +110,6 @@ def writing(path: Path) -> Iterator[None]:
 def digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def file_names(ids: Iterable[str]) -> dict[str, str]:
-    """A name for each id that is safe on any system, also one that ignores case."""
-    names = {id: quote(id, safe="").replace(".", "%2E").replace("~", "%7E") for id in ids}
-    alike = Counter(name.lower() for name in names.values())
-    for id, name in names.items():
-        if alike[name.lower()] > 1 or len(name) > 80 or _DEVICES.fullmatch(name) or name.startswith("-"):
-            names[id] = f"{name[:60].lstrip('-')}~{hashlib.sha256(id.encode()).hexdigest()[:12]}"
-    return names
 
 
 def _flush(*paths: Path) -> None:

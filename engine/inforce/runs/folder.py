@@ -14,7 +14,8 @@ import attrs
 import polars as pl
 
 from inforce.diagnostics import Diagnostic, Place, refusal
-from inforce.files.atomic import digest, file_names, is_within, new_folder, require_free
+from inforce.files.atomic import digest, is_within, new_folder, require_free
+from inforce.files.names import file_names, portable_paths
 from inforce.rulebook.assumptions import Assumption
 from inforce.rulebook.source import Source
 from inforce.rulebook.timeline.versions import Timeline
@@ -45,20 +46,25 @@ def write_run(settlement: Settlement, folder: Path, keep_inputs: bool = False, r
     data = settlement.inputs.folder
     if replace and data and is_within(data, folder):
         raise refusal("exists", "replacing this run would delete the data", Place(str(folder)), "Choose another name.")
+    listed = {name: _listed(own, settlement, keep_inputs) for name, own in sorted(settlement.inputs.by_name.items())}
+    kept = [input for own in listed.values() for input in own if _is_kept(input, keep_inputs)]
+    companions = _companions(settlement)
+    stored = portable_paths([*companions, *(f"{INPUTS}/{input.name}" for input in kept)])
     # Hashing and writing large files release the GIL, so threads do them while the statements are made.
     with new_folder(folder, replace) as staging, ThreadPoolExecutor(2) as pool:
         inputs = {
-            name: [
-                pool.submit(_recorded, input, staging, keep_inputs) for input in _listed(own, settlement, keep_inputs)
-            ]
-            for name, own in sorted(settlement.inputs.by_name.items())
+            name: [pool.submit(_recorded, input, staging, stored.get(f"{INPUTS}/{input.name}")) for input in own]
+            for name, own in listed.items()
         }
         names = {name: f"{safe}.csv" for name, safe in file_names(settlement.results).items()}
         results = [
             pool.submit(write_csv, with_start(own.frame, settlement.timeline.book.calendar), staging / names[name])
             for name, own in settlement.results.items()
         ]
-        paths = [*names.values(), *_write_companions(settlement, staging)]
+        texts = {stored[path]: text for path, text in companions.items()} | dict(statement_texts(settlement))
+        for path, text in texts.items():
+            _write(staging / path, text)
+        paths = [*names.values(), *texts]
         for written in results:
             written.result()
         record = {"format": FORMAT, "engine": version("inforce"), **summary(settlement)}
@@ -70,21 +76,25 @@ def write_run(settlement: Settlement, folder: Path, keep_inputs: bool = False, r
             "files": {path: digest(staging / path) for path in sorted(paths)},
             "inputs": {name: [input.result() for input in own] for name, own in inputs.items()},
         }
+        if renamed := {path: name for name, path in stored.items() if path != name}:
+            record["renamed"] = renamed
         require_unchanged(settlement.read)
         _write(staging / RECORD, json.dumps(record, indent=1) + "\n")
 
 
-def _write_companions(settlement: Settlement, staging: Path) -> list[str]:
-    """The closing position, the statements and the rules. Gives their paths."""
+def original_name(record: dict[str, Any], path: str) -> str:
+    """A copy whose own name would not do on every system is kept under another."""
+    return str(record.get("renamed", {}).get(path, path))
+
+
+def _companions(settlement: Settlement) -> dict[str, str]:
+    """The text of the rules and of the closing position, by path."""
     timeline = settlement.timeline
     texts = {f"{RULES}/{source.name}": source.text for source in _rules_used(timeline)}
     for name, frame in settlement.closing.items():
         columns = [column.name for column in timeline.vocabulary.tables[name].columns]
         texts[f"{CLOSING}/{name}.csv"] = csv_text(frame, columns)
-    texts.update(statement_texts(settlement))
-    for path, text in texts.items():
-        _write(staging / path, text)
-    return list(texts)
+    return texts
 
 
 def statement_texts(settlement: Settlement) -> Iterator[tuple[str, str]]:
@@ -121,13 +131,13 @@ def with_opening(inputs: Inputs, run: Path) -> Inputs:
         raise refusal("no-opening", "this run closed with no position", Place(str(run)), hint)
     by_name, warnings = dict(inputs.by_name), list(inputs.warnings)
     for name, hash in closing.items():
-        path = run / name
+        path, table = run / name, PurePosixPath(original_name(record, name)).stem
         if not path.is_file() or digest(path) != hash:
             raise refusal("changed", "this file has changed since its run", Place(str(path)), "Settle that run again.")
-        for input in by_name.get(path.stem, ()):
-            message, hint = f"this is not read: {path.stem} comes from {run}", "Leave out --opening to use it."
+        for input in by_name.get(table, ()):
+            message, hint = f"this is not read: {table} comes from {run}", "Leave out --opening to use it."
             warnings.append(Diagnostic("unused-file", message, input.place, hint, severity="warning"))
-        by_name[path.stem] = [Input(OPENING + path.name, path, Place(str(path)))]
+        by_name[table] = [Input(f"{OPENING}{table}.csv", path, Place(str(path)))]
     assumed = tuple(
         Assumption(own["id"], own["kind"], own["subject"], INHERITED + own["reason"].removeprefix(INHERITED))
         for own in record["assumptions"]
@@ -152,7 +162,8 @@ def _is_whole(record: Any) -> bool:
         outputs = [(output["file"], output["keys"], output["unit"]) for output in record["outputs"].values()]
         texts = [own[key] for own in record["assumptions"] for key in attrs.fields_dict(Assumption)]
         paths = [PurePosixPath(name) for name in (*record["files"], *(first for first, *_ in inputs + outputs))]
-    except (KeyError, TypeError):
+        paths += [PurePosixPath(name) for pair in record.get("renamed", {}).items() for name in pair]
+    except (KeyError, TypeError, AttributeError):
         return False
     inside = not any(path.is_absolute() or ".." in path.parts for path in paths)
     return inside and all(isinstance(text, str) for text in texts)
@@ -178,10 +189,13 @@ def _listed(inputs: list[Input], settlement: Settlement, keep: bool) -> list[Inp
     return read if read or not keep else list(small)[:1]
 
 
-def _recorded(input: Input, staging: Path, keep: bool) -> dict[str, Any]:
+def _is_kept(input: Input, keep: bool) -> bool:
     """Frames and opening positions are always kept: the user has no file of their own to point to later."""
-    path, copy = input.content, staging / INPUTS / input.name
-    keep = keep or not isinstance(path, Path) or input.name.startswith(OPENING)
+    return keep or not isinstance(input.content, Path) or input.name.startswith(OPENING)
+
+
+def _recorded(input: Input, staging: Path, kept_as: str | None) -> dict[str, Any]:
+    path, copy, keep = input.content, staging / (kept_as or ""), kept_as is not None
     if keep:
         copy.parent.mkdir(parents=True, exist_ok=True)
         if isinstance(path, pl.DataFrame):

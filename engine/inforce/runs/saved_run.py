@@ -15,7 +15,7 @@ from inforce.rulebook.load.book import build_book, read_source
 from inforce.rulebook.timeline.scenario import scenario_from_json
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analyses
-from inforce.runs.folder import INPUTS, RECORD, RULES, read_record
+from inforce.runs.folder import INPUTS, RECORD, RULES, original_name, read_record
 from inforce.runs.settle import Request
 from inforce.runs.times import without_start
 from inforce.tables.cells.ids_and_times import FORMULA_START
@@ -43,7 +43,8 @@ class SavedRun:
         names = [name for name in self.record["files"] if name.startswith(f"{RULES}/")]
         if faults := self.changed_files(names):
             raise InforceError(*faults)
-        files = (read_source(self.folder / n, n.removeprefix(f"{RULES}/"), str(self.folder / n)) for n in names)
+        paths = {original_name(self.record, name).removeprefix(f"{RULES}/"): self.folder / name for name in names}
+        files = (read_source(path, name, str(path)) for name, path in paths.items())
         return Analyses(Timeline(build_book(files, f"as kept in {self.folder}"), self.scenario))
 
     @property
@@ -92,7 +93,9 @@ class SavedRun:
             if self._data_folder and self._data_folder.is_file()
             else (self._data_folder or kept) / name
         )
-        return kept / name if entry["kept"] and not (self._moved_to and outside.exists()) else outside
+        stored = {own: self.folder / path for path, own in self.record.get("renamed", {}).items()}
+        copy = stored.get(f"{INPUTS}/{name}", kept / name)
+        return copy if entry["kept"] and not (self._moved_to and outside.exists()) else outside
 
     def _input(self, entry: dict[str, Any]) -> Input:
         return file_input(entry["name"], self._path(entry), entry.get("sheet"))

@@ -13,7 +13,7 @@ import polars as pl
 
 from inforce.calendar import Cycle
 from inforce.decimals import format_number
-from inforce.files.atomic import file_names
+from inforce.files.names import file_names
 from inforce.runs.results import Result
 from inforce.runs.times import period_texts
 from inforce.tables.cells.ids_and_times import FORMULA_START

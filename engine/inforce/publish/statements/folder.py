@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from inforce.diagnostics import Place, refusal
-from inforce.files.atomic import file_names, new_folder, require_free
+from inforce.files.atomic import new_folder, require_free
+from inforce.files.names import file_names
 from inforce.publish.reports.spreadsheets import save_rows
 from inforce.publish.statements.layout import FORMAT
 from inforce.publish.statements.page import statement_html
