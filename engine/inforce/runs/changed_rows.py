@@ -101,7 +101,7 @@ class ChangedRows:
             return f"from {_bound_text(row[FROM], calendar) or 'the start'}"
         if grain == "interval" and row["#parts"] > 1:
             return time_text(row[TIME] // calendar.intervals_per_hour, "hour", calendar)
-        return time_text(row.get(TIME, self._period), grain, calendar) if grain else ""
+        return time_text(row.get(TIME, self._period or 0), grain, calendar) if grain else ""
 
     def _value(self, column: Column, cell: Any, parts: int, data: Data) -> Value:
         if cell is None:

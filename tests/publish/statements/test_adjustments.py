@@ -4,9 +4,21 @@ import shutil
 
 import openpyxl
 import pytest
-from books import amendment
+from books import amendment, provision, variable
 from helpers import write_files
-from statement_books import DATA, MANIFEST, PROVISIONS, all_text, corrected, market, page_rows, saved, sheet
+from statement_books import (
+    AMOUNT,
+    DATA,
+    MANIFEST,
+    PROVISIONS,
+    QUANTITY,
+    all_text,
+    corrected,
+    market,
+    page_rows,
+    saved,
+    sheet,
+)
 
 from inforce import statements
 
@@ -117,3 +129,32 @@ def test_data_corrected_in_place_needs_its_original(rules, tmp_path):
     assert "The data in readings changed. The rows could not be listed." in all_text(tmp_path / "out", "OAK")
     statements(tmp_path / "second", tmp_path / "out", previous=first, previous_data=tmp_path / "original", replace=True)
     assert [row[2:4] for row in inputs(tmp_path, "OAK")] == [(1, 5)]
+
+
+def test_hourly_line_and_price_that_holds_from_an_earlier_month(tmp_path):
+    tables = {
+        "flows": {"keys": ["firm", "interval"], "columns": {"energy": QUANTITY}},
+        "rates": {"keys": ["date"], "columns": {"rate": {"unit": "$/MWh", "decimals": "2", "absent": "latest"}}},
+    }
+    cost = variable("sum(flows.energy * rates.rate, over = interval)", ["firm", "date"], **AMOUNT)
+    calendar = {"interval_minutes": "15", "spread": ["MWh"]}
+    rules = market(
+        tmp_path,
+        provisions=[provision("cost", {"cost": cost})],
+        tables=tables,
+        dimensions={"firm": {}},
+        calendar=calendar,
+    )
+    data = {
+        "flows.csv": "firm,date,hour,energy\nOAK,2027-02-01,3,1\n",
+        "rates.csv": "date,rate\n2027-01-01,1\n2027-01-15,2\n",
+    }
+    first = saved(rules, tmp_path / "first", data, "2027-02-01")
+    data = corrected(
+        "rates.csv", "1\n2027-01-15,2", "7\n2027-01-15,3", corrected("flows.csv", ",3,1", ",3,1.001", data)
+    )
+    adjusted(rules, first, tmp_path, data, period="2027-02-01")
+    assert sorted(row[:5] for row in sheet(tmp_path / "out/2027-02/OAK.xlsx", "Changed inputs")[1:]) == [
+        ("2027-01-15", "rates.rate ($/MWh)", 2, 3, "rates.csv:3"),
+        ("firm OAK, 2027-02-01 hour 3", "flows.energy (MWh)", 1, 1.001, "flows.csv:2"),
+    ]

@@ -127,7 +127,7 @@ def open_batch(
 ) -> Batch:
     if previous_data and not previous:
         raise misuse("--previous-data is for an adjustment", "Name the earlier run with --previous RUN.")
-    return Batch(SavedRun(run, data), previous and SavedRun(previous, previous_data), only, parties)
+    return Batch(SavedRun(run, data), SavedRun(previous, previous_data) if previous else None, only, parties)
 
 
 def totals_json(statement: Statement) -> list[dict[str, Any]]:

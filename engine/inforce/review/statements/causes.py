@@ -107,7 +107,7 @@ class CauseFinder:
         if hidden := {own.table for own in owned if len(own.common) + len(own.by_party.get(party, ())) < own.count}:
             tables = listing(sorted(hidden))
             remarks.append(
-                f"These charges also rest on changed rows of {tables} that are not yours, and are not shown."
+                f"These charges also rest on changed rows of {tables} that are not yours alone, so are not shown."
             )
         read = self._tables & {name for side in self._sides for name in side.reached(names, days)}
         if read and (addressee in self._untraced or not (rules or owned)):
@@ -158,12 +158,14 @@ class CauseFinder:
         assert row
         where = ", ".join(filter(None, [*(f"{key.heading} {id}" for key, id in row.keys.items()), row.time]))
         places = self._place(old, change.table, party), self._place(new, change.table, party)
-        values = {column: (old and old.cells[column], new and new.cells[column]) for column in row.cells}
+        values = {c: (old.cells[c] if old else None, new.cells[c] if new else None) for c in row.cells}
         differing = {column: pair for column, pair in values.items() if pair[0] != pair[1]}
         for column, pair in differing.items():
             yield ChangedCell(change.table.name, where, column.heading, column.unit, *pair, places)
         if not differing:
-            yield ChangedCell(change.table.name, where, "", "", old and "listed", new and "listed", places)
+            yield ChangedCell(
+                change.table.name, where, "", "", "listed" if old else None, "listed" if new else None, places
+            )
 
     def _place(self, row: InputRow | None, table: Table, party: str) -> str:
         if not row:

@@ -34,10 +34,11 @@ class Holdings:
     def owners(self, row: InputRow) -> set[str] | None:
         """None for a row that is common to all. Empty where it is someone's, but the data does not say whose."""
         ids = {**row.keys, **row.cells}
-        if parties := [id for column, id in ids.items() if column.family == self._party]:
-            return {str(id) for id in parties if id is not None}
+        parties = [id for column, id in ids.items() if column.family == self._party]
+        if named := {str(id) for id in parties if id is not None}:
+            return named
         held = [own for key, id in row.keys.items() if (own := self.holders(key, id, row.days)) is not None]
-        return set.intersection(*held) if held else None
+        return set.intersection(*held) if held else set() if parties else None
 
     def holders(self, column: Column, id: str, days: Days) -> set[str] | None:
         """None if ids of this kind belong to no one."""
@@ -51,7 +52,13 @@ class Holdings:
         if family not in self._holders:
             # Set first, since two registers may point to each other.
             self._holders[family] = None
-            self._holders[family] = self._tied_directly(family) or self._tied_through_others(family)
+            self._holders[family] = direct = self._tied_directly(family)
+            if not direct:
+                self._holders[family] = self._tied_through_others(family)
+            elif not all(direct.values()):
+                # A child meter with no party of its own is its parent's.
+                through = self._tied_through_others(family, only=family) or {}
+                self._holders[family] = {id: own or through.get(id, []) for id, own in direct.items()}
         return self._holders[family]
 
     def _tied_directly(self, family: str) -> Holders | None:
@@ -67,12 +74,13 @@ class Holdings:
                     found[id] += [(holder, days)] if holder is not None else []
         return found or None
 
-    def _tied_through_others(self, family: str) -> Holders | None:
+    def _tied_through_others(self, family: str, only: str | None = None) -> Holders | None:
         """A meter is a party's if its register gives it a site that is."""
         found = defaultdict[str, list[tuple[str, Days]]](list)
         for table in self._tables:
             for key, column in ((k, c) for k in table.keys if k.family == family for c in table.columns):
-                if column.family and not column.choices and (above := self._of(column.family)):
+                is_link = column.family and not column.choices and only in (None, column.family)
+                if is_link and (above := self._of(column.family or "")):
                     for id, other, days in self._pairs(table, key, column):
                         held = ((party, _overlap(own, days)) for party, own in above.get(other or "", ()))
                         found[id] += [(party, own) for party, own in held if own]

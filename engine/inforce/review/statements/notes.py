@@ -29,9 +29,15 @@ from inforce.tables.rows import TIME, key_text
 from inforce.tables.times import coarsened
 
 # Each of these speaks only of rules, tables and days.
-_GENERAL = ("unsplit", "no-opening", "missing-table", "spread")
-_NO_ROWS = re.compile(r"\w+ has no rows for ")
+_GENERAL = {
+    "unsplit": re.compile(r"\w+ changes on |the formula of \w+ changes on |\w+ comes into force on "),
+    "no-opening": re.compile(r"the opening run passes on no position for "),
+    "missing-table": re.compile(r"the data has no \w+, so any "),
+    "spread": re.compile(r"there is no column 'interval', |each row covers an hour, "),
+    "no-rows": re.compile(r"\w+ has no rows for [-\d, to]+, which counts as zero$"),
+}
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
+_MORE_ROWS = re.compile(r" \(and in [\d,]+ more rows?\)$")
 _GAPS = re.compile(r"(\w+) has gaps, ")
 
 
@@ -95,7 +101,7 @@ class Notes:
         if named and not _GAPS.match(message) and all(day and day in run and day not in days for day in named):
             # It goes on the statement of its own period.
             return
-        if code in _GENERAL or (code == "no-rows" and _NO_ROWS.match(message)):
+        if code in _GENERAL and _GENERAL[code].match(message):
             about = {*re.findall(r"\w+", message), PurePath(warning["file"] or "").stem}
             yield from [message] if about & reached or code == "missing-table" else []
         elif code == "no-rows" and (gaps := _GAPS.match(message)) and gaps[1] in reached:
@@ -107,11 +113,11 @@ class Notes:
             if own := self._gaps[gaps[1], days].get(party):
                 yield f"{gaps[1]} has gaps, which count as zero: {listing(own)}"
         elif code == "check" and self._is_only_about(message, party):
-            yield re.sub(r" \(and in [\d,]+ more rows?\)$", "", message)
+            yield _MORE_ROWS.sub("", message)
 
     def _is_only_about(self, message: str, party: str) -> bool:
         """A failed check is the rule's own words and then the row's keys."""
-        keys = re.sub(r" \(and in [\d,]+ more rows?\)$", "", message).rpartition(": ")[2].split(", ")
+        keys = _MORE_ROWS.sub("", message).rpartition(": ")[2].split(", ")
         dimensions = self.run.analyses.timeline.vocabulary.dimensions.values()
         headings = tuple(f"{own.heading} " for own in dimensions if own.family == self._party.family)
         return [key for key in keys if key.startswith(headings)] == [f"{self._party.heading} {party}"]
