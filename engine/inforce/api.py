@@ -22,11 +22,15 @@ from inforce.authoring.check.check import check
 from inforce.calendar import LAST_DAY, as_day, parse_span
 from inforce.diagnostics import Diagnostic, InforceError
 from inforce.files.atomic import require_spared, write_file
+from inforce.publish.reports.explanation import save_explanation
 from inforce.publish.reports.save import require_format, save_comparison, save_impact, save_redline
 from inforce.publish.statements.folder import write_statements
 from inforce.review.diff.arguments import diff_from_arguments
 from inforce.review.diff.diff import history
 from inforce.review.diff.redline import Redline, redline_json
+from inforce.review.explain.settled import open_run
+from inforce.review.explain.tree import step_json
+from inforce.review.explain.unfolding import unfolded
 from inforce.review.impact.impact import measure_impact
 from inforce.review.impact.report import impact_json
 from inforce.review.statements.batch import open_batch
@@ -222,12 +226,25 @@ class Rulebook:
 
 
 def explain(
-    run: PathLike, name: str, keys: Mapping[str, object], *, terms: int | None = 3, data: PathLike | None = None
+    run: PathLike | Run,
+    name: str | None,
+    keys: Mapping[str, object],
+    *,
+    terms: int | None = 3,
+    data: PathLike | None = None,
+    before: PathLike | Run | None = None,
+    before_data: PathLike | None = None,
 ) -> Report:
-    """How one value of a saved run was worked out. With `terms` None, every sum is opened."""
+    """How a value came about or, with `before`, why it changed since that run. With `terms` None, every sum is opened.
+
+    An amount is added up over the keys that are left out. With no name, so is every amount on a statement.
+    """
+    later = open_run(_run(run), _path(data))
+    earlier = None if before is None else open_run(_run(before), _path(before_data), "--before-data")
     texts = {key: str(value) for key, value in keys.items()}
-    step = inforce.review.explain.explain.explain(Path(run), name, texts, _path(data), terms)
-    return Report(inforce.review.explain.explain.step_json(step), sources=(run, data))
+    tree = unfolded(inforce.review.explain.explain.explain(later, name, texts, terms, earlier), terms is None)
+    save = partial(save_explanation, tree, [later, earlier] if earlier else [later])
+    return Report(step_json(tree), save, (run, data, before, before_data))
 
 
 def verify(run: PathLike, *, data: PathLike | None = None) -> tuple[Diagnostic, ...]:
@@ -284,6 +301,10 @@ def _given(
     return GivenData(
         data if isinstance(data, Mapping) else Path(data), _path(opening), Conventions(dates, decimal, encoding)
     )
+
+
+def _run(run: PathLike | Run) -> Path | Settlement:
+    return run._settlement if isinstance(run, Run) else Path(run)
 
 
 def _path(path: PathLike | None) -> Path | None:

@@ -1,186 +1,206 @@
-"""Explains one value of a run, from the rules that the run kept and its unchanged inputs."""
+"""Finds what a question about a run asks for: one value, a total or a statement, in one run or as a difference."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from fractions import Fraction
-from pathlib import Path
-from typing import Any
 
 import attrs
-import polars as pl
 
-from inforce.calendar import GRAINS, Calendar, Span, day_number, day_of, time_columns, within_period
-from inforce.decimals import parse_number
-from inforce.diagnostics import InforceError, Place, listing, misuse, refusal, suggestion
-from inforce.execute.scope import ONE_ROW, Domain
+from inforce.calendar import GRAINS, Span, day_of
+from inforce.diagnostics import InforceError, listing, misuse, refusal, suggestion
+from inforce.formula.units import parse_unit
 from inforce.plan.jobs import variable_names
-from inforce.review.explain.start_time import keys_at
+from inforce.review.explain.differences import change_text, difference
+from inforce.review.explain.keys import declaration_of, key_columns, read_key, time_key
+from inforce.review.explain.one_value import one_value
+from inforce.review.explain.settled import Settled
+from inforce.review.explain.totals import Row, Totals, merged_rows, rows_with
 from inforce.review.explain.tree import Explanation
-from inforce.review.explain.variables import VariableExplainer
-from inforce.rulebook.model import Declaration
-from inforce.rulebook.vocabulary import Column
-from inforce.runs.calculation import Calculation
-from inforce.runs.saved_run import SavedRun
-from inforce.runs.times import START
-from inforce.runs.verify import CORRECTED
-from inforce.tables.cells.ids_and_times import cell_reader
-from inforce.tables.rows import TIME
+from inforce.review.explain.value_text import ABSENT, shown_unit
+from inforce.rulebook.variables.analysis import Analysis
+
+STATEMENT = "statement"
 
 
 def explain(
-    folder: Path, name: str, keys: Mapping[str, str], data: Path | None = None, terms: int | None = 3
+    run: Settled, name: str | None, keys: Mapping[str, str], terms: int | None = 3, before: Settled | None = None
 ) -> Explanation:
-    """Any variable can be explained. A key may be left out where the run's rows leave no doubt."""
-    run = SavedRun(folder, data)
-    if faults := run.changed_inputs():
-        raise InforceError(*faults)
-    analyses, span = run.analyses, run.request.span
-    declared = [
-        own.declarations[name] for own in map(analyses.of, analyses.timeline.versions) if name in own.declarations
-    ]
-    if not declared:
-        raise misuse(f"the run's rules have no variable '{name}'", suggestion(name, variable_names(analyses)))
-    in_span = [
-        own.declarations[name]
-        for part in analyses.timeline.split(span)
-        if name in (own := analyses.on(part.first)).declarations
-    ]
-    declaration = (in_span or declared)[-1]
-    dimensions = [analyses.timeline.vocabulary.dimensions[own] for own in declaration.dimensions]
-    columns = [*dimensions, *(Column(own, own, own) for own in time_columns(declaration.grain))]
-    keys = _without_start(keys, columns, declaration.grain, run.calendar)
-    given, recorded, unlisted = _complete_keys(run, name, columns, keys)
-    row, days = _row(given, columns, declaration, run)
-    outside = recorded is None and declaration.grain is not None and days.overlap(span) != days
-    # The run kept only the files that it read, so an earlier result is safe only where a balance was carried from it.
-    was_used = days.first <= span.last and (declaration.is_carried or name not in run.record["outputs"])
-    if outside and not was_used:
-        raise misuse(f"the run did not settle {days}", f"Choose a time within {span}.")
-    if name not in analyses.on(days.last).declarations:
-        raise refusal("not-in-force", f"{name} is not in force on {days}", hint="Choose a time that the run settled.")
-    calculation = Calculation(analyses, run.data(), None)
-    plan = calculation.planner.plan(name, days)
-    for dimension, error in unlisted.items():
-        # A zero need not be listed, but an id that is nowhere in the data is a slip.
-        if given[dimension] not in calculation.executor.ids(dimension, plan.rows)[dimension].to_list():
-            raise error
-    calculation.executor.require(plan, row)
-    step = VariableExplainer(calculation.executor, terms).variable(plan.value, row)
-    if recorded is not None and parse_number(recorded) != parse_number(step.value):
-        message = f"the run has {recorded} for this row, but its rules and inputs now give {step.value}"
-        raise refusal(
-            "differs",
-            message,
-            Place(str(folder)),
-            CORRECTED if run.record["format"] == 1 else "Run inforce verify to see what differs.",
+    """The first step of an explanation, still closed. `unfolding` opens it to a depth.
+
+    An amount is added up over the keys that are left out. With no name, so is every amount on a statement. `terms` is
+    how many parts of each sum are shown, or None for all. With `before`, it is the change since that run.
+    """
+    question = _Question(run, before, keys, terms)
+    if name is None or (name == STATEMENT and name not in variable_names(run.analyses)):
+        return question.statement()
+    return question.variable(name)
+
+
+@attrs.frozen
+class _Question:
+    run: Settled
+    before: Settled | None
+    keys: Mapping[str, str]
+    terms: int | None
+
+    @property
+    def runs(self) -> list[Settled]:
+        return [self.run, self.before] if self.before else [self.run]
+
+    @property
+    def party(self) -> str | None:
+        timeline = self.run.analyses.timeline
+        return timeline.book.party and timeline.vocabulary.dimensions[timeline.book.party].heading
+
+    @property
+    def headed_keys(self) -> dict[str, str]:
+        """A key may be given by its dimension's name or by its heading."""
+        headings = {str(name): own.heading for name, own in self.run.analyses.timeline.vocabulary.dimensions.items()}
+        return {headings.get(key, key): text for key, text in self.keys.items()}
+
+    @property
+    def days(self) -> Span:
+        if not self.before:
+            return self.run.span
+        if attrs.evolve(self.before.calendar, spans={}) != attrs.evolve(self.run.calendar, spans={}):
+            raise refusal("run", "the runs have different calendars", hint="Explain each run by itself.")
+        if not (shared := self.run.span.overlap(self.before.span)):
+            message = f"the runs share no day: they cover {self.before.span} and {self.run.span}"
+            raise refusal("run", message, hint="Choose two runs of one period.")
+        return shared
+
+    def variable(self, name: str) -> Explanation:
+        if any(name in run.outputs and run.outputs[name].is_amount for run in self.runs):
+            if self._is_unsettled(name):
+                raise refusal("run", f"only one of the runs settled {name}", hint="Settle it in both.")
+            rows = self._rows(name) or []
+            if len(rows) == 1:
+                return self._row(rows[0])
+            if rows:
+                return self._total(name, rows, [])
+            if "period" in self.keys and declaration_of(self.run, name, self.keys).grain != "period":
+                raise self._nothing_found([name], name)
+        after = one_value(self.run, name, self.keys, self.terms)
+        if not self.before:
+            return after
+        self._require_one_unit(name, self.days)
+        after, before = (one_value(run, name, self.keys, self.terms, in_difference=True) for run in self.runs)
+        if before.keys != after.keys:
+            message = f"these keys mean {before.title} in one run and {after.title} in the other"
+            raise misuse(message, "Give every key.")
+        return difference(before, after, self.terms)
+
+    def statement(self) -> Explanation:
+        if not (party := self.party):
+            raise misuse("the run has no statements, as its rulebook names no party", "Name an amount to explain.")
+        names = dict.fromkeys(
+            name
+            for run in self.runs
+            for name, output in run.outputs.items()
+            if output.is_amount and party in run.result(name).columns
         )
-    # A carried balance or a window leads back to such days, but the run has no result there to check against.
-    if outside:
-        return attrs.evolve(step, note="; ".join(filter(None, [step.note, f"the run settled only {span}"])))
-    return step
+        if not names:
+            raise misuse(f"the run has no statements, as it settled no amount by {party}", "Name a value to explain.")
+        unsettled = [name for name in names if self._is_unsettled(name)]
+        found = {name: self._rows(name) for name in names if name not in unsettled}
+        keyless = [name for name, own in found.items() if own is None]
+        notes = [f"without {listing(unsettled)}, which only one run settled"] if unsettled else []
+        if keyless:
+            notes.append(f"without {listing(keyless)}, which cannot be picked by {listing(list(self.keys))}")
+        if not (rows := [row for own in found.values() for row in own or ()]):
+            raise self._nothing_found(list(names), "a statement")
+        return self._total(STATEMENT, rows, notes)
 
+    def _nothing_found(self, names: list[str], what: str) -> InforceError:
+        results = [run.result(name) for run in self.runs for name in names if name in run.outputs]
+        known = {key for rows in results for key in rows.columns[:-2]} | {"period"}
+        for key, text in self.headed_keys.items():
+            if key not in known:
+                return misuse(f"{what} has no key '{key}'", suggestion(key, known))
+            ids = {own for rows in results if key in rows for own in rows[key].unique().drop_nulls()}
+            if key not in GRAINS and text not in ids:
+                return misuse(f"{what} has no row for {key} {text} in this run", suggestion(text, ids))
+        return misuse(f"the run has no such row of {what}", f"Choose a time within {self.days}.")
 
-def step_json(step: Explanation) -> dict[str, Any]:
-    fields = {
-        name: value for name, value in attrs.asdict(step, recurse=False).items() if value and isinstance(value, str)
-    }
-    place = {"file": step.place.file, "line": step.place.line} if step.place else {}
-    return {**fields, **place, "children": list(map(step_json, step.children))}
+    def _total(self, name: str, rows: list[Row], notes: list[str]) -> Explanation:
+        days, calendar = self.days, self.run.calendar
+        if any(run.span != days for run in self.runs):
+            notes = [*notes, f"only {days}, which both runs cover"]
+        elif "date" not in self.keys:
+            periods = (read_key(time_key("period"), own, calendar) for own in {row.period for row in rows})
+            if any(days.overlap(whole) != whole for whole in map(calendar.periods.days, periods)) and days.days > 1:
+                notes = [*notes, f"the run settled only {days}"]
+        total = Totals(
+            self.party, frozenset({*self.keys, *self.headed_keys}), self.terms, bool(self.before), self._row
+        ).total(name, rows)
+        return attrs.evolve(total, opener=lambda: total.opened().noted("; ".join(notes)))
 
-
-def _without_start(
-    keys: Mapping[str, str], columns: list[Column], grain: str | None, calendar: Calendar
-) -> Mapping[str, str]:
-    """The keys, with a date, hour and interval in place of `start`, unless that is one of the variable's own."""
-    is_own = any(START in (column.name, column.heading) for column in columns)
-    if START not in keys or is_own or grain not in ("hour", "interval"):
-        return keys
-    found = keys_at(keys[START], grain, calendar)
-    for column in (column for column in columns if column.name in found and column.name in keys):
-        if _read(column, keys[column.name], calendar) != _read(column, found[column.name], calendar):
-            message = f"start={keys[START]} is in {column.name} {found[column.name]}, not {keys[column.name]}"
-            raise misuse(message, f"Leave out start or {column.name}.")
-    return {key: text for key, text in keys.items() if key != START} | found
-
-
-def _complete_keys(
-    run: SavedRun, name: str, columns: list[Column], keys: Mapping[str, str]
-) -> tuple[dict[str, Any], str | None, dict[str, InforceError]]:
-    """Each key's value as the engine holds it, what the run wrote for that row, and the ids that it has no row for."""
-    calendar, span = run.analyses.timeline.book.calendar, run.request.span
-    by_name = {own: column for column in columns for own in (column.heading, column.name)}
-    given: dict[str, Any] = {}
-    for key, text in keys.items():
-        if key not in by_name:
-            raise misuse(f"{name} has no key '{key}'", suggestion(key, [column.heading for column in columns]))
-        given[by_name[key].name] = _read(by_name[key], text, calendar)
-    day = given.get("date", day_number(span.first) if span.days == 1 else None)
-    if day is not None and "hour" in given and given["hour"] > (hours := calendar.clock.hours_in(day)):
-        raise misuse(f"{day_of(day)} has no hour {given['hour']}", f"Write a whole number from 1 to {hours}.")
-    recorded, example, unlisted = None, {}, dict[str, InforceError]()
-    if name in run.record["outputs"]:
-        rows = whole = run.result(name)
-        headings = dict(zip((column.name for column in columns), whole.columns, strict=False))
-        for column in (column for column in columns if column.name in given):
-            texts = whole[headings[column.name]].unique().drop_nulls().to_list()
-            alike = [text for text in texts if _read(column, text, calendar) == given[column.name]]
-            if not alike and column.name not in GRAINS:
-                text = str(keys.get(column.heading, keys.get(column.name)))
-                unlisted[column.name] = misuse(
-                    f"{name} has no row for {column.heading} {text} in this run", suggestion(text, texts)
-                )
-            rows = rows.filter(pl.col(headings[column.name]).is_in(pl.Series(alike, dtype=pl.String).implode()))
-        for column in columns:
-            if column.name not in given and rows[headings[column.name]].n_unique() == 1:
-                given[column.name] = _read(column, rows[headings[column.name]][0], calendar)
-        recorded = rows["value"][0] if rows.height == 1 else None
-        example = {key: rows[heading][0] for key, heading in headings.items()} if rows.height else {}
-    if "date" in by_name and span.days == 1:
-        given.setdefault("date", day_number(span.first))
-    if "period" in by_name and len(calendar.periods.numbers(span)) == 1:
-        given.setdefault("period", calendar.period_of(span))
-    if lacking := [column for column in columns if column.name not in given]:
-        if unlisted:
-            raise next(iter(unlisted.values()))
-        headings_lacking = listing([column.heading for column in lacking])
-        sample = " ".join(f"{column.heading}={example.get(column.name, 'VALUE')}" for column in lacking)
-        if name in run.record["outputs"] and not example:
-            hint = f"See {run.folder / run.record['outputs'][name]['file']} for its rows, or add {sample}"
-            raise misuse(f"the run has no such row of {name}", hint)
-        raise misuse(f"one value of {name} needs its {headings_lacking} too", f"Add, for example, {sample}")
-    return given, recorded, unlisted
-
-
-def _read(column: Column, text: str, calendar: Calendar) -> Any:
-    if column.kind == "number":
-        number = parse_number(text)
-        scaled = None if number is None else number * 10 ** (column.decimals or 0)
-        value: Any = (
-            int(scaled) if isinstance(scaled, Fraction) and scaled.denominator == 1 and abs(scaled) < 2**63 else None
+    def _rows(self, name: str) -> list[Row] | None:
+        days = self.days
+        self._require_one_unit(name, days)
+        after, before = (
+            rows_with(run, name, self.keys, days) if run and name in run.outputs else None
+            for run in (self.run, self.before)
         )
-        wanted = "a number"
+        sides = [rows for run, rows in zip(self.runs, (after, before), strict=False) if name in run.outputs]
+        if any(rows is None for rows in sides):
+            return None
+        unit = next(run.outputs[name].unit for run in self.runs if name in run.outputs)
+        return merged_rows(name, shown_unit(unit), after, before)
+
+    def _row(self, row: Row) -> Explanation:
+        keys = dict(row.keys)
+        if not self.before:
+            return one_value(self.run, row.name, keys, self.terms)
+        before, after = (
+            one_value(run, row.name, keys, self.terms, in_difference=True) if _has_row(run, row) else None
+            for run in (self.before, self.run)
+        )
+        if before and after:
+            return difference(before, after, self.terms)
+        known = before or after
+        assert known
+        known = attrs.evolve(known.opened(), children=())
+        nothing = Explanation("variable", known.name, known.keys, ABSENT)
+        cause = f"only the {'earlier' if before else 'later'} run's rules pay {row.name} by these keys"
+        return attrs.evolve(
+            nothing if before else known,
+            before=known if before else nothing,
+            unit=known.unit,
+            change=change_text(known.value, "0") if before else known.value,
+            cause=f"{cause} ({', '.join(filter(None, [known.section, known.origin]))})",
+        )
+
+    def _is_unsettled(self, name: str) -> bool:
+        """An output that one run's rules lack is zero there. One that it merely left out is not."""
+        return any(
+            name not in run.outputs and any(name in own.outputs for own in _versions(run, self.days))
+            for run in self.runs
+        )
+
+    def _require_one_unit(self, name: str, days: Span) -> None:
+        units = {
+            parse_unit(own.declarations[name].unit, run.analyses.timeline.book.units)
+            for run in self.runs
+            for own in _versions(run, days)
+            if self.before and name in own.declarations and own.declarations[name].kind == "number"
+        }
+        if len(units) > 1:
+            raise refusal("unit", f"{name} has different units in the two runs", hint="Explain each run by itself.")
+
+
+def _versions(run: Settled, days: Span) -> list[Analysis]:
+    return [run.analyses.on(part.first) for part in run.analyses.timeline.split(days)]
+
+
+def _has_row(run: Settled, row: Row) -> bool:
+    """Whether the run's rules pay the amount at that time, and by the same keys."""
+    keys, calendar = dict(row.keys), run.calendar
+    if "date" in keys:
+        day = day_of(read_key(time_key("date"), keys["date"], calendar))
     else:
-        reader = cell_reader(column, calendar)
-        value, wanted = reader.read(text.strip()), reader.wanted
-    if value is None:
-        raise misuse(f"{column.heading} cannot be '{text}'", f"Write {wanted}.")
-    return value
-
-
-def _row(given: dict[str, Any], columns: list[Column], declaration: Declaration, run: SavedRun) -> tuple[Domain, Span]:
-    """One day is enough for a value per day or less, and far quicker than its period."""
-    grain, days = declaration.grain, Span(run.request.span.last, run.request.span.last)
-    keys = {
-        column.name: pl.lit(given[column.name], pl.Int64 if column.kind == "number" else pl.Categorical)
-        for column in columns
-        if column.name not in GRAINS
-    }
-    if grain == "period":
-        days = run.calendar.periods.days(given["period"])
-    elif grain and within_period(grain):
-        calendar, days = run.calendar, Span(day_of(given["date"]), day_of(given["date"]))
-        slots = calendar.slots(days, grain)
-        slot = slots.start + (given.get("hour", 1) - 1) * calendar.per_hour(grain) + given.get("interval", 1) - 1
-        keys[TIME] = pl.lit(slot, pl.Int32)
-    return Domain(ONE_ROW.with_columns(**keys), tuple(map(str, declaration.dimensions)), grain), days
+        day = calendar.periods.days(read_key(time_key("period"), row.period, calendar)).last
+    if row.name not in run.outputs or row.name not in run.analyses.on(day).declarations:
+        return False
+    columns = key_columns(run, declaration_of(run, row.name, keys))
+    return len(columns) == len(keys) and all(own.name in keys or own.heading in keys for own in columns)

@@ -23,26 +23,26 @@ from inforce.plan import steps
 from inforce.plan.functions import Function
 from inforce.plan.steps import Apply, Column, Covered, Defined, Earlier, Given, LookUp, Outer, Parameter, RuleColumn
 from inforce.review.explain.functions import FunctionExplainer
-from inforce.review.explain.tree import Explanation
-from inforce.review.explain.value_text import operand_text, readable, shown_unit, value_text
+from inforce.review.explain.tree import Explanation, Wording
+from inforce.review.explain.value_text import ABSENT, operand_text, readable, shown_unit, value_text
 from inforce.rulebook.assumptions import assumptions_of
 from inforce.rulebook.outlines import rounding_text
+from inforce.rulebook.variables.variable import Case
 from inforce.runs.results import places_of
 from inforce.tables.findings import FILE, ROW
 from inforce.tables.rows import TIME
 from inforce.tables.times import coarsened
 
-# A larger tree is too long to read, so further variables are only named, and can be explained separately.
-_MAX_VARIABLES = 120
 Parts = Mapping[Node, steps.Step]
 
 
 class VariableExplainer:
-    def __init__(self, source: Source, shown: int | None) -> None:
-        """`shown` is how many terms of a sum are opened. None opens everything."""
-        self.source, self.shown = source, shown
-        self._seen: set[tuple[str, str]] = set()
-        self._carried: set[str] = set()
+    def __init__(self, source: Source, shown: int | None, lists_absent: bool = False) -> None:
+        """`shown` is how many terms of a sum are listed, or None for all.
+
+        A value that is absent played no part in a result, but it may be why two runs differ: hence `lists_absent`.
+        """
+        self.source, self.shown, self.lists_absent = source, shown, lists_absent
 
     def variable(self, planned: steps.Step, row: Domain) -> Explanation:
         assert isinstance(planned, Defined | Given)
@@ -58,27 +58,21 @@ class VariableExplainer:
         )
         if declared.span:
             keys = ", ".join(filter(None, [keys, f"ending {planned.span.last}"]))
-        explanation = Explanation(
-            "variable", name, keys, value, shown_unit(declared.unit) if declared.kind == "number" else ""
-        )
+        is_number = declared.kind == "number"
+        unit = shown_unit(declared.unit) if is_number else ""
+        explanation = Explanation("variable", name, keys, value, unit, is_number=is_number)
         if isinstance(planned, Given):
             note = "stated" if planned.stated else "supplied, not worked out"
             column, at = next(self._unwrapped(planned.value, row))
             return self._with_file_and_line(attrs.evolve(explanation, kind="input", note=note), column, at)
-        if (name, keys) in self._seen:
-            return attrs.evolve(explanation, note="as above")
-        if name in self._carried or (self.shown is not None and len(self._seen) >= _MAX_VARIABLES):
-            return attrs.evolve(explanation, note="explain it for its own steps")
-        self._seen.add((name, keys))
-        self._carried |= {name} if planned.is_carried else set()
-        worked = self._calculated(explanation, planned, row)
-        self._carried.discard(name)
-        return worked
+        explanation = attrs.evolve(explanation, is_carried=planned.is_carried)
+        return explanation.closed(lambda own: self._calculated(own, planned, row))
 
     def _calculated(self, explanation: Explanation, planned: Defined, row: Domain) -> Explanation:
         variable, branches = planned.variable, planned.cases.branches
         if stated_row := self._stated_for_span(planned, row):
             return self._with_file_and_line(attrs.evolve(explanation, kind="input", note="stated"), stated_row, row)
+        explanation = attrs.evolve(explanation, wording=_wording(planned), reasons=lambda: self._reasons(planned, row))
         if planned.member and not self.values([planned.member], row)[0]:
             section = str(variable.provision.section)
             note = f"no such {variable.declaration.span} of this owner ends on that day"
@@ -93,6 +87,9 @@ class VariableExplainer:
         case, parts = applying[0].case, applying[0].parts
         substituted, children = self.formula(case.formula, parts, row)
         functions = planned.analysis.functions
+        formula = to_text(functions.parse(str(case.definition.formula)))
+        # A function that is the whole formula has nothing to say by itself, so it opens with its variable.
+        children = [own.opened() if own.kind == "function" and own.name == formula else own for own in children]
         condition = "otherwise" if stated else ""
         if case.when is not None:
             values, reasons = self.formula(case.when, parts, row)
@@ -107,7 +104,8 @@ class VariableExplainer:
         readings = [own.id for own in provisions if own.assumed]
         return attrs.evolve(
             explanation,
-            formula=to_text(functions.parse(str(case.definition.formula))),
+            formula=formula,
+            wording=_wording(planned, case),
             functions="\n".join(
                 f"{own.equation}   ({functions.provisions[own.name].section}, {own.origin})" for own in case.functions
             ),
@@ -122,6 +120,20 @@ class VariableExplainer:
             assumed=_assumed(variable.name, planned, readings),
             children=tuple(children),
         )
+
+    def _reasons(self, planned: Defined, row: Domain) -> Iterator[Explanation]:
+        """What decides whether the variable has this row, and which of its cases applies."""
+        if planned.member and (table := planned.variable.for_each):
+            text = value_text(self.values([planned.member], row)[0], "condition")
+            found = [own for step, at in self._unwrapped(planned.member, row) for own in self._listed(step, at)]
+            yield Explanation("input", f"listed({table.label})", "", text, place=found[0].place if found else None)
+        for branch in planned.cases.branches:
+            if branch.case.when is not None:
+                yield from self.formula(branch.case.when, branch.parts, row)[1]
+
+    def _listed(self, planned: steps.Step, row: Domain) -> Iterator[Explanation]:
+        if isinstance(planned, Column):
+            yield self._with_file_and_line(Explanation("input", "", "", ""), planned, row)
 
     def _stated_for_span(self, planned: Defined, row: Domain) -> steps.Step | None:
         """A register's spans are stated one by one."""
@@ -144,20 +156,21 @@ class VariableExplainer:
         texts = {
             leaf: operand_text(values[leaf], parts[leaf].kind, calendar) for leaf in _leaves(tree) if leaf in values
         }
-        needed = [leaf for leaf in dict.fromkeys(_leaves(tree, values)) if values.get(leaf) is not None]
+        needed = [leaf for leaf in dict.fromkeys(_leaves(tree, values)) if leaf in values]
+        needed = [leaf for leaf in needed if self.lists_absent or values[leaf] is not None]
         found = [child for leaf in needed for child in self._leaf(leaf, values[leaf], parts, row)]
         return to_text(tree, texts.get), list({(child.name, child.keys): child for child in found}.values())
 
     def _leaf(self, node: Node, value: Any, parts: Parts, row: Domain) -> Iterator[Explanation]:
         planned, text = parts[node], value_text(value, parts[node].kind, calendar=self.source.calendar)
         if isinstance(planned, Function):
-            yield FunctionExplainer(self).function(planned, value, text, row)
+            yield FunctionExplainer(self).function(planned, value, text, row, parts)
         elif isinstance(planned, steps.AtStart) and isinstance(node, Call):
             first = first_intervals(self.source, planned, row)
             children = self.formula(node.arguments[0], planned.parts, first)[1]
             yield Explanation("function", to_text(node), "", text, children=tuple(children))
         elif isinstance(node, Call) and node.label == "given":
-            children = self.formula(node.arguments[0], parts, row)[1] if value else []
+            children = self.formula(node.arguments[0], parts, row)[1] if value or self.lists_absent else []
             yield Explanation("function", to_text(node), "", text, children=tuple(children))
         elif isinstance(node, Call) and node.label == "marginal":
             children = [
@@ -178,11 +191,11 @@ class VariableExplainer:
         elif isinstance(node, Call):
             functions = [(step, at) for step, at in self._unwrapped(planned, row) if isinstance(step, Function)]
             for function, at in functions:
-                yield FunctionExplainer(self).function(function, value, text, at)
+                yield FunctionExplainer(self).function(function, value, text, at, parts if at is row else {})
             if not functions:
                 inputs = [step for argument in node.arguments for step in self.formula(argument, parts, row)[1]]
                 if "over" in node.options:
-                    note = "there is nothing to share" if node.label == "apportion" else "it has no rows"
+                    note = "there is nothing to share" if node.label == "apportion" else "it has no terms"
                     inputs = [Explanation("function", to_text(node), "", text, note=note, children=tuple(inputs))]
                 yield from inputs
 
@@ -242,9 +255,9 @@ class VariableExplainer:
                 keys = self.keys(
                     row, table.dimensions, table.grain, self.source.calendar.period_of(span) if span else 0
                 )
-                yield self._with_file_and_line(
-                    Explanation("input", name if planned.name else f"listed({name})", keys, text, unit), planned, row
-                )
+                name = name if planned.name else f"listed({name})"
+                explanation = Explanation("input", name, keys, text, unit, is_number=planned.kind == "number")
+                yield self._with_file_and_line(explanation, planned, row)
 
     def _with_file_and_line(self, explanation: Explanation, column: steps.Step, row: Domain) -> Explanation:
         assert isinstance(column, Column)
@@ -278,10 +291,10 @@ class VariableExplainer:
             and not declared.source
             and explanation.unit
             and parse_unit(explanation.unit, book.units) in book.spread
-            and explanation.value != "0"
+            and explanation.value not in ("0", ABSENT)
         ):
             spread = f"1/{parts} of that line's {format_number(Fraction(explanation.value) * parts)}"
-            explanation = attrs.evolve(explanation, note="; ".join(filter(None, [explanation.note, spread])))
+            explanation = explanation.noted(spread)
         return attrs.evolve(explanation, place=self.source.data.place(column.read.table, file, line))
 
     def values(self, planned: Sequence[steps.Step], row: Domain) -> list[Any]:
@@ -302,6 +315,22 @@ class VariableExplainer:
     def _slot(self, row: Domain, grain: str | None) -> int:
         assert grain
         return int(row.frame.select(coarsened(row.grain, grain, self.source.calendar)).item())
+
+
+def _wording(planned: Defined, applied: Case | None = None) -> Wording:
+    def text(case: Case) -> tuple[str, ...]:
+        return "" if case.when is None else to_text(case.when), to_text(case.formula)
+
+    variable, rounding = planned.variable, planned.variable.declaration.rounding
+    general = rounding_text(rounding) if rounding else "", variable.for_each.label if variable.for_each else ""
+    cases = {
+        text(case): ", ".join(
+            dict.fromkeys([str(case.definition.origin), *(str(own.origin) for own in case.functions)])
+        )
+        for case in variable.cases
+    }
+    origins = (str(own.origin) for _, own in planned.analysis.definitions[variable.name] if own.declaration)
+    return Wording(general, cases, applied and text(applied), next(origins))
 
 
 def _assumed(name: str, planned: Defined | Parameter | RuleColumn, ids: Sequence[str]) -> str:
