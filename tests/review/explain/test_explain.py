@@ -148,7 +148,7 @@ def test_a_difference_ends_at_the_amendment(settle, change, cause):
 
 
 def test_another_case_is_put_down_to_the_data_that_chose_it(settle):
-    charge = variable("2 * rate * limit", ["site", "date"], output="amount", for_each="meter")
+    charge = variable("2 * rate * limit", ["site", "date"], output="amount", for_each="meter", when="otherwise")
     large = provision("large", {"charge": {"when": "meter.energy > limit", "formula": "rate * limit"}}, "s.2")
     parameters = {"rate": {"unit": "$/MWh", "value": "1"}, "limit": {"unit": "MWh", "value": "8"}}
     fields = {"provisions": [provision("energy", {"charge": charge}), large], "parameters": parameters}

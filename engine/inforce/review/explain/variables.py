@@ -234,7 +234,10 @@ class VariableExplainer:
         """The part in each bracket that is reached, times its rate."""
         if isinstance(total, Apply) and total.operation == "+":
             return " + ".join(filter(None, (self._slices(own, row) for own in total.operands)))
-        part, rate = self.values(total.operands, row) if isinstance(total, Apply) else (0, 0)
+        if isinstance(total, Apply) and total.operation == "if":
+            return self._slices(total.operands[1 if self.values(total.operands[:1], row)[0] else 2], row)
+        is_slice = isinstance(total, Apply) and total.operation == "*"
+        part, rate = self.values(total.inputs, row) if is_slice else (0, 0)
         return f"{operand_text(part, 'number')} * {operand_text(rate, 'number')}" if part else ""
 
     def _named(self, planned: steps.Step, name: str, text: str, row: Domain) -> Iterator[Explanation]:
@@ -330,7 +333,7 @@ def _wording(planned: Defined, applied: Case | None = None) -> Wording:
         for case in variable.cases
     }
     origins = (str(own.origin) for _, own in planned.analysis.definitions[variable.name] if own.declaration)
-    return Wording(general, cases, applied and text(applied), next(origins))
+    return Wording(general, cases, text(applied) if applied else None, next(origins))
 
 
 def _assumed(name: str, planned: Defined | Parameter | RuleColumn, ids: Sequence[str]) -> str:
