@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from itertools import groupby
 from typing import Any
@@ -11,7 +12,7 @@ import polars as pl
 
 from inforce.decimals import format_number
 from inforce.execute import arithmetic as exact
-from inforce.execute.arithmetic import Value
+from inforce.execute.arithmetic import WIDEST, Scaled, Value
 from inforce.execute.compiler import evaluate
 from inforce.execute.groups import GROUP, WEIGHT, group_refusal
 from inforce.execute.rows import list_rows
@@ -20,6 +21,7 @@ from inforce.formula.printer import to_text
 from inforce.formula.tree import Number
 from inforce.plan.functions import Ordered
 from inforce.plan.sparsity import nonzero
+from inforce.tables.rows import integer_type
 
 
 def shares(total: Fraction, weights: list[Fraction], step: Fraction, orders: list[tuple[Any, bool]]) -> list[Fraction]:
@@ -51,6 +53,8 @@ def apportioned(
     written = step.source.options["step"]
     assert isinstance(written, Number)
     size, results = written.value, list[Fraction | None]()
+    if quick := _in_integers(step, size, frame, forms):
+        return quick
     totals, weights = (exact.cells(frame[name], forms[name]) for name in (VALUE, WEIGHT))
     orders = [
         (None if key is None else frame[f"#order{at}"].to_list(), down)
@@ -76,6 +80,54 @@ def apportioned(
         else:
             results += shares(total, own, size, keys)
     column, form = exact.fractions_column(VALUE, results)
+    return frame.with_columns(column), form
+
+
+def _in_integers(
+    step: Ordered, size: Fraction, frame: pl.DataFrame, forms: dict[str, Value]
+) -> tuple[pl.DataFrame, Value] | None:
+    """What `shares` gives, for all groups at once. None if a number is too wide, missing or unfit to share."""
+    total, weight = forms[VALUE], forms[WEIGHT]
+    orders = [(f"#order{at}" if key else "#remainder", down) for at, (key, down) in enumerate(step.terms[0].order)]
+    if not isinstance(total, Scaled) or not isinstance(weight, Scaled):
+        return None
+    per_step = Fraction(1, total.denominator) / size
+    most = math.ceil(total.bound * per_step)
+    room = max(
+        (total.bound + 1) * per_step.numerator,
+        per_step.denominator,
+        (weight.bound + 1) * max(most, frame.height),
+        (most + 1) * size.numerator,
+        size.denominator,
+    )
+    if room >= WIDEST:
+        return None
+    dtype, count, own = integer_type(room), pl.col("#count"), weight.times(1, room)
+    scaled, unit = total.times(per_step.numerator, room), pl.lit(per_step.denominator, dtype)
+    frame = frame.with_columns((scaled // unit).alias("#steps"), own.sum().over(GROUP).alias("#whole"))
+    steps, whole = pl.col("#steps"), pl.col("#whole")
+    fit = (scaled % unit == 0) & (own >= 0) & (whole > 0)
+    fit &= pl.all_horizontal(True, *(pl.col(name).is_not_null() for name, _ in orders if name != "#remainder"))
+    if not frame.select(((scaled == 0) | fit).fill_null(False).all()).item():
+        return None
+    part = pl.when(steps != 0).then(steps.abs() * own)
+    frame = frame.with_columns(
+        (part // whole).fill_null(0).alias("#count"), (part % whole).alias("#remainder"), (own == 0).alias("#idle")
+    )
+    keys = dict[str, bool]()
+    for name, down in [(GROUP, False), ("#idle", False), *orders]:
+        keys.setdefault(name, down)
+    frame = frame.sort(list(keys), descending=list(keys.values())).with_columns(
+        pl.int_range(1, pl.len() + 1).over(GROUP).alias("#place")
+    )
+    # Rows that are tied take a spare step only if there is one for the last of them.
+    ends_tie = pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift(-1)) for name in keys)
+    last = pl.when(ends_tie).then("#place").backward_fill()
+    takes = (~pl.col("#idle") & (last <= steps.abs() - count.sum().over(GROUP))).fill_null(False)
+    share = (count + takes.cast(dtype)) * pl.when(steps < 0).then(-1).otherwise(1) * pl.lit(size.numerator, dtype)
+    column, form = exact.measured(
+        frame.select(share.alias(VALUE))[VALUE], Scaled(pl.col(VALUE), size.denominator, room)
+    )
     return frame.with_columns(column), form
 
 

@@ -3,6 +3,9 @@
 A number is an integer column over one denominator, with a proven bound that picks its width, so nothing can
 overflow. What does not fit that form (a division by data, or more than 126 bits) is a column of fractions, worked
 out in Python once for each distinct combination. Null stands for a value that is missing.
+
+Python is slow, so it is put off. A quotient keeps its top and bottom as integer columns for as long as they fit, and
+is multiplied, compared and rounded in that form. `estimates.py` spares most of the rest.
 """
 
 from __future__ import annotations
@@ -17,8 +20,9 @@ from typing import Any, TypeVar
 import attrs
 import polars as pl
 
-from inforce.decimals import RoundingMode, round_to
-from inforce.plan.constants import COMPARISONS, MAX_BITS, Cell
+from inforce.decimals import MAX_BITS, RoundingMode, bits, round_to
+from inforce.execute.fraction_text import MAX_SUM_BITS, from_text, to_text
+from inforce.plan.constants import COMPARISONS, Cell
 from inforce.tables.rows import integer_type, largest
 
 WIDEST = 2**125
@@ -50,12 +54,17 @@ class Ratio:
     """Fractions as text."""
 
     expr: pl.Expr
+    # What is worked out from it is missing if it has more bits than this.
+    limit: int = MAX_BITS
+    # The same values as a top over a bottom. The bottom is always above zero, even where the top is missing.
+    parts: tuple[Scaled, Scaled] | None = None
 
 
 Value = Plain | Scaled | Ratio
 V = TypeVar("V", bound=Value)
 _ZERO = pl.lit(0)
 NO_NUMBER = Scaled(pl.lit(None, pl.Int64), 1, 0)
+_ONE = Scaled(pl.lit(1, pl.Int64), 1, 1, Fraction(1))
 
 
 def constant(cell: Cell, kind: str = "number") -> Value:
@@ -65,7 +74,7 @@ def constant(cell: Cell, kind: str = "number") -> Value:
         return NO_NUMBER
     number = Fraction(cell)
     if max(abs(number.numerator), number.denominator) >= WIDEST:
-        return Ratio(pl.lit(str(number)))
+        return Ratio(pl.lit(to_text(number)), MAX_BITS if bits(number) <= MAX_BITS else MAX_SUM_BITS)
     size = abs(number.numerator)
     return Scaled(_literal(number.numerator, integer_type(size)), number.denominator, size, number)
 
@@ -74,7 +83,21 @@ def moved(value: V, expr: pl.Expr) -> V:
     """The same form of value, held in another column."""
     if isinstance(value, Scaled):
         return Scaled(expr, value.denominator, value.bound)  # type: ignore[return-value]
-    return type(value)(expr)
+    if isinstance(value, Ratio):
+        return Ratio(expr, value.limit)  # type: ignore[return-value]
+    return attrs.evolve(value, expr=expr)
+
+
+def only(condition: pl.Expr, value: Value) -> Value:
+    """Missing where the condition does not hold."""
+    if isinstance(value, Ratio) and value.parts:
+        top, bottom = value.parts
+        return quotient(moved(top, pl.when(condition).then(top.expr)), bottom)
+    return moved(value, pl.when(condition).then(value.expr))
+
+
+def quotient(top: Scaled, bottom: Scaled) -> Ratio:
+    return attrs.evolve(_exactly(operator.truediv, [top, bottom]), parts=(top, bottom))
 
 
 def aligned(values: Sequence[Value], headroom: int = 1) -> list[Value]:
@@ -85,7 +108,7 @@ def aligned(values: Sequence[Value], headroom: int = 1) -> list[Value]:
     denominator = math.lcm(*(value.denominator for value in scaled))
     bound = max((value.bound * (denominator // value.denominator) for value in scaled), default=0)
     if len(scaled) < len(values) or max(bound * headroom, denominator) >= WIDEST:
-        return [Ratio(_fraction_text(value)) for value in values]
+        return [Ratio(_fraction_text(value), _limit(values)) for value in values]
     room = max(bound * headroom, *(denominator // value.denominator for value in scaled))
     return [Scaled(value.times(denominator // value.denominator, room), denominator, bound) for value in scaled]
 
@@ -95,7 +118,11 @@ def add(left: Value, right: Value, combine: Callable[[Any, Any], Any] = operator
     if isinstance(a, Scaled) and isinstance(left, Scaled) and isinstance(right, Scaled):
         bound = sum(value.bound * (a.denominator // value.denominator) for value in (left, right))
         return Scaled(combine(a.expr, b.expr), a.denominator, bound)
-    return Ratio(_exactly(combine, [left, right]))
+    if crossed := _crossed(left, right):
+        first, second, bottom = crossed
+        if isinstance(top := add(first, second, combine), Scaled):
+            return quotient(top, bottom)
+    return _exactly(combine, [left, right])
 
 
 def negate(value: Value) -> Value:
@@ -103,43 +130,45 @@ def negate(value: Value) -> Value:
 
 
 def product(left: Value, right: Value) -> Value:
-    if isinstance(left, Scaled) and isinstance(right, Scaled):
-        bound, denominator = left.bound * right.bound, left.denominator * right.denominator
-        if max(bound, denominator) < WIDEST:
-            room = max(bound, left.bound, right.bound)
-            return Scaled(left.times(1, room) * right.times(1, room), denominator, bound)
-    return Ratio(_exactly(operator.mul, [left, right]))
+    whole = _times(left, right) if isinstance(left, Scaled) and isinstance(right, Scaled) else None
+    return whole or _exactly(operator.mul, [left, right])
 
 
 def multiply(left: Value, right: Value) -> Value:
     """Zero times a missing value is zero: a price may be absent where nothing flows."""
+    if parts := _as_quotients(left, right):
+        (a, b), (c, d) = parts
+        if isinstance(top := multiply(a, c), Scaled) and (bottom := _times(b, d)):
+            return quotient(top, bottom)
     result = product(left, right)
     return moved(result, pl.when(is_zero(left) | is_zero(right)).then(zero_like(result)).otherwise(result.expr))
 
 
 def divide(left: Value, right: Value) -> Value:
     if isinstance(right, Scaled) and right.constant:
-        return product(left, constant(1 / right.constant))
-    return Ratio(_exactly(lambda a, b: a / b if b else None, [left, right]))
+        return (multiply if isinstance(left, Ratio) else product)(left, constant(1 / right.constant))
+    if (a := _parts(left)) and (b := _parts(right)) and (top := _times(a[0], b[1])) and (by := _times(a[1], b[0])):
+        signed = pl.when(by.expr > 0).then(top.expr).when(by.expr < 0).then(_ZERO - top.expr)
+        size = pl.when(by.expr > 0).then(by.expr).when(by.expr < 0).then(_ZERO - by.expr).otherwise(1)
+        return quotient(moved(top, signed), Scaled(size, by.denominator, max(by.bound, 1)))
+    return _exactly(lambda a, b: a / b if b else None, [left, right])
 
 
 def compare(comparison: str, left: Value, right: Value) -> Plain:
-    a, b = aligned([left, right])
+    crossed = _crossed(left, right)
+    a, b = aligned(crossed[:2] if crossed else [left, right])
     if isinstance(a, Ratio):
-        return Plain(_exactly(COMPARISONS[comparison], [a, b]) == "True")
+        return Plain(_exactly(COMPARISONS[comparison], [a, b]).expr == "True")
     return Plain(COMPARISONS[comparison](a.expr, b.expr))
 
 
 def choose(condition: pl.Expr, then: Value, otherwise: Value) -> Value:
-    a, b = aligned([then, otherwise])
-    return moved(a, pl.when(condition).then(a.expr).when(~condition).then(b.expr))
+    return _chosen(condition, ~condition, then, otherwise)
 
 
 def choose_or_zero(condition: pl.Expr, then: Value, otherwise: Value) -> Value:
     """A condition that is missing does not matter where both branches are zero."""
-    a, b = aligned([then, otherwise])
-    anyway = is_zero(then) & is_zero(otherwise)
-    return moved(a, pl.when(condition).then(a.expr).when(~condition | anyway).then(b.expr))
+    return _chosen(condition, ~condition | (is_zero(then) & is_zero(otherwise)), then, otherwise)
 
 
 def rounded(value: Value, step: Fraction, mode: RoundingMode) -> Value:
@@ -151,7 +180,16 @@ def rounded(value: Value, step: Fraction, mode: RoundingMode) -> Value:
             steps = _whole_steps(value.times(per_step.numerator, room), _literal(size, integer_type(room)), mode)
             bound = (value.bound * per_step.numerator // size + 1) * step.numerator
             return Scaled(steps * _literal(step.numerator, integer_type(room)), step.denominator, bound)
-    return Ratio(_exactly(lambda number: round_to(number, step, mode), [value]))
+    if isinstance(value, Ratio) and value.parts:
+        top, bottom = value.parts
+        per_step = Fraction(bottom.denominator, top.denominator) / step
+        most = top.bound * per_step.numerator
+        room = 2 * (most + bottom.bound * per_step.denominator) * step.numerator + per_step.numerator
+        if max(room, step.denominator) < WIDEST:
+            steps = _whole_steps(top.times(per_step.numerator, room), bottom.times(per_step.denominator, room), mode)
+            bound = (most // per_step.denominator + 1) * step.numerator
+            return Scaled(steps * _literal(step.numerator, integer_type(room)), step.denominator, bound)
+    return _exactly(lambda number: round_to(number, step, mode), [value])
 
 
 def calculated(function: Callable[..., Any], operands: Sequence[Value], kind: str, is_whole: bool) -> Value:
@@ -164,7 +202,9 @@ def calculated(function: Callable[..., Any], operands: Sequence[Value], kind: st
         distinct = frame.drop_nulls().unique()
         rows = zip(*(cells(column, form) for column, form in zip(distinct, operands, strict=True)), strict=True)
         results = [function(*row) for row in rows]
-        written = [own if own is None else _text(Fraction(own)) if is_fraction else int(own) for own in results]
+        written = [
+            own if own is None else to_text(Fraction(own), MAX_BITS) if is_fraction else int(own) for own in results
+        ]
         known = distinct.with_columns(pl.Series("#result", written, pl.String if is_fraction else pl.Int64).cast(dtype))
         return frame.join(known, on=frame.columns, how="left", maintain_order="left")["#result"]
 
@@ -177,6 +217,8 @@ def is_zero(value: Value) -> pl.Expr:
     """Zero, or false."""
     if isinstance(value, Plain):
         return ~value.expr
+    if isinstance(value, Ratio) and value.parts:
+        return is_zero(value.parts[0])
     return value.expr.str.contains("^0(/|$)") if isinstance(value, Ratio) else value.expr == _ZERO
 
 
@@ -188,12 +230,15 @@ def cells(column: pl.Series, form: Value) -> list[Any]:
     """A column's exact values in Python."""
     if isinstance(form, Plain):
         return column.to_list()
-    denominator = form.denominator if isinstance(form, Scaled) else 1
-    return [None if cell is None else Fraction(cell) / denominator for cell in column]
+    if isinstance(form, Ratio):
+        return [None if cell is None else from_text(cell) for cell in column]
+    return [None if cell is None else Fraction(cell, form.denominator) for cell in column]
 
 
 def fractions_column(name: str, numbers: Sequence[Fraction | None]) -> tuple[pl.Series, Value]:
-    return measured(pl.Series(name, [_text(number) for number in numbers], pl.String), Ratio(pl.col(name)))
+    """For sums of fractions and the like, which may be long."""
+    texts = pl.Series(name, [to_text(number) for number in numbers], pl.String)
+    return measured(texts, Ratio(pl.col(name), MAX_SUM_BITS))
 
 
 def measured(column: pl.Series, form: Value) -> tuple[pl.Series, Value]:
@@ -204,9 +249,12 @@ def measured(column: pl.Series, form: Value) -> tuple[pl.Series, Value]:
         return column.cast(integer_type(bound)), Scaled(here, form.denominator, bound)
     if isinstance(form, Ratio):
         texts = column.drop_nulls().unique()
-        numbers, denominator = [Fraction(text) for text in texts], 1
-        for number in numbers:
-            denominator = min(math.lcm(denominator, number.denominator), WIDEST)
+        numbers, denominator = list[Fraction](), 1
+        for text in texts:
+            numbers.append(from_text(text))
+            denominator = math.lcm(denominator, numbers[-1].denominator)
+            if denominator >= 2**63:
+                return column, moved(form, here)
         bound = int(max(map(abs, numbers), default=0) * denominator)
         if max(bound, denominator) < 2**63:
             numerators = pl.Series([int(number * denominator) for number in numbers], dtype=pl.Int64)
@@ -238,19 +286,62 @@ def _fraction_text(value: Value) -> pl.Expr:
     return value.expr.cast(pl.String) + f"/{value.denominator}" if isinstance(value, Scaled) else value.expr
 
 
-def _text(result: Fraction | bool | None) -> str | None:
-    too_long = result is not None and max(result.numerator.bit_length(), result.denominator.bit_length()) > MAX_BITS
-    return None if result is None or too_long else str(result)
+def _times(left: Scaled, right: Scaled) -> Scaled | None:
+    """None if the product might not fit."""
+    if left is _ONE or right is _ONE:
+        return left if right is _ONE else right
+    bound, denominator = left.bound * right.bound, left.denominator * right.denominator
+    if max(bound, denominator) >= WIDEST:
+        return None
+    room = max(bound, left.bound, right.bound)
+    return Scaled(left.times(1, room) * right.times(1, room), denominator, bound)
 
 
-def _exactly(function: Callable[..., Any], operands: Sequence[Value]) -> pl.Expr:
+def _parts(value: Value) -> tuple[Scaled, Scaled] | None:
+    return (value, _ONE) if isinstance(value, Scaled) else value.parts if isinstance(value, Ratio) else None
+
+
+def _as_quotients(left: Value, right: Value) -> tuple[tuple[Scaled, Scaled], tuple[Scaled, Scaled]] | None:
+    """The top and bottom of each, if both have them and either needs them."""
+    first, second = _parts(left), _parts(right)
+    return (first, second) if first and second and Ratio in (type(left), type(right)) else None
+
+
+def _crossed(left: Value, right: Value) -> tuple[Scaled, Scaled, Scaled] | None:
+    """Two quotients' tops over a common bottom, and that bottom."""
+    if not (parts := _as_quotients(left, right)):
+        return None
+    (a, b), (c, d) = parts
+    first, second, bottom = _times(a, d), _times(c, b), _times(b, d)
+    return (first, second, bottom) if first and second and bottom else None
+
+
+def _chosen(takes_first: pl.Expr, takes_second: pl.Expr, first: Value, second: Value) -> Value:
+    if parts := _as_quotients(first, second):
+        top = _chosen(takes_first, takes_second, parts[0][0], parts[1][0])
+        a, b = aligned([parts[0][1], parts[1][1]])
+        if isinstance(top, Scaled) and isinstance(a, Scaled):
+            return quotient(top, moved(a, pl.when(takes_first).then(a.expr).otherwise(b.expr)))
+    a, b = aligned([first, second])
+    return moved(a, pl.when(takes_first).then(a.expr).when(takes_second).then(b.expr))
+
+
+def _limit(values: Sequence[Value]) -> int:
+    return max((value.limit for value in values if isinstance(value, Ratio)), default=MAX_BITS)
+
+
+def _exactly(function: Callable[..., Any], operands: Sequence[Value]) -> Ratio:
+    limit = _limit(operands)
+
     def apply(joined: pl.Series) -> pl.Series:
         distinct = joined.drop_nulls().unique()
-        results = pl.Series([_text(function(*map(Fraction, text.split()))) for text in distinct], dtype=pl.String)
-        return joined.replace_strict(distinct, results, default=None, return_dtype=pl.String)
+        results = [to_text(function(*map(from_text, text.split())), limit) for text in distinct]
+        return joined.replace_strict(
+            distinct, pl.Series(results, dtype=pl.String), default=None, return_dtype=pl.String
+        )
 
     joined = pl.concat_str([_fraction_text(operand) for operand in operands], separator=" ")
-    return joined.map_batches(apply, return_dtype=pl.String, is_elementwise=True)
+    return Ratio(joined.map_batches(apply, return_dtype=pl.String, is_elementwise=True), limit)
 
 
 def sortable(column: pl.Series, form: Value) -> pl.Series:

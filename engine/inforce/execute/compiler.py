@@ -13,12 +13,16 @@ from inforce.calendar import within_period
 from inforce.execute import arithmetic as exact
 from inforce.execute.arithmetic import Plain, Scaled, Value, constant
 from inforce.execute.id_classes import by_class
-from inforce.execute.scope import VALUE, Domain, Found, Keys, Scope, Source, key_expr
+from inforce.execute.scope import PLACE, VALUE, Domain, Found, Keys, Scope, Source, Tabulated, key_expr
 from inforce.plan.constants import COMPARISONS, VARIES
-from inforce.plan.functions import Function, HasTerms
+from inforce.plan.division import divides, is_decision, is_estimated, rests_on_estimates
+from inforce.plan.functions import Aggregate, Function, HasTerms
 from inforce.plan.rows import Fixed
 from inforce.plan.sparsity import lists_itself
 from inforce.plan.steps import Apply, Calculated, Cases, Column, Defined, Key, LookUp, Rounded, Step, Time, Wrapper
+
+# On fewer rows, exact arithmetic is quicker than estimating first.
+WORTH_ESTIMATING = 1_000
 
 
 def evaluate(source: Source, steps: Mapping[str, Step], rows: Domain) -> tuple[pl.DataFrame, dict[str, Value]]:
@@ -48,9 +52,26 @@ class Compiler:
             if step.is_single and (step.known is not VARIES or self.scope.domain.keys):
                 self.scope.memo[memo] = constant(self.source.single(step), step.kind)
             else:
-                self.scope.memo[memo] = self.scope.keep(self._compile(step, keys))
+                self.scope.memo[memo] = self.scope.keep(self._decided(step, keys) or self.compile(step, keys))
         known: Value = self.scope.memo[memo]
         return known
+
+    def _decided(self, step: Step, keys: Keys) -> Value | None:
+        """A rounding or comparison of shares, made from estimates. None where that does not apply or would not pay."""
+        scope, rows = self.scope, self.scope.domain
+        if not is_decision(step) or (rows.frame.height < WORTH_ESTIMATING and not rests_on_estimates(step)):
+            return None
+        own = [key for name in step.dimensions if (key := keys[name]) in rows.dimensions]
+        if any(rows.frame[key].has_nulls() for key in own if isinstance(key, str)):
+            return None
+        as_they_are = step.dimensions == set(rows.dimensions) and all(keys[name] == name for name in step.dimensions)
+        if scope.is_numbered and as_they_are and step.grain == rows.grain:
+            column, form = self.source.decide(step, rows)
+            return exact.moved(form, pl.lit(column.rechunk()).gather(pl.col(PLACE)))
+        asked = scope.asked(step, keys)
+        column, form = self.source.decide(step, asked)
+        table = Tabulated(asked.frame.with_columns(column), asked.dimensions, asked.grain, {VALUE: form})
+        return scope.look_up(table, keys).values[VALUE]
 
     def bound(self, step: LookUp, keys: Keys) -> Keys:
         """The keys at which a look-up reads its value."""
@@ -75,7 +96,7 @@ class Compiler:
         key = pl.when(exactly).then(whole.expr.cast(pl.Int64, strict=False)).fill_null(NO_SUCH_KEY)
         return pl.when(value.expr.is_not_null()).then(key)
 
-    def _compile(self, step: Step, keys: Keys) -> Value:
+    def compile(self, step: Step, keys: Keys) -> Value:
         match step:
             case Key():
                 column, expr = self.source.vocabulary.dimensions[step.name], key_expr(keys[step.name])
@@ -96,14 +117,23 @@ class Compiler:
                 bound = self.bound(step, keys)
                 value = self.value(step.value, bound)
                 known = [key_expr(bound[name]).is_not_null() for name in step.keys if isinstance(bound[name], str)]
-                return exact.moved(value, pl.when(*known).then(value.expr)) if known else value
+                return exact.only(pl.all_horizontal(known), value) if known else value
+            case Defined() if divides(step):
+                # Worked out apart, a quotient would come back without its top and bottom.
+                return self.value(step.value, keys)
             case Defined() if not step.is_carried and (step.dimensions or not within_period(step.grain)):
                 return by_class(partial(evaluate, self.source), self.scope, step, keys) or self.value(step.value, keys)
             case Wrapper() if not isinstance(step, Defined):
                 return self.value(step.value, keys)
+            case Aggregate() if is_estimated(step):
+                table = self.source.exactly(step, self.scope.asked(step, keys))
+            case _:
+                table = self.tabulated(step, keys)
+        return filled(self.scope.look_up(table, keys), VALUE, table.absent_is_zero)
+
+    def tabulated(self, step: Step, keys: Keys) -> Tabulated:
         wanted = step.groups if isinstance(step, Function) else sorted(step.dimensions)
-        table = self.source.tabulate(step, None if lists_itself(step) else self.scope.members(wanted, keys))
-        return _filled(self.scope.look_up(table, keys), VALUE, table.absent_is_zero)
+        return self.source.tabulate(step, None if lists_itself(step) else self.scope.members(wanted, keys))
 
     def _column(self, step: Column, keys: Keys) -> Value:
         table = step.read.table
@@ -113,12 +143,12 @@ class Compiler:
         column, name = table.column(step.name), f"{table.name}.{step.name}"
         if step.default is not None:
             value = found.values[name]
-            filled = exact.choose(value.expr.is_null(), constant(step.default, step.kind), value)
-            return exact.moved(filled, pl.when(found.listed.is_not_null()).then(filled.expr))
+            value = exact.choose(value.expr.is_null(), constant(step.default, step.kind), value)
+            return exact.only(found.listed.is_not_null(), value)
         if column.may_be_blank and column.absent_is_zero:
             value = found.values[name]
             return exact.moved(value, pl.when(found.listed.is_not_null()).then(value.expr.fill_null(0)))
-        return _filled(found, name, column.absent_is_zero)
+        return filled(found, name, column.absent_is_zero)
 
     def _apply(self, step: Apply, keys: Keys) -> Value:
         first, *rest = (self.value(operand, keys) for operand in step.operands)
@@ -135,6 +165,9 @@ class Compiler:
         keeps = self.scope.keep(exact.compare(comparison, first, other))
         return self.scope.keep(exact.choose(keeps.expr, first, other))
 
+    def _choose(self, condition: pl.Expr, then: Value, otherwise: Value) -> Value:
+        return exact.choose(condition, then, otherwise)
+
     def _cases(self, step: Cases, keys: Keys) -> Value:
         """Null where no case applies, or more than one."""
         branches = [(own, own.formula) for own in step.branches if own.formula]
@@ -143,17 +176,17 @@ class Compiler:
         result = self.value(default, keys) if default else constant(None, step.kind)
         none = ~pl.any_horizontal(whens.values()) if whens else pl.lit(True)
         if whens:
-            result = exact.moved(result, pl.when(none).then(result.expr))
+            result = exact.only(none, result)
         for own, formula in reversed(branches):
             if own.when:
-                result = self.scope.keep(exact.choose(whens[own].fill_null(False), self.value(formula, keys), result))
+                result = self.scope.keep(self._choose(whens[own].fill_null(False), self.value(formula, keys), result))
             if (reached := self.source.reached) is not None and own.case.identity not in reached:
                 applying = self.scope.frame.with_columns(whens.get(own, none).alias("#applies")).filter("#applies")
                 if not whens or self.scope.run(applying.select(pl.len())).item():
                     reached.add(own.case.identity)
         if len(whens) > 1:
             once = pl.sum_horizontal(when.cast(pl.Int8) for when in whens.values()) < 2
-            result = exact.moved(result, pl.when(once).then(result.expr))
+            result = exact.only(once, result)
         return result
 
 
@@ -173,18 +206,18 @@ OPERATIONS: dict[str, Callable[..., Value]] = {
     "and": lambda a, b: Plain(a.expr & b.expr),
     "or": lambda a, b: Plain(a.expr | b.expr),
     "not": lambda a: Plain(~a.expr),
-    "only": lambda condition, x: exact.moved(x, pl.when(condition.expr).then(x.expr)),
-    "given": lambda *values: exact.moved(
-        values[-1], pl.when(*(own.expr.is_not_null() for own in values)).then(values[-1].expr)
-    ),
+    "only": lambda condition, x: exact.only(condition.expr, x),
+    "given": lambda *values: exact.only(pl.all_horizontal(own.expr.is_not_null() for own in values), values[-1]),
     "or_else": lambda value, otherwise: exact.choose(value.expr.is_null(), otherwise, value),
     "is_missing": lambda x: Plain(x.expr.is_null()),
     "later": lambda time, steps: Plain(time.expr + steps.expr),
 }
 
 
-def _filled(found: Found, name: str, absent_is_zero: bool) -> Value:
+def filled(found: Found, name: str, absent_is_zero: bool, zero: float | None = None) -> Value:
     value = found.values[name]
     if not absent_is_zero or found.listed.meta.is_literal():
         return value
-    return exact.moved(value, pl.when(~found.listed).then(exact.zero_like(value)).otherwise(value.expr))
+    return exact.moved(
+        value, pl.when(~found.listed).then(exact.zero_like(value) if zero is None else zero).otherwise(value.expr)
+    )

@@ -22,11 +22,14 @@ from inforce.calendar import Span, within_period
 from inforce.diagnostics import InforceError
 from inforce.execute import arithmetic as exact
 from inforce.execute.aggregates import aggregate
-from inforce.execute.arithmetic import Plain, Scaled, Value
+from inforce.execute.arithmetic import Plain, Ratio, Scaled, Value
 from inforce.execute.checks import enforce
 from inforce.execute.compiler import evaluate
+from inforce.execute.decisions import decided
+from inforce.execute.estimated_aggregates import estimated_aggregate
+from inforce.execute.fraction_text import is_long
 from inforce.execute.ids import Ids
-from inforce.execute.missing_inputs import why_missing
+from inforce.execute.missing_inputs import too_long, why_missing
 from inforce.execute.ordered import in_order
 from inforce.execute.registers import Registers
 from inforce.execute.rows import list_rows
@@ -34,10 +37,11 @@ from inforce.execute.scope import NO_KEYS, VALUE, Domain, Lacking, Tabulated, st
 from inforce.execute.selection import ranked
 from inforce.plan.backlog import Backlog
 from inforce.plan.constants import VARIES, Cell
+from inforce.plan.division import is_estimated
 from inforce.plan.functions import Aggregate, Function, Ordered, Ranked
 from inforce.plan.plans import Plan
 from inforce.plan.rows import Among, Rows
-from inforce.plan.sparsity import nonzero
+from inforce.plan.sparsity import lists_itself, nonzero
 from inforce.plan.steps import ZERO, Cases, Defined, Earlier, Outer, Picked, Read, Site, Step
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.vocabulary import Column, Table, Vocabulary
@@ -53,6 +57,8 @@ class _Held:
     reads: dict[Read, Tabulated] = attrs.field(factory=dict)
     # With the ids at which each was tabulated, or None if it lists itself.
     steps: dict[Step, tuple[pl.DataFrame | None, Tabulated]] = attrs.field(factory=dict)
+    # Estimated aggregates, with the groups at which each was last worked out exactly.
+    exact: dict[Step, tuple[pl.DataFrame, Tabulated]] = attrs.field(factory=dict)
 
 
 class Executor:
@@ -81,6 +87,8 @@ class Executor:
             if frame[VALUE].has_nulls():
                 missing = Domain(frame.filter(pl.col(VALUE).is_null()), rows.dimensions, rows.grain)
                 raise Lacking(plan.value, missing, plan.rows.site)
+            if isinstance(forms[VALUE], Ratio) and not (long := frame.filter(is_long(pl.col(VALUE)))).is_empty():
+                raise InforceError(*too_long(self, Domain(long, rows.dimensions, rows.grain), plan.rows.site))
             self._note_reached(plan)
         frame = frame.drop_nulls(rows.dimensions) if rows.dimensions else frame
         return Tabulated(frame, rows.dimensions, rows.grain, {VALUE: forms[VALUE]})
@@ -172,9 +180,23 @@ class Executor:
             self._steps(step)[step] = members, table
         return self._steps(step)[step][1]
 
+    def exactly(self, step: Aggregate, groups: Domain) -> Tabulated:
+        known, wanted = self._held_with(step).exact, groups.frame
+        if step not in known or not wanted.join(known[step][0], on=wanted.columns, how="anti").is_empty():
+            members = None if lists_itself(step) else wanted.select(step.groups).unique()
+            with self._explained():
+                known[step] = wanted, aggregate(self, step, members, groups)
+        return known[step][1]
+
+    def decide(self, step: Step, rows: Domain) -> tuple[pl.Series, Value]:
+        return decided(self, step, rows)
+
     def _steps(self, step: Step) -> dict[Step, tuple[pl.DataFrame | None, Tabulated]]:
+        return self._held_with(step).steps
+
+    def _held_with(self, step: Step) -> _Held:
         is_kept = not within_period(step.grain) or (isinstance(step, Defined) and step.is_carried)
-        return self._held[None if is_kept else self.calendar.period_of(_span_of(step))].steps
+        return self._held[None if is_kept else self.calendar.period_of(_span_of(step))]
 
     def _carry(self, step: Defined, members: pl.DataFrame | None) -> None:
         try:
@@ -189,7 +211,7 @@ class Executor:
         keys = tuple(sorted(step.dimensions))
         match step:
             case Aggregate():
-                return aggregate(self, step, members)
+                return (estimated_aggregate if is_estimated(step) else aggregate)(self, step, members)
             case Ranked():
                 return ranked(self, step, members)
             case Picked():

@@ -10,26 +10,43 @@ import attrs
 import polars as pl
 
 from inforce.calendar import within_period
+from inforce.decimals import MAX_BITS
 from inforce.diagnostics import Code, Diagnostic, counted, listing
 from inforce.execute.compiler import rows_where
 from inforce.execute.needed_rows import merged, narrowed, needs, with_conditions
 from inforce.execute.scope import Domain, Source, describe
 from inforce.formula.printer import to_text
-from inforce.plan.constants import MAX_BITS
+from inforce.plan.division import divides
 from inforce.plan.functions import Function, Ordered, Selection
 from inforce.plan.steps import ZERO, Apply, Calculated, Cases, Column, Covered, Missing, Site, Split, Step, walk
 from inforce.rulebook.vocabulary import Table
 from inforce.tables.findings import FILE, ROW, SHOWN, Findings
 from inforce.tables.rows import TIME, keys_text, time_text
 
+_TOO_LONG = f"needs more than {MAX_BITS * 3 // 10:,} digits to be held exactly"
+
 
 def why_missing(source: Source, step: Step, rows: Domain, site: Site) -> list[Diagnostic]:
-    return _Blame(source).diagnose(step, rows, site)
+    # Estimates find an absent row or a zero divisor quickly, but only exact fractions can be too long.
+    for by_estimate in (True, False):
+        if faults := _Blame(source, by_estimate).diagnose(step, rows, site):
+            return faults
+    # An error with no diagnostics would let a run end as if nothing had gone wrong.
+    blame = _Blame(source)
+    blame.fault("missing-data", f"{site.name} has no value", "Check that the data has every row it reads.", rows, site)
+    return blame.faults
+
+
+def too_long(source: Source, rows: Domain, site: Site) -> list[Diagnostic]:
+    """For a result that has a value, but one that cannot be written out."""
+    blame = _Blame(source)
+    blame.fault("limit", f"{site.name} {_TOO_LONG}", "Round it.", rows, site)
+    return blame.faults
 
 
 class _Blame:
-    def __init__(self, source: Source) -> None:
-        self.source = source
+    def __init__(self, source: Source, by_estimate: bool = False) -> None:
+        self.source, self.by_estimate = source, by_estimate
         self.faults: list[Diagnostic] = []
         self.lacking: dict[Table, list[pl.DataFrame]] = defaultdict(list)
         # The columns that may have been left blank in a row that is there.
@@ -46,16 +63,14 @@ class _Blame:
                 self._visit(step, self._pending.pop(step), self._sites[step])
         for table, frames in self.lacking.items():
             self._report_lacking(table, pl.concat(frames).unique())
-        if not self.faults:
-            # An error with no diagnostics would let a run end as if nothing had gone wrong.
-            self._fault(
-                "missing-data", f"{site.name} has no value", "Check that the data has every row it reads.", rows, site
-            )
         return list(dict.fromkeys(self.faults))
 
     def _follow(self, step: Step, rows: Domain, site: Site) -> bool:
         """Whether the step is missing at any of these rows."""
-        missing = rows_where(self.source, step, narrowed(self.source, rows, step), None)
+        test, wanted = (
+            (Apply("condition", "is_missing", (step,)), True) if self.by_estimate and divides(step) else (step, None)
+        )
+        missing = rows_where(self.source, test, narrowed(self.source, rows, step), wanted)
         if not missing.frame.is_empty():
             self._pending[step] = merged(self._pending.get(step), missing)
             self._sites.setdefault(step, site)
@@ -75,13 +90,13 @@ class _Blame:
                 self._cases(step, rows)
             case Covered():
                 beyond = rows_where(self.source, step.operands[0], narrowed(self.source, rows, step.operands[0]), False)
-                self._fault("missing-data", step.message, step.hint, beyond, site)
+                self.fault("missing-data", step.message, step.hint, beyond, site)
             case Apply(operation="only"):
                 self._outside(step, rows_where(self.source, step.operands[0], rows, False), site)
             case Apply(operation="/") if step.source is not None:
                 zero = rows_where(self.source, Apply("condition", "==", (step.operands[1], ZERO)), rows, True)
                 hint = "Check the data, or have the rule say what happens then with if(...)."
-                self._fault(
+                self.fault(
                     "division-by-zero",
                     f"{to_text(step.source.children[1])} is zero and is divided by",
                     hint,
@@ -96,7 +111,7 @@ class _Blame:
                 ] * bool(kept.top)
                 causes += ["no terms"] * (not kept.days and not step.absent_is_zero)
                 hint = "Widen its window. " * bool(kept.days) + "Add a further key to its order." * bool(kept.top)
-                self._fault(
+                self.fault(
                     "missing-data", f"{step.source.label}(...) has {', or '.join(causes)}", hint.strip(), rows, site
                 )
             case Function() if not any(below) and not step.absent_is_zero and step.source is not None:
@@ -109,16 +124,15 @@ class _Blame:
                 message = (
                     f"{to_text(term)} has no row to take a {step.name} at" if isinstance(step, Ordered) else message
                 )
-                self._fault("missing-data", message, "Add the rows, or test for them with count(...).", rows, site)
+                self.fault("missing-data", message, "Add the rows, or test for them with count(...).", rows, site)
             case Calculated() if not any(below) and step.source is not None:
-                self._fault("data", f"{to_text(step.source)} has no value", "Check what it is given.", rows, site)
+                self.fault("data", f"{to_text(step.source)} has no value", "Check what it is given.", rows, site)
             case Apply() | Function() if not any(below):
                 self._too_long(step, rows, site)
 
     def _too_long(self, step: Apply | Function, rows: Domain, site: Site) -> None:
         what = site.name if step.source is None else to_text(step.source)[:80]
-        message = f"{what} needs more than {MAX_BITS * 3 // 10:,} digits to be held exactly"
-        self._fault("limit", message, "Round an intermediate variable.", rows, site)
+        self.fault("limit", f"{what} {_TOO_LONG}", "Round an intermediate variable.", rows, site)
 
     def _outside(self, step: Apply, rows: Domain, site: Site) -> None:
         """Outside its for_each rows. Most often its formula reads that same table, and the row is what is lacking."""
@@ -127,7 +141,7 @@ class _Blame:
         if not self._follow(value, rows, site):
             table = next(own.read.table.name for own in reversed(list(walk([member]))) if isinstance(own, Column))
             hint = f"Add that row to {table}, or read {inner.name} only where listed({table})."
-            self._fault(
+            self.fault(
                 "missing-data", f"{inner.name} has a value only where {table} has a row, and none", hint, rows, site
             )
 
@@ -139,15 +153,15 @@ class _Blame:
         if all(own.when for own in step.branches):
             uncovered = Domain(frame.filter(~pl.any_horizontal(whens.values())), rows.dimensions, rows.grain)
             hint = "Widen a case's 'when', or add one with 'when: otherwise'."
-            self._fault("gap", f"no case of {first.name} applies", hint, uncovered, first)
+            self.fault("gap", f"no case of {first.name} applies", hint, uncovered, first)
         twice = Domain(frame.filter(pl.sum_horizontal(whens.values()) > 1), rows.dimensions, rows.grain)
         if not twice.frame.is_empty():
             row = twice.frame.sort(twice.keys or pl.first()).row(0, named=True)
             one, other, *_ = (own.site for own, name in whens.items() if row[name])
             message = f"{one.section} and {other.section} both define {one.name}"
-            self._fault("overlap", message, "Narrow one of the two conditions.", twice, one)
+            self.fault("overlap", message, "Narrow one of the two conditions.", twice, one)
 
-    def _fault(self, code: Code, message: str, hint: str, rows: Domain, site: Site) -> None:
+    def fault(self, code: Code, message: str, hint: str, rows: Domain, site: Site) -> None:
         if rows.frame.is_empty():
             return
         first = rows.frame.sort(rows.keys or pl.first()).row(0, named=True)

@@ -11,14 +11,13 @@ import attrs
 import polars as pl
 
 from inforce.calendar import Span, day_number, within_period
-from inforce.execute import arithmetic as exact
 from inforce.execute.compiler import Compiler, evaluate, rows_where
 from inforce.execute.rows import list_rows
 from inforce.execute.scope import NO_KEYS, ONE_ROW, Domain, Scope, Source, key_columns, key_expr
 from inforce.plan.constants import DECIDING
 from inforce.plan.functions import Function, HasTerms, Terms
 from inforce.plan.sparsity import lists_itself
-from inforce.plan.steps import Apply, AtStart, Branch, Cases, Earlier, LookUp, Outer, Site, Step
+from inforce.plan.steps import ZERO, Apply, AtStart, Branch, Cases, Earlier, LookUp, Outer, Site, Step
 from inforce.tables.rows import TIME, collected, during
 from inforce.tables.times import coarsened, subdivided
 
@@ -152,10 +151,9 @@ def term_rows(
 
 def _undecided(source: Source, step: Apply, rows: Domain, wanted: Wanted) -> Iterator[Need]:
     """An operand is not needed where the other decides the result. Where either would, the first is credited."""
-    frame, forms = evaluate(source, dict(zip(("#first", "#second"), step.operands, strict=True)), rows)
-    first, second = (
-        (form.expr if step.operation == "or" else exact.is_zero(form)).fill_null(False) for form in forms.values()
-    )
+    tests = [Apply("condition", "==", (own, ZERO)) if step.operation == "*" else own for own in step.operands]
+    frame, forms = evaluate(source, dict(zip(("#first", "#second"), tests, strict=True)), rows)
+    first, second = ((~form.expr if step.operation == "and" else form.expr).fill_null(False) for form in forms.values())
     for operand, needed in zip(step.operands, (first | ~second, ~first), strict=True):
         if wanted(operand):
             yield operand, Domain(frame.filter(needed), rows.dimensions, rows.grain), None

@@ -10,8 +10,9 @@ import polars as pl
 
 from inforce.calendar import Calendar, within_period
 from inforce.execute import arithmetic as exact
-from inforce.execute.arithmetic import V, Value, measured, moved
+from inforce.execute.arithmetic import Ratio, V, Value, measured, moved
 from inforce.plan.constants import Cell
+from inforce.plan.functions import Aggregate
 from inforce.plan.rows import Fixed, Rows
 from inforce.plan.steps import Read, Site, Step
 from inforce.rulebook.vocabulary import Vocabulary
@@ -20,6 +21,10 @@ from inforce.tables.rows import TIME, collected, keys_text
 from inforce.tables.times import coarsened
 
 VALUE = "#value"
+# A row's place among a scope's rows, which joins may reorder.
+PLACE = "#place in scope"
+# With fewer rows, a join is as quick as fetching values by position.
+BY_POSITION_FROM = 50_000
 # A frame needs a column to have a row.
 ONE_ROW = pl.DataFrame({"#one": [True]})
 
@@ -74,7 +79,16 @@ class Source(Protocol):
     def single(self, step: Step) -> Cell: ...
 
     def tabulate(self, step: Step, members: pl.DataFrame | None = None) -> Tabulated:
-        """`members` holds the ids that are wanted, for a step that does not list itself."""
+        """`members` holds the ids that are wanted, for a step that does not list itself.
+
+        An aggregate that `is_estimated` comes as estimates.
+        """
+
+    def exactly(self, step: Aggregate, groups: Domain) -> Tabulated:
+        """An aggregate that `is_estimated`, at these groups at least."""
+
+    def decide(self, step: Step, rows: Domain) -> tuple[pl.Series, Value]:
+        """The value of a step that `is_decision`, in the order of the rows."""
 
     def ids(self, dimension: str, rows: Rows) -> pl.DataFrame: ...
 
@@ -102,9 +116,10 @@ class Found:
 
 
 class Scope:
-    def __init__(self, domain: Domain, calendar: Calendar) -> None:
+    def __init__(self, domain: Domain, calendar: Calendar, numbered: bool = False) -> None:
         self.domain, self.calendar = domain, calendar
-        self.frame = domain.frame.lazy()
+        self.is_numbered = numbered or domain.frame.height >= BY_POSITION_FROM
+        self.frame = domain.frame.lazy().with_row_index(PLACE) if self.is_numbered else domain.frame.lazy()
         self.memo: dict[Any, Any] = {}
         self._names, self._tallest = 0, domain.frame.height
 
@@ -125,6 +140,8 @@ class Scope:
 
     def keep(self, value: V) -> V:
         """Worked out once, however often it is used."""
+        if isinstance(value, Ratio) and value.parts:
+            return exact.quotient(*map(self.keep, value.parts))  # type: ignore[return-value]
         return value if value.expr.meta.is_literal() else moved(value, pl.col(self.column(value.expr)))
 
     def look_up(self, source: Tabulated, keys: Keys) -> Found:
@@ -140,6 +157,19 @@ class Scope:
         """The distinct keys that this scope asks for."""
         asked = self.frame.with_columns(key_expr(keys[name]).alias(f"#asked:{name}") for name in dimensions)
         return self.run(asked.select(pl.col(f"#asked:{name}").alias(name) for name in dimensions).drop_nulls().unique())
+
+    def asked(self, step: Step, keys: Keys) -> Domain:
+        """The distinct keys and times at which this scope reads a step."""
+        dimensions = tuple(sorted(step.dimensions))
+        columns = {name: key_expr(keys[name]) for name in dimensions}
+        if step.grain and within_period(step.grain):
+            columns[TIME] = self.time(step.grain)
+        if not columns:
+            return Domain(ONE_ROW, (), step.grain)
+        # Where the keys are the rows' own, no join is needed to tell them.
+        own = all(isinstance(keys[name], Fixed) or keys[name] in self.domain.dimensions for name in dimensions)
+        frame = self.domain.frame.lazy() if own else self.frame
+        return Domain(self.run(frame.select(**columns).drop_nulls().unique()), dimensions, step.grain)
 
     def collect(self, values: Mapping[str, Value]) -> tuple[pl.DataFrame, dict[str, Value]]:
         """The keys with these values beside them."""

@@ -10,12 +10,10 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, Final, get_args
 
-from inforce.decimals import RoundingMode, round_to
+from inforce.decimals import MAX_BITS, RoundingMode, bits, round_to
 
 # A number, an id, a condition, or the number of a time. None is a missing value.
 Cell = Fraction | str | bool | int | None
-# A fraction with more bits than this is missing, and reported as too long.
-MAX_BITS = 10_000
 
 
 class _Varies(Enum):
@@ -79,7 +77,7 @@ def fold(operation: str, operands: Sequence[Known]) -> Known:
     if VARIES in operands:
         return VARIES
     result: Cell = OPERATIONS[operation](*operands)
-    if isinstance(result, Fraction) and max(result.numerator.bit_length(), result.denominator.bit_length()) > MAX_BITS:
+    if isinstance(result, Fraction) and bits(result) > MAX_BITS:
         return VARIES
     return result
 

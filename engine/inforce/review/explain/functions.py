@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import heapq
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -10,7 +11,7 @@ from typing import Any, Protocol
 import attrs
 import polars as pl
 
-from inforce.decimals import format_number
+from inforce.decimals import add_up, format_number
 from inforce.diagnostics import counted
 from inforce.execute import arithmetic
 from inforce.execute.compiler import evaluate, rows_where
@@ -122,11 +123,15 @@ class FunctionExplainer:
             if summing:
                 counts = frame[VALUE].value_counts()
                 values = arithmetic.cells(counts[VALUE], form)
-                total += sum(value * times for value, times in zip(values, counts["count"], strict=True))
+                total += add_up(value * times for value, times in zip(values, counts["count"], strict=True))
             if self.shown is not None and isinstance(form, arithmetic.Scaled):
                 size = pl.col(VALUE).abs() if summing else pl.col(VALUE)
                 frame = frame.sort(size, descending=function.name != "min", maintain_order=True).head(self.shown)
-            for index, value in enumerate(arithmetic.cells(frame[VALUE], form)):
+            cells = list(enumerate(arithmetic.cells(frame[VALUE], form)))
+            if self.shown is not None and len(cells) > self.shown:
+                pick = heapq.nsmallest if function.name == "min" else heapq.nlargest
+                cells = pick(self.shown, cells, key=lambda own: abs(own[1]) if summing else own[1])
+            for index, value in cells:
                 ranked.append(
                     _TermRow([value], terms, Domain(frame.slice(index, 1).drop(VALUE), rows.dimensions, rows.grain))
                 )
