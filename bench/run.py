@@ -1,10 +1,11 @@
 """Times inforce beside hand-written scripts, and checks that the exact ones agree to the cent.
 
-Name parts to run only those: python bench/run.py parquet commands
+To run some parts alone, or smaller: python bench/run.py shares_by_hour --points 100 --rounds 1
 """
 
 from __future__ import annotations
 
+import argparse
 import compileall
 import os
 import subprocess
@@ -18,13 +19,14 @@ from typing import NamedTuple
 
 HERE = Path(__file__).parent
 DATA, INFORCE = HERE / "data", [sys.executable, "-m", "inforce"]
-PARTS = ("parquet", "csv", "scale", "commands")
-ROUNDS = 5
+SHARES = ("shares_by_hour", "shares_by_month", "apportion_by_hour")
+PARTS = ("parquet", "csv", *SHARES, "scale", "commands")
 Command = Sequence[object]
 
 
 class Timing(NamedTuple):
     seconds: float
+    cpu_seconds: float
     gigabytes: float
 
 
@@ -37,37 +39,63 @@ def timed(command: Command) -> Timing:
         if status:
             errors.seek(0)
             sys.exit(f"{' '.join(map(str, command))} failed:\n{errors.read().decode()}")
-    return Timing(time.perf_counter() - start, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024))
+    peak = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+    return Timing(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak)
 
 
-def compare(title: str, commands: Mapping[str, Command]) -> None:
+def compare(title: str, commands: Mapping[str, Command], rounds: int) -> None:
     """Taken in turns, so that a busy moment does not favour one. The first is what the others are divided by."""
-    turns = [{name: timed(command) for name, command in commands.items()} for _ in range(ROUNDS)]
+    turns = [{name: timed(command) for name, command in commands.items()} for _ in range(rounds)]
     best = {name: min(turn[name].seconds for turn in turns) for name in commands}
-    print(f"\n{title} (best of {ROUNDS})")
+    print(f"\n{title} (best of {rounds})")
     for name, seconds in best.items():
         peak = max(turn[name].gigabytes for turn in turns)
-        print(f"  {name:<28}{seconds:7.2f} s{seconds / next(iter(best.values())):7.2f} x{peak:7.2f} GB", flush=True)
+        cpu, ratio = min(turn[name].cpu_seconds for turn in turns), seconds / next(iter(best.values()))
+        print(f"  {name:<28}{seconds:7.2f} s{ratio:7.2f} x{peak:7.2f} GB{cpu:7.2f} s of CPU", flush=True)
 
 
-def workload(name: str, points: int = 1000, periods: str = "2012-10", suffix: str = ".parquet") -> Path:
-    timed([sys.executable, HERE / "workload.py", DATA / name, points, periods, suffix])
-    return DATA / name
+def workload(
+    name: str, points: int, periods: str = "2012-10", suffix: str = ".parquet", rules: str = "ontario"
+) -> Path:
+    """Made once. It gets its name only when it is whole."""
+    folder = DATA / f"{name}-{points}"
+    if not folder.exists():
+        timed([sys.executable, HERE / "workload.py", folder.with_suffix(".part"), points, periods, suffix, rules])
+        folder.with_suffix(".part").rename(folder)
+    return folder
 
 
-def settle(data: Path, out: Path, period: str = "2012-10") -> Command:
-    return [*INFORCE, "settle", data, "--period", period, "--only", "NEMSC", "--out", out, "--replace"]
+def settle(data: Path, out: Path, period: str = "2012-10", amount: str = "NEMSC") -> Command:
+    return [*INFORCE, "settle", data, "--period", period, "--only", amount, "--out", out, "--replace"]
 
 
-def against_scripts(title: str, data: Path, scratch: Path) -> None:
+def against_scripts(title: str, data: Path, scratch: Path, rounds: int) -> None:
     scripts = {
         f"{name} by hand": [sys.executable, HERE / "by_hand" / f"with_{name.lower()}.py", data, scratch / f"{name}.csv"]
         for name in ("Polars", "DuckDB", "pandas")
     }
-    compare(title, {**scripts, "inforce settle": settle(data, scratch / "run")})
+    compare(title, {**scripts, "inforce settle": settle(data, scratch / "run")}, rounds)
     # In a process of its own, because a child's peak memory starts from its parent's.
     with ProcessPoolExecutor(1) as pool:
         print(pool.submit(agreement, scratch).result(), flush=True)
+
+
+def shares(amount: str, data: Path, scratch: Path, rounds: int) -> None:
+    commands = {
+        "Polars by hand": [sys.executable, HERE / "by_hand" / "shares.py", data, amount, scratch / "shares.csv"],
+        "inforce settle": [*settle(data, scratch / "shares", amount=amount), "--rulebook", HERE / "shares"],
+    }
+    compare(amount, commands, rounds)
+    with ProcessPoolExecutor(1) as pool:
+        print(
+            pool.submit(same_shares, scratch / "shares" / f"{amount}.csv", scratch / "shares.csv").result(), flush=True
+        )
+
+
+def same_shares(ours: Path, theirs: Path) -> str:
+    if wrong := (found := amounts(ours)) ^ amounts(theirs):
+        raise ValueError(f"inforce and Polars disagree, as on {min(wrong)}")
+    return f"  Polars and inforce agree on all {len(found):,} results."
 
 
 def agreement(scratch: Path) -> str:
@@ -80,8 +108,9 @@ def agreement(scratch: Path) -> str:
 
 
 def amounts(path: Path) -> set[tuple[str, ...]]:
-    rows = (line.split(",") for line in path.read_text().splitlines()[1:])
-    return {(*row[:3], cents(row[3])) for row in rows}
+    headings, *rows = (line.split(",") for line in path.read_text().splitlines())
+    at = headings.index("value")
+    return {(*row[:at], cents(row[at])) for row in rows}
 
 
 def cents(text: str) -> str:
@@ -89,44 +118,51 @@ def cents(text: str) -> str:
     return str(int(whole + part.ljust(2, "0")))
 
 
-def main(parts: Sequence[str]) -> None:
+def growth(points: int, scratch: Path, rounds: int) -> None:
+    month, year = workload("month", points), "2012-10..2013-09"
+    larger = {
+        "one month": settle(month, scratch / "run"),
+        "ten times the points": settle(workload("month", points * 10), scratch / "wide"),
+        "twelve months": settle(workload("year", points, year), scratch / "year", year),
+        "impact": [*INFORCE, "impact", month, "--period", "2012-10", "--only", "NEMSC", "--without", "MR-00393"],
+    }
+    compare("Growth", larger, rounds)
+
+
+def other_commands(points: int, scratch: Path, rounds: int) -> None:
+    timed(settle(workload("month", points), scratch / "run"))
+    others = ["--help", "timeline", "show", "diff MR-00393", "diff 2012-01-01 2026-01-01", "check"]
+    commands: dict[str, Command] = {name: [*INFORCE, *name.split()] for name in others}
+    keys = f"participant=MP{47 % (points * 3 // 10):04d}", "date=2012-10-15", "hour=3"
+    compare("Other commands", {**commands, "explain": [*INFORCE, "explain", scratch / "run", "NEMSC", *keys]}, rounds)
+
+
+def main(parts: Sequence[str], points: int, rounds: int) -> None:
     # As pip does for an installed package, and did for the scripts' libraries.
     compileall.compile_dir(HERE.parent / "engine", quiet=1)
+    rows = f"{points * 31 * 288:,} rows"
     with tempfile.TemporaryDirectory() as folder:
-        scratch, month = Path(folder), workload("month")
-        one = settle(month, scratch / "run")
+        scratch = Path(folder)
         if "parquet" in parts:
-            against_scripts("8.9 million rows from Parquet", month, scratch)
+            against_scripts(f"{rows} from Parquet", workload("month", points), scratch, rounds)
         if "csv" in parts:
-            against_scripts("8.9 million rows from CSV", workload("month-csv", suffix=".csv"), scratch)
+            against_scripts(f"{rows} from CSV", workload("month-csv", points, suffix=".csv"), scratch, rounds)
+        for amount in (own for own in SHARES if own in parts):
+            shares(amount, workload("shares", points, rules="shares"), scratch, rounds)
         if "scale" in parts:
-            year = "2012-10..2013-09"
-            larger = {
-                "one month": one,
-                "ten times the points": settle(workload("wide", points=10_000), scratch / "wide"),
-                "twelve months": settle(workload("year", periods=year), scratch / "year", year),
-                "impact": [
-                    *INFORCE,
-                    "impact",
-                    month,
-                    "--period",
-                    "2012-10",
-                    "--only",
-                    "NEMSC",
-                    "--without",
-                    "MR-00393",
-                ],
-            }
-            compare("Growth", larger)
+            growth(points, scratch, rounds)
         if "commands" in parts:
-            timed(one)
-            keys = "participant=MP0047", "date=2012-10-15", "hour=3"
-            others = ["--help", "timeline", "show", "diff MR-00393", "diff 2012-01-01 2026-01-01", "check"]
-            commands: dict[str, Command] = {name: [*INFORCE, *name.split()] for name in others}
-            compare("Other commands", {**commands, "explain": [*INFORCE, "explain", scratch / "run", "NEMSC", *keys]})
+            other_commands(points, scratch, rounds)
 
 
 if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(PARTS):
-        sys.exit(f"There is no part {min(unknown)}. The parts are {', '.join(PARTS)}.")
-    main(sys.argv[1:] or PARTS)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all")
+    parser.add_argument("--points", type=int, default=1000, help="metering points, each with 8,928 rows a month")
+    parser.add_argument("--rounds", type=int, default=5, help="how often each command is timed")
+    given = parser.parse_args()
+    if unknown := set(given.parts) - set(PARTS):
+        parser.error(f"there is no part {min(unknown)}. The parts are {', '.join(PARTS)}.")
+    if given.points < 10 or given.rounds < 1:
+        parser.error("it takes at least 10 points and 1 round")
+    main(given.parts or PARTS, given.points, given.rounds)

@@ -13,10 +13,8 @@ from inforce.calendar import Cycle, Span, day_number, parse_span
 ZONES = ["ON", *(f"Z{number:02d}" for number in range(1, 15))]
 
 
-def generate(folder: Path, points: int, periods: str, suffix: str) -> None:
-    """One file for each table and month, made once. Three participants own every ten points."""
-    if (folder / "points.csv").exists():
-        return
+def generate(folder: Path, points: int, periods: str, suffix: str, rules: str) -> None:
+    """One file for each table and month, for the rules `ontario` or `shares`. Three participants own ten points."""
     owners = points * 3 // 10
     kinds = ["dispatchable"] * 30 + ["non_dispatchable"] * 17 + ["intertie"] * 3
     register = pl.DataFrame(
@@ -29,9 +27,11 @@ def generate(folder: Path, points: int, periods: str, suffix: str) -> None:
     )
     for period in Cycle().numbers(parse_span(periods)):
         times, name = _times(Cycle().days(period)), Cycle().text(period) + suffix
-        _write(_prices(times), folder / "prices" / name)
+        table, rows = ("prices", _prices(times)) if rules == "ontario" else ("costs", _costs(times))
+        _write(rows, folder / table / name)
         _write(_meter(times, register.lazy()), folder / "meter" / name)
-    register.drop("participant").write_csv(folder / "points.csv")
+    if rules == "ontario":
+        register.drop("participant").write_csv(folder / "points.csv")
 
 
 def _times(span: Span) -> pl.LazyFrame:
@@ -59,6 +59,10 @@ def _prices(times: pl.LazyFrame) -> pl.LazyFrame:
     return rows.select("date", "hour", "interval", "zone", price=price)
 
 
+def _costs(times: pl.LazyFrame) -> pl.LazyFrame:
+    return times.select("date", "hour", "interval", pot=_decimal(_noise(pl.col("slot"), 1_000_000) - 100_000, 2))
+
+
 def _meter(times: pl.LazyFrame, register: pl.LazyFrame) -> pl.LazyFrame:
     rows = times.join(register.with_row_index("p"), how="cross", maintain_order="left_right")
     energy = _noise(pl.col("slot") * 10_007 + pl.col("p"), 30_000)
@@ -79,4 +83,4 @@ def _write(rows: pl.LazyFrame, path: Path) -> None:
 
 
 if __name__ == "__main__":
-    generate(Path(sys.argv[1]), int(sys.argv[2]), sys.argv[3], sys.argv[4])
+    generate(Path(sys.argv[1]), int(sys.argv[2]), *sys.argv[3:])
