@@ -85,6 +85,8 @@ def test_two_drafts_may_be_alternatives(check, day):
     (finding,) = check(first, second)
     assert (finding.severity, finding.dates) == ("warning", f"from {day}, if A and D both apply")
     assert "add 'supersedes: [A]' to D" in finding.hint
+    assert "'based_on: A' and 'requires: [A]'" in finding.hint
+    assert check(first, draft(day, times(3, "A"), requires=["A"])) == []
     second |= {"supersedes": ["A"]}
     assert check(first, second) == check(approved(first), second) == []
     assert [own.hint for own in check(first, approved(second))] == ["Write 'status: withdrawn'."] * (day == MARCH)
@@ -174,6 +176,29 @@ def test_a_draft_passes_just_where_it_would_once_approved(check, own, passes):
     for form in (own, approved(own)):
         found = check(DOUBLED, form, provisions=[ENERGY, TAX], events=RAIN)
         assert all(finding.severity == "warning" for finding in found) == passes, found
+
+
+def test_a_draft_must_agree_with_an_approved_amendment_that_waits_for_its_date(check):
+    waiting, own = amendment("A", None, times(2)), draft(MARCH, times(3))
+    (finding,) = check(waiting, own)
+    assert brief([finding]) == [("error", "conflict", "D.yaml")]
+    assert "Have it build on D, with 'based_on: D'" in finding.hint
+    assert [own.severity for own in check(waiting, approved(own))] == ["error"]
+    assert check(amendment("A", None, times(2, "D")), own) == []
+
+
+@pytest.mark.parametrize(("factor", "severity"), [(2, "warning"), ("nonsense", "error")])
+def test_an_old_proposal_with_no_date_does_not_stand_in_the_way(check, factor, severity):
+    history = [{"version": "1", "date": "2027-01-05", "reason": "New"}]
+    old, own = amendment("OLD", None, times(factor), status="proposed", history=history), draft(MARCH, times(3))
+    assert check(old, own)[0].severity == check(old, approved(own))[0].severity == severity
+
+
+def test_a_reader_that_is_mended_for_too_few_days_says_so(check):
+    repeal = {"repeal": "energy", "based_on": "baseline"}
+    reader, rules = amend("tax", defines={"tax": {"formula": "0"}}, ends=JUNE), {"provisions": [ENERGY, TAX]}
+    assert "the same 'effective' and 'ends'" in check(draft(MARCH, repeal, reader), **rules)[0].hint
+    assert check(draft(MARCH, repeal | {"ends": JUNE}, reader), **rules) == []
 
 
 def test_the_examples_of_a_withdrawn_amendment_are_not_run(check):

@@ -20,7 +20,7 @@ from inforce.authoring.check.parallel_examples import running_examples
 from inforce.calendar import Span, spans_text
 from inforce.diagnostics import Diagnostic, InforceError, listing
 from inforce.rulebook.model import Amendment, Book
-from inforce.rulebook.timeline.pending import own_date, place
+from inforce.rulebook.timeline.pending import moment_date, own_date, place
 from inforce.rulebook.timeline.scenario import Scenario
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analyses
@@ -49,14 +49,15 @@ def check(book: Book, scenario: Scenario | None = None, second_process: bool = F
         sound = [own for own in pending if checker.inspect(standing, [own])]
         for pair in combinations(sound, 2):
             if not any(one.id in other.supersedes for one, other in (pair, pair[::-1])):
-                checker.inspect(standing, pair)
+                # One with no date is placed after the other, as it will be once that is approved.
+                checker.inspect(standing, sorted(pair, key=lambda own: not own_date(own, standing)))
         outdated = list(_outdated_examples(standing, checker.findings))
         failed, reached = finish_examples()
     # An example that only trips over a mistake already found adds nothing.
     known = {finding.place for finding in checker.findings if finding.severity == "error"}
     findings = [*checker.findings, *(fault for fault in failed if not known & {own for _, own in fault.related})]
     findings += [own.finding for own in outdated]
-    if not known and not any(own.severity == "error" for own in failed):
+    if not known and not _has_errors(failed):
         findings += checker.coverage.unreached(reached)
     examples = len(list(worked_examples(book)))
     to_amend = checker.to_amend | {own.finding: own.to_amend for own in outdated if own.to_amend}
@@ -87,6 +88,12 @@ class _Checker:
         if len(pending) == 1 and (overtaken := _overtaken(pending[0], standing)):
             self.findings.append(overtaken)
             return False
+        count, is_placed = len(self.findings), self.place_and_inspect(standing, pending)
+        if _has_errors(new := self.findings[count:]) and _only_warns(pending, standing):
+            self.findings[count:] = [attrs.evolve(own, severity="warning") for own in new]
+        return is_placed
+
+    def place_and_inspect(self, standing: Timeline, pending: Sequence[Amendment]) -> bool:
         try:
             # An event with no date could come at once, or after everything else on the timeline.
             soon = _placed(standing, pending, date.min)
@@ -94,7 +101,7 @@ class _Checker:
         except InforceError as error:
             at = pending[-1].id.place
             for fault in (attrs.evolve(own, place=own.place or at) for own in error.diagnostics):
-                self._add(fault, attrs.evolve(fault, dates=_supposing(pending) if len(pending) > 1 else ""), pending)
+                self._add(fault, attrs.evolve(fault, dates=_supposing(pending) if len(pending) > 1 else ""))
             return False
         for timeline, stand_ins in [soon] if soon[1] == late[1] else [soon, late]:
             self._inspect(timeline, pending, stand_ins, standing)
@@ -130,15 +137,37 @@ class _Checker:
             dates = ", ".join(filter(None, ["" if undated else spans_text(days), _supposing(pending)]))
             mended = Mended(finding) if len(pending) > 1 else with_mend(finding, days, timeline, draft)
             shown = attrs.evolve(mended.finding, dates=dates)
-            self._add(finding, shown, pending)
+            self._add(finding, shown)
             if mended.to_amend:
                 self.to_amend[shown] = mended.to_amend
 
-    def _add(self, finding: Diagnostic, shown: Diagnostic, pending: Sequence[Amendment]) -> None:
+    def _add(self, finding: Diagnostic, shown: Diagnostic) -> None:
         if finding not in self._seen:
             self._seen.add(finding)
-            # Two pending amendments may be alternatives, or may never meet.
-            self.findings.append(attrs.evolve(shown, severity="warning") if len(pending) > 1 else shown)
+            self.findings.append(shown)
+
+
+def _has_errors(findings: Sequence[Diagnostic]) -> bool:
+    return any(own.severity == "error" for own in findings)
+
+
+def _only_warns(pending: Sequence[Amendment], standing: Timeline) -> bool:
+    """Whether the faults that these bring are no errors. Approving a draft must not turn a warning into an error."""
+    if len(pending) > 1:
+        # Two drafts may be alternatives, and two that wait for dates may never meet. But an approved amendment that
+        # waits will meet a draft that has all of its dates.
+        waits = [own for own in pending if _waits_for_a_date(own, standing)]
+        return [own.status for own in waits] != ["approved"]
+    if not pending or pending[0].status == "approved" or pending[0].effective or not pending[0].history:
+        return False
+    # An old proposal that never got a date stands in the way of nothing that was decided after it.
+    last, book = max(issue.date for issue in pending[0].history), standing.book
+    newer = [id for id, first in standing.schedule.starts.items() if (book.amendments[id].published or first) > last]
+    asked = standing.scenario
+    without = [*asked.without, *(id for id in newer if id not in asked.with_)]
+    then = _Checker()
+    then.place_and_inspect(Timeline(book, attrs.evolve(asked, without=without)), pending)
+    return not _has_errors(then.findings)
 
 
 def _supposing(pending: Sequence[Amendment]) -> str:
@@ -173,10 +202,14 @@ def _finding_key(finding: Diagnostic) -> Hashable:
 
 def _is_pending(amendment: Amendment, standing: Timeline) -> bool:
     """A draft, or one of which some part waits for a date."""
-    scenario, events = standing.scenario, standing.vocabulary.events
+    scenario = standing.scenario
     if amendment.status == "withdrawn" or amendment.id in scenario.without:
         return False
     if amendment.status != "approved" and amendment.id not in scenario.with_:
         return True
-    undated = (own for own in amendment.moments() if own in events and own not in standing.schedule.events)
-    return not scenario.known_at and (any(undated) or not (amendment.effective or amendment.id in scenario.with_))
+    return not scenario.known_at and _waits_for_a_date(amendment, standing)
+
+
+def _waits_for_a_date(amendment: Amendment, standing: Timeline) -> bool:
+    undated = [own for own in amendment.moments() if not moment_date(own, amendment, standing)]
+    return bool(undated) or not (amendment.effective or amendment.id in standing.scenario.with_)

@@ -77,7 +77,14 @@ def _caused_by(draft: Amendment, finding: Diagnostic, holds: Span, timeline: Tim
         end = moment(schedule, holds.first)
         hint = f"This wording starts after {draft.id} does. Add 'ends: {end}' to {draft.id}, so that it gives way then."
         return Mended(attrs.evolve(caused, hint=hint))
-    if provision.id in {own.target for own in draft.changes}:
+    own_spans = [schedule.changes.get(own) for own in draft.changes if own.target == provision.id]
+    if own_spans and not any(span and holds.first in span for span in own_spans):
+        hint = (
+            f"{draft.id} changes {provision.id} only on other days than these. "
+            "Give that change the same 'effective' and 'ends' as the change that it follows."
+        )
+        return Mended(attrs.evolve(caused, hint=hint))
+    if own_spans:
         return Mended(caused)
     hint = f"{finding.hint} Do that in {draft.id}, by a change of {provision.id}.".lstrip()
     return Mended(attrs.evolve(caused, hint=hint), provision.id)

@@ -97,6 +97,8 @@ def _mend(draft: Change, other: Change | None, book: Book, schedule: Schedule, d
     theirs, start = other.amendment, schedule.changes[other].first
     if draft.action == other.action == "insert":
         mend = f"Give {target} another id in {id}"
+    elif first < start and not book.amendments[theirs].effective:
+        mend = f"{theirs} has no date. Have it build on {id}, with 'based_on: {draft.wording}'"
     elif first < start:
         mend = f"Add 'ends: {moment(schedule, start)}' to the change of {target} in {id}, so that it gives way then"
     else:
@@ -104,4 +106,6 @@ def _mend(draft: Change, other: Change | None, book: Book, schedule: Schedule, d
     if book.amendments[theirs].status == "approved":
         return f"{mend}."
     earlier, later = (id, theirs) if first < start else (theirs, id)
-    return f"{mend}. If the two are alternatives, approve only one, or add 'supersedes: [{earlier}]' to {later}."
+    if draft.action != "insert" and first >= start:
+        mend += f" and 'requires: [{theirs}]'"
+    return f"If they are alternatives, approve only one, or add 'supersedes: [{earlier}]' to {later}. Or: {mend}."

@@ -33,14 +33,16 @@ def place(book: Book, id: str, scenario: Scenario | None = None, events_after: d
         )
     amendment, standing = book.amendments[id], Timeline(book, scenario)
     added, assumed, stand_ins = dict(scenario.with_), dict(scenario.assume), dict[date, str]()
+    begun: list[date] = []
     for other in with_prerequisites(book, amendment):
         applied = standing.schedule.amendments.get(other.id)
         day = applied.first if applied else own_date(other, standing)
         if not applied:
             added[other.id] = None
         if not day:
-            day = added[other.id] = max([_likely_date(other, standing), *filter(None, added.values())])
+            day = added[other.id] = max([_likely_date(other, standing), *begun, *filter(None, added.values())])
             stand_ins[day] = "when it takes effect"
+        begun += [] if applied else [day]
         # Each undated event gets a day of its own, in the order written, so that each stage can be seen.
         for event in (moment for moment in other.moments() if not parse_day(moment) and moment != other.effective):
             if event not in assumed and not _event_date(event, other, standing):
@@ -63,8 +65,11 @@ def with_prerequisites(book: Book, amendment: Amendment) -> list[Amendment]:
 
 
 def own_date(amendment: Amendment, standing: Timeline) -> date | None:
-    start = amendment.effective
-    return (parse_day(start) or _event_date(start, amendment, standing)) if start else None
+    return moment_date(amendment.effective, amendment, standing) if amendment.effective else None
+
+
+def moment_date(moment: str, amendment: Amendment, standing: Timeline) -> date | None:
+    return parse_day(moment) or _event_date(moment, amendment, standing)
 
 
 def _event_date(event: str, amendment: Amendment, standing: Timeline) -> date | None:
