@@ -38,7 +38,6 @@ def command(
     ] = None,
 ) -> None:
     """Write the document that goes to a panel, as HTML and for Word with tracked changes."""
-    from inforce.authoring.draft.reminders import find_drafts, unread_edits
     from inforce.calendar import parse_span
     from inforce.files.atomic import require_free
     from inforce.publish.proposal import build_proposal, with_impact
@@ -48,8 +47,7 @@ def command(
 
     if bool(data) != bool(period) or (only and not data):
         raise misuse("the impact needs both data and a period", "Give --data DATA and --period P together.")
-    book, scenario = rules.book(), rules.scenario()
-    warn(unread_edits([draft for draft in find_drafts(book, rules.flags["rulebook"]) if draft.id == amendment]))
+    book, scenario = rules.book_with_draft_warnings([amendment]), rules.scenario()
     document = build_proposal(book, amendment, scenario)
     paths = out or [Path(amendment + suffix) for suffix in PROPOSAL_FORMATS]
     for path in paths:
