@@ -5,7 +5,7 @@ import shutil
 import openpyxl
 import pytest
 from books import amendment, provision, variable
-from helpers import write_files
+from helpers import ROOT, write_files
 from statement_books import (
     AMOUNT,
     DATA,
@@ -20,7 +20,7 @@ from statement_books import (
     sheet,
 )
 
-from inforce import statements
+from inforce import Rulebook, Scenario, statements
 
 TWICE = "2 * " + PROVISIONS[0]["defines"]["cost"]["formula"]
 DOUBLE = {"amend": "energy", "based_on": "baseline", "defines": {"cost": {"formula": TWICE}}}
@@ -70,6 +70,8 @@ def test_common_row_is_a_cause_only_for_those_who_read_it(rules, first, tmp_path
     assert inputs(tmp_path, "OAK") == [
         ("zone N, 2027-01-02", "prices.price ($/MWh)", 20, 25, "prices.csv:3", "prices.csv:5")
     ]
+    row = ["zone N, 2027-01-02", "price ($/MWh)", "20", "25", "prices.csv:5 (was prices.csv:3)"]
+    assert row in page_rows(tmp_path / "out/2027-01/OAK.html")
     assert [row[:4] for row in inputs(tmp_path, "YEW")] == [
         ("zone S, 2027-01-02", "prices.price ($/MWh)", 41.11, 41.12)
     ]
@@ -158,3 +160,26 @@ def test_hourly_line_and_price_that_holds_from_an_earlier_month(tmp_path):
         ("2027-01-15", "rates.rate ($/MWh)", 2, 3, "rates.csv:3"),
         ("firm OAK, 2027-02-01 hour 3", "flows.energy (MWh)", 1, 1.001, "flows.csv:2"),
     ]
+
+
+def test_run_of_format_1_is_adjusted(tmp_path):
+    first = ROOT / "tests/promises/format-1"
+    data = shutil.copytree(first / "inputs", tmp_path / "data")
+    shutil.move(data / ".opening/position.csv", data)
+    draws = (data / "draws.csv").read_text().splitlines()
+    (data / "draws.csv").write_text("\n".join(row for row in draws if "=B" not in row))
+    scenario = Scenario(with_={"SEASONS": "2030-02-11"}, set={"rate": "0.13"})
+    run = Rulebook(first / "rulebook").settle(data, "2030-02", only="charge", scenario=scenario, dates="dmy")
+    run.save(tmp_path / "second")
+    found = statements(tmp_path / "second", tmp_path / "out", previous=first, only="charge").as_json()
+    assert {own["party"]: own["totals"][0]["revised"] for own in found["statements"]}["=B"] == "0.00"
+    assert {row[3] for row in sheet(tmp_path / "out/2030-02/%3DB.xlsx", "Changed inputs")[1:]} == {"no row"}
+    assert "No line of this statement has changed." in all_text(tmp_path / "out", "0042", "2030-02")
+
+
+def test_meter_that_the_rules_list_is_still_private(tmp_path):
+    dimensions = MANIFEST["dimensions"] | {"meter": {"choices": ["M-OAK", "M-YEW"]}}
+    rules = market(tmp_path, dimensions=dimensions)
+    adjusted(rules, saved(rules, tmp_path / "first"), tmp_path, corrected("readings.csv", "02,4\n", "02,14.125\n"))
+    assert [row[3] for row in inputs(tmp_path, "YEW")] == [14.125]
+    assert inputs(tmp_path, "OAK") == []

@@ -162,3 +162,16 @@ def test_each_period_has_its_own_statement(tmp_path):
     assert "This covers only part of the billing period 2027-02-01 to 2027-02-28." in all_text(
         tmp_path / "out", "A", "2027-02"
     )
+
+
+def test_many_keys_are_folded_so_that_the_amounts_fit_on_paper(tmp_path):
+    keys = ["firm", "area", "kind", "tier", "meter", "date"]
+    tables = {"fees": {"keys": keys, "columns": {"fee": QUANTITY | {"unit": "$"}}}}
+    fee = provision("fee", {"charge": variable("fees.fee", keys, **AMOUNT)})
+    rules = market(tmp_path, provisions=[fee], tables=tables, dimensions={key: {} for key in keys[:-1]})
+    data = {"fees.csv": ",".join(keys) + ",fee\nOAK,N,a,1,M1,2027-01-01,1\nOAK,N,b,2,M2,2027-01-01,2\n"}
+    statements(saved(rules, tmp_path / "run", data), tmp_path / "out")
+    assert "For area N." in all_text(tmp_path / "out", "OAK")
+    assert ["2027-01-01", "kind b, tier 2, meter M2", "s.1", BASELINE, "2.00"] in page_rows(
+        tmp_path / "out/2027-01/OAK.html"
+    )

@@ -14,6 +14,7 @@ from inforce.runs.changed_rows import Value
 
 # The version of the layout, which both kinds of file carry.
 FORMAT = 1
+_KEY_COLUMNS = 2
 _ASSUMED = {"reading": "Reading of {subject}", "value": "{id} is {subject}", "date": "{id} starts on {subject}"}
 
 
@@ -37,6 +38,8 @@ class Grid:
     totals: Sequence[Sequence[Cell]] = ()
     # The positions of the columns that hold numbers.
     numbers: Sequence[int] = ()
+    # What holds for every row.
+    note: str = ""
 
 
 def title(statement: Statement) -> str:
@@ -53,8 +56,15 @@ def facts(statement: Statement) -> list[tuple[str, str]]:
 
 
 def summary(statement: Statement) -> Grid:
+    places = {unit: own for unit, (_, own) in statement.totals.items()}
     rows = [
-        [own.description or own.name, own.name, own.sections, *_amounts(statement, own.subtotal, own.places), own.unit]
+        [
+            own.description or own.name,
+            own.name,
+            own.sections,
+            *_amounts(statement, own.subtotal, places[own.unit]),
+            own.unit,
+        ]
         for own in statement.charges
     ]
     totals = [["Total", "", "", *_amounts(statement, *own), unit] for unit, own in statement.totals.items()]
@@ -68,11 +78,12 @@ def detail(statement: Statement, charge: Charge) -> Grid:
     """An adjustment lists the lines that changed, and the others as one."""
     shown = [line for line in charge.lines if line.sums.net or not statement.causes]
     time = "Last day" if charge.is_by_span else "Date" if any(line.day for line in charge.lines) else "Period"
-    labels, amounts = [time, *map(_capital, charge.keys), "Section", "Version"], _amount_headings(statement)
+    headings, keys, note = _key_columns(charge)
+    labels, amounts = [time, *headings, "Section", "Version"], _amount_headings(statement)
     rows: list[list[Cell]] = [
         [
             own.day or statement.period,
-            *own.keys,
+            *keys[own.keys],
             own.section,
             own.version,
             *_amounts(statement, own.sums, charge.places),
@@ -89,7 +100,24 @@ def detail(statement: Statement, charge: Charge) -> Grid:
         rows,
         [["Subtotal", *blanks, *_amounts(statement, charge.subtotal, charge.places)]],
         range(len(labels), len(labels) + len(amounts)),
+        note,
     )
+
+
+def _key_columns(charge: Charge) -> tuple[list[str], dict[tuple[str, ...], list[str]], str]:
+    """The headings, the cells for each line's keys, and a note. Many keys would push the amounts off the paper."""
+    distinct = {line.keys for line in charge.lines}
+    places = range(len(charge.keys))
+    same = [at for at in places if len(places) > _KEY_COLUMNS and len({own[at] for own in distinct}) == 1]
+    rest = [at for at in places if at not in same]
+
+    def worded(keys: tuple[str, ...], chosen: list[int]) -> str:
+        return ", ".join(f"{charge.keys[at].replace('_', ' ')} {keys[at]}" for at in chosen)
+
+    note = f"For {worded(charge.lines[0].keys, same)}." if same else ""
+    if len(rest) > _KEY_COLUMNS:
+        return ["For"], {own: [worded(own, rest)] for own in distinct}, note
+    return [_capital(charge.keys[at]) for at in rest], {own: [own[at] for at in rest] for own in distinct}, note
 
 
 def lines(statement: Statement) -> Grid:
@@ -132,6 +160,17 @@ def changed_cells(causes: Causes) -> Grid:
     ]
     headings = ["Row", "Input", "Previous", "Revised", "Previous line", "Revised line"]
     return Grid("Changed inputs that these charges read", headings, rows, numbers=(2, 3))
+
+
+def changed_cells_briefly(causes: Causes, count: int) -> Grid:
+    """The first few, for paper: the file says which table it is, and is named once if both runs have the same place."""
+    first = attrs.evolve(causes, cells=causes.cells[:count])
+    whole, rows = changed_cells(first), list[list[Cell]]()
+    for own, (row, input, previous, revised, *_) in zip(first.cells, whole.rows, strict=True):
+        old, new = own.places
+        place = f"{new} (was {old})" if old and new and old != new else new or old
+        rows.append([row, str(input).removeprefix(f"{own.table}."), previous, revised, place])
+    return attrs.evolve(whole, headings=["Row", "Column", "Previous", "Revised", "File and line"], rows=rows)
 
 
 def basis(statement: Statement) -> Iterator[Grid]:

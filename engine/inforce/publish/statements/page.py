@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import attrs
-
 from inforce.publish.reports.html import render
 from inforce.publish.statements import layout
 from inforce.review.statements.statement import Statement
@@ -14,7 +12,7 @@ _CHANGES_SHOWN = 40
 
 def statement_html(statement: Statement) -> str:
     causes = statement.causes
-    cells = causes and layout.changed_cells(attrs.evolve(causes, cells=causes.cells[:_CHANGES_SHOWN]))
+    cells = causes and layout.changed_cells_briefly(causes, _CHANGES_SHOWN)
     changed = [own for own in statement.charges if not causes or any(line.sums.net for line in own.lines)]
     footer = f"{statement.party[:60]}, {statement.days}"
     return render(

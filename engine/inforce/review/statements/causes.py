@@ -161,7 +161,9 @@ class CauseFinder:
         values = {c: (old.cells[c] if old else None, new.cells[c] if new else None) for c in row.cells}
         differing = {column: pair for column, pair in values.items() if pair[0] != pair[1]}
         for column, pair in differing.items():
-            yield ChangedCell(change.table.name, where, column.heading, column.unit, *pair, places)
+            # One column of a file may be read under several units, and is still one change.
+            unit = column.unit if sum(own.heading == column.heading for own in differing) == 1 else ""
+            yield ChangedCell(change.table.name, where, column.heading, unit, *pair, places)
         if not differing:
             yield ChangedCell(
                 change.table.name, where, "", "", "listed" if old else None, "listed" if new else None, places

@@ -28,8 +28,8 @@ _DIGITS = 26
 
 def party_of(run: SavedRun) -> Column:
     timeline = run.analyses.timeline
-    if not timeline.book.party:
-        hint = "Name the dimension that is billed under 'party' in rulebook.yaml, and settle again."
+    if not timeline.book.party or not timeline.vocabulary.dimensions[timeline.book.party].family:
+        hint = "Name the dimension whose ids are billed under 'party' in rulebook.yaml, and settle again."
         raise refusal("run", "the run's rules do not say who gets a statement", Place(str(run.folder)), hint)
     return timeline.vocabulary.dimensions[timeline.book.party]
 

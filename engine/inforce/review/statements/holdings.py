@@ -44,7 +44,7 @@ class Holdings:
         """None if ids of this kind belong to no one."""
         if column.family == self._party:
             return {id}
-        if not column.family or column.choices or (found := self._of(column.family)) is None:
+        if not column.family or (found := self._of(column.family)) is None:
             return None
         return {party for party, held in found.get(id, ()) if _overlap(held, days)}
 
@@ -70,6 +70,9 @@ class Holdings:
             if len(own) > 1 and own[0] in table.keys:
                 continue
             for column, party in ((c, p) for c in own for p in columns if p.family == self._party):
+                # A fixed choice is a category that many share, unless a table gives each one its party.
+                if column.choices and not (column in table.keys and party in table.columns):
+                    continue
                 for id, holder, days in self._pairs(table, column, party):
                     found[id] += [(holder, days)] if holder is not None else []
         return found or None
@@ -79,7 +82,7 @@ class Holdings:
         found = defaultdict[str, list[tuple[str, Days]]](list)
         for table in self._tables:
             for key, column in ((k, c) for k in table.keys if k.family == family for c in table.columns):
-                is_link = column.family and not column.choices and only in (None, column.family)
+                is_link = column.family not in (None, self._party) and only in (None, column.family)
                 if is_link and (above := self._of(column.family or "")):
                     for id, other, days in self._pairs(table, key, column):
                         held = ((party, _overlap(own, days)) for party, own in above.get(other or "", ()))

@@ -79,8 +79,8 @@ class Tracer:
         if rows.grain and TIME in rows.keys and all(own.get(rows.grain) for own in keys):
             columns.append(pl.Series(TIME, [self._slot(own, rows.grain) for own in keys], rows.frame.schema[TIME]))
         changed = pl.DataFrame(columns)
-        frame = rows.frame.select(rows.keys).join(changed, on=changed.columns, how="semi")
-        party = next(name for name, heading in ids.items() if heading == self._party.heading)
+        frame = _at(rows.frame.select(rows.keys), changed, changed.columns)
+        party = next(name for name in rows.dimensions if dimensions[name].heading == self._party.heading)
         for (id,), own in frame.partition_by(party, as_dict=True).items():
             yield str(id), Domain(own, rows.dimensions, rows.grain)
 
