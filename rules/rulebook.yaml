@@ -50,6 +50,38 @@ dimensions:
   auction: {description: An auction of transmission rights.}
   start_month: {unit: 1, decimals: 0, description: "The month in which long-term rights start: 1, 4, 7 or 10."}
 
+# How equations print names. The first group follows the sources; the other letters and words are our own.
+symbols:
+  participant: k
+  point: m
+  hour: h
+  interval: t
+  seller: s
+  buyer: b
+  contracts.quantity: BCQ
+  transmission_charges.amount: TD
+  charge_type: c
+  TRCAD_L: TRCAD_L
+  TRCAD_E: TRCAD_E
+  TRCAR_L: TRCAR_L
+  TRCAR_E: TRCAR_E
+
+  date: d
+  period: p
+  zone: z
+  injection: i
+  withdrawal: w
+  group: g
+  right: r
+  auction: a
+  round: n
+  start_month: j
+  bid_price: B
+  tr_price: P
+  points.kind: kind
+  points.zone: zone
+  affiliates.group: group
+
 parameters:
   MMCP:
     description: The maximum market clearing price. An input price beyond it, of either sign, draws a warning.

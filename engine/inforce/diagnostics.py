@@ -14,6 +14,7 @@ Code = Literal[
     # Rule files.
     "yaml", "schema", "format", "limit", "duplicate", "unknown-name", "syntax", "type", "unit", "dimension",
     "cycle", "citation", "conflict", "gap", "overlap", "undecided", "no-value", "example", "unreached", "spread",
+    "symbol",
     # Data.
     "file", "unused-file", "column", "data", "rounded", "repeated-row", "unknown-id", "missing-table", "missing-data",
     "no-rows", "no-opening", "division-by-zero", "check", "converted",

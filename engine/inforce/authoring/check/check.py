@@ -17,6 +17,7 @@ from inforce.authoring.check.mid_period import mid_period_faults
 from inforce.authoring.check.one_version import Inspector
 from inforce.authoring.check.outdated_examples import made_false
 from inforce.authoring.check.parallel_examples import running_examples
+from inforce.authoring.check.symbols import unknown_symbols
 from inforce.calendar import Span, spans_text
 from inforce.diagnostics import Diagnostic, InforceError, listing
 from inforce.rulebook.model import Amendment, Book
@@ -45,6 +46,7 @@ def check(book: Book, scenario: Scenario | None = None, second_process: bool = F
     pending = [own for own in book.amendments.values() if _is_pending(own, standing)]
     with running_examples(book, second_process) as finish_examples:
         checker.findings += [fault for faults in book.broken.values() for fault in faults]
+        checker.findings += unknown_symbols(book)
         checker.inspect(standing)
         sound = [own for own in pending if checker.inspect(standing, [own])]
         for pair in combinations(sound, 2):

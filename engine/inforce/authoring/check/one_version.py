@@ -9,6 +9,7 @@ import attrs
 
 from inforce.authoring.check.mid_period import closing_analysis
 from inforce.authoring.check.rule_tables import RowChecker
+from inforce.authoring.check.symbols import shared_symbols
 from inforce.calendar import spans_text, within_period
 from inforce.diagnostics import Diagnostic, InforceError, suggestion
 from inforce.plan.survey import Survey
@@ -37,6 +38,7 @@ class Inspector:
         analysis = analyses.of(version)
         yield from (_with_dates(fault, analyses) for fault in formula_faults(analysis))
         yield from _dangling_names(analysis)
+        yield from shared_symbols(analysis)
         yield from self._rows.findings(analysis)
         survey = Survey(analyses, analysis)
         for name in analysis.definitions:

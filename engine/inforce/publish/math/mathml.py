@@ -1,161 +1,135 @@
-"""A formula as MathML, which browsers draw with no script and no download.
+"""Draws a layout tree as MathML, which browsers show with no script and no download.
 
-Browsers do not wrap a formula, so it is set as short runs of MathML that can break before an operator. Fractions and
-cases are HTML boxes around such runs, and wrap inside.
+Browsers do not wrap a formula, so it is set as short runs of MathML, between which a line can end. Fractions and cases
+are HTML boxes around such runs, and wrap inside.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+import re
+from collections.abc import Callable, Iterator
 from itertools import groupby
 
+import attrs
 from markupsafe import Markup, escape
 
-from inforce.formula.functions import is_aggregate, is_ordered
-from inforce.formula.printer import needs_brackets, to_text
-from inforce.formula.tree import Call, Items, Moment, Named, Node, Number, Operation, Reference, Text, looked_up
-from inforce.review.diff.markup import Path
+from inforce.publish.math.layout import (
+    SUM,
+    Box,
+    Cases,
+    Fenced,
+    Fraction,
+    Over,
+    Row,
+    Script,
+    Token,
+    fenced,
+    is_tall,
+    joined,
+    phrases,
+    row,
+    width,
+)
 
-_SIGNS = {"*": "×", "-": "−", "==": "=", "!=": "≠", "<=": "≤", ">=": "≥", "in": "∈", "not in": "∉", "negate": "−"}
-# A part is MathML, a box of HTML, or a place where the line may break.
-_BREAK = " "
-
-
-def typeset(node: Node, marked: Collection[Path] = (), mark: str = "") -> Markup:
-    """The nodes at `marked` get the class `mark`."""
-    body = _joined(_Typesetter(marked, mark).parts(node, ()))
-    return Markup('<span class="formula" role="math" aria-label="{}">{}</span>').format(to_text(node), Markup(body))
-
-
-def typeset_name(name: str, indices: Sequence[str]) -> Markup:
-    below = "<mo>,</mo>".join(f"<mi>{escape(index)}</mi>" for index in indices)
-    base = f'<mi mathvariant="normal">{escape(name)}</mi>'
-    return Markup(f"<math><msub>{base}<mrow>{below}</mrow></msub></math>" if indices else f"<math>{base}</math>")
-
-
-def _joined(parts: Iterable[str]) -> str:
-    runs = groupby(parts, lambda part: part.startswith("<m"))
-    return "".join(f"<math>{''.join(run)}</math>" if is_math else "".join(run) for is_math, run in runs)
+# From a role (provision, or that of a term in a "where" list) and a name to its address, or to "" for no link.
+Address = Callable[[str, str], str]
+# The most characters that are kept on one line. They fit a phone's screen even inside two braces.
+_RUN = 24
+_CUT = "<wbr>"
 
 
-class _Typesetter:
-    def __init__(self, marked: Collection[Path], mark: str) -> None:
-        self.marked, self.mark = marked, mark
+def draw(box: Box, mark: str = "", address: Address | None = None) -> Markup:
+    """Changed parts get the class `mark`. With `address`, the section of each case is a link."""
+    return Markup(_Page(mark, address).flowing(box))
 
-    def parts(self, node: Node, path: Path) -> list[str]:
-        if found := looked_up(node):
-            return [self.reference(*found, path if isinstance(node, Reference) else (*path, 0), path)]
-        match node:
-            case Number() | Moment():
-                return [self.token("mn", node.label, path)]
-            case Text():
-                return [self.token("mtext", f"“{node.label}”", path)]
-            case Items():
-                return [_fence("{"), *self.listed(node, path, range(len(node.children))), _fence("}")]
-            case Named():
-                return [self.token("mtext", f"{node.label}\xa0", path, "word"), *self.parts(node.value, (*path, 0))]
-            case Operation():
-                return self.operation(node, path)
-        assert isinstance(node, Call)
-        return self.aggregate(node, path) if is_aggregate(node) else self.call(node, path)
 
-    def mark_at(self, path: Path | None) -> str:
-        return self.mark if path in self.marked else ""
+@attrs.frozen
+class _Page:
+    mark: str
+    address: Address | None
 
-    def token(self, tag: str, text: str, path: Path | None, style: str = "", attributes: str = "") -> str:
-        classes = " ".join(filter(None, [style, self.mark_at(path)]))
-        if tag == "mi":
-            attributes += ' mathvariant="normal"'
-        if classes:
-            attributes += f' class="{classes}"'
-        return f"<{tag}{attributes}>{escape(text)}</{tag}>"
+    def flowing(self, box: Box) -> str:
+        drawn = []
+        for phrase in phrases(box, _RUN):
+            runs = groupby((part for own in phrase for part in self._parts(own)), lambda part: part.startswith("<m"))
+            sets = [f"<math>{''.join(run)}</math>" if is_math else "".join(run) for is_math, run in runs]
+            drawn.append(f'<span class="term">{"".join(sets)}</span>' if len(sets) > 1 else sets[0] if sets else "")
+        return "".join(drawn)
 
-    def reference(self, node: Reference, steps: int, path: Path, whole: Path) -> str:
-        indices = [f"{name} = {to_text(key)}" for name, key in node.bindings.items()]
-        indices = [index.replace(' "', " “").replace('"', "”") for index in indices]
-        if steps:
-            indices.append("previous" if steps == 1 else f"{steps} earlier")
-        name = self.token("mi", node.label, None)
-        inner = f"<msub>{name}<mtext>{escape(', '.join(indices))}</mtext></msub>" if indices else name
-        return f'<mrow class="{self.mark}">{inner}</mrow>' if {path, whole, (*whole, 1)} & set(self.marked) else inner
-
-    def operation(self, node: Operation, path: Path) -> list[str]:
-        operands = [self.parts(child, (*path, index)) for index, child in enumerate(node.children)]
-        if node.label == "/":
-            above, below = map(_joined, operands)
-            mark = self.mark_at(path)
-            return [f'<span class="fraction {mark}"><span>{above}</span><span>{below}</span></span>']
-        for index, child in enumerate(node.children):
-            is_fraction = child.label == "/" and isinstance(child, Operation) and node.label != "^"
-            # A sum's terms run on to the right, so anything that follows it must be fenced off.
-            runs_on = index == 0 and node.label in ("*", "^") and _ends_in_sum(child)
-            if (needs_brackets(node, index) and not is_fraction) or runs_on:
-                operands[index] = [_fence("("), *operands[index], _fence(")")]
-        if node.label == "^":
-            return [*operands[0], f"<msup><mrow></mrow>{operands[1][0]}</msup>"]
-        if node.label in ("and", "or", "not"):
-            sign = self.token("mtext", f"{node.label}\xa0", path, "word")
+    def _parts(self, box: Box) -> Iterator[str]:
+        """MathML elements, and the HTML boxes that stand between them."""
+        if isinstance(box, Fraction):
+            halves = "".join(f"<span>{self.flowing(own)}</span>" for own in (box.above, box.below))
+            yield f"<span{self._classes('fraction', box.changed)}>{halves}</span>"
+        elif isinstance(box, Cases):
+            yield self._cases(box)
+        elif isinstance(box, Row):
+            yield from (part for own in box.items for part in self._parts(own))
+        elif isinstance(box, Fenced):
+            style = "tall" if is_tall(box.body) else ""
+            yield from (self._token(box.opening, style), *self._parts(box.body), self._token(box.closing, style))
+        elif isinstance(box, Over):
+            yield from (self._inline(attrs.evolve(box, body=Row())), *self._parts(box.body))
+        elif isinstance(box, Script) and (width(box) > _RUN or is_tall(box.base)):
+            yield from self._long_script(box)
+        elif isinstance(box, Token) and len(box.text) > _RUN:
+            for word in re.findall(rf"[^ .]{{1,{_RUN}}}[ .]?|.", box.text):
+                yield from (self._token(attrs.evolve(box, text=word)), _CUT)
         else:
-            spacing = ' lspace="0" rspace="0"' if node.label == "negate" else ' lspace="0" rspace="0.25em" form="infix"'
-            sign = self.token("mo", _SIGNS.get(node.label, node.label), path, attributes=spacing)
-        if len(operands) == 1:
-            return [sign, *operands[0]]
-        # A line breaks before a whole term sooner than between a factor and its fraction.
-        if node.label in ("+", "-") and any(part.startswith('<span class="fraction') for part in operands[1]):
-            return [*operands[0], _BREAK, f'<span class="term">{_joined([sign, *operands[1]])}</span>']
-        return [*operands[0], _BREAK, sign, *operands[1]]
+            yield self._inline(box)
 
-    def call(self, node: Call, path: Path) -> list[str]:
-        if node.label == "if":
-            return [f'<span class="cases {self.mark_at(path)}">{"".join(self.cases(node, path))}</span>']
-        inside = self.listed(node, path, range(len(node.children)), ";" if is_ordered(node) else ",")
-        if node.label in ("abs", "floor"):
-            opening, closing = ("|", "|") if node.label == "abs" else ("⌊", "⌋")
-            plain = ' stretchy="false" lspace="0" rspace="0"'
-            return [self.token("mo", opening, path, "", plain), *inside, self.token("mo", closing, path, "", plain)]
-        return [self.token("mi", node.label, path, "word"), _fence("("), *inside, _fence(")")]
+    def _long_script(self, box: Script) -> Iterator[str]:
+        yield from [self.flowing(box.base)] if isinstance(box.base, Fenced) else self._parts(box.base)
+        for count, phrase in enumerate(phrases(box.script, _RUN / 2)):
+            yield from [_CUT] * bool(count)
+            yield self._inline(Script(Row(), row(*phrase), box.raised))
 
-    def cases(self, node: Call, path: Path) -> list[str]:
-        condition, then = (self.parts(node.children[index], (*path, index)) for index in (0, 1))
-        rows = [_joined(then), _joined([self.token("mtext", "if\xa0", path, "word"), *condition])]
-        otherwise, rest = node.children[2], (*path, 2)
-        cells = [f"<span>{cell}</span>" for cell in rows]
-        if isinstance(otherwise, Call) and otherwise.label == "if":
-            return cells + self.cases(otherwise, rest)
-        last = _joined(self.parts(otherwise, rest)), _joined([self.token("mtext", "otherwise", path, "word")])
-        return cells + [f"<span>{cell}</span>" for cell in last]
+    def _cases(self, box: Cases) -> str:
+        cells = []
+        for own in box.cases:
+            target = self.address("provision", own.provision) if self.address and own.provision else ""
+            section = Markup('<a href="{}">{}</a>').format(target, own.section) if target else escape(own.section)
+            cells.append(f'<span class="value">{self.flowing(own.value)}</span>')
+            cells.append(f'<span class="when">{self.flowing(own.condition)}</span>')
+            cells += [f'<span class="section">{section}</span>'] if own.section else []
+        style = "cases" + " closed" * box.closed + " cited" * bool(box.cases[0].section)
+        return f"<span{self._classes(style, box.changed)}>{''.join(cells)}</span>"
 
-    def aggregate(self, node: Call, path: Path) -> list[str]:
-        positions = {child.label: index for index, child in enumerate(node.children) if isinstance(child, Named)}
-        over = (*path, positions.pop("over"))
-        changed = any(mark[: len(over)] == over for mark in self.marked)
-        below = self.token("mtext", ", ".join(node.over), None, self.mark * changed)
-        sign = (
-            self.token("mtext", "∑", path, "big") if node.label == "sum" else self.token("mi", node.label, path, "word")
-        )
-        plain = [index for index, child in enumerate(node.children) if not isinstance(child, Named)]
-        inside = self.listed(node, path, plain)
-        for index in positions.values():
-            inside += [_BREAK, *self.parts(node.children[index], (*path, index))]
-        # Inside a longer formula, only brackets say where a sum ends.
-        bare = node.label == "sum" and not path and not positions and not isinstance(node.arguments[0], Operation)
-        head = f'<munder class="over">{sign}{below}</munder>'
-        return [head, *inside] if bare else [head, _fence("("), *inside, _fence(")")]
+    def _inline(self, box: Box, small: bool = False) -> str:
+        """One MathML element."""
+        match box:
+            case Token():
+                return self._token(box, small=small)
+            case Row():
+                return f"<mrow>{''.join(self._inline(own, small) for own in box.items)}</mrow>"
+            case Script():
+                tag = "msup" if box.raised else "msub"
+                return f"<{tag}>{self._inline(box.base, small)}{self._inline(box.script, True)}</{tag}>"
+            case Fenced():
+                return self._inline(row(box.opening, box.body, box.closing), small)
+            case Fraction():
+                return f"<mfrac>{self._inline(box.above, True)}{self._inline(box.below, True)}</mfrac>"
+            case Over():
+                lines = "".join(f"<mtr><mtd>{self._inline(line, True)}</mtd></mtr>" for line in box.lines)
+                sign = self._token(box.sign, "big" if box.sign.text == SUM else "")
+                head = f'<munder class="over">{sign}<mtable>{lines}</mtable></munder>'
+                return head if box.body == Row() else f"<mrow>{head}{self._inline(box.body, small)}</mrow>"
+            case Cases():
+                cases = (row(own.value, Token("punctuation", " "), own.condition) for own in box.cases)
+                return self._inline(fenced(joined(cases, "; "), "{}"), small)
+        return ""
 
-    def listed(self, node: Node, path: Path, indices: Iterable[int], separator: str = ",") -> list[str]:
-        parts: list[str] = []
-        for index in indices:
-            if parts:
-                parts += [_fence(separator), _BREAK]
-            parts += self.parts(node.children[index], (*path, index))
-        return parts
+    def _token(self, token: Token, style: str = "", small: bool = False) -> str:
+        tag = {"letter": "mi", "number": "mn", "sign": "mo"}.get(token.kind, "mtext")
+        # A plain letter in a slanted style, because MathML's own italic letters are missing from many fonts.
+        attributes = ' mathvariant="normal"' if tag == "mi" else ""
+        if tag == "mo":
+            space = "0.08em" if small else "0.28em"
+            attributes = f' stretchy="false" lspace="{space}" rspace="{space}"'
+        style = style or (token.kind if token.kind in ("letter", "word") else "")
+        text = escape(token.text.replace(" ", "\xa0"))
+        return f"<{tag}{attributes}{self._classes(style, token.changed)}>{text}</{tag}>"
 
-
-def _ends_in_sum(node: Node) -> bool:
-    if isinstance(node, Operation) and node.label in ("*", "negate"):
-        return _ends_in_sum(node.children[-1])
-    return is_aggregate(node) and node.label == "sum"
-
-
-def _fence(text: str) -> str:
-    return f'<mo stretchy="false" lspace="0" rspace="0">{text}</mo>'
+    def _classes(self, style: str, changed: bool) -> str:
+        classes = f"{style} {self.mark * changed}".strip()
+        return f' class="{escape(classes)}"' if classes else ""

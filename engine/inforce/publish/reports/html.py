@@ -9,7 +9,8 @@ from typing import Any
 import jinja2
 
 from inforce.diagnostics import printable
-from inforce.publish.math.mathml import typeset, typeset_name
+from inforce.publish.math import equations
+from inforce.publish.math.mathml import draw
 
 TEMPLATES = Path(__file__).parents[1] / "templates"
 
@@ -23,7 +24,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"typeset": typeset, "typeset_name": typeset_name}
+    environment.globals |= {"equations": equations, "draw": draw}
     return environment
 
 

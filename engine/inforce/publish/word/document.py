@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import re
 from collections.abc import Sequence
 from itertools import count
 from typing import Any, Literal
@@ -15,17 +14,20 @@ from docx.oxml.ns import qn
 from docx.shared import Inches, Pt
 from docx.text.paragraph import Paragraph
 
-from inforce.diagnostics import printable
+from inforce.publish.math.equations import Equation, of_edit, where_list
+from inforce.publish.math.where import Term
 from inforce.publish.proposal import PARTS, Proposal, impact_notes, impact_rows
+from inforce.publish.word.omml import equation_lines, inline, xml_safe
 from inforce.review.diff.markup import Piece
 from inforce.review.diff.redline import Edit
 
-_HEADING_KINDS: dict[str, Literal["inserted", "deleted", "same"]] = {"inserted": "inserted", "repealed": "deleted"}
+Kind = Literal["inserted", "deleted", "same"]
+_HEADING_KINDS: dict[str, Kind] = {"inserted": "inserted", "repealed": "deleted"}
 
 
 def proposal_docx(proposal: Proposal) -> bytes:
     writer = _Writer(proposal.amendment.id)
-    writer.document.core_properties.title = _xml_safe(proposal.title)[:250]
+    writer.document.core_properties.title = xml_safe(proposal.title)[:250]
     writer.heading(proposal.title, 0)
     writer.part(1)
     writer.table(proposal.information, headed=False)
@@ -63,7 +65,7 @@ class _Writer:
         self.document.styles["Title"].font.size = Pt(18)
 
     def heading(self, text: str, level: int) -> Paragraph:
-        return self.document.add_paragraph(_xml_safe(text), f"Heading {level}" if level else "Title")
+        return self.document.add_paragraph(xml_safe(text), f"Heading {level}" if level else "Title")
 
     def part(self, number: int, paragraphs: Sequence[str] = ()) -> None:
         self.heading(f"Part {number}. {PARTS[number - 1]}", 1)
@@ -71,10 +73,10 @@ class _Writer:
             self.paragraph(text)
 
     def paragraph(self, text: str = "") -> Paragraph:
-        return self.document.add_paragraph(_xml_safe(text))
+        return self.document.add_paragraph(xml_safe(text))
 
     def remark(self, text: str) -> None:
-        run = self.paragraph().add_run(_xml_safe(text))
+        run = self.paragraph().add_run(xml_safe(text))
         run.italic, run.font.size = True, Pt(9)
 
     def table(self, rows: Sequence[Sequence[str]], headed: bool = True, numbers: bool = False) -> None:
@@ -84,7 +86,7 @@ class _Writer:
             table.columns[0].width, table.columns[1].width = Inches(1.5), Inches(4.5)
         for line, row in enumerate(rows):
             for column, (cell, text) in enumerate(zip(table.add_row().cells, row, strict=True)):
-                cell.paragraphs[0].add_run(_xml_safe(text)).bold = (line if headed else column) == 0
+                cell.paragraphs[0].add_run(xml_safe(text)).bold = (line if headed else column) == 0
                 cell.paragraphs[0].alignment = WD_ALIGN_PARAGRAPH.RIGHT if numbers and column else None
         self.paragraph()
 
@@ -97,23 +99,66 @@ class _Writer:
                 Piece("same", f" {edit.title}"),
             ]
         self.tracked(self.heading("", 3), pieces)
-        for field in edit.fields:
+        for field in (field for field in edit.fields if not field.trees):
             whole = {piece.kind for piece in field.marked.pieces}
             label = "" if field.label == "text" else f"{field.label[0].upper()}{field.label[1:]}: "
             lead = Piece(whole.pop() if len(whole) == 1 else "same", label)
-            self.tracked(self.paragraph(), [lead, *field.marked.pieces], is_formula=bool(field.trees))
-            if field.effect:
-                self.remark(field.effect.sentence)
-            if field.verdict:
-                self.remark(str(field.verdict))
+            self.tracked(self.paragraph(), [lead, *field.marked.pieces])
+        changes = of_edit(edit)
+        for change in changes:
+            self.equation(change.before, "deleted")
+            self.equation(change.after, "inserted")
+            for field in change.fields:
+                if field.effect:
+                    self.remark(field.effect.sentence)
+                if field.verdict:
+                    self.remark(f"{field.label[0].upper()}{field.label[1:]}: {field.verdict}")
+        self.where(where_list(own.before for own in changes), where_list(own.after for own in changes))
         for reason in edit.unshown_assumptions:
             self.remark(f"Assumed: {reason}")
 
-    def tracked(self, paragraph: Paragraph, pieces: Sequence[Piece], is_formula: bool = False) -> None:
-        for index, piece in enumerate(piece for piece in pieces if piece.text):
-            run = paragraph.add_run(_xml_safe(piece.text))
-            if is_formula and index:
-                run.font.name, run.font.size = "Courier New", Pt(9.5)
+    def equation(self, equation: Equation | None, kind: Kind) -> None:
+        """It comes or goes whole, so that accepting or rejecting the change always leaves a sound equation."""
+        if not equation:
+            return
+        # LibreOffice does not strike out or underline an equation, so this caption shows which one it is.
+        caption = self.paragraph()
+        caption.paragraph_format.keep_with_next = True
+        subject = "Check" if equation.kind == "check" else "Formula of"
+        self.tracked(caption, [Piece(kind, f"{subject} {equation.name}:")])
+        for index, line in enumerate(equation_lines(equation)):
+            paragraph = self.paragraph()
+            paragraph.paragraph_format.left_indent = Inches(0.4 if index else 0.15)
+            self.math(paragraph, line, kind)
+            self.track_mark(paragraph, kind)
+
+    def where(self, before: Sequence[Term], after: Sequence[Term]) -> None:
+        terms: list[tuple[Term, Kind]] = [(own, "deleted") for own in before if own not in after]
+        terms += [(own, "same" if own in before else "inserted") for own in after]
+        terms = sorted((pair for pair in terms if pair[0].text), key=lambda pair: pair[0].role == "index")
+        if kinds := {kind for _, kind in terms}:
+            lead = self.paragraph()
+            lead.paragraph_format.keep_with_next = True
+            self.tracked(lead, [Piece(kinds.pop() if len(kinds) == 1 else "same", "where")])
+        for term, kind in terms:
+            paragraph = self.paragraph()
+            style = paragraph.paragraph_format
+            style.left_indent, style.first_line_indent, style.space_after = Inches(2), Inches(-1.85), Pt(1)
+            self.math(paragraph, inline(term.symbol), kind)
+            assumed = f" Assumed: {term.assumed}" if term.assumed else ""
+            self.tracked(paragraph, [Piece(kind, f" \t{term.text}{assumed}")])
+
+    def math(self, paragraph: Paragraph, element: Any, kind: Kind) -> None:
+        # The revision goes around the equation. LibreOffice drops the runs of one that has revisions inside.
+        if kind != "same":
+            revision = self.revision(kind)
+            revision.append(element)
+            element = revision
+        paragraph.paragraph_format.element.append(element)
+
+    def tracked(self, paragraph: Paragraph, pieces: Sequence[Piece]) -> None:
+        for piece in (piece for piece in pieces if piece.text):
+            run = paragraph.add_run(xml_safe(piece.text))
             if piece.kind != "same":
                 revision = self.revision(piece.kind)
                 run.element.addprevious(revision)
@@ -121,17 +166,16 @@ class _Writer:
             if piece.kind == "deleted":
                 for text in run.element.findall(qn("w:t")):
                     text.tag = qn("w:delText")
-        # A paragraph that comes or goes whole takes its mark with it, so that no empty line is left.
         kinds = {piece.kind for piece in pieces}
         if kinds in ({"inserted"}, {"deleted"}):
-            mark = OxmlElement("w:rPr")
-            mark.append(self.revision(kinds.pop()))
-            paragraph.paragraph_format.element.get_or_add_pPr().append(mark)
+            self.track_mark(paragraph, kinds.pop())
+
+    def track_mark(self, paragraph: Paragraph, kind: Kind) -> None:
+        """A paragraph that comes or goes whole takes its mark with it, so that no empty line is left."""
+        mark = OxmlElement("w:rPr")
+        mark.append(self.revision(kind))
+        paragraph.paragraph_format.element.get_or_add_pPr().append(mark)
 
     def revision(self, kind: str) -> Any:
         attributes = {qn("w:id"): str(next(self.revisions)), qn("w:author"): self.author}
         return OxmlElement("w:ins" if kind == "inserted" else "w:del", attributes)
-
-
-def _xml_safe(text: str) -> str:
-    return re.sub("[\ud800-\udfff\ufffe\uffff]", "\ufffd", printable(str(text)))

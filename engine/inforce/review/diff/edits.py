@@ -214,6 +214,7 @@ def _with_causes_and_effects(
         affects=tuple(dict.fromkeys(affects)),
         assumed=tuple(dict.fromkeys(assumed)),
         assumed_dates=tuple(dict.fromkeys(dates)),
+        sides=(before, after),
     )
 
 

@@ -11,6 +11,7 @@ from inforce.formula.printer import to_text
 from inforce.formula.tree import Node
 from inforce.proofs.equivalence import Verdict
 from inforce.review.diff.markup import Marked
+from inforce.review.diff.sides import Side
 
 _UNDONE = {"inserted": "restored", "repealed": "removed", "amended": "reverted"}
 
@@ -56,6 +57,8 @@ class Edit:
     assumed_dates: tuple[str, ...] = ()
     # Those of the amendments whose change holds only on the old side: it has ended, or is left out.
     undone: tuple[str, ...] = ()
+    # The versions before and after, from which its equations take their indices and symbols.
+    sides: tuple[Side, Side] | None = attrs.field(default=None, eq=False, repr=False)
 
     @property
     def unshown_assumptions(self) -> list[str]:

@@ -109,6 +109,7 @@ $defs:
         description: The documents that provisions cite, as short name and full title.
         type: object
         additionalProperties: {$ref: "#/$defs/text"}
+      symbols: {$ref: "#/$defs/symbols"}
       dimensions: {$ref: "#/$defs/dimensions"}
       tables: {$ref: "#/$defs/tables"}
       events: {$ref: "#/$defs/events"}
@@ -142,6 +143,14 @@ $defs:
             period: {description: "A month, a day, or FIRST..LAST.", $ref: "#/$defs/text"}
             only: {description: The outputs to settle., $ref: "#/$defs/names"}
             amendment: {description: The amendment whose effect is shown. Write ID@DATE if it has no date., $ref: "#/$defs/text"}
+
+  symbols:
+    description: "How equations print a variable, parameter, table, table.column, dimension or time, as NAME: SYMBOL."
+    type: object
+    additionalProperties:
+      type: string
+      pattern: '^\S([^\x00-\x1f\x7f]{0,22}\S)?$(?!\n)'
+      patternErrorMessage: Write up to 24 characters on one line.
 
   dimensions:
     description: What amounts can vary by, besides time.
@@ -441,6 +450,7 @@ $defs:
       explanation: {description: Why the rules should change. Blank lines separate paragraphs., $ref: "#/$defs/text"}
       decision: {description: The reasons given for the decision., $ref: "#/$defs/text"}
       defects: {$ref: "#/$defs/defects"}
+      symbols: {$ref: "#/$defs/symbols"}
       dimensions: {$ref: "#/$defs/dimensions"}
       tables: {$ref: "#/$defs/tables"}
       events: {$ref: "#/$defs/events"}
