@@ -1,6 +1,5 @@
 """Each function of the language has its type rule, evaluation, typesetting, reference and entry in the manual."""
 
-import re
 from fractions import Fraction
 
 import pytest
@@ -8,10 +7,10 @@ from evaluating import MONTH, per, rulebook, tables, values
 from goldens import golden
 from helpers import ROOT
 from laws import functions as reference
+from typeset import analysis, plain
 
 from inforce.formula.functions import FUNCTIONS
-from inforce.formula.parser import parse
-from inforce.publish.math.mathml import typeset
+from inforce.publish.math.equations import of_variable
 
 DATA = tables(fees="A 1", sales="A 1, B 2, C 7, 2021-01 A 10", hourly="2021-02-06 18 A 1")
 IN_ORDER = "over = shop, order = descending(sales.n)"
@@ -66,8 +65,8 @@ def test_a_function_is_whole(name):
     assert [own.message for own in book.check() if own.severity == "error"] == []
     assert values(book.settle(DATA, MONTH, only="x"), "x") == {"": Fraction(expected)}
     assert "equivalent" not in str(book.diff("A1").as_json()).lower()
-    shown = re.sub("<[^>]*>", "", typeset(parse(formula)))
-    assert {"abs": "|", "floor": "⌊", "sum": "∑", "previous": "previous"}.get(name, name) in shown
+    signs = {"abs": "|", "floor": "⌊", "sum": "∑", "previous": "period − 1", "listed": "has a row", "outer": "shop′"}
+    assert signs.get(name, name.replace("_", " ")) in plain(of_variable(analysis(book), "x").right)
 
 
 def test_the_manual_lists_every_function():

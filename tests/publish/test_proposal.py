@@ -10,6 +10,7 @@ from books import ENERGY, amendment, book_files, daily_meter, insert, provision,
 from helpers import inforce, write_files
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
+M = "{http://schemas.openxmlformats.org/officeDocument/2006/math}"
 PARTS = [
     "Part 1. Information",
     "Part 2. History",
@@ -54,7 +55,7 @@ def propose(tmp_path, monkeypatch):
 
 
 def text(element, dropping="del"):
-    if element.tag in (f"{W}t", f"{W}delText"):
+    if element.tag in (f"{W}t", f"{W}delText", f"{M}t"):
         return element.text or ""
     return "".join(text(child, dropping) for child in element if child.tag != W + dropping)
 
@@ -99,14 +100,14 @@ def test_accepting_the_changes_gives_the_new_wording_and_rejecting_them_the_old(
     accepted, rejected = paragraphs(document), paragraphs(document, dropping="ins")
     assert [line for line in accepted if line not in rejected] == [
         "A site pays twice the rate on its metered energy.",
-        "Formula of charge: 2 * rate * meter.energy",
+        "chargesite,date = 2 × rate × meter.energysite,date",
         "s.5 A rule",
         "s.10 A new rule",
         "Every site has a meter.",
     ]
     assert [line for line in rejected if line not in accepted] == [
         "A site pays the rate on its energy.",
-        "Formula of charge: rate * meter.energy",
+        "chargesite,date = rate × meter.energysite,date",
         "s.3 A rule",
         "Bills are sent by post.",
         "s.4 A rule",

@@ -19,7 +19,7 @@ import attrs
 from inforce.decimals import format_number
 from inforce.formula.tree import FormulaError, Node, Reference
 from inforce.publish.math.formulas import Typesetter
-from inforce.publish.math.layout import Box, Case, Cases, Row, Token, marked, parts, row
+from inforce.publish.math.layout import BREAK, Box, Case, Cases, Row, Token, marked, parts, row
 from inforce.publish.math.names import Names, Scope
 from inforce.publish.math.where import Term, term
 from inforce.review.diff.markup import mark_terms
@@ -166,7 +166,7 @@ class _Writer:
             scope = scope.entering(["period"], "period")
         lead, outcome = ("Expected", "a run warns that ") if own.warns else ("Required", "")
         notes = [f"{lead} of each row of {own.for_each}. Otherwise {outcome}{one_line(own.message).rstrip('.')}."]
-        right = self._formula(own.require, other, scope)
+        right = row(Token("word", f"{lead.lower()}: "), BREAK, self._formula(own.require, other, scope))
         return self._equation("check", own.id, None, right, None, one_line(own.require), notes + _choices(own.written))
 
     def _formula(self, text: str, other: str | None, scope: Scope) -> Box:
@@ -191,7 +191,10 @@ class _Writer:
     def _equation(
         self, kind: Kind, name: str, left: Box | None, right: Box, condition: Box | None, text: str, notes: list[str]
     ) -> Equation:
-        where = [*filter(None, (term(self.names, str(own)) for own in self.typesetter.printed))]
+        printed = self.typesetter.printed
+        # The list shows each name with its own indices, which a look-up may have replaced in the equation.
+        keys = (key for dimensions, time in map(self.names.keys, printed) for key in (*dimensions, time) if key)
+        where = [*filter(None, (term(self.names, str(own)) for own in dict.fromkeys([*printed, *keys])))]
         if any(isinstance(own, Token) and set(own.text) == {"′"} for own in parts(row(right, condition or Row()))):
             where.append(_PRIME)
         return Equation(kind, str(name), left, right, condition, text, tuple(notes), tuple(where))

@@ -27,7 +27,7 @@ from inforce.publish.math.layout import (
     row,
     width,
 )
-from inforce.publish.math.names import Names, Scope, words
+from inforce.publish.math.names import Names, Scope
 from inforce.review.diff.markup import Path
 from inforce.rulebook.notation import in_words
 
@@ -171,7 +171,7 @@ class Typesetter:
         if label == "not":
             return row(Token("word", "not ", changed), operands[0])
         if label in ("and", "or"):
-            return row(operands[0], words(label, changed), operands[1])
+            return row(operands[0], *_words(label, changed), operands[1])
         return row(operands[0], BREAK, Token("sign", _SIGNS.get(label, label), changed), operands[1])
 
     def _call(self, at: _At) -> Box:
@@ -310,7 +310,7 @@ class Typesetter:
             is_choice = tests and isinstance(condition.node, Operation) and condition.node.label == "or"
             tests.append(fenced(self._box(condition)) if is_choice else self._box(condition))
         if tests:
-            test = Row(tuple(part for own in tests for part in (words("and"), own))[1:])
+            test = Row(tuple(part for own in tests for part in (*_words("and"), own))[3:])
             yield test, row(Token("word", "for which "), test)
 
     def _grouped(self, item: _At, function: _At) -> Box:
@@ -336,6 +336,11 @@ _CALLS: dict[str, Callable[[Typesetter, _At], Box]] = {
     **dict.fromkeys(DIRECTIONS, Typesetter._direction),
     **dict.fromkeys(ORDERED, Typesetter._ordered),
 }
+
+
+def _words(text: str, changed: bool = False) -> tuple[Box, ...]:
+    """Words between two parts. The line may end before them."""
+    return Token("punctuation", " "), BREAK, Token("word", f"{text} ", changed)
 
 
 def _is_fenced(parent: _At, index: int) -> bool:

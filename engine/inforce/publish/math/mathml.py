@@ -34,8 +34,13 @@ from inforce.publish.math.layout import (
 # From a role (provision, or that of a term in a "where" list) and a name to its address, or to "" for no link.
 Address = Callable[[str, str], str]
 # The most characters that are kept on one line. They fit a phone's screen even inside two braces.
-_RUN = 24
-_CUT = "<wbr>"
+_RUN, _CLAUSE = 24, 48
+# Ends a run of MathML, so that the line may end there.
+_CUT = ""
+# Cases wider than this have each condition beneath its value.
+_SIDE_BY_SIDE = 130
+# Without it, an index would stand lower after a name that has a descender.
+_STRUT = '<mspace height="0.7em" depth="0.24em"></mspace>'
 
 
 def draw(box: Box, mark: str = "", address: Address | None = None) -> Markup:
@@ -49,12 +54,17 @@ class _Page:
     address: Address | None
 
     def flowing(self, box: Box) -> str:
-        drawn = []
-        for phrase in phrases(box, _RUN):
-            runs = groupby((part for own in phrase for part in self._parts(own)), lambda part: part.startswith("<m"))
-            sets = [f"<math>{''.join(run)}</math>" if is_math else "".join(run) for is_math, run in runs]
-            drawn.append(f'<span class="term">{"".join(sets)}</span>' if len(sets) > 1 else sets[0] if sets else "")
-        return "".join(drawn)
+        """A clause moves to the next line whole if that lets it fit, and wraps inside only if not."""
+        clauses = ([self._phrase(own) for own in phrases(row(*clause), _RUN)] for clause in phrases(box, _CLAUSE))
+        return "".join(map(_together, clauses))
+
+    def _phrase(self, phrase: list[Box]) -> str:
+        parts = [part for own in phrase for part in self._parts(own)]
+        if width(row(*phrase)) > _RUN:
+            parts = [own for part in parts for own in (part, _CUT)]
+        runs = groupby(parts, lambda part: part.startswith("<m"))
+        sets = [f"<math>{''.join(run)}</math>" if is_math else "".join(run) for is_math, run in runs]
+        return _together([own for own in sets if own])
 
     def _parts(self, box: Box) -> Iterator[str]:
         """MathML elements, and the HTML boxes that stand between them."""
@@ -93,6 +103,7 @@ class _Page:
             cells.append(f'<span class="when">{self.flowing(own.condition)}</span>')
             cells += [f'<span class="section">{section}</span>'] if own.section else []
         style = "cases" + " closed" * box.closed + " cited" * bool(box.cases[0].section)
+        style += " stacked" * (width(box) > _SIDE_BY_SIDE and any(is_tall(own.value) for own in box.cases))
         return f"<span{self._classes(style, box.changed)}>{''.join(cells)}</span>"
 
     def _inline(self, box: Box, small: bool = False) -> str:
@@ -104,7 +115,8 @@ class _Page:
                 return f"<mrow>{''.join(self._inline(own, small) for own in box.items)}</mrow>"
             case Script():
                 tag = "msup" if box.raised else "msub"
-                return f"<{tag}>{self._inline(box.base, small)}{self._inline(box.script, True)}</{tag}>"
+                base = f"<mrow>{self._inline(box.base, small)}{_STRUT}</mrow>"
+                return f"<{tag}>{base}{self._inline(box.script, True)}</{tag}>"
             case Fenced():
                 return self._inline(row(box.opening, box.body, box.closing), small)
             case Fraction():
@@ -133,3 +145,7 @@ class _Page:
     def _classes(self, style: str, changed: bool) -> str:
         classes = f"{style} {self.mark * changed}".strip()
         return f' class="{escape(classes)}"' if classes else ""
+
+
+def _together(parts: list[str]) -> str:
+    return f'<span class="term">{"".join(parts)}</span>' if len(parts) > 1 else "".join(parts)

@@ -8,7 +8,7 @@ import attrs
 
 from inforce.calendar import GRAINS, is_finer
 from inforce.formula.tree import Call
-from inforce.publish.math.layout import BREAK, Box, Row, Script, Token, fenced, joined, row
+from inforce.publish.math.layout import Box, Script, Token, fenced, joined, row
 from inforce.rulebook.notation import in_words, written_symbols
 from inforce.rulebook.variables.analysis import Analysis
 
@@ -97,11 +97,6 @@ class Names:
             return Token("name", in_words(name)), []
         base, _, label = self.symbols[name].partition("_")
         return (_token(base), [Token("name", label)]) if base and label else (_token(self.symbols[name]), [])
-
-
-def words(text: str, changed: bool = False) -> Row:
-    """Words of the language between two parts. The line may end before them."""
-    return row(Token("punctuation", " "), BREAK, Token("word", f"{text} ", changed))
 
 
 def _token(text: str) -> Token:

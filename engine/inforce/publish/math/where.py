@@ -64,8 +64,8 @@ def term(names: Names, name: str) -> Term | None:
     if role in ("table", "column"):
         table = analysis.vocabulary.tables[name.partition(".")[0]]
         column = table.column(name.partition(".")[2]) if role == "column" else None
-        source = f"{name} in the {'rules' if table.written else 'data'}"
-        said = (table.description, column.description if column else "", f"From {source}")
+        source = ("In the rules" if table.written else "Input") + (f": {name}" if name in names.symbols else "")
+        said = (source, table.description, column.description if column else "")
         assumed = one_line(" ".join(table.written.assumed)) if table.written else ""
         meaning = " ".join(filter(None, map(_sentence, said)))
         return Term(name, role, symbol, meaning, _unit(column.unit) if column else "", assumed=assumed)
