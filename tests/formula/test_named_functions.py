@@ -218,7 +218,7 @@ def test_show_and_the_site_give_the_call_and_the_function():
     assert "twice(q) = 2 * q" in inforce("show", "twice", "--on", "2021-01-01").out
     assert inforce("docs", "--out", "site").code == 0
     pages = "".join(path.read_text(encoding="utf-8") for path in Path("site").rglob("*.html"))
-    for text in ('aria-label="twice(rate)"', 'id="function-twice"', 'href="#function-twice"', 'aria-label="3 * q"'):
+    for text in ('"x = twice(rate)"', 'id="function-twice"', 'href="#function-twice"', '"twice(q) = 3 * q"'):
         assert text in pages
 
 

@@ -100,6 +100,7 @@ def test_accepting_the_changes_gives_the_new_wording_and_rejecting_them_the_old(
     accepted, rejected = paragraphs(document), paragraphs(document, dropping="ins")
     assert [line for line in accepted if line not in rejected] == [
         "A site pays twice the rate on its metered energy.",
+        "Formula of charge, as amended:",
         "chargesite,date = 2 × rate × meter.energysite,date",
         "s.5 A rule",
         "s.10 A new rule",
@@ -107,6 +108,7 @@ def test_accepting_the_changes_gives_the_new_wording_and_rejecting_them_the_old(
     ]
     assert [line for line in rejected if line not in accepted] == [
         "A site pays the rate on its energy.",
+        "Formula of charge, as it stands:",
         "chargesite,date = rate × meter.energysite,date",
         "s.3 A rule",
         "Bills are sent by post.",

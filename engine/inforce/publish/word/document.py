@@ -106,8 +106,8 @@ class _Writer:
             self.tracked(self.paragraph(), [lead, *field.marked.pieces])
         changes = of_edit(edit)
         for change in changes:
-            self.equation(change.before, "deleted")
-            self.equation(change.after, "inserted")
+            self.equation(change.before, "deleted", ", as it stands" if change.after else "")
+            self.equation(change.after, "inserted", ", as amended" if change.before else "")
             for field in change.fields:
                 if field.effect:
                     self.remark(field.effect.sentence)
@@ -117,7 +117,7 @@ class _Writer:
         for reason in edit.unshown_assumptions:
             self.remark(f"Assumed: {reason}")
 
-    def equation(self, equation: Equation | None, kind: Kind) -> None:
+    def equation(self, equation: Equation | None, kind: Kind, state: str) -> None:
         """It comes or goes whole, so that accepting or rejecting the change always leaves a sound equation."""
         if not equation:
             return
@@ -125,7 +125,7 @@ class _Writer:
         caption = self.paragraph()
         caption.paragraph_format.keep_with_next = True
         subject = "Check" if equation.kind == "check" else "Formula of"
-        self.tracked(caption, [Piece(kind, f"{subject} {equation.name}:")])
+        self.tracked(caption, [Piece(kind, f"{subject} {equation.name}{state}:")])
         for index, line in enumerate(equation_lines(equation)):
             paragraph = self.paragraph()
             paragraph.paragraph_format.left_indent = Inches(0.4 if index else 0.15)

@@ -33,7 +33,7 @@ from inforce.publish.math.layout import (
 )
 
 # The characters in a line of the page, and the fewest to which a part inside a brace or a fraction is narrowed.
-_LINE, _LEAST = 70, 24
+_LINE, _LEAST = 60, 24
 _GAP = Token("punctuation", "    ")
 
 
