@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 
 import polars as pl
 import pytest
-from books import CENTS, ENERGY, amendment, book, insert, provision, rate, refusal, times, variable
+from books import CENTS, ENERGY, MANIFEST, amendment, book, insert, provision, rate, refusal, times, variable
 from helpers import inforce, write_files
 
 from inforce import Scenario, explain
@@ -185,19 +185,41 @@ def test_the_earlier_runs_inputs_can_be_found_elsewhere(settle, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("formula", "note"),
+    ("formula", "site", "note"),
     [
-        ("sum(used, over = site)", "every term is zero"),
-        ("sum(if(meter.energy > 0 * meter.energy, meter.energy, 0), over = [site, date])", "every term is zero"),
-        ("sum(meter.energy, over = [site, date], where = day_of_month(date) > 9)", "no row meets its condition"),
+        ("sum(0 * meter.energy, over = date)", "A", "every term is zero"),
+        ("sum(meter.energy, over = date, where = meter.energy > 0)", "A", "no row meets its condition"),
+        ("sum(0 * meter.energy, over = date)", "C", "it has no rows"),
     ],
 )
-def test_rows_that_state_zero_are_not_called_no_rows(settle, formula, note):
-    total = provision("total", {"total": variable(formula, unit="MWh", output="figure")}, "s.4")
-    settle("run", meter="date,site,energy\n2027-01-01,A,0\n", provisions=[ENERGY, SHARED, total], only="total")
-    shown = inforce("explain", "run", "total").out
-    assert "no rows" not in shown
-    assert note in shown if "meets" in note else "run-data/meter.csv:2" in shown
+def test_rows_that_state_zero_are_not_called_no_rows(settle, formula, site, note):
+    total = provision("total", {"total": variable(formula, ["site", "period"], "MWh")}, "s.4")
+    meter = "date,site,energy\n2027-01-01,A,0\n2027-02-01,C,1\n"
+    run = settle("run", meter=meter, provisions=[ENERGY, total], only="charge")
+    assert explain(run, "total", {"site": site}).as_json()["children"][0]["note"] == note
+
+
+def test_a_marginal_scale_is_explained_where_a_site_may_have_no_rows(settle):
+    dimensions = {"site": {}, "above": {"unit": "MWh", "decimals": "0"}}
+    scale = {"keys": ["above"], "columns": {"price": {"unit": "$/MWh", "decimals": "0", "absent": "error"}}}
+    rule = provision(
+        "energy", {"charge": variable("marginal(meter.energy, scale.price)", ["site", "date"], output="amount")}
+    )
+    tables = MANIFEST["tables"] | {"scale": scale | {"rows": "above,price\n0,1\n4,3\n"}}
+    run = settle("run", provisions=[rule], dimensions=dimensions, tables=tables)
+    (function,) = explain(run, "charge", {"site": "B"}).as_json()["children"]
+    assert function["substituted"] == "4 * 1 + 6 * 3"
+
+
+def test_a_carried_balance_is_followed_back_to_the_day_that_changed(settle):
+    balance = variable("previous(balance) + sum(charge, over = site)", ["date"], output="figure", opens_at="0")
+    fields = {"provisions": [ENERGY, provision("account", {"balance": balance}, "s.2")]}
+    fields["period"] = "2027-01-01..2027-01-05"
+    settle("before", **fields), settle("after", meter=METER.replace("A,2", "A,9"), **fields)
+    (cause,) = causes("balance", {"date": "2027-01-05"})
+    assert cause.startswith("meter.energy [site A, 2027-01-02] was 2 MWh")
+    earlier = explain("after", "balance", {"date": "2027-01-05"}, terms=None).as_json()["children"][0]
+    assert (earlier["note"], earlier["children"]) == ("explain it for its own steps", [])
 
 
 def test_a_screenful_leads_with_decimals_and_says_how_to_open_more(settle):

@@ -13,7 +13,7 @@ from inforce.review.explain import phrases
 from inforce.review.explain.differences import causes
 from inforce.review.explain.settled import Settled
 from inforce.review.explain.tree import Explanation, step_json
-from inforce.review.explain.unfolding import walk
+from inforce.review.explain.unfolding import hides_more, walk
 
 EXPLANATION_FORMATS = {".html": "html", ".json": "json"}
 
@@ -39,6 +39,6 @@ def explanation_html(tree: Explanation, runs: Sequence[Settled]) -> str:
         runs=runs,
         steps=[(step, len(position), ends) for (step, position), ends in zip(steps, endings, strict=True)],
         causes=causes(step for step, _ in steps),
-        is_whole=not any(step.opener or (step.kind == "folded" and not step.children) for step, _ in steps),
+        is_whole=not any(hides_more(step) for step, _ in steps),
         say=phrases,
     )

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, Protocol
 
 import attrs
@@ -14,17 +13,15 @@ import polars as pl
 from inforce.decimals import add_up, format_number
 from inforce.diagnostics import counted
 from inforce.execute import arithmetic
-from inforce.execute.compiler import evaluate, rows_where
+from inforce.execute.compiler import rows_where
 from inforce.execute.needed_rows import term_rows
 from inforce.execute.scope import VALUE, Domain, Source
-from inforce.execute.selection import PART, SLOT, selected
 from inforce.formula.printer import to_text
 from inforce.formula.tree import Call, Node
 from inforce.plan import steps
-from inforce.plan.functions import Function, Ordered, Terms
-from inforce.plan.rows import Clause, Listing
-from inforce.plan.sparsity import lists_itself
+from inforce.plan.functions import Function, Ordered
 from inforce.plan.steps import TRUE
+from inforce.review.explain.terms import AllTerms, TermRow, counted_rows, group_of, table_rows, taken_in, values_at
 from inforce.review.explain.tree import Explanation
 from inforce.review.explain.value_text import operand_text, readable, value_text
 from inforce.tables.rows import TIME
@@ -38,16 +35,7 @@ class Explainer(Protocol):
 
     def formula(self, tree: Node, parts: Mapping[Node, steps.Step], row: Domain) -> tuple[str, list[Explanation]]: ...
 
-    def values(self, planned: Sequence[steps.Step], row: Domain) -> list[Any]: ...
-
     def keys(self, row: Domain, dimensions: Sequence[str], grain: str | None, period: int) -> str: ...
-
-
-@attrs.frozen
-class _TermRow:
-    values: list[Any]
-    terms: Terms
-    row: Domain
 
 
 class FunctionExplainer:
@@ -66,7 +54,7 @@ class FunctionExplainer:
             to_text(node),
             "",
             text,
-            terms=_AllTerms(self, function, node, value, row),
+            terms=AllTerms(self.source, function, value, row, lambda member: self._term(function, node, member, row)),
             reasons=lambda: (step for own in limits for step in self.explainer.formula(own, parts, row)[1]),
         )
         return explanation.closed(lambda own: self._opened(own, function, node, value, row))
@@ -85,40 +73,20 @@ class FunctionExplainer:
         """A sum leaves out the terms that must be zero, so only its tables can tell whether there are any rows."""
         note = "it has no rows"
         for terms in function.terms if function.skips_zeros else ():
-            for stated in _at_rows_of_tables(function, terms):
-                rows = term_rows(self.source, function, stated, row)
+            for rows in table_rows(self.source, function, terms, row):
                 counting = rows_where(self.source, terms.keeps or TRUE, rows, True)
                 if not counting.frame.is_empty():
                     first = counting.frame.sort(rows.keys).head(1) if rows.keys else counting.frame
-                    term = self.term(function, node, _TermRow([0], terms, attrs.evolve(counting, frame=first)), row)
+                    term = self._term(function, node, TermRow([0], terms, attrs.evolve(counting, frame=first)), row)
                     return attrs.evolve(explanation, note="every term is zero", children=(term,))
                 note = note if rows.frame.is_empty() else "no row meets its condition"
         return attrs.evolve(explanation, note=note)
 
-    def counted_rows(
-        self, function: Function, row: Domain
-    ) -> Iterator[tuple[Terms, Domain, pl.DataFrame, arithmetic.Value]]:
-        """For each part of its time, the rows that count, in order, and their values. A share goes by its weight."""
-        members = None if lists_itself(function) else row.frame.select(function.groups)
-        kept = selected(self.source, function, members).frame if function.selection else None
-        for part, terms in enumerate(function.terms):
-            rows, taken = term_rows(self.source, function, terms, row), terms.where or terms.keeps or TRUE
-            if kept is not None:
-                own = kept.filter(pl.col(PART) == part).select(
-                    *rows.dimensions, *([pl.col(SLOT).alias(TIME)] if TIME in rows.keys else []), PART
-                )
-                chosen = rows.frame.join(own, on=rows.keys, how="semi") if rows.keys else rows.frame.head(own.height)
-                rows = attrs.evolve(rows, frame=chosen)
-            frame, forms = evaluate(self.source, {VALUE: terms.weight or terms.value, "#taken": taken}, rows)
-            frame = frame.filter(pl.col("#taken")).drop("#taken")
-            frame = frame.sort(rows.keys) if rows.keys else frame
-            yield terms, rows, frame, forms[VALUE]
-
     def _terms(self, function: Function, node: Call, row: Domain) -> Iterator[Explanation]:
         """The largest terms of a sum, or the terms that decide any other aggregate, and the rest folded."""
         summing = function.name == "sum"
-        ranked, count, total = list[_TermRow](), 0, Fraction()
-        for terms, rows, frame, form in self.counted_rows(function, row):
+        ranked, count, total = list[TermRow](), 0, Fraction()
+        for terms, rows, frame, form in counted_rows(self.source, function, row):
             count += frame.height
             if summing:
                 counts = frame[VALUE].value_counts()
@@ -133,7 +101,7 @@ class FunctionExplainer:
                 cells = pick(self.shown, cells, key=lambda own: abs(own[1]) if summing else own[1])
             for index, value in cells:
                 ranked.append(
-                    _TermRow([value], terms, Domain(frame.slice(index, 1).drop(VALUE), rows.dimensions, rows.grain))
+                    TermRow([value], terms, Domain(frame.slice(index, 1).drop(VALUE), rows.dimensions, rows.grain))
                 )
         if self.shown is not None and count > self.shown:
             ranked.sort(
@@ -142,7 +110,7 @@ class FunctionExplainer:
             ranked = ranked[: self.shown]
             # One zero is enough to show why a sum is zero.
             ranked = ([own for own in ranked if own.values[0]] or ranked[:1]) if summing else ranked
-        yield from (self.term(function, node, member, row) for member in ranked)
+        yield from (self._term(function, node, member, row) for member in ranked)
         if rest := count - len(ranked):
             yield _remaining_terms(rest, total - sum(own.values[0] for own in ranked) if summing else None)
 
@@ -164,24 +132,12 @@ class FunctionExplainer:
         return attrs.evolve(explanation, note=f"among {count:,}", children=tuple(children))
 
     def _earlier(self, function: Function, node: Call, row: Domain) -> Iterator[Explanation]:
-        taken = self.taken_in(function, row)
-        yield from (self.term(function, node, member, row) for member in taken[: self.shown])
+        taken = taken_in(self.source, function, row)
+        yield from (self._term(function, node, member, row) for member in taken[: self.shown])
         if self.shown is not None and (rest := taken[self.shown :]):
             yield _remaining_terms(
                 len(rest), sum(member.values[0] for member in rest) if function.name != "increment" else None
             )
-
-    def taken_in(self, function: Function, row: Domain) -> list[_TermRow]:
-        """For a running total or an increment: this row, then those that it takes in, nearest first."""
-        (terms,) = function.terms
-        order = [(key, descends) for key, descends in terms.order if key]
-        keys = [key for key, _ in order]
-        group = [own for own in self._group(function, [terms.value, *keys, terms.where or TRUE], row) if own.values[-1]]
-        for index, (_, descends) in reversed(list(enumerate(order, 1))):
-            group.sort(key=lambda member: member.values[index], reverse=descends)
-        own = self.explainer.values([*keys, terms.where or TRUE], row)
-        count = max((at for at, member in enumerate(group, 1) if member.values[1:] == own), default=0)
-        return group[:count][::-1][: 2 if function.name == "increment" else None]
 
     def _apportioned(
         self, explanation: Explanation, function: Function, node: Call, value: Fraction, row: Domain
@@ -191,7 +147,7 @@ class FunctionExplainer:
         whole, weight, parts = node.arguments[0], node.options["by"], terms.parts
         ties = [item.children[0] for item, (key, _) in zip(node.listed("order"), terms.order, strict=True) if key]
         facts = list(dict.fromkeys([weight, *(key for key in ties if key.label not in node.over)]))
-        group = self._group(function, [function, *(parts[fact] for fact in facts)], row)
+        group = group_of(self.source, function, [function, *(parts[fact] for fact in facts)], row)
         group.sort(key=lambda member: -abs(member.values[0] or 0))
         children = [*self.explainer.formula(whole, parts, row)[1], *self.explainer.formula(weight, parts, row)[1]]
         for member in group[: self.shown]:
@@ -205,7 +161,7 @@ class FunctionExplainer:
             )
         if self.shown is not None and (rest := group[self.shown :]):
             children.append(_remaining_terms(len(rest), sum(member.values[0] or 0 for member in rest)))
-        amount, own_weight = self.explainer.values([parts[whole], parts[weight]], row)
+        amount, own_weight = values_at(self.source, [parts[whole], parts[weight]], row)
         weights, note = sum(member.values[1] or 0 for member in group), ""
         if amount and own_weight and weights:
             share = Fraction(amount) * own_weight / weights
@@ -215,19 +171,7 @@ class FunctionExplainer:
                 note += ", which takes a spare step" if abs(value) > abs(share) else ", which takes no spare step"
         return attrs.evolve(explanation, note=note, children=tuple(children))
 
-    def _group(self, function: Function, wanted: list[steps.Step], row: Domain) -> list[_TermRow]:
-        """The rows that an ordered function sets beside this one, with the value of each step there."""
-        (terms,) = function.terms
-        rows = term_rows(self.source, function, terms, row)
-        frame, forms = evaluate(self.source, {f"#v{at}": own for at, own in enumerate(wanted)}, rows)
-        frame = frame.sort(rows.keys) if rows.keys else frame
-        columns, keys = [arithmetic.cells(frame[name], form) for name, form in forms.items()], frame.drop(list(forms))
-        return [
-            _TermRow(list(values), terms, Domain(keys.slice(index, 1), rows.dimensions, rows.grain))
-            for index, values in enumerate(zip(*columns, strict=True))
-        ]
-
-    def term(self, function: Function, node: Call, member: _TermRow, outer: Domain) -> Explanation:
+    def _term(self, function: Function, node: Call, member: TermRow, outer: Domain) -> Explanation:
         value = value_text(member.values[0], member.terms.value.kind, calendar=self.source.calendar)
         term = Explanation(
             "term", "", self._keys(function, member), value, note="its weight" * bool(member.terms.weight)
@@ -235,7 +179,7 @@ class FunctionExplainer:
         return term.closed(lambda own: self._opened_term(own, function, node, member, outer))
 
     def _opened_term(
-        self, term: Explanation, function: Function, node: Call, member: _TermRow, outer: Domain
+        self, term: Explanation, function: Function, node: Call, member: TermRow, outer: Domain
     ) -> Explanation:
         body = node.arguments[0].children[0] if function.name in ("percentile", "rank") else node.arguments[0]
         body = node.options["where"] if node.label == "add_days" else body
@@ -254,7 +198,7 @@ class FunctionExplainer:
         children = [*(children or read_by("where")), *(read_by("by") if node.label != "apportion" else ())]
         return attrs.evolve(term, substituted=substituted, children=tuple(children), reasons=lambda: read_by("where"))
 
-    def _keys(self, function: Function, member: _TermRow) -> str:
+    def _keys(self, function: Function, member: TermRow) -> str:
         rows = member.terms.rows
         return self.explainer.keys(
             member.row,
@@ -262,73 +206,6 @@ class FunctionExplainer:
             rows.grain if function.per else None,
             self.source.calendar.period_of(rows.span),
         )
-
-
-@attrs.frozen(eq=False, slots=False)
-class _AllTerms:
-    """A function's `TermList`. A term's key is its period, and its ids and time."""
-
-    explainer: FunctionExplainer
-    function: Function
-    node: Call
-    result: Any
-    row: Domain
-
-    @cached_property
-    def _found(self) -> dict[Hashable, tuple[Any, Terms, Domain, int]]:
-        function = self.function
-        parts: Iterable[tuple[Terms, Domain, list[Any]]]
-        if function.name in ("running_total", "increment"):
-            parts = ((own.terms, own.row, own.values[:1]) for own in self.explainer.taken_in(function, self.row))
-        else:
-            parts = (
-                (terms, Domain(frame.drop(VALUE), rows.dimensions, rows.grain), arithmetic.cells(frame[VALUE], form))
-                for terms, rows, frame, form in self.explainer.counted_rows(function, self.row)
-            )
-        found: dict[Hashable, tuple[Any, Terms, Domain, int]] = {}
-        for terms, rows, values in parts:
-            names = sorted(name for name in rows.keys if name in function.over or (name == TIME and function.per))
-            keys = rows.frame.select(names).rows() if names else [()] * len(values)
-            period = self.explainer.source.calendar.period_of(terms.rows.span)
-            for index, (key, value) in enumerate(zip(keys, values, strict=True)):
-                # Only the highest or lowest term has any bearing on a maximum or minimum.
-                if function.name not in ("min", "max") or value == self.result:
-                    found[period, key] = value, terms, rows, index
-        return found
-
-    def values(self) -> Mapping[Hashable, Any]:
-        return {key: own[0] for key, own in self._found.items()}
-
-    def step(self, key: Hashable, other: _AllTerms) -> Explanation | None:
-        value, terms, rows, index = self._found.get(key) or other._found[key]
-        row = Domain(rows.frame.slice(index, 1), rows.dimensions, rows.grain)
-        if key not in self._found:
-            if not (own := next((own for own in self.function.terms if self._reaches(own, terms, row)), None)):
-                return None
-            terms = own
-            value, counts = self.explainer.explainer.values([terms.weight or terms.value, terms.where or TRUE], row)
-            value = value if counts else None
-        return self.explainer.term(self.function, self.node, _TermRow([value], terms, row), self.row)
-
-    def _reaches(self, own: Terms, theirs: Terms, row: Domain) -> bool:
-        """Whether these terms can be worked out at a row of the other run's."""
-        calendar = self.explainer.source.calendar
-        if not set(own.rows.dimensions) <= set(row.dimensions) or own.rows.grain != theirs.rows.grain:
-            return False
-        if TIME in row.keys:
-            return row.frame[TIME][0] in calendar.slots(own.rows.span, row.grain or "date")
-        return bool(own.rows.span.overlap(theirs.rows.span))
-
-
-def _at_rows_of_tables(function: Function, terms: Terms) -> Iterator[Terms]:
-    """The terms, listed at the rows of each table of quantities that they read and that has all their keys."""
-    for step in steps.walk([terms.value], lambda own: isinstance(own, steps.Defined) and own.is_carried):
-        if isinstance(step, steps.Column) and step.name and step.absent_is_zero and step.dimensions >= function.over:
-            days = step.read.span
-            if days is None or days.overlap(terms.rows.span) == days:
-                kept = tuple((name, name) for name in step.read.table.dimensions if name in terms.rows.dimensions)
-                support = (Clause((Listing(step.read, kept, step.grain),)),)
-                yield attrs.evolve(terms, rows=attrs.evolve(terms.rows, support=support))
 
 
 def _remaining_terms(count: int, total: Fraction | int | None) -> Explanation:

@@ -10,7 +10,7 @@ import attrs
 import polars as pl
 
 from inforce.calendar import Calendar, Span
-from inforce.diagnostics import Diagnostic, InforceError, Place
+from inforce.diagnostics import Diagnostic, InforceError, Place, misuse
 from inforce.rulebook.variables.analysis import Analyses
 from inforce.runs.calculation import Calculation
 from inforce.runs.changed_inputs import stamp
@@ -60,6 +60,8 @@ class Settled:
 
 def open_run(run: Path | Settlement, data: Path | None = None, data_flag: str = "--data") -> Settled:
     """Refuses a run whose inputs have changed. `data` is where a saved run's inputs now are."""
+    if isinstance(run, Settlement) and data:
+        raise misuse("a run in memory reads its inputs where it found them", "Give a data folder only for a saved run.")
     return _in_memory(run) if isinstance(run, Settlement) else _saved(SavedRun(run, data), data_flag)
 
 

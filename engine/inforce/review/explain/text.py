@@ -9,7 +9,7 @@ from inforce.diagnostics import counted
 from inforce.review.explain import phrases
 from inforce.review.explain.differences import causes
 from inforce.review.explain.tree import Explanation
-from inforce.review.explain.unfolding import Chosen, Position, choose, choose_variables, walk
+from inforce.review.explain.unfolding import Chosen, Position, choose, choose_variables, hides_more, walk
 
 SCREEN_LINES = 40
 # A longer line counts as the several lines that it wraps to.
@@ -32,7 +32,7 @@ def text_lines(root: Explanation, room: int | None, everything: bool = False) ->
         chosen = None if everything else choose_variables(root, lists=False)
     is_whole = True
     for step, position in walk(root, chosen, phrases.without_lone_function):
-        is_whole &= not step.opener and step.kind != "folded"
+        is_whole &= not hides_more(step)
         found += [step] if step.cause else []
         yield from _lines(step, position)
     yield from _causes(causes(found), None if room is None else _CAUSES_SHOWN, is_whole)

@@ -20,7 +20,7 @@ Position = tuple[bool, ...]
 # A larger tree is too long to read, so further variables are only named, and can be explained separately.
 MAX_VARIABLES = 120
 # How far a difference follows a carried value back, in search of the period in which it arose.
-_PERIODS_BACK = 12
+_PERIODS_BACK = 31
 _ROWS_PER_VARIABLE = 30
 _MAX_MISSES = 8
 ON_ITS_OWN = "explain it for its own steps"
@@ -98,6 +98,12 @@ def unfolded(root: Explanation, everything: bool, progress: Callable[[int], None
         progress(count)
     finish(0)
     return path[0][1][0]
+
+
+def hides_more(step: Explanation) -> bool:
+    """Whether a step from `walk` stands for steps that were not opened. In a difference they may hold causes."""
+    is_cut_short = bool(step.before) and step.note.endswith(ON_ITS_OWN)
+    return bool(step.opener) or (step.kind == "folded" and not step.children) or is_cut_short
 
 
 def _identity(step: Explanation) -> Hashable:

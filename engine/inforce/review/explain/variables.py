@@ -11,8 +11,6 @@ import polars as pl
 
 from inforce.calendar import is_finer, within_period
 from inforce.decimals import format_number
-from inforce.execute import arithmetic
-from inforce.execute.compiler import evaluate
 from inforce.execute.needed_rows import earlier_rows, first_intervals, looked_up_rows, outer_rows, term_rows
 from inforce.execute.scope import Domain, Source, describe
 from inforce.formula.functions import is_aggregate
@@ -23,6 +21,7 @@ from inforce.plan import steps
 from inforce.plan.functions import Function
 from inforce.plan.steps import Apply, Column, Covered, Defined, Earlier, Given, LookUp, Outer, Parameter, RuleColumn
 from inforce.review.explain.functions import FunctionExplainer
+from inforce.review.explain.terms import values_at
 from inforce.review.explain.tree import Explanation, Wording
 from inforce.review.explain.value_text import ABSENT, operand_text, readable, shown_unit, value_text
 from inforce.rulebook.assumptions import assumptions_of
@@ -301,8 +300,7 @@ class VariableExplainer:
         return attrs.evolve(explanation, place=self.source.data.place(column.read.table, file, line))
 
     def values(self, planned: Sequence[steps.Step], row: Domain) -> list[Any]:
-        frame, forms = evaluate(self.source, {f"#v{index}": step for index, step in enumerate(planned)}, row)
-        return [arithmetic.cells(frame[name], form)[0] for name, form in forms.items()]
+        return values_at(self.source, planned, row)
 
     def keys(self, row: Domain, dimensions: Sequence[str], grain: str | None, period: int) -> str:
         """Those of these keys that the row has. It lacks any that nothing in its formula varies by."""
