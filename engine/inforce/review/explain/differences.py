@@ -13,7 +13,7 @@ from typing import Literal
 
 import attrs
 
-from inforce.decimals import format_number, parse_number
+from inforce.decimals import add_up, format_number, parse_number
 from inforce.diagnostics import counted
 from inforce.review.explain.tree import Explanation, TermList, Wording
 from inforce.review.explain.value_text import ABSENT, decimal_text, places_in
@@ -115,7 +115,7 @@ def _terms(before: TermList, after: TermList, function: Explanation, shown: int 
             yield _only(known, "after" if key in second else "before")
     if rest := keys[len(keys[:shown]) :]:
         name = counted(len(rest), "more changed term")
-        values = [format_number(Fraction(sum(side.get(key) or 0 for key in rest))) for side in (first, second)]
+        values = [format_number(add_up(Fraction(side.get(key) or 0) for key in rest)) for side in (first, second)]
         yield _beside(*(Explanation("folded", name, "", value if adds else "") for value in values))
 
 
