@@ -183,3 +183,25 @@ def test_meter_that_the_rules_list_is_still_private(tmp_path):
     adjusted(rules, saved(rules, tmp_path / "first"), tmp_path, corrected("readings.csv", "02,4\n", "02,14.125\n"))
     assert [row[3] for row in inputs(tmp_path, "YEW")] == [14.125]
     assert inputs(tmp_path, "OAK") == []
+
+
+@pytest.mark.parametrize(("ends", "shown"), [("N,S", [25]), ("E,W", [])])
+def test_zones_that_several_parties_name_as_the_ends_of_paths_are_common(tmp_path, ends, shown):
+    zone, firm = {"dimension": "zone"}, {"dimension": "firm"}
+    tables = {"paths": {"keys": ["path"], "columns": {"firm": firm, "source": zone, "sink": zone}}}
+    tables["prices"] = MANIFEST["tables"]["prices"]
+    formula = 'sum(if(listed(paths), 1, 0), over = path, by = [paths.firm]) * size * prices.price[zone = "X"]'
+    rules = market(
+        tmp_path,
+        provisions=[provision("cost", {"cost": variable(formula, ["firm", "date"], **AMOUNT)})],
+        tables=tables,
+        dimensions={"firm": {}, "path": {}, "zone": {}},
+        parameters={"size": {"unit": "MWh", "value": "1"}},
+    )
+    data = {
+        "paths.csv": f"path,firm,source,sink\n1,OAK,N,S\n2,YEW,{ends}\n",
+        "prices.csv": "zone,date,price\nX,2027-01-01,2\n",
+    }
+    first = saved(rules, tmp_path / "first", data, "2027-01-01")
+    adjusted(rules, first, tmp_path, corrected("prices.csv", ",2\n", ",25\n", data), period="2027-01-01")
+    assert [row[3] for row in inputs(tmp_path, "OAK")] == shown

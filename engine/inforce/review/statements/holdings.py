@@ -66,15 +66,19 @@ class Holdings:
         for table in self._tables:
             columns = [*table.keys, *table.columns]
             own = [key for key in table.keys if key.family == family] or [c for c in columns if c.family == family]
-            # A party's row with two keys of one kind, such as the ends of a path, is about neither of them alone.
-            if len(own) > 1 and own[0] in table.keys:
+            # A fixed choice is a category that many share, unless a table gives each one its party.
+            pairs = [
+                pair
+                for column in own
+                for party in (each for each in columns if each.family == self._party)
+                if not column.choices or (column in table.keys and party in table.columns)
+                for pair in self._pairs(table, column, party)
+            ]
+            # Two ids of one kind that several parties name are the ends of a path, and belong to none of them.
+            if len(own) > 1 and _are_shared(pairs):
                 continue
-            for column, party in ((c, p) for c in own for p in columns if p.family == self._party):
-                # A fixed choice is a category that many share, unless a table gives each one its party.
-                if column.choices and not (column in table.keys and party in table.columns):
-                    continue
-                for id, holder, days in self._pairs(table, column, party):
-                    found[id] += [(holder, days)] if holder is not None else []
+            for id, holder, days in pairs:
+                found[id] += [(holder, days)] if holder is not None else []
         return found or None
 
     def _tied_through_others(self, family: str, only: str | None = None) -> Holders | None:
@@ -105,6 +109,17 @@ class Holdings:
                     days = (row[TIME], row[TIME]) if TIME in row else days_of(table, row, period, calendar)
                 other = row[names[1]]
                 yield key_text(first, row[names[0]]), None if other is None else key_text(second, other), days
+
+
+def _are_shared(pairs: Iterable[tuple[str, str | None, Days]]) -> bool:
+    """Whether two parties name one id on the same day."""
+    seen = defaultdict[str, list[tuple[str, Days]]](list)
+    for id, party, days in pairs:
+        if party is not None:
+            if any(other != party and _overlap(days, held) for other, held in seen[id]):
+                return True
+            seen[id].append((party, days))
+    return False
 
 
 def _overlap(first: Days, second: Days) -> Days | None:
