@@ -176,12 +176,13 @@ class Rulebook:
         dates: DateOrder = None,
         decimal: DecimalMark = None,
         encoding: str | None = None,
+        mapping: PathLike | None = None,
         cluster: str | None = None,
     ) -> Run:
         """`data` is a folder, or a Polars or pandas frame for each table. `cluster` is a Dask scheduler's address."""
         analyses = Analyses(Timeline(self._book, scenario))
         request = Request(parse_span(str(period)), _names(only), strict, _names(accept))
-        given = _given(data, opening, dates, decimal, encoding)
+        given = _given(data, opening, dates, decimal, encoding, mapping)
         return Run(settle(analyses, open_data(analyses, given), request, cluster=cluster))
 
     def check(self, *, scenario: Scenario | None = None) -> tuple[Diagnostic, ...]:
@@ -217,12 +218,13 @@ class Rulebook:
         dates: DateOrder = None,
         decimal: DecimalMark = None,
         encoding: str | None = None,
+        mapping: PathLike | None = None,
         cluster: str | None = None,
     ) -> Report:
-        given = _given(data, opening, dates, decimal, encoding)
+        given = _given(data, opening, dates, decimal, encoding, mapping)
         span = parse_span(str(period))
         found = measure_impact(self._book, scenario or Scenario(), given, span, _names(only), cluster=cluster)
-        return Report(impact_json(found), partial(save_impact, found), (data, opening))
+        return Report(impact_json(found), partial(save_impact, found), (data, opening, mapping))
 
 
 def explain(
@@ -262,13 +264,18 @@ def compare(
     dates: DateOrder = None,
     decimal: DecimalMark = None,
     encoding: str | None = None,
+    mapping: PathLike | None = None,
+    sign: Literal["same", "opposite"] = "same",
 ) -> Report:
     """A saved run against a later one, or against a file or folder of stated amounts."""
     allowed = format(tolerance, "f") if isinstance(tolerance, Decimal) else str(tolerance)
+    conventions = Conventions(dates, decimal, encoding)
     found = inforce.review.compare.compare.compare(
-        Path(run), Path(other), allowed, _names(only), _names(parties), Conventions(dates, decimal, encoding)
+        Path(run), Path(other), allowed, _names(only), _names(parties), conventions, _path(mapping), sign
     )
-    return Report(inforce.review.compare.compare.comparison_json(found), partial(save_comparison, found), (run, other))
+    return Report(
+        inforce.review.compare.compare.comparison_json(found), partial(save_comparison, found), (run, other, mapping)
+    )
 
 
 def statements(
@@ -297,9 +304,13 @@ def _given(
     dates: DateOrder,
     decimal: DecimalMark,
     encoding: str | None,
+    mapping: PathLike | None,
 ) -> GivenData:
     return GivenData(
-        data if isinstance(data, Mapping) else Path(data), _path(opening), Conventions(dates, decimal, encoding)
+        data if isinstance(data, Mapping) else Path(data),
+        _path(opening),
+        Conventions(dates, decimal, encoding),
+        _path(mapping),
     )
 
 

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from inforce.cli.mapping_draft import offering_draft
 from inforce.cli.options import (
     Dates,
     DecimalMark,
     Encoding,
     Format,
+    MappingPath,
     Only,
     RunFolder,
     names,
@@ -43,6 +45,10 @@ def command(
     dates: Dates = None,
     decimal: DecimalMark = None,
     encoding: Encoding = None,
+    mapping: MappingPath = None,
+    sign: Annotated[
+        Literal["same", "opposite"], typer.Option(help="Whether stated amounts have the run's sign or the opposite.")
+    ] = "same",
     party: Annotated[list[str] | None, typer.Option(metavar="ID", help="Compare only this party's rows.")] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write every difference to a .csv or .xlsx file.")
@@ -53,13 +59,16 @@ def command(
     from inforce.files.atomic import require_spared
     from inforce.publish.reports.save import ROW_FORMATS, require_format, save_comparison
     from inforce.review.compare.compare import compare, comparison_json
+    from inforce.review.compare.statement_draft import draft_for_statement
     from inforce.tables.input import Conventions
 
     if out:
         require_format(out, ROW_FORMATS)
-        require_spared(out, run, other)
-    found = compare(run, other, tolerance, names(only), party or (), Conventions(dates, decimal, encoding))
-    warn(found.warnings)
+        require_spared(out, run, other, mapping)
+    conventions = Conventions(dates, decimal, encoding)
+    with offering_draft(other, mapping, lambda: draft_for_statement(run, other, names(only), conventions)):
+        found = compare(run, other, tolerance, names(only), party or (), conventions, mapping, sign)
+    warn([*found.unchecked, *found.warnings])
     if out:
         save_comparison(found, out)
     if format == "json":
@@ -71,7 +80,8 @@ def command(
 
 
 def _print_comparison(found: Comparison, written: Path | None) -> None:
-    line(f"Compared {found.span}: {'they agree' if found.agrees else 'they differ'}.", "bold")
+    verdict = "they agree" if found.agrees else "they differ" if found.differs else "not all of it is confirmed"
+    line(f"Compared {found.span}: {verdict}.", "bold")
     if found.cause:
         line(_CAUSES[found.cause])
     table(
@@ -86,10 +96,12 @@ def _print_comparison(found: Comparison, written: Path | None) -> None:
             _print_output(output, found.sides)
         else:
             equal.append(f"{output.name} ({counted(output.rows, 'row')})")
-    if equal or found.notes or written:
+    if equal or found.notes or found.unchecked or written:
         line()
     if equal:
         line(f"Equal: {', '.join(equal)}.")
+    for own in found.unchecked:
+        line(f"At {own.place}, {own.message}.")
     for note in found.notes:
         line(note)
     if written:

@@ -15,6 +15,7 @@ from inforce.cli.options import (
     DecimalMark,
     Encoding,
     Format,
+    MappingPath,
     Only,
     Opening,
     Period,
@@ -44,6 +45,7 @@ def command(
     dates: Dates = None,
     decimal: DecimalMark = None,
     encoding: Encoding = None,
+    mapping: MappingPath = None,
     out: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Also write an .html, .csv, .xlsx or .json file.")
     ] = None,
@@ -61,14 +63,14 @@ def command(
 
     for path in out or ():
         require_format(path, IMPACT_FORMATS)
-        require_spared(path, data, opening)
+        require_spared(path, data, opening, mapping)
     span, scenario = parse_span(period), rules.scenario()
     book = rules.book_with_draft_warnings(list(scenario.with_))
     with progress_bar() as progress:
         found = measure_impact(
             book,
             scenario,
-            GivenData(data, opening, Conventions(dates, decimal, encoding)),
+            GivenData(data, opening, Conventions(dates, decimal, encoding), mapping),
             span,
             names(only),
             progress,

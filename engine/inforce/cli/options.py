@@ -36,6 +36,9 @@ DecimalMark = Annotated[
 Encoding = Annotated[
     str | None, typer.Option("--encoding", metavar="NAME", help="The code page of text that is not Unicode.")
 ]
+MappingPath = Annotated[
+    Path | None, typer.Option("--mapping", metavar="FILE", help="How to read files that have a layout of their own.")
+]
 Cluster = Annotated[
     str | None, typer.Option("--cluster", metavar="ADDRESS", help="Spread the periods over this Dask cluster.")
 ]

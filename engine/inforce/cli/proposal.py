@@ -11,6 +11,7 @@ from inforce.cli.options import (
     Dates,
     DecimalMark,
     Encoding,
+    MappingPath,
     Only,
     Rules,
     names,
@@ -32,6 +33,7 @@ def command(
     dates: Dates = None,
     decimal: DecimalMark = None,
     encoding: Encoding = None,
+    mapping: MappingPath = None,
     out: Annotated[
         list[Path] | None,
         typer.Option(metavar="FILE", help="An .html or .docx file. By default both, named by the id."),
@@ -60,7 +62,7 @@ def command(
             document,
             book,
             scenario,
-            GivenData(data, None, Conventions(dates, decimal, encoding)),
+            GivenData(data, None, Conventions(dates, decimal, encoding), mapping),
             parse_span(period),
             names(only),
         )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from inforce.cli.mapping_draft import offering_data_draft
 from inforce.cli.options import (
     Cluster,
     DataFolder,
@@ -15,6 +16,7 @@ from inforce.cli.options import (
     DecimalMark,
     Encoding,
     Format,
+    MappingPath,
     Only,
     Opening,
     Period,
@@ -43,6 +45,7 @@ def command(
     dates: Dates = None,
     decimal: DecimalMark = None,
     encoding: Encoding = None,
+    mapping: MappingPath = None,
     strict: Annotated[bool, typer.Option("--strict", help="Refuse to depend on anything assumed.")] = False,
     accept: Annotated[list[str] | None, typer.Option(metavar="ID", help="Accept an assumption.")] = None,
     cluster: Cluster = None,
@@ -63,9 +66,10 @@ def command(
     elif keep_inputs or replace:
         raise misuse("--keep-inputs and --replace concern the run's folder", "Add --out RUN.")
     analyses = Analyses(rules.timeline())
-    tables = open_data(analyses, GivenData(data, opening, Conventions(dates, decimal, encoding)))
+    given = GivenData(data, opening, Conventions(dates, decimal, encoding), mapping)
+    tables = open_data(analyses, given)
     try:
-        with progress_bar() as progress:
+        with offering_data_draft(given, lambda: analyses.timeline.vocabulary), progress_bar() as progress:
             settlement = settle(analyses, tables, request, progress, cluster)
             if out:
                 progress("writing", 1, 1)

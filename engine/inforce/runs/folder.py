@@ -26,12 +26,14 @@ from inforce.runs.settle import Settlement, require_unchanged
 from inforce.runs.statements import statements
 from inforce.runs.times import with_start
 from inforce.tables.data_folder import Inputs
+from inforce.tables.file_mapping import MappingFile
 from inforce.tables.input import Input
 
 # The format that is written, and those that are read.
 FORMAT, FORMATS = 2, (1, 2)
 RECORD, RULES, INPUTS, CLOSING = "record.json", "rulebook", "inputs", "closing"
 INHERITED = "Through the opening position: "
+MAPPING = "mapping.yaml"
 
 
 def require_writable(folder: Path, replace: bool) -> None:
@@ -43,7 +45,7 @@ def require_writable(folder: Path, replace: bool) -> None:
 
 def write_run(settlement: Settlement, folder: Path, keep_inputs: bool = False, replace: bool = False) -> None:
     require_writable(folder, replace)
-    data = settlement.inputs.folder
+    data, mapping = settlement.inputs.folder, settlement.inputs.mapping
     if replace and data and is_within(data, folder):
         raise refusal("exists", "replacing this run would delete the data", Place(str(folder)), "Choose another name.")
     listed = {name: _listed(own, settlement, keep_inputs) for name, own in sorted(settlement.inputs.by_name.items())}
@@ -53,7 +55,9 @@ def write_run(settlement: Settlement, folder: Path, keep_inputs: bool = False, r
     # Hashing and writing large files release the GIL, so threads do them while the statements are made.
     with new_folder(folder, replace) as staging, ThreadPoolExecutor(2) as pool:
         inputs = {
-            name: [pool.submit(_recorded, input, staging, stored.get(f"{INPUTS}/{input.name}")) for input in own]
+            name: [
+                pool.submit(_recorded, input, staging, stored.get(f"{INPUTS}/{input.name}"), mapping) for input in own
+            ]
             for name, own in listed.items()
         }
         names = {name: f"{safe}.csv" for name, safe in file_names(settlement.results).items()}
@@ -91,6 +95,8 @@ def _companions(settlement: Settlement) -> dict[str, str]:
     """The text of the rules and of the closing position, by path."""
     timeline = settlement.timeline
     texts = {f"{RULES}/{source.name}": source.text for source in _rules_used(timeline)}
+    if settlement.inputs.mapping:
+        texts[MAPPING] = settlement.inputs.mapping.text
     for name, frame in settlement.closing.items():
         columns = [column.name for column in timeline.vocabulary.tables[name].columns]
         texts[f"{CLOSING}/{name}.csv"] = csv_text(frame, columns)
@@ -194,7 +200,7 @@ def _is_kept(input: Input, keep: bool) -> bool:
     return keep or not isinstance(input.content, Path) or input.name.startswith(OPENING)
 
 
-def _recorded(input: Input, staging: Path, kept_as: str | None) -> dict[str, Any]:
+def _recorded(input: Input, staging: Path, kept_as: str | None, mapping: MappingFile | None) -> dict[str, Any]:
     path, copy, keep = input.content, staging / (kept_as or ""), kept_as is not None
     if keep:
         copy.parent.mkdir(parents=True, exist_ok=True)
@@ -203,7 +209,14 @@ def _recorded(input: Input, staging: Path, kept_as: str | None) -> dict[str, Any
         else:
             shutil.copyfile(path, copy)
     sheet = {"sheet": input.sheet} if input.sheet else {}
-    return {"name": input.name, **sheet, "sha256": digest(path if isinstance(path, Path) else copy), "kept": keep}
+    entry = {"mapping": mapping.entries.index(input.mapping) + 1} if mapping and input.mapping else {}
+    return {
+        "name": input.name,
+        **sheet,
+        **entry,
+        "sha256": digest(path if isinstance(path, Path) else copy),
+        "kept": keep,
+    }
 
 
 def _write(path: Path, text: str) -> None:

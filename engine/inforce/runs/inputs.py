@@ -8,12 +8,14 @@ from typing import Any
 
 import attrs
 
+from inforce.diagnostics import misuse
 from inforce.plan.jobs import variable_names
 from inforce.rulebook.variables.analysis import Analyses
 from inforce.runs.folder import with_opening
 from inforce.tables.data import Data
 from inforce.tables.data_folder import find_inputs, frame_inputs
 from inforce.tables.input import Conventions
+from inforce.tables.mapping.load import load_mapping
 
 
 @attrs.frozen
@@ -23,13 +25,17 @@ class GivenData:
     # An earlier run, whose closing position is opened from.
     opening: Path | None = None
     conventions: Conventions = attrs.field(factory=Conventions)
+    mapping: Path | None = None
 
 
 def open_data(analyses: Analyses, given: GivenData) -> Data:
     timeline = analyses.timeline
     tables, variables = timeline.vocabulary.tables, variable_names(analyses)
     if isinstance(given.tables, Path):
-        inputs = find_inputs(given.tables, list(map(str, tables)), variables)
+        mapping = load_mapping(given.mapping) if given.mapping else None
+        inputs = find_inputs(given.tables, list(map(str, tables)), variables, mapping)
+    elif given.mapping:
+        raise misuse("a mapping is for files, and the data is frames", "Rename the frames' columns instead.")
     else:
         inputs = frame_inputs(given.tables, {*tables, *variables})
     inputs = attrs.evolve(inputs, conventions=given.conventions)

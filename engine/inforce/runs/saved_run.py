@@ -15,13 +15,15 @@ from inforce.rulebook.load.book import build_book, read_source
 from inforce.rulebook.timeline.scenario import scenario_from_json
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analyses
-from inforce.runs.folder import INPUTS, RECORD, RULES, original_name, read_record
+from inforce.runs.folder import INPUTS, MAPPING, RECORD, RULES, original_name, read_record
 from inforce.runs.settle import Request
 from inforce.runs.times import without_start
 from inforce.tables.cells.ids_and_times import FORMULA_START
 from inforce.tables.data import Data
 from inforce.tables.data_folder import Inputs, file_input
+from inforce.tables.file_mapping import MappingFile
 from inforce.tables.input import Conventions, Input
+from inforce.tables.mapping.load import load_mapping
 
 
 class SavedRun:
@@ -55,7 +57,15 @@ class SavedRun:
     def inputs(self) -> Inputs:
         """Only the files that the run read: rows added for later periods do not disturb it."""
         by_name = {name: [self._input(entry) for entry in own] for name, own in self.record["inputs"].items()}
-        return Inputs(by_name, self._data_folder, conventions=self._conventions)
+        return Inputs(by_name, self._data_folder, conventions=self._conventions, mapping=self._mapping)
+
+    @cached_property
+    def _mapping(self) -> MappingFile | None:
+        if MAPPING not in self.record["files"]:
+            return None
+        if faults := self.changed_files([MAPPING]):
+            raise InforceError(*faults)
+        return load_mapping(self.folder / MAPPING)
 
     def data(self) -> Data:
         timeline = self.analyses.timeline
@@ -98,7 +108,13 @@ class SavedRun:
         return copy if entry["kept"] and not (self._moved_to and outside.exists()) else outside
 
     def _input(self, entry: dict[str, Any]) -> Input:
-        return file_input(entry["name"], self._path(entry), entry.get("sheet"))
+        entries = self._mapping.entries if self._mapping else ()
+        mapped = next((own for number, own in enumerate(entries, 1) if number == entry.get("mapping")), None)
+        if "mapping" in entry and not mapped:
+            raise refusal(
+                "run", "the run's record is damaged", Place(str(self.folder / RECORD)), "Restore it from a copy."
+            )
+        return file_input(entry["name"], self._path(entry), entry.get("sheet"), mapped)
 
 
 def _changed(path: Path, recorded: str | None, what: str, hint: str) -> list[Diagnostic]:

@@ -147,7 +147,14 @@ def _inputs_added(run: SavedRun) -> Iterator[Diagnostic]:
     if not run.inputs.folder or not run.inputs.folder.exists():
         return
     timeline, hint = run.analyses.timeline, "Settle again to take it in."
-    found = find_inputs(run.inputs.folder, list(timeline.vocabulary.tables), variable_names(run.analyses))
+    tables, variables = list(timeline.vocabulary.tables), variable_names(run.analyses)
+    try:
+        found = find_inputs(run.inputs.folder, tables, variables, run.inputs.mapping)
+    except InforceError:
+        if not run.inputs.mapping:
+            raise
+        # The run has kept its inputs, and the folder no longer has files that its mapping fits.
+        return
     for name, inputs in found.by_name.items():
         if name not in run.record["inputs"]:
             message = f"the data now has {name}, which the run did not"

@@ -23,15 +23,16 @@ from inforce.tables.checks.validity import ranges_do_not_overlap
 from inforce.tables.data_folder import Inputs
 from inforce.tables.findings import Findings
 from inforce.tables.formats.headings import NoHeadings
-from inforce.tables.formats.sheets import open_sheet
+from inforce.tables.formats.sheets import Sheet, open_sheet
 from inforce.tables.input import Conventions, Input
+from inforce.tables.mapping.mapped_sheet import mapped_sheet
 from inforce.tables.parse import SheetParser
 from inforce.tables.range_tables import RangeTables
 from inforce.tables.ranges import in_period
 from inforce.tables.rows import TIME, Layout, TableRows, stacked
 from inforce.tables.rule_tables import rival_inputs, written_inputs
 from inforce.tables.total_rows import without_totals
-from inforce.tables.units.spellings import with_any_dollar
+from inforce.tables.units.spellings import Units, with_any_dollar
 
 # Of the periods with more rows than this, a table keeps only the latest in memory.
 _SMALL = 100_000
@@ -155,8 +156,7 @@ class Data:
 
     def _layout(self, table: Table) -> Layout:
         spread = (c.name for c in table.columns if c.unit and parse_unit(c.unit, self.book.units) in self.book.spread)
-        units = with_any_dollar(self.book.units) if self.book.format == 1 else self.book.units
-        return Layout(table, self.book.calendar, frozenset(spread), units)
+        return Layout(table, self.book.calendar, frozenset(spread), units_of_files(self.book))
 
     def _open(self, table: Table) -> list[SheetParser]:
         if table not in self._parsers:
@@ -170,10 +170,10 @@ class Data:
             parsers, faults, other_sheets = list[SheetParser](), list[Diagnostic](), list[Diagnostic]()
             for input in inputs:
                 try:
-                    sheet = without_totals(open_sheet(input, table, list(implied), conventions.encoding), table)
-                    parsers.append(
-                        SheetParser(sheet, len(parsers), self._layout(table), implied, conventions, len(inputs) == 1)
-                    )
+                    stated = conventions.of(input)
+                    sheet, headed = self._sheet(input, table, list(implied), stated.encoding)
+                    layout = self._layout(headed)
+                    parsers.append(SheetParser(sheet, len(parsers), layout, implied, stated, len(inputs) == 1))
                 except NoHeadings as error:
                     # A workbook named for a table may have other sheets, such as notes.
                     (other_sheets if input.sheet and len(inputs) > 1 else faults).extend(error.diagnostics)
@@ -186,6 +186,14 @@ class Data:
                 self.warnings[attrs.evolve(own, code="unused-file", message=message, severity="warning")] = None
             self._parsers[table] = parsers
         return self._parsers[table]
+
+    def _sheet(self, input: Input, table: Table, implied: list[str], encoding: str | None) -> tuple[Sheet, Table]:
+        """With the table as this input heads its time."""
+        if input.mapping:
+            sheet, table = mapped_sheet(input, self._layout(table), encoding)
+        else:
+            sheet = open_sheet(input, table, implied, encoding)
+        return without_totals(sheet, table), table
 
     def _read(self, table: Table, period: int | None) -> TableRows:
         if table.source:
@@ -254,6 +262,10 @@ class Data:
         if table.known_in and table.known_in in self.inputs.by_name:
             parent = self.vocabulary.tables[table.known_in]
             integrity.rows_are_known(rows.frame, parent, self.rows(parent, None).frame, findings)
+
+
+def units_of_files(book: Book) -> Units:
+    return with_any_dollar(book.units) if book.format == 1 else book.units
 
 
 @lru_cache(maxsize=256)

@@ -13,6 +13,7 @@ import polars as pl
 
 from inforce.diagnostics import Diagnostic, Place, misuse, refusal, suggestion
 from inforce.rulebook.assumptions import Assumption
+from inforce.tables.file_mapping import IGNORE, FileMapping, MappingFile
 from inforce.tables.formats import workbooks
 from inforce.tables.formats.partitions import is_marker
 from inforce.tables.input import Conventions, Input
@@ -31,9 +32,12 @@ class Inputs:
     conventions: Conventions = attrs.field(factory=Conventions)
     # The assumptions of the earlier run that supplies the opening balances.
     assumed: tuple[Assumption, ...] = ()
+    mapping: MappingFile | None = None
 
 
-def find_inputs(folder: Path, tables: Collection[str], variables: Collection[str]) -> Inputs:
+def find_inputs(
+    folder: Path, tables: Collection[str], variables: Collection[str], mapping: MappingFile | None = None
+) -> Inputs:
     """`folder` may also be one workbook with a sheet for each table."""
     whole = folder.is_file() and folder.suffix.lower() in workbooks.SUFFIXES
     if not whole and not folder.is_dir():
@@ -46,11 +50,21 @@ def find_inputs(folder: Path, tables: Collection[str], variables: Collection[str
         return text if text in exact else known.get(folded(text))
 
     found: dict[str, list[Input]] = defaultdict(list)
-    warnings = []
-    for path in [folder] if whole else _files(folder):
+    warnings, used = [], set[FileMapping]()
+    for path in [folder] if whole else files_in(folder):
         inside = path.relative_to(folder.parent if whole else folder)
         stem = inside.parts[0].removesuffix(".parquet") if len(inside.parts) > 1 else path.name.partition(".")[0]
         suffix, own = path.suffix.lower(), named(stem)
+        mapped = mapped_sheets(path, inside.as_posix(), mapping)
+        for sheet, entries in mapped.items():
+            used.update(entries)
+            for entry in (entry for entry in entries if entry.table != IGNORE):
+                if not (table := named(entry.table) if entry.table else named(sheet or "") or own):
+                    message = f"there is no table '{entry.table}'" if entry.table else f"no table is named for {path}"
+                    raise refusal("unknown-name", message, entry.place, suggestion(entry.table, exact, "Give 'table'."))
+                found[table].append(file_input(inside.as_posix(), path, sheet, entry))
+        if None in mapped:
+            continue
         if own and suffix not in SUFFIXES:
             hint = "Save it as CSV, TSV, xlsx or Parquet, or move it out of the data folder."
             raise refusal("file", f"this file is named for {own}, but its kind cannot be read", Place(str(path)), hint)
@@ -59,7 +73,7 @@ def find_inputs(folder: Path, tables: Collection[str], variables: Collection[str
         sheets = sheets_of(path) if own or len(inside.parts) == 1 else [None]
         hidden = workbooks.hidden_sheets(path) if len(sheets) > 1 else set()
         by_sheet = len(inside.parts) == 1 and any(sheet and named(sheet) for sheet in sheets)
-        for sheet in sheets:
+        for sheet in (sheet for sheet in sheets if sheet not in mapped):
             input = file_input(inside.as_posix(), path, sheet)
             name = own if len(sheets) == 1 and own else named(sheet or "") if by_sheet else own
             if name and sheet in hidden:
@@ -77,7 +91,21 @@ def find_inputs(folder: Path, tables: Collection[str], variables: Collection[str
                 hint = suggestion(sheet or stem, exact, "Name it after a table, or move it out of the data.")
                 message = f"this {'sheet' if sheet else 'file'} matches no table, so it is not read"
                 warnings.append(Diagnostic("unused-file", message, input.place, hint, severity="warning"))
-    return Inputs(dict(found), folder, tuple(warnings))
+    warnings += mapping.unused(used, folder) if mapping else ()
+    return Inputs(dict(found), folder, tuple(warnings), mapping=mapping)
+
+
+def mapped_sheets(path: Path, name: str, mapping: MappingFile | None) -> dict[str | None, list[FileMapping]]:
+    """The entries for each sheet that has any. A hidden sheet has only those that name it."""
+    if not mapping or path.suffix.lower() in (".yaml", ".yml"):
+        return {}
+    sheets = sheets_of(path)
+    hidden = workbooks.hidden_sheets(path) if len(sheets) > 1 else set()
+    fitting = {
+        sheet: [own for own in mapping.entries_for(name, sheet) if sheet not in hidden or "*" not in own.sheet]
+        for sheet in sheets
+    }
+    return {sheet: entries for sheet, entries in fitting.items() if entries}
 
 
 def sheets_of(path: Path) -> list[str | None]:
@@ -87,8 +115,8 @@ def sheets_of(path: Path) -> list[str | None]:
     return [None]
 
 
-def file_input(name: str, path: Path, sheet: str | None) -> Input:
-    return Input(name, path, Place(f"{path}[{sheet}]" if sheet else str(path)), sheet=sheet)
+def file_input(name: str, path: Path, sheet: str | None, mapping: FileMapping | None = None) -> Input:
+    return Input(name, path, Place(f"{path}[{sheet}]" if sheet else str(path)), sheet=sheet, mapping=mapping)
 
 
 def frame_inputs(frames: Mapping[str, Any], known: Collection[str]) -> Inputs:
@@ -100,12 +128,12 @@ def frame_inputs(frames: Mapping[str, Any], known: Collection[str]) -> Inputs:
     )
 
 
-def _files(folder: Path) -> list[Path]:
+def files_in(folder: Path) -> list[Path]:
     found = []
     try:
         for path in sorted(folder.iterdir()):
             if not path.name.startswith((".", "~$")) and not is_marker(path.name):
-                found.extend(_files(path) if path.is_dir() else [path])
+                found.extend(files_in(path) if path.is_dir() else [path])
     except OSError as error:
         message = f"the folder cannot be read: {error.strerror}"
         raise refusal("file", message, Place(str(folder)), "Check its permissions and links.") from None

@@ -8,6 +8,7 @@ import attrs
 import polars as pl
 
 from inforce.diagnostics import Place, misuse
+from inforce.tables.file_mapping import FileMapping
 
 
 @attrs.frozen(eq=False)
@@ -21,6 +22,7 @@ class Input:
     # For CSV text that stands inside another file, the line there of each of its lines.
     lines: tuple[int, ...] = ()
     sheet: str | None = None
+    mapping: FileMapping | None = None
 
 
 @attrs.frozen
@@ -41,3 +43,8 @@ class Conventions:
         except (LookupError, ValueError):
             hint = "Give a code page such as cp1250, cp850, iso-8859-2 or shift_jis."
             raise misuse(f"encoding cannot be '{self.encoding}'", hint) from None
+
+    def of(self, input: Input) -> Conventions:
+        """What a mapping says of one file comes before what is said of them all."""
+        own = input.mapping or FileMapping()
+        return Conventions(own.dates or self.dates, own.decimal or self.decimal, own.encoding or self.encoding)

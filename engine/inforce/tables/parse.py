@@ -83,6 +83,8 @@ class SheetParser:
                 comma = bool(self._decimal_comma) and not self.scan.schema[heading].is_numeric()
                 numbers, denominator = reader.numbers(conversion.as_written, written, comma)
             numbers, denominator = conversion.applied(numbers, denominator)
+            if heading in self.sheet.opposite:
+                numbers = numbers * pl.Series([-1], dtype=numbers.dtype)
             if column in self.table.keys:
                 parsed[name] = reader.as_key(column, *conversion.for_key(numbers, denominator))
             else:

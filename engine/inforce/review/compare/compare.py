@@ -14,13 +14,16 @@ from inforce.calendar import Calendar, Span
 from inforce.decimals import format_number, parse_number
 from inforce.diagnostics import Diagnostic, listing, misuse, refusal, suggestion
 from inforce.formula.units import parse_unit
-from inforce.review.compare.stated_amounts import stated_inputs, stated_rows
+from inforce.review.compare.against_stated import AgainstStated
+from inforce.review.compare.run_outputs import RunOutputs
+from inforce.review.compare.stated_amounts import Reading, StatedAmounts
 from inforce.review.diff.causes import causes
 from inforce.runs.differences import OutputDifferences, match, summed_to
-from inforce.runs.folder import RECORD
+from inforce.runs.folder import MAPPING, RECORD
 from inforce.runs.saved_run import SavedRun
-from inforce.runs.times import period_texts, with_start
+from inforce.runs.times import with_start
 from inforce.tables.input import Conventions
+from inforce.tables.mapping.load import load_mapping
 
 
 @attrs.frozen
@@ -35,10 +38,16 @@ class Comparison:
     # What was left out of the comparison, and why.
     notes: tuple[str, ...]
     warnings: tuple[Diagnostic, ...] = ()
+    # What is stated but not confirmed: rows that could not be compared, and totals that are not the sum of their rows.
+    unchecked: tuple[Diagnostic, ...] = ()
+
+    @property
+    def differs(self) -> bool:
+        return any(output.differences for output in self.outputs)
 
     @property
     def agrees(self) -> bool:
-        return not any(output.differences for output in self.outputs)
+        return not self.differs and not self.unchecked
 
     @property
     def cause(self) -> str | None:
@@ -56,6 +65,8 @@ def compare(
     only: Sequence[str] = (),
     parties: Sequence[str] = (),
     conventions: Conventions | None = None,
+    mapping: Path | None = None,
+    sign: str = "same",
 ) -> Comparison:
     allowed = None if "%" in tolerance else parse_number(tolerance)
     if allowed is None or allowed < 0:
@@ -64,12 +75,29 @@ def compare(
     for name in only:
         if name not in run.record["outputs"]:
             raise misuse(f"the run has no output '{name}'", suggestion(name, run.record["outputs"]))
-    matcher = _Matcher(run, allowed, tuple(parties), conventions or Conventions())
-    found = matcher.runs(SavedRun(other), only) if (other / RECORD).exists() else matcher.stated(other, tuple(only))
-    if not found.outputs or (parties and not any(output.rows for output in found.outputs)):
+    if sign not in ("same", "opposite"):
+        raise misuse(f"sign cannot be '{sign}'", "Use same or opposite.")
+    if not (other / RECORD).exists():
+        reading = Reading(conventions or Conventions(), load_mapping(mapping) if mapping else None, sign == "opposite")
+        found = _with_stated(RunOutputs(run), other, only, parties, allowed, reading)
+    elif mapping or sign != "same":
+        raise misuse("--mapping and --sign are for stated amounts, and this is a run", "Leave them out.")
+    else:
+        found = _Matcher(run, allowed, tuple(parties)).runs(SavedRun(other), only)
+    if not found.unchecked and (not found.outputs or (parties and not any(own.rows for own in found.outputs))):
         hint = "Check the ids given with --party." if found.outputs else "Name each table after an output of the run."
         raise refusal("run", f"{folder} and {other} have nothing to compare", hint=hint)
     return found
+
+
+def _with_stated(
+    outputs: RunOutputs, path: Path, only: Sequence[str], parties: Sequence[str], tolerance: Fraction, reading: Reading
+) -> Comparison:
+    stated = StatedAmounts(outputs, path, only, tolerance, reading)
+    found, notes = AgainstStated(outputs, stated, only, parties, tolerance, reading.opposite).matched()
+    warnings, unchecked = tuple(dict.fromkeys(stated.warnings)), tuple(dict.fromkeys(stated.unchecked))
+    span = outputs.run.request.span
+    return Comparison(("run", "stated"), span, tuple(found), None, None, tuple(notes), warnings, unchecked)
 
 
 def comparison_table(comparison: Comparison) -> tuple[list[str], list[list[str]]]:
@@ -116,6 +144,8 @@ def comparison_json(comparison: Comparison) -> dict[str, Any]:
         "data_changed": list(comparison.data_changed or ()),
         "outputs": {own.name: output(own) for own in comparison.outputs},
         "notes": list(comparison.notes),
+        "unchecked": [own.as_json() for own in comparison.unchecked],
+        "warnings": [own.as_json() for own in comparison.warnings],
     }
 
 
@@ -124,7 +154,6 @@ class _Matcher:
     run: SavedRun
     tolerance: Fraction
     parties: tuple[str, ...]
-    conventions: Conventions
 
     def runs(self, other: SavedRun, only: Sequence[str]) -> Comparison:
         spans = self.run.request.span, other.request.span
@@ -174,45 +203,12 @@ class _Matcher:
         data = sorted(name for name in {*hashes[0], *hashes[1]} if self._table_differs(name, hashes, other))
         if self.run.inputs.conventions != other.inputs.conventions:
             data.append("how it is read (--dates, --decimal, --encoding)")
+        if self.run.record["files"].get(MAPPING) != other.record["files"].get(MAPPING):
+            data.append("how it is read (--mapping)")
         if self.run.record["engine"] != other.record["engine"]:
             notes.append(f"The runs were made by inforce {self.run.record['engine']} and {other.record['engine']}.")
         return Comparison(
             ("before", "after"), span, tuple(outputs), tuple(dict.fromkeys(rules)), tuple(data), tuple(notes)
-        )
-
-    def stated(self, path: Path, only: tuple[str, ...]) -> Comparison:
-        inputs = attrs.evolve(stated_inputs(self.run, path, only), conventions=self.conventions)
-        outputs, notes, warnings = [], [], list(inputs.warnings)
-        wanted, calendar = only or tuple(self.run.record["outputs"]), self.run.calendar
-        for name in (name for name in wanted if name in inputs.by_name):
-            stated = stated_rows(self.run, name, inputs, warnings)
-            ours = self.run.result(name)
-            # A party's own statement need not name it, so the run's rows are picked before they are added up.
-            if self._party in stated.columns or self._party not in ours.columns:
-                stated = self._of_parties(stated)
-            ours = self._of_parties(ours)
-            keys = stated.columns[:-1]
-            if keys != ours.columns[:-2]:
-                absent = listing([key for key in ours.columns[:-2] if key not in keys], "or")
-                added = f"added up by {listing(keys)}" if keys else "added up"
-                notes.append(f"{name} is {added}, as the stated table has no {absent}.")
-                if "date" in ours.columns:
-                    ours = ours.with_columns(period=period_texts(pl.col("date"), calendar.periods))
-                ours = summed_to(ours, keys)
-            days = self.run.request.span
-            if "period" in keys and any(part != calendar.whole_period(part) for part in calendar.by_period(days)):
-                notes.append(f"{name} is stated for whole periods, but the run covers only {days}.")
-            outputs.append(self._match(name, ours, stated, self.run.record["outputs"][name]))
-        if unstated := [name for name in wanted if name not in inputs.by_name]:
-            notes.append(f"Not compared, as nothing is stated for them: {', '.join(unstated)}.")
-        return Comparison(
-            ("run", "stated"),
-            self.run.request.span,
-            tuple(outputs),
-            None,
-            None,
-            tuple(notes),
-            tuple(dict.fromkeys(warnings)),
         )
 
     def _table_differs(self, name: str, hashes: list[dict[str, list[str]]], other: SavedRun) -> bool:

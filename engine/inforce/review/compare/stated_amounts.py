@@ -1,128 +1,203 @@
-"""Reads amounts that someone else has stated, such as an operator's statement, to compare with a run."""
+"""Gathers the amounts that someone has stated, in a file, a workbook or a folder, to compare with a run."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from pathlib import Path
 
 import attrs
 import polars as pl
 
-from inforce.calendar import GRAINS, finest, within_period
 from inforce.diagnostics import Diagnostic, InforceError, Place, counted, listing, misuse, refusal, suggestion
-from inforce.execute.arithmetic import Scaled
-from inforce.execute.scope import VALUE, Tabulated
-from inforce.plan.supplied import table_for
-from inforce.review.compare.unread_keys import unread_keys
-from inforce.rulebook.vocabulary import Table, TimeColumns
-from inforce.runs.results import joined, presented
-from inforce.runs.saved_run import SavedRun
-from inforce.runs.times import START
-from inforce.tables.cells.stated_units import StatedUnits
-from inforce.tables.data import Data
-from inforce.tables.data_folder import Inputs, file_input, find_inputs, sheets_of
-from inforce.tables.formats.sheets import open_sheet
-from inforce.tables.input import Input
-from inforce.tables.names import folded
-from inforce.tables.rows import TIME, largest
-from inforce.tables.total_rows import without_totals
+from inforce.review.compare.run_outputs import RunOutputs
+from inforce.review.compare.stated_rows import StatedRows, added_up, stated_rows
+from inforce.review.compare.statement_columns import OUTPUT, TOTAL, cells_of, is_own_statement
+from inforce.review.compare.statement_sheet import StatementSheet
+from inforce.runs.differences import match, summed_to
+from inforce.tables.data_folder import SUFFIXES, file_input, files_in, mapped_sheets, sheets_of
+from inforce.tables.file_mapping import IGNORE, FileMapping, MappingFile
+from inforce.tables.findings import shown
+from inforce.tables.formats.workbooks import hidden_sheets
+from inforce.tables.input import Conventions, Input
 
 
-def stated_inputs(run: SavedRun, path: Path, only: tuple[str, ...]) -> Inputs:
-    """Finds which output each stated file is for: by its name or, for a lone file, by `only` or the run's outputs."""
-    outputs = list(run.record["outputs"])
-    if path.is_dir() or (path.is_file() and len(sheets_of(path)) > 1):
-        return find_inputs(path, outputs, ())
+@attrs.frozen
+class Reading:
+    """What the user has said about how a statement is to be read."""
+
+    conventions: Conventions = attrs.field(factory=Conventions)
+    mapping: MappingFile | None = None
+    # Whether it shows as a charge what the run shows as a credit.
+    opposite: bool = False
+
+
+class StatedAmounts:
+    def __init__(
+        self, outputs: RunOutputs, path: Path, only: Sequence[str], tolerance: Fraction, reading: Reading
+    ) -> None:
+        self._outputs, self._only, self._tolerance, self._reading = outputs, only, tolerance, reading
+        self.notes: list[str] = []
+        # Whatever was stated and could not be confirmed: rows that were not compared, and totals that are wrong.
+        self.unchecked: list[Diagnostic] = []
+        # Whether every sheet is a statement that inforce wrote, and so has all of its party's amounts.
+        self.are_own = True
+        self._parts: dict[str, list[StatedRows]] = defaultdict(list)
+        inputs, self.warnings = stated_inputs(path, outputs, reading.mapping)
+        faults: list[Diagnostic] = []
+        for input in inputs:
+            try:
+                self._take(input, path, is_alone=len(inputs) == 1 and path.is_file())
+            except InforceError as error:
+                if len(inputs) == 1:
+                    raise
+                faults += error.diagnostics
+        if faults:
+            raise InforceError(*faults)
+        # Each has its keys and `value`, as text.
+        self.frames = {name: self._joined(name, parts) for name, parts in self._parts.items()}
+
+    def _take(self, input: Input, path: Path, is_alone: bool) -> None:
+        outputs, only = self._outputs, self._only
+        named = output_named_for(input, outputs)
+        if not is_alone and named and only and named not in only and not input.mapping:
+            return
+        sheet = StatementSheet(input, outputs, self._reading.conventions)
+        is_named = input.mapping or outputs.named(input.sheet or "") or (named and not input.sheet)
+        if not is_alone and not is_named and not sheet.holds_figures:
+            message = f"this {'sheet' if input.sheet else 'file'} has no amounts, so it is not read"
+            self.warnings.append(Diagnostic("unused-file", message, input.place, severity="warning"))
+            return
+        if path.is_file() and not sheet.names_its_outputs and not (input.mapping and input.mapping.table):
+            candidates = list(only if is_alone else ()) or ([named] if named else only)
+            candidates = list(candidates or outputs.amounts or outputs.tables)
+            if len(candidates) > 1 and sheet.amounts:
+                hint = "Name the file after one, or add --only NAME."
+                raise misuse(f"{input.place} could state {listing(candidates, 'or')}", hint)
+            named = candidates[0] if candidates else None
+        if not is_alone and not is_named and not (sheet.names_its_outputs or (named and sheet.amounts)):
+            message = f"not compared: this {'sheet' if input.sheet else 'file'} has figures, but names no output"
+            hint = "Name it after one, or say in a mapping what it is or that it is to be ignored."
+            self.unchecked.append(Diagnostic("unused-file", message, input.place, hint, severity="warning"))
+            return
+        if not named and sheet.amounts and not sheet.names_its_outputs:
+            raise refusal("column", "nothing says which output this states", input.place, "Give the mapping a 'table'.")
+        self._take_rows(sheet, named)
+
+    def _take_rows(self, sheet: StatementSheet, named: str | None) -> None:
+        outputs, read, taken = self._outputs, set[str](), defaultdict(list)
+        for part in sheet.parts(named, bool(self._only), self._reading.opposite):
+            rows = counted(part.rows.height, "row")
+            if self._only and part.output not in self._only:
+                self.notes.append(f"Left out by --only: {rows} stated for {part.output}.")
+            elif part.output not in outputs.tables:
+                message = f"not compared: {rows} stated for {part.output}, which the run did not settle"
+                hint = "Settle it too, or name the outputs to compare with --only."
+                self.unchecked.append(Diagnostic("no-rows", message, sheet.input.place, hint, severity="warning"))
+            else:
+                found = stated_rows(sheet, part)
+                taken[part.output].append(found)
+                read.update(own.name for own in found.read)
+                self.warnings += found.warnings
+                self.unchecked += found.outside
+                if found.added_over and (part.rows.height > found.frame.height or set(found.added_over) != {"date"}):
+                    self.notes.append(f"The stated {part.output} is added up over {listing(found.added_over)}.")
+        for name, columns in taken.items():
+            self._parts[name] += (
+                [_one_column(columns)] if len({tuple(own.frame.columns) for own in columns}) == 1 else columns
+            )
+        self.are_own &= is_own_statement(sheet.found.grid.headings)
+        self.notes += sheet.notes
+        self.unchecked += sheet.wrong_totals(self._tolerance)
+        self.warnings += [*sheet.warnings, *(_unread_columns(sheet, read) if taken else ())]
+
+    def _joined(self, name: str, parts: Sequence[StatedRows]) -> pl.DataFrame:
+        """Sheets with the same keys continue one another. One with fewer is a summary, and is checked like a total."""
+        groups = defaultdict(list)
+        for part in parts:
+            groups[tuple(part.frame.columns[:-1])].append(part)
+        frames = {keys: _continued(name, keys, own) for keys, own in groups.items()}
+        finest = max(frames, key=lambda keys: (len(keys), "date" in keys))
+        for keys in (keys for keys in frames if keys != finest):
+            place, detail = groups[keys][0].place, groups[finest][0].place
+            if not set(keys) <= {*finest, *["period"] * ("date" in finest)}:
+                message = f"{name} is stated here by {listing(keys)}, and in {detail.file} by {listing(finest)}"
+                raise refusal("column", message, place, "Compare them one at a time.")
+            added = added_up(frames[finest], keys, self._outputs.calendar)
+            found = match(name, "", True, frames[keys], added, self._tolerance)
+            for own in found.differences[:1]:
+                whose = " for ".join(filter(None, (name, own.where)))
+                message = f"the total of {whose} is {found.text(own.first) or 'absent'} here"
+                message += f", but its rows in {detail.file} add up to {found.text(own.second or Fraction())}"
+                hint = "Look for a row that is missing or changed."
+                self.unchecked.append(Diagnostic("data", message, Place(place.file), hint, severity="warning"))
+        return frames[finest]
+
+
+def stated_inputs(path: Path, outputs: RunOutputs, mapping: MappingFile | None) -> tuple[list[Input], list[Diagnostic]]:
+    """Every file and sheet that may state amounts, and warnings of those that are passed over."""
     if not path.exists():
         raise refusal("file", "there is no such run, folder or file", Place(str(path)), "Check the path.")
-    named = [name for name in outputs if folded(name) == folded(path.name.partition(".")[0])]
-    amounts = [name for name in outputs if run.record["outputs"][name].get("kind") == "amount"]
-    candidates = list(only) or named or amounts or outputs
-    if len(candidates) > 1:
-        raise misuse(f"{path} could state {listing(candidates, 'or')}", "Name the file after one, or add --only NAME.")
-    if candidates[0] not in outputs:
-        raise misuse(f"the run has no output '{candidates[0]}'", suggestion(candidates[0], outputs))
-    return Inputs({candidates[0]: [file_input(path.name, path, sheets_of(path)[0])]})
+    inputs, warnings, used = list[Input](), list[Diagnostic](), set[FileMapping]()
+    for file in files_in(path) if path.is_dir() else [path]:
+        name = file.relative_to(path).as_posix() if path.is_dir() else file.name
+        mapped = mapped_sheets(file, name, mapping)
+        is_table = file.suffix.lower() in set(SUFFIXES) - {".txt"} or outputs.named(file.name.partition(".")[0])
+        if path.is_dir() and not mapped and not (is_table and file.suffix.lower() in SUFFIXES):
+            continue
+        sheets = sheets_of(file)
+        hidden = hidden_sheets(file) if len(sheets) > 1 else set()
+        for sheet in sheets:
+            used.update(entries := mapped.get(sheet, []))
+            inputs += [file_input(name, file, sheet, own) for own in entries if own.table != IGNORE]
+            if not entries and sheet in hidden:
+                message, hint = "this sheet is hidden, so it is not read", "Unhide it if it should be read."
+                warnings.append(
+                    Diagnostic("unused-file", message, file_input(name, file, sheet).place, hint, severity="warning")
+                )
+            elif not entries:
+                inputs.append(file_input(name, file, sheet))
+    return inputs, [*warnings, *(mapping.unused(used, path) if mapping else ())]
 
 
-def stated_rows(run: SavedRun, name: str, inputs: Inputs, warnings: list[Diagnostic]) -> pl.DataFrame:
-    """Keyed as the table is, which may be by fewer keys or a longer time than the run."""
-    timeline = run.analyses.timeline
-    table = _table_as_headed(run, name, inputs.by_name[name][0], inputs.conventions.encoding)
-    # With a `start` column, the time is all there.
-    ours = run.result(name).drop(GRAINS if table.time else (), strict=False)
-    if faults := [own for input in inputs.by_name[name] for own in unread_keys(input, table, ours)]:
-        raise InforceError(*faults)
-    data = Data(inputs, timeline.book, attrs.evolve(timeline.vocabulary, tables={}))
-    parts, value = [], f"{name}.{table.columns[0].name}"
-    periods = run.calendar.periods.numbers(run.request.span)
-    for period in periods if table.grain else periods[:1]:
-        try:
-            rows = data.rows(table, period)
-        except InforceError as error:
-            absent = [key for key in run.record["outputs"][name]["keys"] if key not in table.headings]
-            raise InforceError(*(_naming_absent(fault, absent) for fault in error.diagnostics)) from None
-        frame = rows.frame.rename({value: VALUE})
-        if table.grain and within_period(table.grain):
-            slots = timeline.book.calendar.slots(run.request.span, table.grain)
-            frame = frame.filter(pl.col(TIME).is_between(slots.start, slots.stop - 1))
-        form = Scaled(pl.col(VALUE), rows.denominators[value], largest(frame[VALUE]))
-        found = Tabulated(frame, table.dimensions, table.grain, {VALUE: form})
-        parts.append(presented(found, table.keys, period, 0, timeline.book.calendar).with_columns(version=pl.lit("")))
-    warnings += [
-        *data.warnings,
-        *_warn_of_rows_outside_run(run, name, inputs, sum(part.height for part in parts), table),
-    ]
-    return joined(parts).drop("version")
+def output_named_for(input: Input, outputs: RunOutputs) -> str | None:
+    """By its mapping, or by the name of its sheet, subfolder or file."""
+    if (entry := input.mapping) and entry.table:
+        if not (name := outputs.named(entry.table)):
+            hint = suggestion(entry.table, outputs.declared)
+            raise refusal("unknown-name", f"there is no output '{entry.table}'", entry.place, hint)
+        return name
+    return outputs.named(input.sheet or "") or outputs.named(input.name.partition("/")[0].partition(".")[0])
 
 
-def _table_as_headed(run: SavedRun, name: str, input: Input, encoding: str | None) -> Table:
-    timeline = run.analyses.timeline
-    versions = [run.analyses.on(part.first) for part in timeline.split(run.request.span)]
-    declaration = next(own.declarations[name] for own in reversed(versions) if name in own.declarations)
-    table = table_for(name, declaration, timeline.vocabulary)
-
-    amount = attrs.evolve(table.columns[0], heading="amount")
-
-    def has(own: Table, heading: str) -> bool:
-        return heading in open_sheet(input, own, own.headings, encoding).frame.collect_schema()
-
-    if not has(table, "value") and has(attrs.evolve(table, columns=(amount,)), "amount"):
-        table = attrs.evolve(table, columns=(amount,))
-    times = [time for time in table.headings if time in GRAINS and has(table, time)]
-    grain = finest(times) or ("period" if table.grain and has(attrs.evolve(table, grain="period"), "period") else None)
-    if not times and table.grain and within_period(table.grain) and START not in table.headings:
-        # A run's own files give the clock time under this heading, and a stated table may give nothing else.
-        minutes = 60 // run.calendar.intervals_per_hour if table.grain == "interval" else None
-        by_start = attrs.evolve(table, time=TimeColumns(START, "start", minutes=minutes))
-        if has(by_start, START):
-            table, grain = by_start, table.grain
-    keys = tuple(attrs.evolve(key, listed_in=None) for key in table.keys if has(table, key.heading))
-    if (len(keys), grain) != (len(table.keys), table.grain) and declaration.output != "amount":
-        hint = f"Give it the columns {listing(table.headings)}."
-        raise refusal("column", f"{name} cannot be added up, so the table needs all of its keys", input.place, hint)
-    return attrs.evolve(table, keys=keys, grain=grain)
+def _one_column(columns: Sequence[StatedRows]) -> StatedRows:
+    """Columns of one output, such as its credits and its debits, are added together."""
+    if len(columns) == 1:
+        return columns[0]
+    frame = pl.concat(own.frame for own in columns)
+    return attrs.evolve(columns[0], frame=summed_to(frame, frame.columns[:-1]))
 
 
-def _naming_absent(fault: Diagnostic, absent: list[str]) -> Diagnostic:
-    """Rows seem to repeat when the key that tells them apart is under a heading that is not read."""
-    if fault.code != "repeated-row" or not absent:
-        return fault
-    hint = f"No column is headed {listing(absent, 'or')}. If one tells these rows apart, head it so. {fault.hint}"
-    return attrs.evolve(fault, hint=hint)
+def _continued(name: str, keys: Sequence[str], parts: Sequence[StatedRows]) -> pl.DataFrame:
+    if len(parts) == 1:
+        return parts[0].frame
+    frame = pl.concat(own.frame.with_columns(pl.lit(at).alias("#part")) for at, own in enumerate(parts))
+    if (twice := frame.filter(pl.len().over(*keys, pl.col("#part") >= 0) > 1).sort(*keys, "#part")).height:
+        first, second = (parts[at].place.file for at in twice["#part"].head(2))
+        where = " for ".join(filter(None, (name, ", ".join(f"{key} {twice[key][0]}" for key in keys))))
+        message = f"{where} is stated both here and in {first}"
+        raise refusal("repeated-row", message, Place(second), "Compare them one at a time.")
+    return frame.drop("#part")
 
 
-def _warn_of_rows_outside_run(
-    run: SavedRun, name: str, inputs: Inputs, taken: int, table: Table
-) -> Iterator[Diagnostic]:
-    # A row of units or of totals is not a stated row.
-    units = run.analyses.timeline.book.units
-    opened = (
-        without_totals(open_sheet(own, table, (), inputs.conventions.encoding), table) for own in inputs.by_name[name]
-    )
-    sheets = (StatedUnits(sheet, table, units).sheet.frame.drop_nulls(table.columns[0].heading) for sheet in opened)
-    if left := sum(sheet.select(pl.len()).collect().item() for sheet in sheets) - taken:
-        message = f"not compared: {counted(left, 'row')} stated for {name} outside {run.request.span}"
-        yield Diagnostic(
-            "no-rows", message, inputs.by_name[name][0].place, "Settle those days too.", severity="warning"
-        )
+def _unread_columns(sheet: StatementSheet, read: set[str]) -> Iterator[Diagnostic]:
+    fields = [own for own in sheet.found.fields if own.name not in read and own not in sheet.amounts]
+    names = [own.heading for own in fields if own.meaning not in (IGNORE, OUTPUT, TOTAL) and cells_of(own, sheet.rows)]
+    if list(sheet.found.grid.headings[-2:]) == ["value", "version"]:
+        # A run's own results, whose version and start only describe each row.
+        names = [own for own in names if own.rstrip("_") not in ("version", "start")]
+    if names:
+        listed = listing([shown(own) for own in names], limit=len(names))
+        message = f"the column {listed} is not read" if len(names) == 1 else f"the columns {listed} are not read"
+        yield Diagnostic("column", message, sheet.place, "A mapping can say what each is.", severity="warning")

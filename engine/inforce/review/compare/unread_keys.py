@@ -1,57 +1,84 @@
-"""A stated table that lacks one of the run's keys is compared with sums. That is safe only if the key is not there."""
+"""A statement that lacks one of the run's keys is compared with sums. That is safe only if the key is not there."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Collection, Iterator, Sequence
 
 import polars as pl
 
 from inforce.calendar import GRAINS
-from inforce.diagnostics import Diagnostic, listing
-from inforce.rulebook.vocabulary import Table
-from inforce.tables.formats.grids import read_grids
-from inforce.tables.formats.headings import SEARCHED_ROWS, heading_count
-from inforce.tables.input import Input
+from inforce.diagnostics import Diagnostic, Place, listing
+from inforce.review.compare.run_outputs import RunOutputs
+from inforce.review.compare.statement_columns import cells_of
+from inforce.tables.cells.dates import month_readings, stamp_readings
+from inforce.tables.findings import shown
+from inforce.tables.mapping.fields import Field
+from inforce.tables.mapping.usual_headings import bare, usual_time
 from inforce.tables.names import folded
 
 _TIME_HEADING = re.compile(r"(?i)date|day|hour|interval|period|month|time|^he$")
 _DATE_CELL = re.compile(r"\b\d{4}[-/.]\d\d?\b|\b\d\d?[-/. ](\d\d?|[A-Za-z]{3,9})[-/. ]\d{2,4}\b|^(19|20)\d{6}$")
+_HOUR_CELL = re.compile(r"(?i)(he|h)? ?\d\d?|\d\d?:\d\d.*")
+_DECIMAL_CELL = re.compile(r"[-+($€£ ]*[\d ,.']*[.,]\d+[-) %]*")
+# Columns that describe a row, and do not tell it from another.
+_DESCRIPTIVE = re.compile(
+    r"notes?|comments?|remarks?|desc(ription)?|section|version|status|ref(erence)?|(line|row)(no|number|id)?"
+    r"|(invoice|statement|document|settlement|run)(no|number|id|type|ref|status|version)?"
+    r"|.*(quantity|qty|volume|price|rate)|[kmg]wh?"
+)
 
 
-def unread_keys(input: Input, table: Table, ours: pl.DataFrame) -> Iterator[Diagnostic]:
-    """An error for each column that looks like a key which the table lacks."""
-    absent = [key for key in ours.columns[:-2] if key not in table.headings]
-    for heading, cells in _other_columns(input, table) if absent else ():
-        if keys := [key for key in absent if _may_hold(key, heading, cells, ours, table)]:
-            message = f"the column '{heading}' is not read, and may give the {listing(keys, 'or')}"
-            hint = f"Head it {listing(keys, 'or')}. If it is no key, take it out."
-            yield Diagnostic("column", message, input.place, hint)
+def is_descriptive(heading: str) -> bool:
+    return bool(_DESCRIPTIVE.fullmatch(bare(heading)))
 
 
-def _may_hold(key: str, heading: str, cells: set[str], ours: pl.DataFrame, table: Table) -> bool:
-    if key not in GRAINS:
-        return folded(key) in folded(heading) or not cells.isdisjoint(ours[key].cast(pl.String).unique())
+def has_decimals(cells: Collection[str]) -> bool:
+    return any(map(_DECIMAL_CELL.fullmatch, cells)) and not any(map(_DATE_CELL.search, cells))
+
+
+def unread_keys(
+    unread: Sequence[Field], rows: pl.DataFrame, absent: Sequence[str], outputs: RunOutputs, place: Place
+) -> Iterator[Diagnostic]:
+    """An error for each column that could be one of the `absent` keys, or that puts the rows at another time."""
+    for field in unread:
+        if not (cells := cells_of(field, rows)):
+            continue
+        keys = [key for key in absent if _may_hold(key, field.heading, cells, absent, outputs)]
+        if keys := keys or ["date"] * _dates_another_period(field.heading, cells, outputs):
+            message = f"the column {shown(field.heading)} is not read, and may give the {listing(keys, 'or')}"
+            hint = f"Head it {listing(keys, 'or')}, or say in a mapping what it is or that it is to be ignored."
+            yield Diagnostic("column", message, place, hint)
+
+
+def lies_outside(text: str, outputs: RunOutputs) -> bool:
+    """Whether a text is a date or month, and in none of the run's periods however it is read."""
+    periods = outputs.calendar.periods
+    days = [*stamp_readings(text).values(), *month_readings(text).values()]
+    return bool(days) and all(periods.number(day) not in periods.numbers(outputs.run.request.span) for day in days)
+
+
+def _may_hold(key: str, heading: str, cells: set[str], absent: Sequence[str], outputs: RunOutputs) -> bool:
     if key in ("date", "period"):
         return bool(_TIME_HEADING.search(heading)) or any(map(_DATE_CELL.search, cells))
+    are_dates = all(map(_DATE_CELL.search, cells))
+    if key not in GRAINS:
+        if folded(key) in folded(heading) or not cells.isdisjoint(outputs.ids.get(key, ())):
+            return True
+        return not (is_descriptive(heading) or are_dates or has_decimals(cells))
     # Beside the date that is read, another such as an invoice's says nothing of the hour.
-    is_date = "date" in table.headings and all(map(_DATE_CELL.search, cells)) and ":" not in "".join(cells)
-    return bool(_TIME_HEADING.search(heading)) and not is_date
+    if (
+        "date" not in absent
+        and are_dates
+        and not any(re.search(r"\d:\d", own.removesuffix(" 00:00:00")) for own in cells)
+    ):
+        return False
+    return bool(_TIME_HEADING.search(heading)) or (
+        all(map(_HOUR_CELL.fullmatch, cells)) and not is_descriptive(heading)
+    )
 
 
-def _other_columns(input: Input, table: Table) -> Iterator[tuple[str, set[str]]]:
-    """Each heading that the table does not know, with the cells under it, unless all are blank."""
-    path = input.content
-    assert isinstance(path, Path)
-    if path.suffix.lower() == ".parquet":
-        frame = pl.read_parquet(path, glob=False, n_rows=1000)
-        grid = [frame.columns, *(["" if cell is None else str(cell) for cell in row] for row in frame.rows())]
-    else:
-        grids = read_grids(path)
-        grid = grids.get(input.sheet) or next(iter(grids.values()))
-    top = max(range(min(len(grid), SEARCHED_ROWS)), key=lambda at: heading_count(grid[at], table))
-    for at, heading in enumerate(grid[top]):
-        cells = {row[at].strip() for row in grid[top + 1 :] if at < len(row)} - {""}
-        if cells and not heading_count([heading], table):
-            yield heading.strip(), cells
+def _dates_another_period(heading: str, cells: set[str], outputs: RunOutputs) -> bool:
+    """A second time column, such as a billing month beside a date, may not contradict the first."""
+    is_time = usual_time(heading) and not re.search("settlementdate|end", bare(heading))
+    return bool(is_time) and all(lies_outside(cell, outputs) for cell in cells)

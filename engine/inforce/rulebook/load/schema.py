@@ -38,7 +38,11 @@ def validate(document: Any, kind: FileKind) -> None:
     if isinstance(document, Block) and isinstance(stated := document.get("format"), Scalar) and stated not in FORMATS:
         message = f"the file is in format {stated}, and this version of inforce reads formats {listing(FORMATS)}"
         raise InforceError(Diagnostic("format", message, stated.place, "Upgrade inforce, or correct the number."))
-    errors = jsonschema.Draft202012Validator(schema(kind)).iter_errors(document)
+    validate_against(document, schema(kind))
+
+
+def validate_against(document: Any, rules: dict[str, Any]) -> None:
+    errors = jsonschema.Draft202012Validator(rules).iter_errors(document)
     if faults := [fault for error in errors for fault in _diagnostics(error)]:
         raise InforceError(*sorted(faults, key=lambda fault: fault.place.line if fault.place else 0))
 

@@ -69,6 +69,8 @@ class StatedUnits:
         for column in self.columns:
             if unit := labels.unit_in_heading(self.sheet.written.get(column.heading, ""), column):
                 self._state(column.heading, unit, "its heading", self.sheet.input.place)
+            for unit, source in self.sheet.units.get(column.heading, ()):
+                self._state(column.heading, unit, source, self.sheet.input.place)
 
     def _read_units_row(self, table: Table) -> None:
         if not any(self._schema[column.heading] == pl.String for column in self.columns):

@@ -31,7 +31,7 @@ _SMALL = 200_000
 # Up to this size, it costs little to look through all of a file for ragged rows, which Python then splits.
 _PROBED = 32 << 20
 # White space, and the NUL and Ctrl-Z bytes with which old systems end a file.
-_PADDING = " \t\r\n\xa0\0\x1a"
+PADDING = " \t\r\n\xa0\0\x1a"
 
 
 @attrs.frozen(eq=False)
@@ -54,6 +54,9 @@ class Sheet:
     # Each heading as the file has it, and the rows above the headings. Either may state a unit.
     written: Mapping[str, str] = attrs.field(factory=dict)
     titles: Sequence[str] = ()
+    # Of mapped headings: each unit that is stated, with its source, and those whose numbers have the opposite sign.
+    units: Mapping[str, Sequence[tuple[str, str]]] = attrs.field(factory=dict)
+    opposite: frozenset[str] = frozenset()
 
     def headed(self, cells: Sequence[str | None], matched: Mapping[str, int], titles: Iterable[str] = ()) -> Sheet:
         written = {heading: cells[index] or "" for heading, index in matched.items()}
@@ -149,7 +152,7 @@ def _records(input: Input, lines: Iterator[str], separator: str, top: int) -> It
     return ((_true_line(input, line), record) for line, record in records(body, separator, input.place))
 
 
-def _too_wide(input: Input, line: int, separator: str) -> InforceError:
+def too_wide(input: Input, line: int, separator: str) -> InforceError:
     hint = f"Put quotes around a value that holds a '{separator}', or delete the extra one."
     return refusal("data", "this row has more cells than there are headings", Place(input.place.file, line), hint)
 
@@ -159,13 +162,13 @@ def _small_text(
 ) -> Sheet:
     separator, top, headings = separator_and_header(input, table, lines())
     matched = match_headings(headings, table, Place(input.place.file, _true_line(input, top)), implied)
-    body = [own for own in _records(input, lines(), separator, top) if "".join(own[1]).strip(_PADDING)]
+    body = [own for own in _records(input, lines(), separator, top) if "".join(own[1]).strip(PADDING)]
     width = len(headings)
     # Even an empty extra cell may mean that 1,234.5 was split, and its end pushed into a column that is not read.
     widest = max(width, min((len(record) for _, record in body), default=0))
     for line, record in body:
         if "".join(record[width:]).strip() or (len(record) > widest and width - 1 not in matched.values()):
-            raise _too_wide(input, line, separator)
+            raise too_wide(input, line, separator)
     warnings, is_file = [*unread_columns(input, table, headings, matched, top)], isinstance(input.content, Path)
     if separator == "," and is_file:
         numbers = [index for index, own in _by_position(table, matched).items() if own.kind == "number"]
@@ -202,7 +205,7 @@ def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainT
     def locate_fault() -> None:
         for line, record in _records(input, text.lines(), separator, top):
             if len(record) > len(headings):
-                raise _too_wide(input, line, separator)
+                raise too_wide(input, line, separator)
 
     return Sheet(
         input,

@@ -49,6 +49,16 @@ def unit_in_heading(cell: str, column: Column) -> str | None:
     return None
 
 
+def units_in_any_heading(cell: str, units: Units) -> list[str]:
+    """For a heading that is not the column's name, such as `Delivered kWh` or `Net ($000)`."""
+    if multiples := _MULTIPLE.findall(cell):
+        return [own.removeprefix("in ").lstrip("(") for own in multiples]
+    if (found := _BRACKETED.fullmatch(cell)) and is_unit(found[2], units):
+        return [found[2]]
+    words = _WORD.findall(shortened(re.sub("(?<=[a-z]{2})(?=[kKMG]W)", " ", cell.replace("_", " "))))
+    return [own for word in words for own in word.strip(".*").split("-") if is_unit(own, {}) and all(kinds(own))]
+
+
 def unit_columns(cells: Sequence[str | None], table: Table) -> dict[str, int]:
     """The position of each heading such as `Unit`, `Currency` or `Energy UoM`."""
     subjects = {name for column in measured(table) for name in (*_names(column), *_ANY_COLUMN)}

@@ -1,0 +1,91 @@
+"""Matches a run's results with stated amounts, at the keys that the statement has."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import attrs
+import polars as pl
+
+from inforce.diagnostics import counted, listing
+from inforce.review.compare.run_outputs import RunOutputs
+from inforce.review.compare.stated_amounts import StatedAmounts
+from inforce.review.compare.stated_rows import added_up
+from inforce.runs.differences import OutputDifferences, match
+from inforce.runs.times import period_texts, with_start
+
+
+@attrs.frozen
+class AgainstStated:
+    outputs: RunOutputs
+    stated: StatedAmounts
+    only: Sequence[str]
+    parties: Sequence[str]
+    tolerance: Fraction
+    is_opposite: bool
+
+    def matched(self) -> tuple[list[OutputDifferences], list[str]]:
+        """The differences of each output, and notes on how they were found."""
+        wanted, frames = self.only or list(self.outputs.tables), dict(self.stated.frames)
+        notes, party = list(self.stated.notes), self.outputs.party
+        named = sorted({id for own in frames.values() if party in own.columns for id in own[party].unique()})
+        parties, periods = list(self.parties), None
+        if self.stated.are_own and frames:
+            # Such a statement has every amount of its party and period, and nothing else.
+            parties, periods = parties or named, sorted({id for own in frames.values() for id in self._periods(own)})
+            wanted = [name for name in wanted if name in self.outputs.amounts and party in self.outputs.result(name).columns]
+            for name in (name for name in wanted if name not in frames):
+                ours = self.outputs.result(name)
+                frames[name] = ours.clear().select(party, "date" if "date" in ours.columns else "period", "value")
+            notes += [f"Only {listing(parties)} in {listing(periods)} is compared."] if periods else []
+        found = [self._match(name, frames[name], parties, periods, notes) for name in wanted if name in frames]
+        if unstated := [name for name in wanted if name not in frames]:
+            notes.append(f"Not compared, as nothing is stated for them: {', '.join(unstated)}.")
+        if self.parties and (others := [id for id in named if id not in parties]):
+            notes.append(f"Left out by --party: the rows stated for {listing(others)}.")
+        differing = {dict(row.keys).get(party or "") for own in found for row in own.differences}
+        if not parties and len(named) == 1 and differing - {named[0], None}:
+            notes.append(f"The statement is of {named[0]} alone. To compare only that party, add --party {named[0]}.")
+        return found, list(dict.fromkeys([*notes, *self._sign_notes(found)]))
+
+    def _match(
+        self, name: str, stated: pl.DataFrame, parties: Sequence[str], periods: Sequence[str] | None, notes: list[str]
+    ) -> OutputDifferences:
+        calendar, days, ours = self.outputs.calendar, self.outputs.run.request.span, self.outputs.result(name)
+        # A party's own statement need not name it, so the run's rows are picked before they are added up.
+        if self.outputs.party in stated.columns or self.outputs.party not in ours.columns:
+            stated = self._of_parties(stated, parties, name, notes)
+        ours = self._of_parties(ours, parties, name, [])
+        ours = ours if periods is None else ours.filter(self._periods(ours).is_in(periods))
+        keys = stated.columns[:-1]
+        if keys != ours.columns[:-2]:
+            absent = listing([key for key in ours.columns[:-2] if key not in keys], "or")
+            added = f"added up by {listing(keys)}" if keys else "added up"
+            notes += [f"{name} is {added}, as the stated table has no {absent}."] if periods is None else []
+            ours = added_up(ours, keys, calendar)
+        if "period" in keys and any(part != calendar.whole_period(part) for part in calendar.by_period(days)):
+            notes.append(f"{name} is stated for whole periods, but the run covers only {days}.")
+        ours, stated = (with_start(frame, calendar) for frame in (ours, stated))
+        recorded = self.outputs.run.record["outputs"][name]
+        return match(name, recorded["unit"], recorded.get("kind") == "amount", ours, stated, self.tolerance)
+
+    def _of_parties(self, frame: pl.DataFrame, parties: Sequence[str], name: str, notes: list[str]) -> pl.DataFrame:
+        if parties and self.outputs.party not in frame.columns:
+            notes.append(f"Left out by --party: {counted(frame.height, 'row')} of {name}, which is not by party.")
+            return frame.clear()
+        return frame.filter(pl.col(str(self.outputs.party)).is_in(parties)) if parties else frame
+
+    def _periods(self, frame: pl.DataFrame) -> pl.Series:
+        times = pl.coalesce(name for name in ("date", "period") if name in frame.columns)
+        return frame.select(period_texts(times, self.outputs.calendar.periods)).to_series()
+
+    def _sign_notes(self, found: Sequence[OutputDifferences]) -> Iterator[str]:
+        """The opposite convention is only ever suggested, since a reversed amount is also what a dispute looks like."""
+        if self.is_opposite:
+            yield "The stated amounts are read with the opposite sign, as --sign says."
+        both = [row for own in found if own.is_amount for row in own.differences if row.first and row.second]
+        turned = sum(abs(row.change + 2 * (row.first or Fraction())) <= self.tolerance for row in both)
+        if 2 * turned > len(both):
+            mend = "leave out --sign" if self.is_opposite else "add --sign opposite"
+            yield f"In {counted(turned, 'row')} only the sign differs. If that is the statement's convention, {mend}."
