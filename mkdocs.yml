@@ -21,6 +21,7 @@ nav:
       - recipes.md
       - meaning.md
       - data.md
+      - mapping.md
       - ieso-reports.md
       - runs.md
       - python.md

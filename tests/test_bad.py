@@ -43,7 +43,7 @@ def test_a_bad_example_prints_its_diagnostic_and_its_hint_mends_it(path, tmp_pat
     assert example.partition("-- ")[0].strip()
     assert [outcome.err for _, outcome in earlier if outcome.code] == []
     assert f"[{path.stem}]: " in last.err
-    assert bool(last.code) == ("error[" in last.err)
+    assert bool(last.code) == ("error[" in last.err or "not all of it is confirmed" in last.out)
     golden(path, f"{example}-- output\n{last.err.replace(version('inforce'), 'VERSION').rstrip()}\n{''.join(mends)}")
 
     assert mends, "Add a mend that follows the hint."

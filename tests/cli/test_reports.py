@@ -51,15 +51,14 @@ def test_stated_rows_that_seem_to_repeat_name_the_key_that_is_not_read(run, tmp_
     write_files(tmp_path, {"NEMSC.csv": f"participant,date,slot,amount\nELM,{DAY},2,-2464.90\nELM,{DAY},3,-3373.60\n"})
     outcome = inforce("compare", run, tmp_path / "NEMSC.csv")
     assert (outcome.code, outcome.out) == (1, "")
-    assert "No column is headed hour." in outcome.err
+    assert "the column 'slot' is not read, and may give the hour" in outcome.err
 
 
 @pytest.mark.parametrize(
     ("text", "heading"),
     [
-        ("participant,Trade Date,amount\nELM,2019-03-05,-5637.90\n", "Trade Date"),
         ("participant,For,amount\nELM,05-Mar-2019,-5637.90\n", "For"),
-        (f"participant,date,HE,amount\nELM,{DAY},7,-5637.90\n", "HE"),
+        (f"participant,date,Hour Beginning,amount\nELM,{DAY},7,-5637.90\n", "Hour Beginning"),
         (f"Who;date;amount\nFIR;{DAY};-5637.90\n", "Who"),
     ],
 )

@@ -34,7 +34,9 @@ class AgainstStated:
         if self.stated.are_own and frames:
             # Such a statement has every amount of its party and period, and nothing else.
             parties, periods = parties or named, sorted({id for own in frames.values() for id in self._periods(own)})
-            wanted = [name for name in wanted if name in self.outputs.amounts and party in self.outputs.result(name).columns]
+            wanted = [
+                name for name in wanted if name in self.outputs.amounts and party in self.outputs.result(name).columns
+            ]
             for name in (name for name in wanted if name not in frames):
                 ours = self.outputs.result(name)
                 frames[name] = ours.clear().select(party, "date" if "date" in ours.columns else "period", "value")

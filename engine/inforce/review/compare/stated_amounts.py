@@ -11,9 +11,10 @@ import attrs
 import polars as pl
 
 from inforce.diagnostics import Diagnostic, InforceError, Place, counted, listing, misuse, refusal, suggestion
+from inforce.review.compare.own_statements import is_companion
 from inforce.review.compare.run_outputs import RunOutputs
 from inforce.review.compare.stated_rows import StatedRows, added_up, stated_rows
-from inforce.review.compare.statement_columns import OUTPUT, TOTAL, cells_of, is_own_statement
+from inforce.review.compare.statement_columns import OUTPUT, TOTAL, cells_of
 from inforce.review.compare.statement_sheet import StatementSheet
 from inforce.runs.differences import match, summed_to
 from inforce.tables.data_folder import SUFFIXES, file_input, files_in, mapped_sheets, sheets_of
@@ -64,6 +65,9 @@ class StatedAmounts:
         if not is_alone and named and only and named not in only and not input.mapping:
             return
         sheet = StatementSheet(input, outputs, self._reading.conventions)
+        assert isinstance(input.content, Path)
+        if not is_alone and is_companion(sheet.found.grid, sheets_of(input.content)):
+            return
         is_named = input.mapping or outputs.named(input.sheet or "") or (named and not input.sheet)
         if not is_alone and not is_named and not sheet.holds_figures:
             message = f"this {'sheet' if input.sheet else 'file'} has no amounts, so it is not read"
@@ -101,13 +105,17 @@ class StatedAmounts:
                 read.update(own.name for own in found.read)
                 self.warnings += found.warnings
                 self.unchecked += found.outside
-                if found.added_over and (part.rows.height > found.frame.height or set(found.added_over) != {"date"}):
+                if (
+                    found.added_over
+                    and not sheet.is_own
+                    and (part.rows.height > found.frame.height or set(found.added_over) != {"date"})
+                ):
                     self.notes.append(f"The stated {part.output} is added up over {listing(found.added_over)}.")
         for name, columns in taken.items():
             self._parts[name] += (
                 [_one_column(columns)] if len({tuple(own.frame.columns) for own in columns}) == 1 else columns
             )
-        self.are_own &= is_own_statement(sheet.found.grid.headings)
+        self.are_own &= sheet.is_own
         self.notes += sheet.notes
         self.unchecked += sheet.wrong_totals(self._tolerance)
         self.warnings += [*sheet.warnings, *(_unread_columns(sheet, read) if taken else ())]
@@ -116,16 +124,20 @@ class StatedAmounts:
         """Sheets with the same keys continue one another. One with fewer is a summary, and is checked like a total."""
         groups = defaultdict(list)
         for part in parts:
-            groups[tuple(part.frame.columns[:-1])].append(part)
-        frames = {keys: _continued(name, keys, own) for keys, own in groups.items()}
-        finest = max(frames, key=lambda keys: (len(keys), "date" in keys))
-        for keys in (keys for keys in frames if keys != finest):
-            place, detail = groups[keys][0].place, groups[finest][0].place
-            if not set(keys) <= {*finest, *["period"] * ("date" in finest)}:
-                message = f"{name} is stated here by {listing(keys)}, and in {detail.file} by {listing(finest)}"
+            groups[part.is_summary, tuple(part.frame.columns[:-1])].append(part)
+        frames = {group: _continued(name, group[1], own) for group, own in groups.items()}
+        finest = max(frames, key=lambda group: (not group[0], len(group[1]), "date" in group[1]))
+        if finest[0] and self.are_own:
+            # Its lines are gone.
+            return frames[finest].clear()
+        for group in (group for group in frames if group != finest):
+            keys, detailed = group[1], finest[1]
+            place, detail = groups[group][0].place, groups[finest][0].place
+            if not set(keys) <= {*detailed, *["period"] * ("date" in detailed)}:
+                message = f"{name} is stated here by {listing(keys)}, and in {detail.file} by {listing(detailed)}"
                 raise refusal("column", message, place, "Compare them one at a time.")
             added = added_up(frames[finest], keys, self._outputs.calendar)
-            found = match(name, "", True, frames[keys], added, self._tolerance)
+            found = match(name, "", True, frames[group], added, self._tolerance)
             for own in found.differences[:1]:
                 whose = " for ".join(filter(None, (name, own.where)))
                 message = f"the total of {whose} is {found.text(own.first) or 'absent'} here"
@@ -197,6 +209,8 @@ def _unread_columns(sheet: StatementSheet, read: set[str]) -> Iterator[Diagnosti
     if list(sheet.found.grid.headings[-2:]) == ["value", "version"]:
         # A run's own results, whose version and start only describe each row.
         names = [own for own in names if own.rstrip("_") not in ("version", "start")]
+    if sheet.is_own:
+        names = [own for own in names if own not in ("Period", "Date")]
     if names:
         listed = listing([shown(own) for own in names], limit=len(names))
         message = f"the column {listed} is not read" if len(names) == 1 else f"the columns {listed} are not read"

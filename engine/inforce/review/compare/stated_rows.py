@@ -35,6 +35,7 @@ class StatedRows:
     # Keys and `value`, as text.
     frame: pl.DataFrame
     place: Place
+    is_summary: bool
     # The columns that were read, and those of them that the rows were added up over.
     read: Sequence[Field]
     added_over: Sequence[str]
@@ -71,7 +72,7 @@ def stated_rows(sheet: StatementSheet, part: Part) -> StatedRows:
     except InforceError as error:
         raise InforceError(*(_naming_unread(own, absent, sheet) for own in error.diagnostics)) from None
     frame = added_up(frame, keys, outputs.calendar) if finer else frame.select(*keys, "value")
-    return StatedRows(frame, sheet.place, list(read.values()), finer, warnings, outside)
+    return StatedRows(frame, sheet.place, sheet.is_summary, list(read.values()), finer, warnings, outside)
 
 
 def added_up(frame: pl.DataFrame, keys: Sequence[str], calendar: Calendar) -> pl.DataFrame:

@@ -24,8 +24,6 @@ from inforce.tables.units.spellings import MONEY, kinds
 OUTPUT, VALUE, TOTAL, UNIT = "output", "value", "total", "unit"
 TIMES = (*GRAINS, TIME, HOUR_ENDING, NUMBER)
 HOURS = ("hour", HOUR_ENDING, NUMBER)
-# The headings of a run's own statement, after its party's.
-OWN_HEADINGS = ("amount", "description", "section", "time", "version", "value", "unit")
 
 _VALUE = re.compile(r"(net|settlement|settled|charge|line|total|invoice|billed)?(amount|amt)(due)?|value")
 _TOTAL = re.compile(r"(grand|net|row|line)?total|net")
@@ -72,10 +70,6 @@ def is_key(meaning: str, outputs: RunOutputs) -> bool:
     return meaning in (*TIMES, OUTPUT, ADD_UP) or meaning in outputs.keys
 
 
-def is_own_statement(headings: Sequence[str]) -> bool:
-    return tuple(headings[1:]) == OWN_HEADINGS
-
-
 def cells_of(field: Field, rows: pl.DataFrame) -> set[str]:
     return set(rows[field.name].unique()) - {""}
 
@@ -83,11 +77,6 @@ def cells_of(field: Field, rows: pl.DataFrame) -> set[str]:
 def recognised(found: Fields, outputs: RunOutputs) -> tuple[Fields, list[Diagnostic]]:
     """A column whose meaning stays empty is not read. The faults are those that a mapping can mend."""
     faults = list(_unknown_meanings(found.fields, outputs))
-    if is_own_statement(found.grid.headings):
-        meanings = outputs.party or "", OUTPUT, IGNORE, IGNORE, "date", IGNORE, VALUE, UNIT
-        own = dict(zip(map(str, range(len(meanings))), meanings, strict=True))
-        fields = [field if field.meaning else field.meant(own.get(field.name, "")) for field in found.fields]
-        return attrs.evolve(found, fields=fields), faults
     fields = [
         own.meant(outputs.keys.get(own.meaning, own.meaning), own.mapping.marks)
         if own.meaning

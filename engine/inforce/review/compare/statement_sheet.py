@@ -12,6 +12,7 @@ import attrs
 import polars as pl
 
 from inforce.diagnostics import Diagnostic, InforceError, Place, counted, listing, misuse, suggestion
+from inforce.review.compare.own_statements import FRONT, front_table, own_mapping
 from inforce.review.compare.run_outputs import RunOutputs
 from inforce.review.compare.statement_columns import (
     OUTPUT,
@@ -36,6 +37,8 @@ from inforce.tables.input import Conventions, Input
 from inforce.tables.mapping.fields import Field, Fields, column_for, mapped_fields
 from inforce.tables.units.spellings import is_unit
 
+_SUMMARY = re.compile("(?i)summary|total")
+
 
 @attrs.frozen(eq=False)
 class Part:
@@ -53,7 +56,14 @@ class StatementSheet:
             input, lambda cell: bool(column_for(cell, entry) or guessed(cell, outputs)[0]), conventions.encoding
         )
         self.input, self.outputs, self.place = input, outputs, Place(input.place.file, grid.top)
-        found, self.faults = recognised(mapped_fields(grid, entry, lambda text: kind_of(text, outputs)), outputs)
+        built_in = None if input.mapping else own_mapping(grid)
+        # A summary only repeats what other sheets have in detail.
+        self.is_own, self.is_summary = bool(built_in), bool(_SUMMARY.search(input.sheet or ""))
+        self.is_summary |= self.is_own and input.sheet == FRONT
+        found = mapped_fields(grid, built_in or entry, lambda text: kind_of(text, outputs))
+        found, self.faults = recognised(
+            front_table(found, outputs) if self.is_own and self.is_summary else found, outputs
+        )
         found = _without_units_row(found, outputs)
         self.amounts = [own for own in found.fields if is_amount(own.meaning, outputs)]
         self.warnings, self.notes = list(found.warnings), list[str]()
@@ -64,8 +74,8 @@ class StatementSheet:
         if self._rows and not entry.ignores_titles:
             below = self._rows.remarks
             self._remarks = [*((line, list(filter(None, own))) for line, own in enumerate(grid.titles, 1)), *below]
-            found, self.notes, faults = with_titles(attrs.evolve(found, rows=self.rows), self._remarks, outputs)
-            self.rows, self.faults = found.rows, self.faults + faults
+            found, notes, faults = with_titles(attrs.evolve(found, rows=self.rows), self._remarks, outputs)
+            self.rows, self.faults, self.notes = found.rows, self.faults + faults, [] if self.is_own else notes
             if below:
                 message = f"no amount is read from {counted(len(below), 'line')} of text, starting here"
                 self.warnings.append(

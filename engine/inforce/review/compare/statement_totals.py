@@ -101,7 +101,7 @@ class StatementRows:
         has_amount = _any(pl.col(own.name).str.contains("[0-9]") for own in self._amounts)
         is_dated = _any(pl.col(own.name).str.contains("[0-9]") for own in self._keys if own.meaning in TIMES)
         filled = pl.sum_horizontal(pl.col(own.name) != "" for own in self._own)
-        lacks_key = _any(pl.col(own.name) == "" for own in self._keys)
+        lacks_key = _any(~pl.col(own.name).str.contains("[0-9]" if own.meaning in TIMES else ".") for own in self._keys)
         no_text = _all(pl.col(own.name) == "" for own in self._amounts)
         return ~has_amount & lacks_key & no_text & ((filled == 1) | ~is_dated)
 

@@ -44,7 +44,7 @@ def unread_keys(
     for field in unread:
         if not (cells := cells_of(field, rows)):
             continue
-        keys = [key for key in absent if _may_hold(key, field.heading, cells, absent, outputs)]
+        keys = [key for key in absent if _may_hold(key, field, cells, absent, outputs)]
         if keys := keys or ["date"] * _dates_another_period(field.heading, cells, outputs):
             message = f"the column {shown(field.heading)} is not read, and may give the {listing(keys, 'or')}"
             hint = f"Head it {listing(keys, 'or')}, or say in a mapping what it is or that it is to be ignored."
@@ -58,14 +58,16 @@ def lies_outside(text: str, outputs: RunOutputs) -> bool:
     return bool(days) and all(periods.number(day) not in periods.numbers(outputs.run.request.span) for day in days)
 
 
-def _may_hold(key: str, heading: str, cells: set[str], absent: Sequence[str], outputs: RunOutputs) -> bool:
+def _may_hold(key: str, field: Field, cells: set[str], absent: Sequence[str], outputs: RunOutputs) -> bool:
+    heading = field.heading
     if key in ("date", "period"):
         return bool(_TIME_HEADING.search(heading)) or any(map(_DATE_CELL.search, cells))
     are_dates = all(map(_DATE_CELL.search, cells))
     if key not in GRAINS:
         if folded(key) in folded(heading) or not cells.isdisjoint(outputs.ids.get(key, ())):
             return True
-        return not (is_descriptive(heading) or are_dates or has_decimals(cells))
+        is_other_dimension = key == outputs.party and bool(field.meaning)
+        return not (is_other_dimension or is_descriptive(heading) or are_dates or has_decimals(cells))
     # Beside the date that is read, another such as an invoice's says nothing of the hour.
     if (
         "date" not in absent
