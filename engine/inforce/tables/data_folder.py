@@ -97,7 +97,7 @@ def find_inputs(
 
 def mapped_sheets(path: Path, name: str, mapping: MappingFile | None) -> dict[str | None, list[FileMapping]]:
     """The entries for each sheet that has any. A hidden sheet has only those that name it."""
-    if not mapping or path.suffix.lower() in (".yaml", ".yml"):
+    if not mapping or path.suffix.lower() in (".yaml", ".yml") or not mapping.names(name):
         return {}
     sheets = sheets_of(path)
     hidden = workbooks.hidden_sheets(path) if len(sheets) > 1 else set()

@@ -56,6 +56,9 @@ class MappingFile:
     place: Place
     entries: tuple[FileMapping, ...]
 
+    def names(self, file: str) -> bool:
+        return any(_fits(own.file, file) for own in self.entries)
+
     def entries_for(self, file: str, sheet: str | None) -> list[FileMapping]:
         return [own for own in self.entries if _fits(own.file, file) and _fits(own.sheet, sheet or "")]
 

@@ -111,7 +111,8 @@ STATEMENTS = {
         ENERGY,
     ),
     "numbered intervals": (
-        "Settlement Date,Settlement Period,Amount\n13/01/2027,1,4\n13/01/2027,12,6\n13/01/2027,13,1200.5\n14/01/2027,2,3.00",
+        "Settlement Date,Settlement Period,Amount\n13/01/2027,1,4\n13/01/2027,12,6\n"
+        "13/01/2027,13,1200.5\n14/01/2027,2,3.00",
         None,
         ENERGY,
     ),
@@ -188,6 +189,18 @@ def test_a_title_gives_the_keys_that_no_column_has(check):
     elsewhere = check("Billing Period: March 2019\nAmount\n1213.50\n", **ENERGY)
     assert unchecked(elsewhere) == ["not compared: 1 row stated for energy outside 2027-01-01 to 2027-01-31"]
     assert not check("Customer: B\nAmount\n1213.50\n", **ENERGY)["agrees"]
+
+
+def test_a_title_may_name_its_party_and_days_in_several_ways(check):
+    title = "Customer Name: Acme Ltd\nCustomer: A (Acme)\nPeriod: 01-Jan-2027 to 31-Jan-2027\nExchange rate,1.02\n"
+    assert check(f"{title}Amount\n1213.50\n", **ENERGY)["agrees"]
+    assert "the run does not know" in faults(check, "Customer: Z\nAmount\n1213.50\n", **ENERGY)[0].message
+
+
+def test_an_amount_outside_the_table_is_not_passed_over(check):
+    text = "Late fee,25.00\nSite,Amount\nA,1213.50\n"
+    assert unchecked(check(text, **ENERGY)) == ["not compared: '25.00' stands outside the table"]
+    assert check(text, "titles: ignore", **ENERGY)["agrees"]
 
 
 def test_a_row_outside_the_run_keeps_it_from_agreeing(run, tmp_path):

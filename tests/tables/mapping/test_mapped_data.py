@@ -56,8 +56,8 @@ def test_the_run_keeps_its_mapping_for_verify_and_explain(settled, tmp_path):
     settled(DOWNLOAD, ENTRY).save(run)
     (tmp_path / "map.yaml").unlink()
     assert verify(run) == ()
-    step = explain(run, "charge", {"hour": 1}, terms=None).as_json()
-    assert (step["value"], "download.csv:3" in json.dumps(step)) == ("1.5005", True)
+    step = explain(run, "charge", {"hour": 1}).as_json()
+    assert (step["value"], step["children"][1]["line"]) == ("1.5005", 3)
     (run / "mapping.yaml").write_text((run / "mapping.yaml").read_text().replace("opposite", "same"))
     assert "has changed since the run" in inforce("verify", run).err
 

@@ -40,7 +40,7 @@ class AgainstStated:
             for name in (name for name in wanted if name not in frames):
                 ours = self.outputs.result(name)
                 frames[name] = ours.clear().select(party, "date" if "date" in ours.columns else "period", "value")
-            notes += [f"Only {listing(parties)} in {listing(periods)} is compared."] if periods else []
+            notes += [f"The statements are those of {listing(parties)} for {listing(periods)}."] if periods else []
         found = [self._match(name, frames[name], parties, periods, notes) for name in wanted if name in frames]
         if unstated := [name for name in wanted if name not in frames]:
             notes.append(f"Not compared, as nothing is stated for them: {', '.join(unstated)}.")

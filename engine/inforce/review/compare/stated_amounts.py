@@ -63,6 +63,7 @@ class StatedAmounts:
         outputs, only = self._outputs, self._only
         named = output_named_for(input, outputs)
         if not is_alone and named and only and named not in only and not input.mapping:
+            self.notes.append(f"Left out by --only: {input.place}.")
             return
         sheet = StatementSheet(input, outputs, self._reading.conventions)
         assert isinstance(input.content, Path)
@@ -117,6 +118,8 @@ class StatedAmounts:
             )
         self.are_own &= sheet.is_own
         self.notes += sheet.notes
+        if sheet.is_own and "Revised" in sheet.found.grid.headings:
+            self.notes.append("Of an adjustment, the revised amounts are compared.")
         self.unchecked += sheet.wrong_totals(self._tolerance)
         self.warnings += [*sheet.warnings, *(_unread_columns(sheet, read) if taken else ())]
 

@@ -33,7 +33,7 @@ _OUTPUT = re.compile(
 )
 _UNIT = re.compile(r"(amount|value)?(units?|uom|unitofmeasure|currency(code)?|ccy)")
 # Operators use this for the day that is settled, and also for the day on which they settled it.
-_WEAK_DATE = "settlementdate"
+WEAK_DATE = "settlementdate"
 
 
 def guessed(heading: str, outputs: RunOutputs) -> tuple[str, str]:
@@ -178,5 +178,5 @@ def _chosen(meaning: str, group: list[Field], rows: pl.DataFrame, outputs: RunOu
     elif meaning == TIME:
         group = [own for own in group if own.mapping.marks == "start"] or group
     else:
-        group = [own for own in group if bare(own.heading) != _WEAK_DATE] or group
+        group = [own for own in group if bare(own.heading) != WEAK_DATE] or group
     return [group[0], *(own for own in group[1:] if not rows[own.name].equals(rows[group[0].name]))]

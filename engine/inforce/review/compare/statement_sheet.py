@@ -109,7 +109,7 @@ class StatementSheet:
 
     def parts(self, output: str | None, is_selective: bool, is_opposite: bool) -> list[Part]:
         """`output` is that of rows which do not name theirs. `is_selective` says that only some outputs are wanted."""
-        if faults := [*self.faults, *self._layout_faults(is_selective)]:
+        if faults := self.faults or list(self._layout_faults(is_selective)):
             raise InforceError(*faults)
         if is_opposite and any(own.mapping.opposite for own in self.amounts):
             raise misuse("the sign is given twice, by --sign and by the mapping", "Keep one.")

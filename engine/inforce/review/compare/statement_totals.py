@@ -21,6 +21,7 @@ from inforce.diagnostics import Diagnostic, Place
 from inforce.review.compare.run_outputs import RunOutputs
 from inforce.review.compare.statement_columns import OUTPUT, TIMES, TOTAL, UNIT, cells_of, is_amount, is_key
 from inforce.review.compare.statement_titles import Remark
+from inforce.review.compare.unread_keys import is_descriptive
 from inforce.tables.cells.number_formats import plain_number
 from inforce.tables.cells.numbers import read_number
 from inforce.tables.findings import shown
@@ -126,9 +127,18 @@ class StatementRows:
     def _check_remark(
         self, line: int, cells: Sequence[str], summed: list[Field], tolerance: Fraction
     ) -> Iterator[Diagnostic]:
-        """A title may give the total, or an output's."""
+        """A title may give the total, or an output's. Any other amount there is a row that cannot be compared."""
         text, name = " ".join(cells), self._outputs.named(cells[0].partition(":")[0]) if cells else None
-        if not (name or re.search(_LABEL, text)) or not (numbers := re.findall(rf"(?<!\S){_MONEY}(?!\S)", text)):
+        numbers = re.findall(rf"(?<!\S){_MONEY}(?!\S)", text)
+        if numbers and not (name or re.search(_LABEL, text)):
+            label = cells[0].partition(":")[0]
+            if text.endswith(numbers[-1]) and not is_descriptive(label):
+                message = f"not compared: {shown(numbers[-1])} stands outside the table"
+                hint = "If it is no amount to compare, write 'titles: ignore' in a mapping."
+                place = Place(self._found.grid.input.place.file, line)
+                yield Diagnostic("data", message, place, hint, severity="warning")
+            return
+        if not numbers:
             return
         scope: Scope = ()
         if name and (column := next((own for own in self._keys if own.meaning == OUTPUT), None)):

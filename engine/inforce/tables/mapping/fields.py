@@ -49,6 +49,15 @@ class Field:
     def is_mapped(self) -> bool:
         return self.mapping.place is not None
 
+    def stated_units(self, units: Units) -> Iterator[tuple[str, str]]:
+        """Each with its source. The mapping may correct a unit in a heading that it spells out."""
+        if self.mapping.unit:
+            yield self.mapping.unit, "the mapping"
+        elif folded(self.heading) != folded(self.meaning):
+            yield from ((unit, "its heading") for unit in units_in_any_heading(self.heading, units))
+        if self.units_row:
+            yield self.units_row, "the units row"
+
     def meant(self, meaning: str, marks: str = "") -> Field:
         return attrs.evolve(self, mapping=attrs.evolve(self.mapping, meaning=meaning, marks=marks))
 
@@ -70,14 +79,7 @@ class Fields:
         """Some of the rows, with each field that is read under its table's heading."""
         frame = rows.select(pl.col(own.name).replace("", None).alias(heading) for heading, own in read.items())
         lines, entry = rows[LINE], self.grid.input.mapping
-        stated = {
-            heading: [(own.mapping.unit, "the mapping")] * bool(own.mapping.unit)
-            + [(own.units_row, "the units row")] * bool(own.units_row)
-            # The mapping may correct a unit in a heading that it spells out.
-            + [(unit, "its heading") for unit in units_in_any_heading(own.heading, units) if not own.mapping.unit]
-            for heading, own in read.items()
-            if own.meaning
-        }
+        stated = {heading: list(own.stated_units(units)) for heading, own in read.items() if own.meaning}
         return Sheet(
             self.grid.input,
             frame.lazy().with_row_index(ROW),

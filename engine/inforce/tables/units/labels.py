@@ -51,7 +51,7 @@ def unit_in_heading(cell: str, column: Column) -> str | None:
 
 def units_in_any_heading(cell: str, units: Units) -> list[str]:
     """For a heading that is not the column's name, such as `Delivered kWh` or `Net ($000)`."""
-    if multiples := _MULTIPLE.findall(cell):
+    if multiples := _MULTIPLE.findall(cell) or re.findall(r"(?i)\b(?:thousands|millions|x ?1,?000)\b", cell):
         return [own.removeprefix("in ").lstrip("(") for own in multiples]
     if (found := _BRACKETED.fullmatch(cell)) and is_unit(found[2], units):
         return [found[2]]
