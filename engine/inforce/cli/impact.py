@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import attrs
 import typer
 
+from inforce.cli.mapping_draft import offering_data_draft
 from inforce.cli.options import (
     Cluster,
     DataFolder,
@@ -66,16 +67,9 @@ def command(
         require_spared(path, data, opening, mapping)
     span, scenario = parse_span(period), rules.scenario()
     book = rules.book_with_draft_warnings(list(scenario.with_))
-    with progress_bar() as progress:
-        found = measure_impact(
-            book,
-            scenario,
-            GivenData(data, opening, Conventions(dates, decimal, encoding), mapping),
-            span,
-            names(only),
-            progress,
-            cluster,
-        )
+    given = GivenData(data, opening, Conventions(dates, decimal, encoding), mapping)
+    with offering_data_draft(given, lambda: rules.timeline().vocabulary), progress_bar() as progress:
+        found = measure_impact(book, scenario, given, span, names(only), progress, cluster)
     warn(found.warnings)
     for path in out or ():
         save_impact(found, path)

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from inforce.cli.mapping_draft import offering_data_draft
 from inforce.cli.options import (
     Dates,
     DecimalMark,
@@ -58,14 +59,9 @@ def command(
         if not out and path.suffix == ".docx":
             require_free(path, f"Add --out {path} to replace it.")
     if data and period:
-        document = with_impact(
-            document,
-            book,
-            scenario,
-            GivenData(data, None, Conventions(dates, decimal, encoding), mapping),
-            parse_span(period),
-            names(only),
-        )
+        given = GivenData(data, None, Conventions(dates, decimal, encoding), mapping)
+        with offering_data_draft(given, lambda: rules.timeline().vocabulary):
+            document = with_impact(document, book, scenario, given, parse_span(period), names(only))
         warn(document.impact.warnings if document.impact else ())
     for path in paths:
         save_proposal(document, path)

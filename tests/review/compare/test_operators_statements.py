@@ -112,7 +112,7 @@ STATEMENTS = {
     ),
     "numbered intervals": (
         "Settlement Date,Settlement Period,Amount\n13/01/2027,1,4\n13/01/2027,12,6\n"
-        "13/01/2027,13,1200.5\n14/01/2027,2,3.00",
+        "13/01/2027,13,1200.5\n14/01/2027,2,3.00\n14/01/2027,288,0\n",
         None,
         ENERGY,
     ),
@@ -166,6 +166,10 @@ def test_a_total_that_is_a_cent_out_is_not_confirmed(check, text, old, new, adde
     [
         ("Ref Day,amount\n2019-03-05,1213.50\n", "'Ref Day' is not read, and may give the date"),
         ("Who,amount\nZ,1213.50\n", "'Who' is not read, and may give the site"),
+        ("site,FY,amount\nA,2019,1213.50\n", "'FY' is not read, and may give the date"),
+        ("site,Reference,amount\nA,Q1 2019,1213.50\n", "'Reference' is not read, and may give the date"),
+        ("site,date,Block,amount\nA,2027-01-13,Peak,1210.50\n", "'Block' is not read, and may give the hour"),
+        ("date,Period,amount\n2027-01-13,2,1200.50\n", "could count the day's hours or its intervals"),
         ("Charge Code,amount\n150,1213.50\n", "'Charge Code' has '150'"),
         ("Date,Trade Date,amount\n2027-01-13,2019-03-05,1210.50\n", "could each give the date"),
         ("Date,Billing Month,amount\n2027-01-13,2019-03,1210.50\n", "'Billing Month' is not read"),

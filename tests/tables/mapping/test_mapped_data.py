@@ -1,6 +1,7 @@
 """Settling invented downloads through a mapping."""
 
 import json
+import tempfile
 from fractions import Fraction
 
 import pytest
@@ -89,7 +90,7 @@ def test_a_faulty_mapping_is_refused(settled, old, new, words):
     assert words in faults(settled, DOWNLOAD, ENTRY.replace(old, new))[0].message
 
 
-def test_settle_drafts_a_mapping_beside_the_data_and_never_among_rules(rules, tmp_path):
+def test_settle_drafts_a_mapping_beside_the_data_and_never_among_rules(rules, tmp_path, monkeypatch):
     text = "Site ID,Trade Date,HE,Used\nA,2027-01-02,1,2\n"
     flags = "--rulebook", rules[1], "--period", "2027-01-02", "--only", "charge"
     data, draft = write_files(tmp_path / "data", {"export.csv": text}), tmp_path / "mapping-draft.yaml"
@@ -99,6 +100,7 @@ def test_settle_drafts_a_mapping_beside_the_data_and_never_among_rules(rules, tm
     outcome = inforce("settle", data, *flags, "--mapping", draft, "--format", "json")
     assert Fraction(json.loads(outcome.out)["outputs"]["charge"]["total"]) == 2
 
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     inside = write_files(tmp_path / "other" / "rules" / "demo-data", {"export.csv": text})
     assert "A draft of a mapping" in inforce("settle", inside, *flags).err
     assert not list((tmp_path / "other").rglob("*.yaml"))

@@ -128,6 +128,9 @@ def _with_time(
     if hour:
         by_interval = hour != NUMBER and "interval" in given
         is_counted = hour == NUMBER and calendar.intervals_per_hour > 1 and not given[hour].mapping.minutes
+        if is_counted and table.grain == "hour" and _may_count_hours(given[hour], part.rows):
+            message = f"the column {shown(given[hour].heading)} could count the day's hours or its intervals"
+            raise refusal("column", message, sheet.place, f"Map it to hour or to {NUMBER}.")
         grain = "interval" if by_interval or is_counted else "hour"
         time = fields.time_columns([given[hour]], calendar)
         read = {own: given[own] for own in ("date", hour, *["interval"] * by_interval)}
@@ -141,6 +144,10 @@ def _with_time(
     return attrs.evolve(table, grain="period" if "period" in given else None), {
         own: given[own] for own in ("period",) if own in given
     }
+
+
+def _may_count_hours(field: Field, rows: pl.DataFrame) -> bool:
+    return not field.is_mapped and all(len(own) < 3 and own.zfill(2) <= "25" for own in cells_of(field, rows))
 
 
 def _parsed(

@@ -10,7 +10,7 @@ import polars as pl
 from inforce.calendar import GRAINS
 from inforce.diagnostics import Diagnostic, Place, listing
 from inforce.review.compare.run_outputs import RunOutputs
-from inforce.review.compare.statement_columns import cells_of
+from inforce.review.compare.statement_columns import cells_of, guessed
 from inforce.tables.cells.dates import month_readings, stamp_readings
 from inforce.tables.findings import shown
 from inforce.tables.mapping.fields import Field
@@ -19,6 +19,7 @@ from inforce.tables.names import folded
 
 _TIME_HEADING = re.compile(r"(?i)date|day|hour|interval|period|month|time|^he$")
 _DATE_CELL = re.compile(r"\b\d{4}[-/.]\d\d?\b|\b\d\d?[-/. ](\d\d?|[A-Za-z]{3,9})[-/. ]\d{2,4}\b|^(19|20)\d{6}$")
+_YEAR = re.compile(r"(?<![-\d])(19|20)\d\d(?![-\d])")
 _HOUR_CELL = re.compile(r"(?i)(he|h)? ?\d\d?|\d\d?:\d\d.*")
 _DECIMAL_CELL = re.compile(r"[-+($€£ ]*[\d ,.']*[.,]\d+[-) %]*")
 # Columns that describe a row, and do not tell it from another.
@@ -60,9 +61,13 @@ def lies_outside(text: str, outputs: RunOutputs) -> bool:
 
 def _may_hold(key: str, field: Field, cells: set[str], absent: Sequence[str], outputs: RunOutputs) -> bool:
     heading = field.heading
-    if key in ("date", "period"):
-        return bool(_TIME_HEADING.search(heading)) or any(map(_DATE_CELL.search, cells))
     are_dates = all(map(_DATE_CELL.search, cells))
+    if not (guessed(heading, outputs)[0] or is_descriptive(heading) or are_dates or has_decimals(cells)):
+        # Nothing is known of it, so it could be any key.
+        return True
+    if key in ("date", "period"):
+        has_years = not has_decimals(cells) and any(map(_YEAR.search, cells))
+        return bool(_TIME_HEADING.search(heading)) or has_years or any(map(_DATE_CELL.search, cells))
     if key not in GRAINS:
         if folded(key) in folded(heading) or not cells.isdisjoint(outputs.ids.get(key, ())):
             return True
