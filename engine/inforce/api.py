@@ -20,7 +20,7 @@ import inforce.review.explain.explain
 import inforce.runs.verify
 from inforce.authoring.check.check import check
 from inforce.calendar import LAST_DAY, as_day, parse_span
-from inforce.diagnostics import Diagnostic, InforceError
+from inforce.diagnostics import Diagnostic, InforceError, misuse
 from inforce.files.atomic import require_spared, write_file
 from inforce.publish.reports.explanation import save_explanation
 from inforce.publish.reports.save import require_format, save_comparison, save_impact, save_redline
@@ -66,8 +66,14 @@ DateOrder = Literal["dmy", "mdy"] | None
 DecimalMark = Literal["point", "comma"] | None
 
 
+class _WithRules:
+    """Holds a version's rules outside its fields, so that they are no part of its value."""
+
+    __slots__ = ("_analysis",)
+
+
 @attrs.frozen
-class Version:
+class Version(_WithRules):
     """The rules in force on a run of days."""
 
     label: str
@@ -79,6 +85,14 @@ class Version:
     sections: Mapping[str, str]
     # Each parameter's value as written. None before its first.
     parameters: Mapping[str, str | None]
+
+    def formula(self, name: str, *, rounded: bool = True) -> Any:
+        """A variable's meaning as a SymPy expression. With `rounded` False, it is that before its own rounding."""
+        from inforce.algebra.expressions import formula_of
+
+        if not (analysis := getattr(self, "_analysis", None)):
+            raise misuse("this Version is a copy, and has no rules", "Get one from Rulebook.version(on).")
+        return formula_of(analysis, name, rounded)
 
 
 class Run:
@@ -153,8 +167,9 @@ class Rulebook:
         self._book = load_book(None if folder is None else Path(folder), [Path(path) for path in added])
 
     def version(self, on: date | str, *, scenario: Scenario | None = None) -> Version:
-        found = Timeline(self._book, scenario).on(as_day(on))
-        return Version(
+        analysis = Analyses(Timeline(self._book, scenario)).on(as_day(on))
+        found = analysis.version
+        version = Version(
             found.label,
             found.span.first,
             None if found.span.last == LAST_DAY else found.span.last,
@@ -162,6 +177,8 @@ class Rulebook:
             {str(id): str(provision.section) for id, provision in found.provisions.items()},
             {str(name): own.value and str(own.value) for name, own in found.parameters.items()},
         )
+        object.__setattr__(version, "_analysis", analysis)
+        return version
 
     def settle(
         self,

@@ -1,12 +1,15 @@
-"""Each function of the language has its type rule, evaluation, typesetting, reference and entry in the manual."""
+"""Each function of the language has its type rule, evaluation, typesetting, SymPy form, reference and manual entry."""
 
 from fractions import Fraction
 
 import pytest
-from evaluating import MONTH, per, rulebook, tables, values
+import yaml
+from evaluating import MANIFEST, MONTH, per, rulebook, tables, values
 from goldens import golden
 from helpers import ROOT
 from laws import functions as reference
+from laws.reference import Reference
+from symbolic import Evaluator
 from typeset import analysis, plain
 
 from inforce.formula.functions import FUNCTIONS
@@ -67,6 +70,16 @@ def test_a_function_is_whole(name):
     assert "equivalent" not in str(book.diff("A1").as_json()).lower()
     signs = {"abs": "|", "floor": "⌊", "sum": "∑", "previous": "period − 1", "listed": "has a row", "outer": "shop′"}
     assert signs.get(name, name.replace("_", " ")) in plain(of_variable(analysis(book), "x").right)
+    assert symbolic_value(book, formula) == Fraction(expected), "Give it a SymPy form in algebra/expressions.py."
+
+
+def symbolic_value(book, formula):
+    rules = [{"id": "p1", "defines": {"x": per("period", formula)}}]
+    rows = {name: frame.to_dicts() for name, frame in DATA.items()}
+    manifest = yaml.safe_load(MANIFEST) | {"start": "2020-01-01"}
+    inputs = Reference(manifest, rules, [], rows)
+    evaluator = Evaluator(inputs, book._book.calendar)
+    return evaluator.result(book.version(f"{MONTH}-01").formula("x"), "x", inputs.calendar.parse(MONTH), [])
 
 
 def test_the_manual_lists_every_function():

@@ -3,17 +3,13 @@
 from __future__ import annotations
 
 from datetime import date
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from inforce.cli.options import (
-    Format,
-    Rules,
-    with_rules,
-)
+from inforce.cli.options import Rules, with_rules
 from inforce.cli.report_parts import print_rulebook
-from inforce.cli.terminal import heading, line, print_json, table
+from inforce.cli.terminal import heading, line, print_json, table, verbatim
 
 if TYPE_CHECKING:
     from inforce.rulebook.timeline.versions import Timeline
@@ -26,7 +22,9 @@ def command(
         str | None, typer.Argument(metavar="[PROVISION]", help="An id, a section, a variable, a parameter or a table.")
     ] = None,
     on: Annotated[str | None, typer.Option(metavar="DATE", help="By default today.")] = None,
-    format: Format = "text",
+    format: Annotated[
+        Literal["text", "json", "latex"], typer.Option("--format", help="How to print it. LaTeX has only the formulas.")
+    ] = "text",
 ) -> None:
     """Show the rules in force on a day: their contents, or one provision in full."""
     from inforce.calendar import as_day
@@ -36,8 +34,28 @@ def command(
     outline = version_outline(chosen, day, provision)
     if format == "json":
         print_json(outline)
+    elif format == "latex":
+        _print_latex(outline, chosen, day, provision)
     else:
         _print_version(outline, chosen, in_full=bool(provision))
+
+
+def _print_latex(outline: dict[str, Any], timeline: Timeline, day: date, wanted: str | None) -> None:
+    """Each variable whole, also where other provisions give some of its cases."""
+    from inforce.algebra.latex import equation
+    from inforce.diagnostics import misuse
+    from inforce.rulebook.variables.analysis import Analyses
+
+    analysis = Analyses(timeline).on(day)
+    names = [item["name"] for provision in outline["provisions"] for item in provision["defines"]]
+    if not names:
+        raise misuse(f"{wanted or 'the rulebook'} defines no variable", "Leave out --format latex.")
+    lines = [f"% In force on {day}: version {outline['version']}"]
+    for name in [wanted] if wanted and wanted in names else dict.fromkeys(names):
+        sections = dict.fromkeys(provision.section for provision, _ in analysis.definitions[name])
+        lines += [f"% {', '.join(sections)}", rf"\[ {equation(analysis, name)} \]"]
+    for own in lines:
+        verbatim(" ".join(own.split()))
 
 
 def _print_version(outline: dict[str, Any], timeline: Timeline, in_full: bool) -> None:

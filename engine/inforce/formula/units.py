@@ -60,3 +60,9 @@ def unit_text(unit: Unit, known: Mapping[str, Unit]) -> str:
     """The unit in the rulebook's own names, where one name or a ratio of two fits."""
     ratios = {f"{above}/{below}": known[above] / known[below] for above in known for below in known}
     return next((name for name, value in {**known, **ratios}.items() if value == unit), str(unit))
+
+
+def is_quantity(unit: Unit | None, output: str | None) -> bool:
+    """Whether having none of it means zero. A price or a plain number has no such default."""
+    powers = unit.powers if unit else ()
+    return output == "amount" or (bool(powers) and all(power > 0 or name == "h" for name, power in powers))

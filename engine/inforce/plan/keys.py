@@ -9,7 +9,6 @@ import attrs
 from inforce.calendar import within_period
 from inforce.diagnostics import Diagnostic, listing
 from inforce.formula.printer import to_text
-from inforce.formula.units import Unit
 from inforce.plan.emptiness import filled
 from inforce.plan.functions import Function, Terms
 from inforce.plan.rows import Among, Rows, both, covers, rows_of
@@ -22,12 +21,6 @@ from inforce.rulebook.vocabulary import Vocabulary
 def is_found(dimension: str, vocabulary: Vocabulary) -> bool:
     """Whether its ids are only those that the data happens to hold."""
     return not (vocabulary.dimensions[dimension].listed_in or vocabulary.dimensions[dimension].choices)
-
-
-def is_quantity(unit: Unit | None, output: str | None) -> bool:
-    """Whether having none of it means zero. A price or a plain number has no such default."""
-    powers = unit.powers if unit else ()
-    return output == "amount" or (bool(powers) and all(power > 0 or name == "h" for name, power in powers))
 
 
 def with_found_keys(

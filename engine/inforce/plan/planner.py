@@ -20,13 +20,13 @@ from inforce.calendar import LAST_DAY, Span, is_finer, within_period
 from inforce.decimals import parse_number
 from inforce.diagnostics import Diagnostic, InforceError, refusal
 from inforce.formula.tree import Node, Reference, Text
+from inforce.formula.units import is_quantity
 from inforce.plan.backlog import Backlog
 from inforce.plan.constants import VARIES, Known
 from inforce.plan.emptiness import all_of, anywhere, zero_where_empty
 from inforce.plan.facts import Facts
 from inforce.plan.formulas import plan_formula
 from inforce.plan.functions import Aggregate, Terms
-from inforce.plan.keys import is_quantity
 from inforce.plan.messages import no_table, no_value, not_in_force
 from inforce.plan.names import Values, is_single
 from inforce.plan.openings import Openings
