@@ -55,7 +55,7 @@ def test_a_verdict_is_not_carried_to_versions_for_which_it_is_untrue(tmp_path, p
     for day, verdict in {"2027-02-01": "Equivalent", "2027-03-01": "Different"}.items():
         page.goto((tmp_path / "site" / "compare.html").as_uri() + f"?from=2027-01-01&to={day}")
         expect(page.locator("[data-id=energy] .verdict")).to_contain_text(verdict)
-    expect(page.locator("[data-id=energy] .effect")).to_contain_text("it adds")
+    expect(page.locator("[data-id=factor] .effect")).to_have_text("Effect: it adds 1 to factor.")
 
 
 def test_a_fault_is_reported_and_nothing_is_written(tmp_path):
