@@ -20,7 +20,10 @@ from typing import NamedTuple
 HERE = Path(__file__).parent
 DATA, INFORCE = HERE / "data", [sys.executable, "-m", "inforce"]
 SHARES = ("shares_by_hour", "shares_by_month", "apportion_by_hour")
-PARTS = ("parquet", "csv", *SHARES, "scale", "commands")
+# Provisions and amendments of two invented rulebooks, and the commands that are timed on both.
+HISTORIES = ((200, 40), (2000, 400))
+ON_HISTORY = ("timeline", "settle", "show", "diff", "check", "docs")
+PARTS = ("parquet", "csv", *SHARES, "scale", "commands", "history", *(f"history_{own}" for own in ON_HISTORY))
 Command = Sequence[object]
 
 
@@ -137,6 +140,24 @@ def other_commands(points: int, scratch: Path, rounds: int) -> None:
     compare("Other commands", {**commands, "explain": [*INFORCE, "explain", scratch / "run", "NEMSC", *keys]}, rounds)
 
 
+def history(names: Sequence[str], scratch: Path, rounds: int) -> None:
+    folders = {f"{size[0]:,} and {size[1]}": scratch / f"history-{size[0]}" for size in HISTORIES}
+    for folder, size in zip(folders.values(), HISTORIES, strict=True):
+        timed([sys.executable, HERE / "history.py", folder, *size])
+        # Fills the cache of rule files, as any earlier command would have.
+        timed([*INFORCE, "timeline", "--rulebook", folder])
+    for name in names:
+        commands = {size: [*on_history(name, folder), "--rulebook", folder] for size, folder in folders.items()}
+        compare(f"{name}, by provisions and amendments", commands, 1 if name == "docs" else rounds)
+
+
+def on_history(name: str, folder: Path) -> Command:
+    if name == "settle":
+        return settle(folder / "data", folder / "run", "2010-09", "charge_1")
+    further: dict[str, Command] = {"diff": ["AM-0020"], "docs": ["--out", folder / "site"]}
+    return [*INFORCE, name, *further.get(name, [])]
+
+
 def main(parts: Sequence[str], points: int, rounds: int) -> None:
     # As pip does for an installed package, and did for the scripts' libraries.
     compileall.compile_dir(HERE.parent / "engine", quiet=1)
@@ -153,6 +174,8 @@ def main(parts: Sequence[str], points: int, rounds: int) -> None:
             growth(points, scratch, rounds)
         if "commands" in parts:
             other_commands(points, scratch, rounds)
+        if names := [own for own in ON_HISTORY if {"history", f"history_{own}"} & set(parts)]:
+            history(names, scratch, rounds)
 
 
 if __name__ == "__main__":
