@@ -207,6 +207,10 @@ def test_an_amount_outside_the_table_is_not_passed_over(check):
     assert check(text, "titles: ignore", **ENERGY)["agrees"]
 
 
+def test_a_row_whose_party_is_spelt_another_way_is_not_left_out(check):
+    assert differences(check("site,amount\nA,1213.50\na,5\nB,9\n", **ENERGY)) == [("energy", "5.00")]
+
+
 def test_a_row_outside_the_run_keeps_it_from_agreeing(run, tmp_path):
     text = "date,amount\n2027-01-13,1210.50\n2027-01-14,3\n2027-02-01,5\n"
     outcome = inforce("compare", run, write_files(tmp_path, {"energy.csv": text}) / "energy.csv", "--party", "A")

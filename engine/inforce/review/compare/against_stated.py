@@ -14,6 +14,7 @@ from inforce.review.compare.stated_amounts import StatedAmounts
 from inforce.review.compare.stated_rows import added_up
 from inforce.runs.differences import OutputDifferences, match
 from inforce.runs.times import period_texts, with_start
+from inforce.tables.names import folded
 
 
 @attrs.frozen
@@ -44,7 +45,7 @@ class AgainstStated:
         found = [self._match(name, frames[name], parties, periods, notes) for name in wanted if name in frames]
         if unstated := [name for name in wanted if name not in frames]:
             notes.append(f"Not compared, as nothing is stated for them: {', '.join(unstated)}.")
-        if self.parties and (others := [id for id in named if id not in parties]):
+        if self.parties and (others := [id for id in named if not self._is_among(id, parties)]):
             notes.append(f"Left out by --party: the rows stated for {listing(others)}.")
         differing = {dict(row.keys).get(party or "") for own in found for row in own.differences}
         if not parties and len(named) == 1 and differing - {named[0], None}:
@@ -76,7 +77,15 @@ class AgainstStated:
         if parties and self.outputs.party not in frame.columns:
             notes.append(f"Left out by --party: {counted(frame.height, 'row')} of {name}, which is not by party.")
             return frame.clear()
-        return frame.filter(pl.col(str(self.outputs.party)).is_in(parties)) if parties else frame
+        if not parties:
+            return frame
+        ids = frame[str(self.outputs.party)]
+        return frame.filter(ids.is_in([id for id in ids.drop_nulls().unique() if self._is_among(id, parties)]))
+
+    def _is_among(self, id: str, parties: Sequence[str]) -> bool:
+        """A row for `Elm` shows as a difference beside those of `ELM`, unless the run has both."""
+        is_alike = folded(id) in map(folded, parties)
+        return id in parties or (is_alike and id not in self.outputs.ids[str(self.outputs.party)])
 
     def _periods(self, frame: pl.DataFrame) -> pl.Series:
         times = pl.coalesce(name for name in ("date", "period") if name in frame.columns)
