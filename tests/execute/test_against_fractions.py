@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import product
 
-from evaluating import HEADINGS, MONTH, frame, nonzero, per, rulebook, seeded, values
+from evaluating import HEADINGS, MONTH, frame, nonzero, per, rulebook, seeded, tables, values
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -147,6 +147,12 @@ def test_a_formula_gives_the_exact_value_or_is_refused(formulas, data):
             assert None not in lenient.values(), text(tree)
             expected = {shop: rounded(value, *rule) if rule else value for shop, value in lenient.items()}
             assert nonzero(found) == nonzero(expected), text(tree)
+
+
+def test_a_rank_can_be_divided_by_a_negative_number():
+    book = rulebook({"x": per("shop period", "rank(ascending(fees.n), over = shop) / fees.n")})
+    run = book.settle(tables(fees="A -3, B 7", shops="A N, B N"), MONTH, only="x")
+    assert values(run, "x") == {"A": Fraction(-1, 3), "B": Fraction(2, 7)}
 
 
 def test_every_rounding_mode_treats_ties_alike_at_every_width():

@@ -148,8 +148,9 @@ def divide(left: Value, right: Value) -> Value:
     if isinstance(right, Scaled) and right.constant:
         return (multiply if isinstance(left, Ratio) else product)(left, constant(1 / right.constant))
     if (a := _parts(left)) and (b := _parts(right)) and (top := _times(a[0], b[1])) and (by := _times(a[1], b[0])):
-        signed = pl.when(by.expr > 0).then(top.expr).when(by.expr < 0).then(_ZERO - top.expr)
-        size = pl.when(by.expr > 0).then(by.expr).when(by.expr < 0).then(_ZERO - by.expr).otherwise(1)
+        # A column may be narrow or unsigned, so it is widened before its sign is changed.
+        signed = pl.when(by.expr > 0).then(top.times(1, 0)).when(by.expr < 0).then(top.times(-1, 0))
+        size = pl.when(by.expr != 0).then(by.times(1, 0).abs()).otherwise(1)
         return quotient(moved(top, signed), Scaled(size, by.denominator, max(by.bound, 1)))
     return _exactly(lambda a, b: a / b if b else None, [left, right])
 

@@ -6,7 +6,8 @@ x = e = 0 or e >= TINY. No estimate ever reaches a result. It only decides a rou
 same for every number within its bound.
 
 Proof that each function here keeps those states. IEEE 754 doubles round each operation to within u = 2^-53 of its
-result, or to within 2^-1074 on underflow. Take operands (a, d) and (b, e) for A and B.
+result, or to within 2^-1074 on underflow. A fused multiply and add only saves a rounding. Take operands (a, d) and
+(b, e) for A and B.
 
 - Making x takes at most four roundings, even where Polars divides by multiplying with a reciprocal. So x is within
   ROUNDING * |x| = 8u|x| of the true result for a and b. Every bound includes that term, so it overflows if x does.

@@ -155,21 +155,24 @@ class Scope:
 
     def members(self, dimensions: Sequence[str], keys: Keys) -> pl.DataFrame:
         """The distinct keys that this scope asks for."""
-        asked = self.frame.with_columns(key_expr(keys[name]).alias(f"#asked:{name}") for name in dimensions)
-        return self.run(asked.select(pl.col(f"#asked:{name}").alias(name) for name in dimensions).drop_nulls().unique())
+        return self._distinct({name: keys[name] for name in dimensions})
 
     def asked(self, step: Step, keys: Keys) -> Domain:
         """The distinct keys and times at which this scope reads a step."""
         dimensions = tuple(sorted(step.dimensions))
-        columns = {name: key_expr(keys[name]) for name in dimensions}
-        if step.grain and within_period(step.grain):
-            columns[TIME] = self.time(step.grain)
-        if not columns:
-            return Domain(ONE_ROW, (), step.grain)
-        # Where the keys are the rows' own, no join is needed to tell them.
-        own = all(isinstance(keys[name], Fixed) or keys[name] in self.domain.dimensions for name in dimensions)
-        frame = self.domain.frame.lazy() if own else self.frame
-        return Domain(self.run(frame.select(**columns).drop_nulls().unique()), dimensions, step.grain)
+        own, grain = {name: keys[name] for name in dimensions}, step.grain if within_period(step.grain) else None
+        return Domain(self._distinct(own, grain) if own or grain else ONE_ROW, dimensions, step.grain)
+
+    def _distinct(self, keys: Keys, grain: str | None = None) -> pl.DataFrame:
+        memo = "distinct", tuple(keys.items()), grain
+        if memo not in self.memo:
+            columns = {name: key_expr(key) for name, key in keys.items()} | ({TIME: self.time(grain)} if grain else {})
+            # Where the keys are the rows' own, no join is needed to tell them.
+            own = all(isinstance(key, Fixed) or key in self.domain.dimensions for key in keys.values())
+            frame = self.domain.frame.lazy() if own else self.frame
+            self.memo[memo] = self.run(frame.select(**columns).drop_nulls().unique())
+        found: pl.DataFrame = self.memo[memo]
+        return found
 
     def collect(self, values: Mapping[str, Value]) -> tuple[pl.DataFrame, dict[str, Value]]:
         """The keys with these values beside them."""
