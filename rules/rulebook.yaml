@@ -61,6 +61,7 @@ symbols:
   contracts.quantity: BCQ
   transmission_charges.amount: TD
   charge_type: c
+  X: X
   TRCAD_L: TRCAD_L
   TRCAD_E: TRCAD_E
   TRCAR_L: TRCAR_L

@@ -179,3 +179,13 @@ def test_a_formula_that_cannot_be_read_is_not_put_to_a_panel(tmp_path):
     write_files(tmp_path, book_files(amendment("D", "2027-06-01", times("(("), status="draft")))
     outcome = inforce("proposal", "D", "--rulebook", tmp_path, "--out", tmp_path / "D.html")
     assert (outcome.code, outcome.err[:13], (tmp_path / "D.html").exists()) == (1, "error[syntax]", False)
+
+
+def test_a_changed_formula_is_two_real_equations_inside_revisions(propose):
+    _, document = propose(REFORM)
+    tracked = [[text(own) for own in document.iterfind(f".//{W}{kind}/{M}oMathPara")] for kind in ("del", "ins")]
+    assert [[own.split(" = ")[1] for own in side] for side in tracked] == [
+        ["rate × meter.energysite,date"],
+        ["2 × rate × meter.energysite,date"],
+    ]
+    assert [text(own) for own in document.findall(f".//{W}ins//{M}sSub/{M}sub")] == ["site,date", "site,date"]

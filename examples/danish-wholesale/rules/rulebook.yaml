@@ -113,3 +113,33 @@ demo:
   - title: What each supplier owes for three days, across the end of summer time
     period: 2023-10
     only: [total_monthly_amounts_per_es, hourly_tariff, daily_tariff, subscription, fee, grid_loss]
+
+# How equations print names.
+symbols:
+  point: m
+  grid_area: g
+  neighbor: n
+  supplier: s
+  brp: b
+  point_type: y
+  method: x
+  charge: c
+  charge_type: k
+  owner: o
+  interval: t
+  hour: h
+  date: d
+  period: p
+  time_series_points.quantity: Q
+  charge_price_points.per_kwh: P_kWh
+  charge_price_points.per_piece: P_piece
+  charge_link_periods.quantity: N
+  metering_point_periods: point register
+  metering_point_periods.parent: parent
+  metering_point_periods.resolution: point resolution
+  metering_point_periods.from_area: from area
+  metering_point_periods.to_area: to area
+  charge_link_periods: charge links
+  charge_price_information_periods: charge register
+  charge_price_information_periods.resolution: charge resolution
+  charge_price_information_periods.is_tax: tax flag

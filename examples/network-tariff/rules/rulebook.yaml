@@ -42,3 +42,13 @@ demo:
     amendment: EVENING-PEAK
   - title: Every charge of a month
     period: 2027-06
+
+# How equations print names.
+symbols:
+  customer: c
+  interval: t
+  hour: h
+  date: d
+  period: p
+  readings.energy: E
+  customers.class: class

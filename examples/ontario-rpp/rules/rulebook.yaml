@@ -135,3 +135,20 @@ demo:
     amendment: PRICES-2023-11
   - title: The same bills under each plan
     period: 2023-11
+
+# How equations print names.
+symbols:
+  account: a
+  bill: b
+  hour: h
+  date: d
+  usage.energy: E
+  off_peak_price: P_off
+  mid_peak_price: P_mid
+  on_peak_price: P_on
+  tier_1_price: P_1
+  tier_2_price: P_2
+  tou_price: TOU price
+  tou_bill: TOU bill
+  ulo_price: ULO price
+  ulo_bill: ULO bill

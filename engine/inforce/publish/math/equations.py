@@ -24,11 +24,12 @@ from inforce.publish.math.names import Names, Scope
 from inforce.publish.math.where import Term, term
 from inforce.review.diff.markup import mark_terms
 from inforce.review.diff.redline import Edit, FieldEdit
-from inforce.rulebook.model import OTHERWISE, Check, Definition, NamedFunction, Provision, WrittenChoices
+from inforce.rulebook.model import CONDITION, OTHERWISE, Check, Definition, NamedFunction, Provision, WrittenChoices
 from inforce.rulebook.outlines import choices_outline, choices_text, one_line, rounding_text
 from inforce.rulebook.variables.analysis import Analysis
 
 Kind = Literal["variable", "function", "check"]
+_EQUALS = Token("sign", "=")
 _PRIME = Term("′", "index", Token("punctuation", "′"), "Marks a sum's own index, where the plain one is in use.")
 
 
@@ -37,7 +38,7 @@ class Equation:
     kind: Kind
     # Of the variable or function, or the id of the check.
     name: str
-    # None for a check, which is a condition alone.
+    # The left side with its sign. None for a check, which is a condition alone.
     left: Box | None
     right: Box
     # For one case shown by itself, when it applies.
@@ -135,6 +136,9 @@ class _Writer:
         notes = [*self._declared(name)] if any(own.declaration for _, own in definitions) else []
         for owner, own in given:
             notes += _choices(own.written, f"The case in {owner.section}" if len(given) > 1 else "It")
+        # "a = b > c" would read as a chain of comparisons.
+        is_condition = name in self.analysis.declarations and self.analysis.declarations[name].unit == CONDITION
+        left = row(left, Token("word", " means ") if is_condition else _EQUALS)
         return self._equation("variable", name, left, right, condition, f"{name} = {text}", notes)
 
     def _case(self, owner: Provision, own: Definition, other: Definition | None, scope: Scope, is_new: bool) -> Case:
@@ -156,7 +160,7 @@ class _Writer:
         scope = Scope(arguments=own.arguments)
         left = self._formula(own.usage, other.usage if other else None, scope)
         right = self._formula(own.formula, other.formula if other else None, scope)
-        return self._equation("function", own.name, left, right, None, own.equation, [])
+        return self._equation("function", own.name, row(left, _EQUALS), right, None, own.equation, [])
 
     def check(self, owner: Provision, own: Check) -> Equation:
         theirs = self.against.version.provisions.get(owner.id) if self.against else None
@@ -164,9 +168,9 @@ class _Writer:
         scope = self.names.scope(own.for_each.partition("[")[0].strip())
         if not scope.time and self.names.keys(own.guards)[1] == "period":
             scope = scope.entering(["period"], "period")
-        lead, outcome = ("Expected", "a run warns that ") if own.warns else ("Required", "")
-        notes = [f"{lead} of each row of {own.for_each}. Otherwise {outcome}{one_line(own.message).rstrip('.')}."]
-        right = row(Token("word", f"{lead.lower()}: "), BREAK, self._formula(own.require, other, scope))
+        lead, outcome = ("expected", "a run warns that ") if own.warns else ("required", "")
+        notes = [f"Checked for each row of {own.for_each}. Otherwise {outcome}{one_line(own.message).rstrip('.')}."]
+        right = row(Token("word", f"{lead}: "), BREAK, self._formula(own.require, other, scope))
         return self._equation("check", own.id, None, right, None, one_line(own.require), notes + _choices(own.written))
 
     def _formula(self, text: str, other: str | None, scope: Scope) -> Box:

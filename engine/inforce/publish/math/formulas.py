@@ -138,7 +138,7 @@ class Typesetter:
         keys = (at if at.node is found[0] else at.arguments[0]).options
         values = {key: self._box(attrs.evolve(own.children[0], small=True)) for key, own in keys.items()}
         is_argument = name in at.scope.arguments
-        if self.names.is_index(name) and not is_argument:
+        if self.names.is_index(name) and not (is_argument or values):
             return self._index(name, at.scope)
         dimensions, time = ((), None) if is_argument else self.names.keys(name)
         if not is_argument:
@@ -162,7 +162,8 @@ class Typesetter:
         if label == "/":
             above, below = (fenced(self._box(own)) if _is_quotient(own.node) else self._box(own) for own in children)
             return Fraction(above, below, changed)
-        operands = [fenced(self._box(own)) if _is_fenced(at, n) else self._box(own) for n, own in enumerate(children)]
+        boxes = enumerate(map(self._box, children))
+        operands = [fenced(box) if _is_fenced(at, index, isinstance(box, Token)) else box for index, box in boxes]
         if label == "^":
             power = self._box(attrs.evolve(children[1], small=True))
             return Script(operands[0], marked(power) if changed else power, raised=True)
@@ -343,11 +344,12 @@ def _words(text: str, changed: bool = False) -> tuple[Box, ...]:
     return Token("punctuation", " "), BREAK, Token("word", f"{text} ", changed)
 
 
-def _is_fenced(parent: _At, index: int) -> bool:
+def _is_fenced(parent: _At, index: int, is_plain: bool) -> bool:
     assert isinstance(parent.node, Operation)
     label, child = parent.node.label, parent.children[index]
     if label == "^":
-        return index == 0 and (isinstance(child.node, Operation | Call))
+        # A power beside an index could be read as one more index.
+        return index == 0 and not is_plain
     if _is_quotient(child.node):
         return False
     if child.calls(*_TESTS):

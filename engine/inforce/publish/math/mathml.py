@@ -34,11 +34,11 @@ from inforce.publish.math.layout import (
 # From a role (provision, or that of a term in a "where" list) and a name to its address, or to "" for no link.
 Address = Callable[[str, str], str]
 # The most characters that are kept on one line. They fit a phone's screen even inside two braces.
-_RUN, _CLAUSE = 24, 48
+_RUN, _CLAUSE = 24, 56
 # Ends a run of MathML, so that the line may end there.
 _CUT = ""
 # Cases wider than this have each condition beneath its value.
-_SIDE_BY_SIDE = 130
+_SIDE_BY_SIDE = 84
 # Without it, an index would stand lower after a name that has a descender.
 _STRUT = '<mspace height="0.7em" depth="0.24em"></mspace>'
 
@@ -83,16 +83,21 @@ class _Page:
         elif isinstance(box, Script) and (width(box) > _RUN or is_tall(box.base)):
             yield from self._long_script(box)
         elif isinstance(box, Token) and len(box.text) > _RUN:
-            for word in re.findall(rf"[^ .]{{1,{_RUN}}}[ .]?|.", box.text):
-                yield from (self._token(attrs.evolve(box, text=word)), _CUT)
+            yield from (part for word in _words(box) for part in (self._token(word), _CUT))
         else:
             yield self._inline(box)
 
     def _long_script(self, box: Script) -> Iterator[str]:
-        yield from [self.flowing(box.base)] if isinstance(box.base, Fenced) else self._parts(box.base)
-        for count, phrase in enumerate(phrases(box.script, _RUN / 2)):
-            yield from [_CUT] * bool(count)
-            yield self._inline(Script(Row(), row(*phrase), box.raised))
+        """The script stays with the last word of its base, and goes on in further pieces."""
+        base: Box = Row()
+        if isinstance(box.base, Token):
+            *words, base = _words(box.base)
+            yield from (part for word in words for part in (self._token(word), _CUT))
+        else:
+            yield from self._parts(box.base) if is_tall(box.base) else [self.flowing(box.base)]
+        for phrase in phrases(box.script, _RUN / 2):
+            yield from (self._inline(Script(base, row(*phrase), box.raised)), _CUT)
+            base = Row()
 
     def _cases(self, box: Cases) -> str:
         cells = []
@@ -103,7 +108,7 @@ class _Page:
             cells.append(f'<span class="when">{self.flowing(own.condition)}</span>')
             cells += [f'<span class="section">{section}</span>'] if own.section else []
         style = "cases" + " closed" * box.closed + " cited" * bool(box.cases[0].section)
-        style += " stacked" * (width(box) > _SIDE_BY_SIDE and any(is_tall(own.value) for own in box.cases))
+        style += " stacked" * (width(box) > _SIDE_BY_SIDE)
         return f"<span{self._classes(style, box.changed)}>{''.join(cells)}</span>"
 
     def _inline(self, box: Box, small: bool = False) -> str:
@@ -145,6 +150,10 @@ class _Page:
     def _classes(self, style: str, changed: bool) -> str:
         classes = f"{style} {self.mark * changed}".strip()
         return f' class="{escape(classes)}"' if classes else ""
+
+
+def _words(token: Token) -> list[Token]:
+    return [attrs.evolve(token, text=word) for word in re.findall(rf"[^ .]{{1,{_RUN}}}[ .]?|[ .]", token.text)]
 
 
 def _together(parts: list[str]) -> str:

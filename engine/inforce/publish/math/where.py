@@ -30,7 +30,7 @@ class Term:
         """All that there is to say of it, but for why it is assumed."""
         amount = f"It is {self.value} {self.unit}" if self.value else self.unit and f"In {self.unit}"
         amount = "True or false" if self.unit == "condition" else amount.strip()
-        return " ".join(map(_sentence, filter(None, [self.meaning, amount])))
+        return _sentences(self.meaning, amount)
 
 
 def term(names: Names, name: str) -> Term | None:
@@ -40,34 +40,31 @@ def term(names: Names, name: str) -> Term | None:
         arguments = (Token("letter" if len(own) == 1 else "name", in_words(own)) for own in function.arguments)
         usage = row(Token("name", in_words(name)), fenced(joined(arguments)))
         section = analysis.functions.provisions[name].section
-        return Term(
-            name, "function", usage, f"{_sentence(function.description)} A function, given in {section}.".strip()
-        )
+        return Term(name, "function", usage, _sentences(function.description, f"A function, given in {section}"))
     if names.is_index(name):
         dimension = analysis.vocabulary.dimensions.get(name)
-        meaning = _sentence(dimension.description if dimension else "")
+        meaning = _sentences(dimension.description if dimension else "")
         if name in names.symbols:
             meaning = meaning or _TIMES.get(name) or f"The {in_words(name)}."
         return Term(name, "index", names.index(name, Scope()), meaning) if meaning else None
     dimensions, time = names.keys(name)
     symbol = names.quantity(name, [names.index(own, Scope()) for own in (*dimensions, time) if own])
-    # Words stand in for a missing description only where the symbol hides them.
-    unnamed = in_words(name[0].upper() + name[1:]) if name in names.symbols else ""
+    # A symbol hides the name under which results and messages speak of it.
+    named = f"Its name is {name}." if names.symbols.get(name, name) != name else ""
     if role == "variable":
         declared = analysis.declarations[name]
         unit = declared.unit if declared.kind in ("number", "condition") else ""
-        return Term(name, role, symbol, _sentence(declared.description or unnamed), _unit(unit))
+        return Term(name, role, symbol, _sentences(declared.description, named), _unit(unit))
     if role == "parameter":
         own = analysis.version.parameters[name]
-        meaning = _sentence(own.description or unnamed) + (" It has no value." if own.value is None else "")
-        return Term(name, role, symbol, meaning.strip(), _unit(own.unit), str(own.value or ""), one_line(own.assumed))
+        meaning = _sentences(own.description, named, "It has no value" if own.value is None else "")
+        return Term(name, role, symbol, meaning, _unit(own.unit), str(own.value or ""), one_line(own.assumed))
     if role in ("table", "column"):
         table = analysis.vocabulary.tables[name.partition(".")[0]]
         column = table.column(name.partition(".")[2]) if role == "column" else None
-        source = ("In the rules" if table.written else "Input") + (f": {name}" if name in names.symbols else "")
-        said = (source, table.description, column.description if column else "")
+        source = ("In the rules" if table.written else "Input") + (f": {name}" if named else "")
+        meaning = _sentences(source, table.description, column.description if column else "")
         assumed = one_line(" ".join(table.written.assumed)) if table.written else ""
-        meaning = " ".join(filter(None, map(_sentence, said)))
         return Term(name, role, symbol, meaning, _unit(column.unit) if column else "", assumed=assumed)
     return None
 
@@ -76,6 +73,5 @@ def _unit(unit: str) -> str:
     return "" if unit == "1" else str(unit)
 
 
-def _sentence(text: str) -> str:
-    text = one_line(text)
-    return text if not text or text[-1] in ".?!" else f"{text}."
+def _sentences(*texts: str) -> str:
+    return " ".join(text if text[-1] in ".?!" else f"{text}." for text in filter(None, map(one_line, texts)))

@@ -126,8 +126,10 @@ class _Writer:
         caption.paragraph_format.keep_with_next = True
         subject = "Check" if equation.kind == "check" else "Formula of"
         self.tracked(caption, [Piece(kind, f"{subject} {equation.name}{state}:")])
-        for index, line in enumerate(equation_lines(equation)):
+        lines = equation_lines(equation)
+        for index, line in enumerate(lines):
             paragraph = self.paragraph()
+            paragraph.paragraph_format.keep_with_next = line is not lines[-1]
             paragraph.paragraph_format.left_indent = Inches(0.4 if index else 0.15)
             self.math(paragraph, line, kind)
             self.track_mark(paragraph, kind)

@@ -39,7 +39,7 @@ _GAP = Token("punctuation", "    ")
 
 def equation_lines(equation: Equation) -> list[Any]:
     """An m:oMathPara for each line."""
-    left = (equation.left, Token("sign", "="), BREAK) if equation.left else ()
+    left = (equation.left, BREAK) if equation.left else ()
     condition = (_GAP, BREAK, equation.condition) if equation.condition else ()
     lines = _filled(row(*left, equation.right, *condition), _LINE)
     return [_element("oMathPara", _properties("oMathParaPr", jc="left"), inline(line)) for line in lines]
@@ -57,7 +57,7 @@ def _filled(box: Box, room: float) -> list[Box]:
     if width(box) <= room:
         return [box]
     lines: list[list[Box]] = []
-    for phrase in phrases(box, room * 0.6):
+    for phrase in phrases(box, room * 0.85):
         if lines and width(row(*lines[-1], *phrase)) <= room:
             lines[-1] += phrase
         else:
@@ -112,10 +112,11 @@ def _cases(box: Cases, room: float) -> Any:
     sections = [[Token("name", f"    ({own.section})")] if own.section else [] for own in box.cases]
     conditions = [row(_GAP, own.condition, BREAK, *section) for own, section in zip(box.cases, sections, strict=True)]
     pairs = [(own.value, condition) for own, condition in zip(box.cases, conditions, strict=True)]
-    left = room - max(width(value) for value, _ in pairs)
-    if left >= min(max(map(width, conditions)), room / 2):
-        return _matrix([[_drawn(value, room), _stacked(condition, left)] for value, condition in pairs])
-    return _matrix([[_stacked(own, room)] for pair in pairs for own in pair])
+    if max(width(value) for value, _ in pairs) + max(map(width, conditions)) <= room:
+        return _matrix([[_drawn(value, room), _drawn(condition, room)] for value, condition in pairs])
+    # Each case then takes lines of its own, and an empty one keeps it apart from the next.
+    cases = (_stacked(row(value, BREAK, condition), room) for value, condition in pairs)
+    return _matrix([[line] for case in cases for line in ([_run(_GAP)], case)][1:])
 
 
 def _matrix(rows: Sequence[Sequence[list[Any]]]) -> Any:
@@ -132,8 +133,8 @@ def _run(token: Token) -> Any:
     text = _element("t")
     text.text = xml_safe(token.text)
     text.set(qn("xml:space"), "preserve")
-    # Anything else is "normal text": upright, and never read as an operator.
-    is_math = token.kind == "letter" or (token.kind == "number" and token.text.isdecimal())
+    # Anything else is "normal text": upright, and never read as an operator. LibreOffice garbles a brace in it.
+    is_math = token.kind == "letter" or token.text in ("{", "}")
     if token.kind == "sign":
         text.text = f" {token.text} "
     return _element("r", text) if is_math else _element("r", _element("rPr", _element("nor")), _font(), text)
