@@ -19,7 +19,7 @@ def unknown_symbols(book: Book) -> Iterator[Diagnostic]:
     files = [book.manifest, *(own.fields for own in book.amendments.values())]
     changes = [change for own in book.amendments.values() for change in own.changes]
     known = {*GRAINS, *book.calendar.spans, *(change.target for change in changes if change.action == "set")}
-    for fields in (*files, *(own.fields for own in (*book.baseline.values(), *changes))):
+    for fields in (*files, *(own.fields for own in book.baseline.values()), *(own.fields for own in changes)):
         known.update(
             name for kind in ("dimensions", "parameters", "tables", "defines") for name in fields.get(kind, ())
         )
