@@ -48,6 +48,14 @@ class Derived:
 
 def start(place: Workplace, day: date, title: str | None, wanted: Sequence[str]) -> Mapping[str, Any]:
     """Writes the draft, and returns its record of what was written out."""
+    text, started = new_draft(place, day, title, wanted)
+    write_schemas(place.root)
+    write_file(place.draft, text)
+    return started
+
+
+def new_draft(place: Workplace, day: date, title: str | None, wanted: Sequence[str]) -> tuple[str, Mapping[str, Any]]:
+    """The text of a draft that is not yet written, and its record."""
     go_on = "add these rules to it" if wanted else "derive its amendment"
     derive_it = f"To start again, delete the file. To {go_on}, run: {place.command(*wanted)}"
     rename_it = "Choose another id. If it is your own and you are starting again, delete this file."
@@ -89,9 +97,7 @@ def start(place: Workplace, day: date, title: str | None, wanted: Sequence[str])
             else "provisions:\n"
         ),
     ]
-    write_schemas(place.root)
-    write_file(place.draft, "".join(parts))
-    return started
+    return "".join(parts), started
 
 
 def named_provisions(timeline: Timeline, day: date, wanted: Sequence[str]) -> set[str]:
@@ -108,11 +114,23 @@ def named_provisions(timeline: Timeline, day: date, wanted: Sequence[str]) -> se
 
 
 def derive(place: Workplace) -> Derived:
+    """Writes the amendment of the draft on disk."""
+    draft = read_draft(place)
+    derived = amendment_of(draft, place)
+    if derived.written:
+        heading = dict(derived.amendment.fields)
+        changes = heading.pop("changes")
+        write_schemas(place.root)
+        write_file(place.amendment, amendment_text(place, heading_of(draft), heading, changes))
+    return derived
+
+
+def amendment_of(draft: Block, place: Workplace) -> Derived:
+    """Writes nothing. The amendment's values keep their places in the draft."""
     from inforce.authoring.draft.trial import try_out
 
-    draft, existing = read_draft(place), read_existing(place)
-    given = heading_of(draft)
-    heading = existing.heading(given)
+    existing = read_existing(place)
+    heading = existing.heading(heading_of(draft))
     if heading["id"] != place.id:
         message = f"the id is {heading['id']}, and the file is named for {place.id}"
         raise refusal("schema", message, heading["id"].place, "Make the two the same.")
@@ -126,9 +144,6 @@ def derive(place: Workplace) -> Derived:
         hint = "If they are still to be decided, set its status to draft."
         warnings.append(Diagnostic("conflict", message, heading["status"].place, hint, severity="warning"))
     written = bool(changes or existing.fields or {"dimensions", "tables", "events", "supersedes"} & heading.keys())
-    if written:
-        write_schemas(place.root)
-        write_file(place.amendment, amendment_text(place, given, heading, changes))
     readers = readers_left_out(amendment, draft, deriver.analysis)
     return Derived(amendment, day, bool(_first_day(amendment, before.book)), written, tuple(warnings), readers)
 

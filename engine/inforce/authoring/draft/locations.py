@@ -30,8 +30,12 @@ class Workplace:
     rulebook: Path | None
     added: tuple[Path, ...]
     sample_data: Path | None
+    # The rulebook, if the caller has read it already.
+    loaded: Book | None = None
 
     def book(self) -> Book:
+        if self.loaded:
+            return self.loaded
         # The folder to write to need not exist yet.
         return load_book(self.rulebook, [path for path in self.added if path != self.amendment.parent or path.exists()])
 
