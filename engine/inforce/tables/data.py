@@ -67,6 +67,11 @@ class Data:
     def folder(self) -> Path | None:
         return self.inputs.folder
 
+    @property
+    def sheets(self) -> list[Sheet]:
+        """Those that have been opened so far."""
+        return [parser.sheet for parsers in self._parsers.values() for parser in parsers]
+
     def has(self, name: str) -> bool:
         return name in self._names
 
