@@ -181,7 +181,7 @@ def test_a_change_to_a_function_affects_every_output_that_calls_it(functions):
     change = THRICE | {"functions": functions}
     rules = book(TWICE | {"less": "a b: twice(a) - b"}, "less(rate, 1)", change, effective="2021-02-01")
     (edit,) = rules.diff("A1").as_json()["edits"]
-    assert (edit["affects"], [own["verdict"] for own in edit["fields"]]) == (["x"], [None])
+    assert (edit["affects"], [own["verdict"]["kind"] for own in edit["fields"]]) == (["x"], ["different"])
     assert "Shared" in inforce("diff", "A1", "--affecting", "x").out
     assert "Shared" not in inforce("diff", "A1", "--affecting", "other").out
 

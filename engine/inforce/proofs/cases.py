@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
 from typing import Any
 
@@ -10,30 +10,35 @@ import attrs
 import z3
 
 from inforce.diagnostics import Code, Diagnostic, Place, listing
-from inforce.proofs.formulas import Setting, Translator
+from inforce.proofs.examples import ExampleFinder
+from inforce.proofs.formulas import Translator, Trust
+from inforce.proofs.premises import Premises
+from inforce.proofs.settings import Setting
 from inforce.rulebook.model import BASELINE
-from inforce.rulebook.variables.analysis import Analysis
 from inforce.rulebook.variables.variable import Case, Variable
 
 
-def prove_cases(analysis: Analysis, variable: Variable, unsteady: Collection[str]) -> Iterator[Diagnostic]:
-    """A proof does not rely on the definitions of `unsteady` variables, whose rules change inside a period."""
-    for finding in _findings(analysis, variable, unsteady):
-        hint = f"The rules for {listing(sorted(unsteady))} change inside a period. Start that change on its first day."
+def prove_cases(variable: Variable, premises: Premises) -> Iterator[Diagnostic]:
+    for finding in _findings(variable, premises):
+        unsteady = sorted({name for (name, reach) in premises.answers if not premises.is_steady(name, reach)})
+        hint = (
+            f"It reads other days, on which the rules for {listing(unsteady)} are not the same. "
+            "Start such a change on the first day of a period, or make the conditions cover every value."
+        )
         yield attrs.evolve(finding, hint=hint) if unsteady and finding.code == "undecided" else finding
 
 
-def _findings(analysis: Analysis, variable: Variable, unsteady: Collection[str]) -> Iterator[Diagnostic]:
+def _findings(variable: Variable, premises: Premises) -> Iterator[Diagnostic]:
     stated = [case for case in variable.cases if case.when is not None]
     # A finding points at the case that an amendment touched last, which is the likeliest to be at fault.
-    order = [BASELINE, *analysis.timeline.schedule.amendments]
+    order = [BASELINE, *premises.sides[0].timeline.schedule.amendments]
     stated.sort(key=lambda case: order.index(case.definition.origin))
     for first, second in combinations(stated, 2):
-        if (values := _counter_example(analysis, variable, [first, second], z3.And, unsteady)) != "":
+        if (values := _counter_example(premises, variable, [first, second], z3.And)) != "":
             both = f"{first.provision.section} and {second.provision.section} both define {variable.name}"
             yield _finding("overlap", both, values, "Narrow one of the two conditions.", [second, first])
     has_otherwise = len(stated) < len(variable.cases)
-    if not has_otherwise and (values := _counter_example(analysis, variable, stated, _none_of, unsteady)) != "":
+    if not has_otherwise and (values := _counter_example(premises, variable, stated, _none_of)) != "":
         hint = "Widen a condition, or add a case with 'when: otherwise'."
         yield _finding("gap", f"no case of {variable.name} applies", values, hint, stated[::-1])
 
@@ -43,28 +48,24 @@ def _none_of(conditions: list[Any]) -> Any:
 
 
 def _counter_example(
-    analysis: Analysis,
-    variable: Variable,
-    cases: Sequence[Case],
-    fault: Callable[[list[Any]], Any],
-    unsteady: Collection[str],
+    premises: Premises, variable: Variable, cases: Sequence[Case], fault: Callable[[list[Any]], Any]
 ) -> str | None:
     """Values that show the fault. Empty if it is proved impossible, and None if neither could be done."""
-    for logic in (
-        Translator(False, follows=lambda name: name not in unsteady),
-        Translator(True, follows=lambda _: True),
-    ):
-        whens = [
-            logic.term(case.when, Setting(analysis, variable.declaration.time))
-            for case in cases
-            if case.when is not None
-        ]
-        model = logic.solve(z3.And(fault([when.value for when in whens]), *(when.defined for when in whens)))
-        if model is False and not logic.for_example:
+    setting = Setting.of(premises.sides[0], variable.declaration.time)
+
+    def claim(logic: Translator) -> Any:
+        whens = [logic.term(case.when, setting.choosing(case.choices)) for case in cases if case.when is not None]
+        member = logic.member(variable, setting)
+        return z3.And(fault([when.value for when in whens]), *(when.defined for when in whens), member.value)
+
+    # What holds whatever the variables and parameters are holds too where a run supplies or sets them.
+    for trust in (Trust(), Trust(definitions=True, steady_parameters=True, values=True)):
+        if (logic := Translator(premises, trust)).is_impossible(claim(logic)):
             return ""
-    if not isinstance(model, z3.ModelRef):
+    finder = ExampleFinder(premises)
+    if (found := finder.find(claim(finder), finder.shown)) is None:
         return None
-    values = listing([f"{name} = {value}" for name, value in logic.values(model)], limit=30)
+    values = listing([f"{name} = {value}" for name, value in found.items()], limit=30)
     return f"when {values}" if values else "whatever the data"
 
 

@@ -1,214 +1,207 @@
-"""Translates formulas to z3 terms, for proofs and for counter-examples.
+"""Translates variables and formulas to z3 terms, for proofs.
 
-`Translator.term` walks a formula's tree. Each name becomes a z3 unknown, and what the rulebook says about it (its
-choices, its minimum, its definition) is collected in `facts`. `Translator.solve` then looks for values that satisfy a
-claim and those facts. The formula must be type-checked, and the caller says which definitions may be relied on.
-
-There are two modes. A proof treats each aggregate, such as a sum, as an unknown value, so it holds for any data. A
-counter-example must be something that data could produce, so there each dimension that is summed over has a single id,
-and nothing varies over the time that is summed.
+`Translator.term` walks a type-checked tree. A variable is written out in place where the premises allow, and is
+otherwise an unknown, like a column. A function over other rows, such as a sum, is an unknown too, so a proof holds for
+any number of rows. Two such functions share an unknown only after a proof of their own, that their terms are the same.
 """
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
 import attrs
 import z3
 
-from inforce.calendar import FIRST_DAY, GRAINS, LAST_DAY, Calendar, day_number, day_of, parse_span
-from inforce.decimals import format_number, parse_number
-from inforce.diagnostics import InforceError
-from inforce.formula.functions import FUNCTIONS, is_aggregate, is_ordered
+from inforce.calendar import GRAINS, day_number, is_finer, parse_span
+from inforce.decimals import parse_number
+from inforce.formula.functions import FUNCTIONS, is_aggregate
 from inforce.formula.printer import to_text
 from inforce.formula.rounding import step_and_mode
-from inforce.formula.shapes import Shape
 from inforce.formula.tree import Call, Moment, Node, Number, Operation, Reference, Text, looked_up
+from inforce.formula.units import is_quantity
 from inforce.proofs import operators
-from inforce.proofs.operators import Term
-from inforce.proofs.solver import find_model, plain_choices
-from inforce.proofs.times import PARTS, TimeTerms, is_plain, lies_in
+from inforce.proofs.operators import EMPTY, FALSE, TRUE, Term, differ, every, holds, some
+from inforce.proofs.premises import Premises, Reach
+from inforce.proofs.settings import Setting
+from inforce.proofs.solver import find_model
+from inforce.proofs.sources import sources_of
+from inforce.proofs.times import PARTS, TimeTerms, date_in_period
+from inforce.proofs.unknowns import Unknowns
 from inforce.rulebook.model import Rounding
-from inforce.rulebook.variables.analysis import Analysis
+from inforce.rulebook.variables.variable import Variable
 
 _MAX_DEFINITIONS = 200
-# A value at one row says nothing of these, so only the very same call is known to be equal.
-_READ_WHOLE = ("given", "at_start")
-_UNKNOWN_TO_Z3 = ("first_day", "last_day", "add_days", "outer", "marginal", "duration")
+# A value at one row says nothing of these.
+_READ_WHOLE = ("given", "at_start", "outer")
+_UNKNOWN_TO_Z3 = ("first_day", "last_day", "add_days", "marginal", "duration")
+Placed = tuple[Call, Setting]
 
 
 @attrs.frozen
-class Setting:
-    analysis: Analysis
-    grain: str | None
-    # The keys that have been looked up. Any other dimension stands for itself.
-    keys: Mapping[str, Any] = attrs.field(factory=dict)
-    # False inside the definition of a variable, whose parts an example does not list.
-    shown: bool = True
+class Trust:
+    """What a proof takes for granted, beyond the meaning of the language."""
+
+    # That variables are worked out by their rules, and not supplied.
+    definitions: bool = False
+    # That no value which is read is missing.
+    complete: bool = False
+    # That a parameter which no amendment changes within reach has one value throughout.
+    steady_parameters: bool = False
+    # And that this is the value in the rules, where a run could set another.
+    values: bool = False
 
 
 class Translator:
-    def __init__(
-        self, for_example: bool, follows: Callable[[str], bool], same: Callable[[Call, Call], bool] = operator.eq
-    ) -> None:
-        """`follows` says whether a variable's definition, or a parameter's value, may be relied on."""
-        self.for_example, self.follows, self.same = for_example, follows, same
-        self.facts: list[Any] = []
-        self.shown: dict[str, tuple[Any, Shape]] = {}
-        # The functions over dimensions that stand as unknown values, in order of use.
-        self.opaque: list[Call] = []
-        self.summed: set[str] = set()
-        self._classes: list[Call] = []
-        self._ids: dict[str, int] = {}
-        self._others: dict[int, int] = {}
-        # The terms are kept, because z3 gives the id of a freed term to the next one.
-        self._defined: dict[int, Any] = {}
-        self._keys_used: list[tuple[str, Any]] = []
-        self._preferences: list[Any] = []
-        self._keys_named: set[str] = set()
-        # That of the formulas, once one has been translated.
-        self._calendar = Calendar(1)
+    def __init__(self, premises: Premises, trust: Trust) -> None:
+        self.premises, self.trust = premises, trust
+        self.calendar = premises.sides[-1].timeline.book.calendar
+        self.unknowns = Unknowns(self.calendar, trust.complete)
+        self.times_named: set[str] = set()
+        self._functions: list[tuple[Placed, int, int]] = []
+        # Each with its keys, because z3 gives the id of a freed term to the next one.
+        self._written_out: dict[Hashable, tuple[Term, Any]] = {}
+
+    def is_impossible(self, claim: Any) -> bool:
+        return find_model([claim, *self.facts()]) is False
+
+    def facts(self) -> list[Any]:
+        dated = {"date", "period"} <= self.times_named
+        return self.unknowns.facts + ([date_in_period(self.calendar.periods)] if dated else [])
+
+    def variable(self, variable: Variable, setting: Setting) -> Term:
+        """By its cases, its rounding and its `for_each` rows."""
+        result, declared = self._cases(variable, setting), variable.declaration
+        if declared.rounding:
+            result = attrs.evolve(result, value=operators.rounded(result.value, declared.rounding))
+        if variable.for_each is None:
+            return result
+        member, shape = self.member(variable, setting), setting.analysis.symbols[variable.name].shape
+        if shape.kind == "number" and is_quantity(shape.unit, declared.output):
+            return operators.choice(member, result, EMPTY)
+        return Term(result.value, every([holds(member), result.defined]), some([z3.Not(member.value), result.filled]))
+
+    def member(self, variable: Variable, setting: Setting) -> Term:
+        """Whether these keys are among a variable's `for_each` rows. The table may have more keys or a shorter time."""
+        rows, setting = variable.for_each, attrs.evolve(setting.choosing(variable.cases[0].choices), shown=False)
+        if rows is None:
+            return Term(TRUE)
+        shape = setting.shape(rows)
+        if shape.dimensions <= set(variable.dimensions) and not is_finer(shape.grain, variable.grain):
+            return self.term(rows, setting)
+        kept = sorted(shape.dimensions.intersection(variable.dimensions))
+        marks = "".join(self._mark(own, setting) for own in rows.walk() if isinstance(own, Reference))
+        name = f"any {to_text(rows)}{marks} by {kept} and {setting.grain}"
+        return Term(self.unknowns.condition(name, [self._key(own, setting) for own in kept]))
+
+    def _cases(self, variable: Variable, setting: Setting) -> Term:
+        stated, ruled_in, otherwise, needed = [], [], None, []
+        for case in variable.cases:
+            own = setting.choosing(case.choices)
+            formula = self.term(case.formula, own)
+            if case.when is None:
+                otherwise = formula
+                continue
+            when, is_single = self.term(case.when, own), own.is_single(case.when)
+            stated.append((when, formula))
+            ruled_in += [holds(when)] if is_single else []
+            needed.append((z3.Or(z3.Not(when.defined), when.value) if is_single else TRUE, formula))
+        result = operators.by_cases(stated, otherwise)
+        if not stated or not z3.is_real(result.value):
+            return result
+        # It is zero where every formula that is not ruled out for the whole period is empty, unless all are ruled out.
+        needed += [(z3.Not(some(ruled_in)) if ruled_in else TRUE, otherwise)] if otherwise else []
+        filled = some(every([possible, formula.filled]) for possible, formula in needed)
+        filled = some([filled, z3.Not(some(possible for possible, _ in needed))])
+        return attrs.evolve(operators.zero_where_empty(result, filled), filled=every([filled, result.filled]))
 
     def term(self, node: Node, setting: Setting) -> Term:
-        self._calendar = setting.analysis.timeline.book.calendar
         if isinstance(node, Number):
-            return Term(z3.RealVal(str(node.value)))
+            return Term(z3.RealVal(str(node.value))) if node.value else EMPTY
         if isinstance(node, Text):
-            return Term(z3.IntVal(self._id(node.label)))
+            return Term(self.unknowns.id(node.label))
         if isinstance(node, Moment):
             span = parse_span(node.label)
-            return Term(z3.IntVal(day_number(span.first) if len(node.label) > 7 else self._calendar.period_of(span)))
+            return Term(z3.IntVal(day_number(span.first) if len(node.label) > 7 else self.calendar.period_of(span)))
         if isinstance(node, Operation):
             return self._operation(node, setting)
-        if isinstance(node, Call) and (is_aggregate(node) or is_ordered(node) or node.label in _READ_WHOLE):
-            return self._aggregate(node, setting)
-        found = looked_up(node.arguments[0] if isinstance(node, Call) and node.label == "listed" else node)
-        if found:
-            return Term(self._record_for_example(node, self._reference(*found, setting), setting))
+        if found := looked_up(node.arguments[0] if isinstance(node, Call) and node.label == "listed" else node):
+            return self.noted(node, self.reference(*found, setting), setting)
         assert isinstance(node, Call)
+        if node.label in _READ_WHOLE or (node.options and node.label != "round"):
+            return self.over_rows(node, setting)
         return self._call(node, setting)
 
-    def solve(self, claim: Any) -> Any:
-        """A model of the claim, in small whole numbers if it can be. False if none exists; None if unsure."""
-        members = [key == z3.Const(name, key.sort()) for name, key in self._keys_used if name in self.summed]
-        claims = [claim, *self.facts, *members]
-        if {"date", "period"} <= self._keys_named:
-            claims.append(lies_in(z3.Int("date"), z3.Int("period"), self._calendar.periods))
-        if not self.for_example:
-            return find_model(claims)
-        plain = (plain_choices(value, shape.kind) for value, shape in self.shown.values())
-        model = find_model(claims, [*([wish] for wish in self._preferences), *plain])
-        if not isinstance(model, z3.ModelRef):
-            return model
-        # No data holds an irrational number.
-        irrational = any(
-            z3.is_algebraic_value(model.eval(value, model_completion=True)) for value, _ in self.shown.values()
-        )
-        return None if irrational else model
+    def noted(self, node: Node, term: Term, setting: Setting) -> Term:
+        """Told of each part that an example would list."""
+        return term
 
-    def values(self, model: Any) -> list[tuple[str, str]]:
-        return [(text, self.value_text(model, Term(value), shape.kind)) for text, (value, shape) in self.shown.items()]
+    def times(self, setting: Setting, measured: str | None = None) -> TimeTerms:
+        return TimeTerms(self.calendar, self.unknowns.facts, None)
 
-    def value_text(self, model: Any, term: Term, kind: str) -> str:
-        if z3.is_false(model.eval(term.defined, model_completion=True)):
-            return "a division by zero"
-        value = model.eval(term.value, model_completion=True)
-        if z3.is_bool(value):
-            return "true" if z3.is_true(value) else "false"
-        if kind == "number":
-            return format_number(Fraction(value.as_string())) if z3.is_rational_value(value) else str(value)
-        number = value.as_long()
-        if kind == "text":
-            named = [f'"{id}"' for id, code in self._ids.items() if code == number]
-            return named[0] if named else f"another id (no. {self._others.setdefault(number, len(self._others) + 1)})"
-        return (
-            str(day_of(number))
-            if kind == "date"
-            else self._calendar.periods.text(number)
-            if kind == "period"
-            else str(number)
-        )
-
-    def _id(self, text: str) -> int:
-        return self._ids.setdefault(str(text), -1 - len(self._ids))
-
-    def _record_for_example(self, node: Node, value: Any, setting: Setting) -> Any:
-        if setting.shown:
-            self.shown.setdefault(to_text(node), (value, setting.analysis.inference.shape(node, setting.grain)))
-        return value
+    def relies_on(self, name: str, reach: Reach) -> bool:
+        return self.premises.is_steady(name, reach)
 
     def _key(self, name: str, setting: Setting) -> Any:
-        if name not in setting.keys:
-            return self._unknown(name, setting.analysis.symbols[name].shape, [])
-        return setting.keys[name]
+        if name in setting.keys:
+            return setting.keys[name]
+        return self.unknowns.value(name, setting.analysis.symbols[name].shape)
 
-    def _unknown(self, name: str, shape: Shape, keys: Sequence[Any]) -> Any:
-        sorts = {"number": z3.RealSort, "condition": z3.BoolSort, "table": z3.BoolSort}
-        sort = sorts.get(shape.kind, z3.IntSort)()
-        value = z3.Function(name, *(key.sort() for key in keys), sort)(*keys) if keys else z3.Const(name, sort)
-        if shape.choices:
-            self.facts.append(z3.Or([value == self._id(choice) for choice in shape.choices]))
-        if shape.kind in ("date", "period"):
-            least, most = map(
-                day_number if shape.kind == "date" else self._calendar.periods.number, (FIRST_DAY, LAST_DAY)
-            )
-            self.facts.append(z3.And(least <= value, value <= most))
-        return value
-
-    def _reference(self, node: Reference, steps: int, setting: Setting) -> Any:
-        analysis = setting.analysis
-        symbol = analysis.symbols[node.label]
+    def reference(self, node: Reference, steps: int, setting: Setting) -> Term:
+        symbol = setting.analysis.symbols[node.label]
         if symbol.role in ("dimension", "time"):
-            self._keys_named.add(node.label)
-            return self._key(node.label, setting)
-        keys = {
-            name: self.term(node.bindings[name], attrs.evolve(setting, shown=False)).value
-            if name in node.bindings
-            else self._key(name, setting)
-            for name in sorted(symbol.shape.dimensions)
-        }
-        self._keys_used.extend(keys.items())
-        value = self._unknown(_earlier(node.label, steps), symbol.shape, list(keys.values()))
-        if symbol.role == "parameter" and (written := analysis.version.parameters[node.label].value) is not None:
-            known = self._id(written) if symbol.shape.choices else z3.RealVal(str(parse_number(written)))
-            (self.facts if self.follows(node.label) else self._preferences).append(value == known)
-        elif symbol.role == "column":
-            column = analysis.vocabulary.tables[node.name].column(node.column)
-            if column.minimum is not None:
-                self.facts.append(
-                    z3.Or(value >= z3.RealVal(str(column.minimum)), z3.And(column.absent_is_zero, value == 0))
-                )
-            if column.absent_is_zero:
-                listed = self._unknown(_earlier(node.name, steps), Shape("table"), list(keys.values()))
-                self.facts.append(z3.Or(listed, value == 0))
-        elif (
-            symbol.role == "variable" and not steps and self.follows(node.label) and value.get_id() not in self._defined
-        ):
-            self._defined[value.get_id()] = value
-            if len(self._defined) <= _MAX_DEFINITIONS:
-                self._define(node.label, value, Setting(analysis, symbol.shape.grain, keys, shown=False))
-        return value
+            self.times_named.add(node.label)
+            return Term(self._key(node.label, setting))
+        bound = {name: self.term(key, attrs.evolve(setting, shown=False)) for name, key in node.bindings.items()}
+        names = sorted(symbol.shape.dimensions)
+        keys = {name: bound[name].value if name in bound else self._key(name, setting) for name in names}
+        term = self.at_keys(node, steps, keys, setting)
+        return attrs.evolve(term, defined=every(own.defined for own in (term, *bound.values())))
 
-    def _define(self, name: str, value: Any, setting: Setting) -> None:
-        try:
-            variable = setting.analysis.variable(name)
-        except InforceError:
-            return
-        # With `parameters_at`, it may use other parameter values than the formula that reads it, so it stays unknown.
-        fixed = any(case.definition.written.parameters_at not in (None, "own-time") for case in variable.cases)
-        if variable.is_carried or variable.declaration.span or fixed:
-            return
-        stated = {case: self.term(case.when, setting).value for case in variable.cases if case.when is not None}
-        for case in variable.cases:
-            # Where cases overlap the variable has no value, so nothing is said of it there.
-            others = [z3.Not(when) for other, when in stated.items() if other is not case]
-            result = self.term(case.formula, setting)
-            rounding = variable.declaration.rounding
-            equal = value == (operators.rounded(result.value, rounding) if rounding else result.value)
-            self.facts.append(z3.Implies(z3.And(stated.get(case, True), *others, result.defined), equal))
+    def at_keys(self, node: Reference, steps: int, keys: Mapping[str, Any], setting: Setting) -> Term:
+        analysis, name, at = setting.analysis, node.label, list(keys.values())
+        symbol = analysis.symbols[name]
+        if symbol.role == "variable" and not steps and (term := self._definition(name, keys, setting)):
+            return term
+        # A value some steps back in time is an unknown of its own.
+        mark = self._mark(node, attrs.evolve(setting, reach=Reach.ANY_DAY) if steps else setting) + f"'{steps}"
+        if symbol.role == "variable":
+            return self.unknowns.anything(name + mark, symbol.shape, at)
+        if symbol.role == "parameter":
+            if self.trust.values and self.relies_on(name, setting.reach):
+                return Term(self.written_value(name, setting))
+            defined = TRUE if self.premises.has_value(name, setting.reach) else self.unknowns.defined(name + mark, [])
+            return Term(self.unknowns.value(name + mark, symbol.shape), defined)
+        table = analysis.vocabulary.tables[node.name]
+        if symbol.role == "table":
+            return self.unknowns.listed(table, mark, at)
+        return self.unknowns.column(table, table.column(node.column), symbol.shape, mark, at, analysis.timeline.book)
+
+    def written_value(self, name: str, setting: Setting) -> Any:
+        own = setting.analysis.version.parameters[name]
+        assert own.value is not None
+        return self.unknowns.id(own.value) if own.choices else z3.RealVal(str(parse_number(own.value)))
+
+    def _mark(self, node: Reference, setting: Setting) -> str:
+        """Keeps apart what has one name but may be two things: on the two sides, or under two days' rules."""
+        analysis, symbol = setting.analysis, setting.analysis.symbols[node.name]
+        mark = "" if self.premises.is_shared(node.name) else f" on side {self.premises.sides.index(analysis)}"
+        if symbol.role == "parameter" or symbol.is_written:
+            is_one = self.trust.steady_parameters and self.relies_on(node.name, max(setting.reach, Reach.PERIOD))
+            return mark if is_one else f"{mark} at {setting.rules_day}"
+        return f"{mark} at {setting.rules_day}" if symbol.role == "variable" and not symbol.shape.time else mark
+
+    def _definition(self, name: str, keys: Mapping[str, Any], reader: Setting) -> Term | None:
+        declared = reader.analysis.declarations[name]
+        if not self.trust.definitions or declared.is_carried or declared.span:
+            return None
+        setting = reader.for_variable(declared.grain, keys)
+        key = name, setting.analysis, setting.rules_day, setting.reach, tuple(own.get_id() for own in keys.values())
+        if key not in self._written_out:
+            if len(self._written_out) >= _MAX_DEFINITIONS or not self.relies_on(name, setting.reach):
+                return None
+            self._written_out[key] = self.variable(setting.analysis.variable(name), setting), keys
+        return self._written_out[key][0]
 
     def _operation(self, node: Operation, setting: Setting) -> Term:
         first = self.term(node.children[0], setting)
@@ -219,127 +212,119 @@ class Translator:
         if node.label in ("in", "not in"):
             among = operators.among(first, [self.term(item, setting) for item in node.children[1].children])
             return among if node.label == "in" else operators.unary("not", among)
-        return operators.binary(node.label, first, self.term(node.children[1], setting))
+        second = self.term(node.children[1], setting)
+        result = operators.binary(node.label, first, second)
+        if node.label == "/" and not setting.is_single(node):
+            return operators.zero_where_empty(result, first.filled)
+        if node.label != "/":
+            return result
+        # One value for the whole period is as empty as its numerator only if the rules alone give its divisor.
+        divisor = node.children[1]
+        by_data = FALSE if isinstance(divisor, Number) else self.unknowns.condition(f"{to_text(divisor)} is data", [])
+        return attrs.evolve(result, filled=some([first.filled, by_data]))
 
     def _call(self, node: Call, setting: Setting) -> Term:
-        if node.label == "duration" and node.arguments[0].label in GRAINS:
-            return Term(self._times(setting, node.arguments[0].label).hours_in(node.arguments[0].label))
+        first = node.arguments[0]
+        if node.label == "duration" and first.label in GRAINS:
+            return Term(self.times(setting, first.label).hours_in(first.label))
         if node.label in PARTS:
-            time = self.term(node.arguments[0], attrs.evolve(setting, shown=False))
-            if self.for_example and node.label == "hour_of_day" and self._calendar.clock.zone:
-                self._keys_named.add("date")
-            part = self._times(setting).part(node.label, time.value)
-            return Term(self._record_for_example(node, part, setting), time.defined)
+            time = self.term(first, attrs.evolve(setting, shown=False))
+            return self.noted(node, Term(self.times(setting).part(node.label, time.value), time.defined), setting)
         if node.label == "round":
-            exact = self.term(node.arguments[0], setting)
-            return Term(operators.rounded(exact.value, Rounding(*step_and_mode(node))), exact.defined)
-        if FUNCTIONS[node.label].calculate or node.label in _UNKNOWN_TO_Z3:
-            return self._unknown_function(node, setting)
-        return operators.function(node.label, [self.term(argument, setting) for argument in node.arguments])
-
-    def _unknown_function(self, node: Call, setting: Setting) -> Term:
-        """All that z3 is told is that equal arguments give equal values, so no example may rest on it."""
-        self.opaque.append(node)
+            exact = self.term(first, setting)
+            return attrs.evolve(exact, value=operators.rounded(exact.value, Rounding(*step_and_mode(node))))
+        if node.label == "marginal":
+            return self._marginal(node, setting)
         terms = [self.term(argument, setting) for argument in node.arguments]
-        shape = setting.analysis.inference.shape(node, setting.grain)
-        # Brackets are a whole column, for which its value at one key cannot stand.
-        name = f"marginal {to_text(node.arguments[1])}" if node.label == "marginal" else node.label
-        # These read other rows or days too, so only the very same call is known to be equal.
-        name = to_text(node) if node.options or node.label == "outer" else name
-        return Term(self._unknown(name, shape, [term.value for term in terms]), operators.all_defined(terms))
+        if not (FUNCTIONS[node.label].calculate or node.label in _UNKNOWN_TO_Z3):
+            return operators.function(node.label, terms)
+        # All that z3 is told is that equal arguments give equal values.
+        name, values = f"{node.label} of a {setting.shape(first).kind}", [own.value for own in terms]
+        name += first.label if first.label in (*self.calendar.spans, *setting.analysis.inference.owners) else ""
+        defined = every([*(own.defined for own in terms), *[self.unknowns.defined(name, values)] * (len(terms) > 1)])
+        return Term(self.unknowns.value(name, setting.shape(node), values), defined)
 
-    def _times(self, setting: Setting, measured: str | None = None) -> TimeTerms:
-        """An example names the date or period that is `measured`, unless it takes them all to have one length."""
-        varies = (
-            not is_plain(self._calendar) if measured == "period" else measured == "date" and self._calendar.clock.zone
-        )
-        if self.for_example and measured and varies:
-            self._keys_named.add(measured)
-            self.shown.setdefault(measured, (z3.Int(measured), Shape(measured)))
-        first = setting.analysis.version.span.first
-        return TimeTerms(self._calendar, self.facts, first if self.for_example else None)
+    def _marginal(self, node: Call, setting: Setting) -> Term:
+        amount, scale = self.term(node.arguments[0], setting), node.arguments[1]
+        marks = "".join(self._mark(own, setting) for own in scale.walk() if isinstance(own, Reference))
+        dimensions = sorted(setting.shape(node).dimensions & setting.shape(scale).dimensions)
+        keys = [amount.value, *(self._key(own, setting) for own in dimensions)]
+        charge = self.unknowns.anything(f"marginal {to_text(scale)}{marks} {dimensions}", setting.shape(node), keys)
+        return Term(charge.value, every([charge.defined, amount.defined]), every([charge.filled, amount.filled]))
 
-    def _aggregate(self, node: Call, setting: Setting) -> Term:
-        if self.for_example and _has_one_row_form(node, self._calendar) and not _has_spans(node, setting):
-            return self._one_row(node, setting)
-        self.opaque.append(node)
-        index = next((at for at, other in enumerate(self._classes) if self.same(other, node)), len(self._classes))
-        if index == len(self._classes):
-            self._classes.append(node)
-        shape = setting.analysis.inference.shape(node, setting.grain)
+    def over_rows(self, node: Call, setting: Setting) -> Term:
+        index = filled_like = len(self._functions)
+        for other, its_index, its_filling in self._functions:
+            if self._are_same(other, (node, setting), as_empty=False):
+                index = its_index
+                if self._are_same(other, (node, setting), as_empty=True):
+                    filled_like = its_filling
+                    break
+        else:
+            self._functions.append(((node, setting), index, filled_like))
+        shape = setting.shape(node)
         keys = [self._key(name, setting) for name in sorted(shape.dimensions)]
-        value = self._unknown(f"#{index}:{setting.grain}:{sorted(shape.dimensions)}", shape, keys)
+        term = self.unknowns.anything(f"#{index}", shape, keys, f"#{filled_like}")
+        if node.label in ("sum", "count", "mean", "min", "max") and shape.kind == "number":
+            self.unknowns.facts += self._bounds(node, term, setting)
+        return self.noted(node, term, setting)
+
+    def _bounds(self, node: Call, whole: Term, setting: Setting) -> Iterator[Any]:
+        """What follows for a function from what holds of each of its terms."""
+        logic = Translator(self.premises, self.trust)
+        where, each = logic._terms(node, setting)
         if node.label == "count":
-            self.facts.append(z3.And(value >= 0, z3.IsInt(value)))
-        elif _is_never_negative(node, setting):
-            self.facts.append(value >= 0)
-        return Term(self._record_for_example(node, value, setting))
+            yield z3.And(whole.value >= 0, z3.IsInt(whole.value))
+        elif logic.is_impossible(z3.And(holds(where), each.defined, each.value < 0)):
+            yield whole.value >= 0
+        # A window is missing where a table has no rows for one of its periods.
+        if (
+            node.label in ("sum", "count")
+            and not node.options.keys() - {"over", "where", "by"}
+            and not self.trust.complete
+        ):
+            is_there = z3.And(where.defined, z3.Implies(where.value, each.defined))
+            if setting.for_terms(node).reach < Reach.ANY_DAY and logic.is_impossible(z3.Not(is_there)):
+                yield whole.defined
 
-    def _one_row(self, node: Call, setting: Setting) -> Term:
-        time = next((name for name in node.over if name in GRAINS), None)
-        self.summed.update(node.over)
-        keys = {name: key for name, key in setting.keys.items() if name not in node.over}
-        inner = attrs.evolve(setting, grain=time or setting.grain, keys=keys)
-        where = self.term(node.options["where"], inner) if "where" in node.options else Term(z3.BoolVal(True))
-        body = self.term(node.arguments[0], inner)
-        if node.label not in ("sum", "count"):
-            self.facts.append(where.value)
-            return Term(body.value, operators.all_defined([where, body]))
-        rows = self._rows_in(time, setting) if time and setting.grain else 1
-        each = z3.If(body.value, z3.RealVal(1), 0) if node.label == "count" else body.value
-        return Term(z3.If(where.value, rows * each, 0), z3.And(where.defined, z3.Implies(where.value, body.defined)))
+    def _terms(self, node: Call, setting: Setting) -> tuple[Term, Term]:
+        """Whether a function takes a term, and that term, at any one row."""
+        inner, where = setting.for_terms(node), Term(TRUE)
+        for condition in setting.analysis.inference.conditions(node, inner.grain):
+            where = operators.binary("and", where, self.term(condition, inner))
+        return where, self.term(node.arguments[0], inner)
 
-    def _rows_in(self, time: str, setting: Setting) -> Any:
-        """How many of a shorter time make up the formula's own."""
-        if time == setting.grain or not setting.grain:
-            return 1
-        times = self._times(setting, setting.grain)
-        if time == "date":
-            return z3.RealVal(30) if is_plain(self._calendar) else times.days_in_period()
-        if is_plain(self._calendar) and setting.grain == "period":
-            return 30 * 24 * self._calendar.per_hour(time)
-        return z3.simplify(times.hours_in(setting.grain) * self._calendar.per_hour(time))
+    def _are_same(self, one: Placed, other: Placed, as_empty: bool) -> bool:
+        """Whether two functions run over the same rows and have the same terms there."""
+        (first, here), (second, there) = one, other
+        if (first.label, set(first.over), here.grain) != (second.label, set(second.over), there.grain):
+            return False
+        if here.shape(first).dimensions != there.shape(second).dimensions:
+            return False
+        same_rules = (here.rules_day, here.choices.parameters_at) == (there.rules_day, there.choices.parameters_at)
+        if here.choices.keys_found != there.choices.keys_found and set(first.over) - set(GRAINS):
+            return False
+        if first == second and same_rules and self._is_shared(first):
+            return True
+        if not is_aggregate(first) or first.label == "percentile":
+            return False
+        rest = [{k: v for k, v in own.options.items() if k not in ("over", "where", "by")} for own in (first, second)]
+        reads_own_row = rest[0] or any(own.label == "outer" for own in first.walk())
+        if rest[0] != rest[1] or (reads_own_row and not same_rules) or not all(map(self._is_shared, rest[0].values())):
+            return False
+        if not sources_of([first], here.analysis).finds_ids_like(sources_of([second], there.analysis)):
+            return False
+        logic = Translator(self.premises, self.trust)
+        (kept, term), (other_kept, other_term) = logic._terms(first, here), logic._terms(second, there)
+        if first.label in ("sum", "count") and not rest[0].keys() & {"last", "top"}:
+            nothing = EMPTY if first.label == "sum" else Term(FALSE)
+            term, other_term = operators.choice(kept, term, nothing), operators.choice(other_kept, other_term, nothing)
+            differs = differ(term, other_term)
+        else:
+            differs = z3.Or(differ(kept, other_kept), z3.And(kept.value, differ(term, other_term)))
+            if as_empty and (kept.value is TRUE) != (other_kept.value is TRUE):
+                return False
+        return logic.is_impossible(z3.Or(differs, term.filled != other_term.filled) if as_empty else differs)
 
-
-def _earlier(name: str, steps: int) -> str:
-    """A value some steps back in time is an unknown of its own."""
-    return f"{name}'{steps}" if steps else name
-
-
-def _is_never_negative(node: Call, setting: Setting) -> bool:
-    """Uses only the columns' minimums, since variables and parameters may change during the days aggregated."""
-    if node.label not in ("sum", "mean", "min", "max"):
-        return False
-    logic = Translator(for_example=False, follows=lambda _: False)
-    time = setting.analysis.inference.time_of(node, setting.grain) or setting.grain
-    each = logic.term(node.arguments[0], Setting(setting.analysis, time, shown=False)).value
-    return bool(z3.is_real(each)) and logic.solve(each < 0) is False
-
-
-def _has_spans(node: Call, setting: Setting) -> bool:
-    time = setting.analysis.inference.time_of(node, setting.grain)
-    return any(own and own not in GRAINS for own in (time, setting.grain))
-
-
-def _has_one_row_form(node: Call, calendar: Calendar) -> bool:
-    if node.label not in ("sum", "count", "mean", "min", "max") or node.options.keys() - {"over", "where"}:
-        return False
-    if any(isinstance(own, Call) and own.label == "outer" for own in node.walk()):
-        return False
-    timed = {"previous", *GRAINS}
-    parts = [*node.arguments, *node.listed("where")]
-    inside = (own for part in parts for own in _outside_durations(part))
-    # With a zone, the days that are summed may differ in length.
-    is_dated = any(own.label == "date" and not isinstance(own, Text) for part in parts for own in part.walk())
-    if calendar.clock.zone and is_dated and set(node.over) & set(GRAINS):
-        return False
-    return not (
-        set(node.over) & set(GRAINS) and any(own.label in timed and not isinstance(own, Text) for own in inside)
-    )
-
-
-def _outside_durations(node: Node) -> Iterable[Node]:
-    if node.label not in ("duration", "over"):
-        yield node
-        for child in node.children:
-            yield from _outside_durations(child)
+    def _is_shared(self, tree: Node) -> bool:
+        return all(self.premises.is_shared(own.label) for own in tree.walk() if isinstance(own, Reference))

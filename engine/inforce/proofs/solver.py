@@ -1,7 +1,7 @@
 """Runs z3 with a limit on its work, and steers counter-examples to small, readable values.
 
-Which model z3 finds depends on what it has solved before, and a message should read the same each time. So each value
-in turn takes the first simple choice that still satisfies the claims.
+An answer must be the same each time. So no clock limits the work, each question gets a context of its own, in which
+nothing was solved before, and each value in turn takes the first simple choice that still satisfies the claims.
 """
 
 from __future__ import annotations
@@ -14,9 +14,10 @@ import z3
 
 # All terms share z3's one context, which is not thread-safe. Hold this while any of them is alive.
 Z3_LOCK = RLock()
-# z3's own count of work, so that an answer does not depend on the machine's speed. The clock is only a backstop.
-EFFORT, TIMEOUT_MS = 2_000_000, 5_000
+# z3's own count of work, so that an answer does not depend on the machine's speed.
+EFFORT = 2_000_000
 _EFFORT_PER_WISH = 200_000
+_ROUND = (40, 20, 50, 10, 100, -20, -100)
 _PLAIN: dict[str, Sequence[int | bool]] = {
     "number": (1, 2, 3, -1, -2, 0, 5, -5, 10, -10),
     "condition": (True, False),
@@ -27,24 +28,33 @@ _PLAIN: dict[str, Sequence[int | bool]] = {
 
 def find_model(claims: Sequence[Any], wishes: Iterable[Sequence[Any]] = ()) -> Any:
     """A model that grants the first that it can of each list of wishes. False if none exists; None if unsure."""
-    solver = z3.Solver()
+    claim = z3.And(*claims)
+    if z3.is_false(z3.simplify(claim)):
+        return False
+    context = z3.Context()
+    solver = z3.Solver(ctx=context)
     # Left to itself, z3 swallows Ctrl-C and answers "unknown".
-    solver.set(rlimit=EFFORT, timeout=TIMEOUT_MS, ctrl_c=False)
-    solver.add(*claims)
+    solver.set(rlimit=EFFORT, ctrl_c=False)
+    solver.add(claim.translate(context))
     answer = solver.check()
     if answer != z3.sat:
         return False if answer == z3.unsat else None
     model = solver.model()
     solver.set(rlimit=_EFFORT_PER_WISH)
     for alternatives in wishes:
-        for wish in alternatives:
+        for wish in (own.translate(context) for own in alternatives):
             if solver.check(wish) == z3.sat:
                 model = solver.model()
                 solver.add(wish)
                 break
-    return model
+    return model.translate(claim.ctx)
 
 
-def plain_choices(value: Any, kind: str) -> list[Any]:
+def plain_choices(value: Any, kind: str, turn: int | None = None) -> list[Any]:
+    """With a `turn`, a number is first offered round values, and each turn starts from another."""
     choices = [value == choice for choice in _PLAIN.get(kind, ())]
-    return [*choices, z3.IsInt(value)] if kind == "number" else choices
+    if kind != "number":
+        return choices
+    start = (turn or 0) % 4
+    sizable = [] if turn is None else [value == own for own in (*_ROUND[start:], *_ROUND[:start])]
+    return [*sizable, *choices, z3.IsInt(value), z3.IsInt(value * 100)]

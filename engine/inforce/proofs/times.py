@@ -127,6 +127,11 @@ class TimeTerms:
         return term
 
 
+@cache
+def date_in_period(periods: Cycle) -> Any:
+    return lies_in(z3.Int(DATE), z3.Int(PERIOD), periods)
+
+
 def lies_in(day: Any, period: Any, periods: Cycle) -> Any:
     return z3.And(_first_day(period, periods) <= day, day < _first_day(period + 1, periods))
 

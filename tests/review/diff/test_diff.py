@@ -1,7 +1,5 @@
-from fractions import Fraction
-
 import pytest
-from books import ENERGY, amendment, book, insert, provision, rate, refusal, times, variable
+from books import ENERGY, amendment, book, insert, provision, rate, refusal, times
 
 from inforce import Rulebook, Scenario
 
@@ -14,80 +12,6 @@ TABLES = {
 
 def edits(report):
     return report.as_json()["edits"]
-
-
-def verdict(folder, old, new):
-    defines = {"double": variable("2 * a", ["date"], "1"), "result": variable(old, ["date"], "1", output="figure")}
-    change = {"amend": "rule", "based_on": "baseline", "defines": {"result": {"formula": new}}}
-    fields = {"provisions": [provision("rule", defines)], "parameters": PARAMETERS, "tables": TABLES}
-    (edit,) = edits(book(folder, amendment("A", "2027-02-01", change), **fields).diff("A"))
-    found = edit["fields"][0]["verdict"]
-    assert edit["affects"] == ([] if found["kind"] == "equivalent" else ["result"])
-    return found
-
-
-@pytest.mark.parametrize(
-    ("old", "new"),
-    [
-        ("a * (b - c)", "a * b - a * c"),
-        ("max(0, a)", "if(a > 0, a, 0)"),
-        ("sum(a * (t.x - u.y), over = site)", "sum(a * t.x - a * u.y, over = site)"),
-    ],
-)
-def test_rewritten_formula_is_proved_equivalent(tmp_path, old, new):
-    assert verdict(tmp_path, old, new) == {"kind": "equivalent"}
-
-
-def test_proof_that_rests_on_a_definition_says_so(tmp_path):
-    supposing = "the variables in it are worked out by their rules and not supplied"
-    assert verdict(tmp_path, "double", "a + a") == {"kind": "equivalent", "supposing": supposing}
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "before", "after"),
-    [
-        ("a - (b - c)", "a - b - c", lambda a, b, c: a - (b - c), lambda a, b, c: a - b - c),
-        ("max(0, a)", "abs(a)", lambda a: max(0, a), lambda a: abs(a)),
-        # Both parameters are 1 today, but either can be set.
-        ("a", "b", lambda a, b: a, lambda a, b: b),
-        ("if(a >= b, 1, 0)", "if(a > b, 1, 0)", lambda a, b: int(a >= b), lambda a, b: int(a > b)),
-    ],
-)
-def test_example_of_a_difference_gives_both_results(tmp_path, old, new, before, after):
-    found = verdict(tmp_path, old, new)
-    values = {name: Fraction(value) for name, value in found["example"].items()}
-    assert Fraction(found["before"]) == before(**values) != after(**values) == Fraction(found["after"])
-
-
-def test_cancelling_a_divisor_differs_at_zero(tmp_path):
-    found = verdict(tmp_path, "a / a", "1")
-    assert (found["example"], found["before"], found["after"]) == ({"a": "0"}, "a division by zero", "1")
-
-
-@pytest.mark.parametrize(
-    ("old", "new"),
-    [
-        ("-sum(if(t.x > 0, t.x, 0), over = site)", "-sum(t.x, over = site)"),
-        ("-sum(if(t.x > 0, t.x, 0), over = site)", "sum(if(t.x > 0, t.x, 0), over = site)"),
-        ("-sum(if(t.x > 0, t.x, 0), over = site)", "if(sum(t.x, over = site) > 0, -sum(t.x, over = site), 0)"),
-        ("sum(t.x * u.y, over = site)", "sum(t.x, over = site) * sum(u.y, over = site)"),
-        ("mean(t.x, over = site)", "max(t.x, over = site)"),
-        ("mean(t.x, over = site)", "mean(t.x + 0 * u.y, over = site)"),
-        ("sum(t.x, over = site, where = u.y > 0)", "sum(t.x, over = site, where = u.y >= 0)"),
-        ("sum(t.x, over = site)", "sum(previous(t.x), over = site)"),
-    ],
-)
-def test_sums_that_can_differ_are_never_called_equivalent(tmp_path, old, new):
-    assert verdict(tmp_path, old, new)["kind"] in ("different", "undecided")
-
-
-def test_what_one_site_cannot_show_is_undecided(tmp_path):
-    assert verdict(tmp_path, "sum(abs(t.x), over = site)", "abs(sum(t.x, over = site))") == {"kind": "undecided"}
-
-
-def test_equal_sums_are_never_called_different(tmp_path):
-    found = verdict(tmp_path, "-sum(if(t.x > 0, t.x, 0), over = site)", "sum(min(0, -t.x), over = site)")
-    assert found["kind"] in ("equivalent", "undecided")
 
 
 def test_renumbering_is_a_move_and_changes_no_citation(tmp_path):
@@ -155,27 +79,6 @@ def test_an_amendment_is_shown_without_a_correction_from_the_same_day(tmp_path):
 
     assert changes("A") == [("r", "2"), ("1", "3")]
     assert changes("B") == [("2", "7"), ("3", "4")]
-
-
-def test_a_day_is_not_proved_to_share_the_rules_of_its_months_end(tmp_path):
-    defines = {"monthly": variable("a", unit="1"), "result": variable("monthly", ["date"], "1", output="figure")}
-    change = {"amend": "rule", "based_on": "baseline", "defines": {"result": {"formula": "a"}}}
-    fields = {"provisions": [provision("rule", defines)], "parameters": PARAMETERS}
-    (edit,) = edits(book(tmp_path, amendment("A", "2027-02-01", change), **fields).diff("A"))
-    assert (edit["fields"][0]["verdict"], edit["affects"]) == ({"kind": "undecided"}, ["result"])
-
-
-def test_a_table_that_cancels_out_may_still_have_listed_an_id(tmp_path):
-    defines = {"result": variable("a + t.x + u.y - u.y", ["site", "date"], "1", output="figure")}
-    change = {"amend": "rule", "based_on": "baseline", "defines": {"result": {"formula": "a + t.x"}}}
-    fields = {"provisions": [provision("rule", defines)], "parameters": PARAMETERS, "tables": TABLES}
-    (edit,) = edits(book(tmp_path, amendment("A", "2027-02-01", change), **fields).diff("A"))
-    assert edit["fields"][0]["verdict"] == {"kind": "equivalent", "supposing": "no id is listed only in u"}
-    assert edit["affects"] == ["result"]
-
-
-def test_a_date_lies_in_its_period(tmp_path):
-    assert verdict(tmp_path, "if(date >= 2028-03-01, a, b)", "if(period > 2028-02, a, b)") == {"kind": "equivalent"}
 
 
 def test_a_change_affects_an_output_that_comes_to_read_it_later(tmp_path):

@@ -6,7 +6,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 from inforce.calendar import GRAINS, Calendar, day_number, day_of, parse_day, parse_span
@@ -33,6 +33,12 @@ def example_rows(text: Scalar, calendar: Calendar) -> tuple[list[list[str]], lis
     except csv.Error as error:
         raise refusal("data", f"the table is not CSV: {error}", text.place, "Check its quotes.") from None
     return rows, lines
+
+
+def expanded_rows(headings: Sequence[str], row: Sequence[str], calendar: Calendar) -> Iterator[list[str]]:
+    """One row for each time in a row's ranges."""
+    times = [heading if heading in GRAINS else "" for heading in headings]
+    return _combined([_expand_range(*own, calendar) for own in zip(row, times, strict=True)], times, calendar)
 
 
 def _combined(choices: list[list[str]], times: list[str], calendar: Calendar) -> Iterator[list[str]]:

@@ -7,13 +7,13 @@ from collections.abc import Hashable, Iterator
 
 import attrs
 
-from inforce.authoring.check.mid_period import closing_analysis
 from inforce.authoring.check.rule_tables import RowChecker
 from inforce.authoring.check.symbols import shared_symbols
-from inforce.calendar import spans_text, within_period
+from inforce.calendar import spans_text
 from inforce.diagnostics import Diagnostic, InforceError, suggestion
 from inforce.plan.survey import Survey
 from inforce.proofs.cases import prove_cases
+from inforce.proofs.premises import Answers, Premises, wording
 from inforce.proofs.solver import Z3_LOCK
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.model import CITATION
@@ -26,7 +26,7 @@ from inforce.rulebook.variables.variable import Variable
 class Inspector:
     def __init__(self) -> None:
         # Most variables are the same in many versions, and are proved once.
-        self._proofs: dict[Hashable, list[Diagnostic]] = {}
+        self._proofs: dict[Hashable, list[tuple[Answers, list[Diagnostic]]]] = {}
         self._unsure: dict[Hashable, list[Diagnostic]] = {}
         self._rows = RowChecker()
 
@@ -50,7 +50,7 @@ class Inspector:
             yield from _parameters_have_values(analysis, variable)
             yield from self._planned(survey, variable)
             if any(case.when is not None for case in variable.cases):
-                yield from self._proved(analysis, variable, closing_analysis(analyses, version))
+                yield from self._proved(analyses, analysis, variable)
 
     def _planned(self, survey: Survey, variable: Variable) -> Iterator[Diagnostic]:
         analysis, name = survey.analysis, variable.name
@@ -62,31 +62,25 @@ class Inspector:
         yield from self._unsure[key]
         yield from survey.look_backs(variable)
 
-    def _proved(self, analysis: Analysis, variable: Variable, closing: Analysis | None) -> list[Diagnostic]:
-        reached = closure(analysis, [variable.name])
-        if reached.faults:
+    def _proved(self, analyses: Analyses, analysis: Analysis, variable: Variable) -> list[Diagnostic]:
+        if closure(analysis, [variable.name]).faults:
             return []
-        # A value per period takes the rules of the period's last day, so a proof cannot rest on what they change.
-        monthly = (name for name in reached.variables if analysis.declarations[name].grain == "period")
-        unsteady = frozenset(
-            name
-            for name in monthly
-            if closing
-            and within_period(variable.grain)
-            and _proof_inputs(analysis, name) != _proof_inputs(closing, name)
-        )
-        key = _proof_inputs(analysis, variable.name), unsteady
-        if key not in self._proofs:
-            with Z3_LOCK:
-                self._proofs[key] = list(prove_cases(analysis, variable, unsteady))
-        return self._proofs[key]
+        earlier = self._proofs.setdefault(_proof_inputs(analysis, variable.name), [])
+        for answers, findings in earlier:
+            if Premises([analysis], [analyses]).agree(answers):
+                return findings
+        premises = Premises([analysis], [analyses])
+        with Z3_LOCK:
+            findings = list(prove_cases(variable, premises))
+        earlier.append((premises.answers, findings))
+        return findings
 
 
 def _proof_inputs(analysis: Analysis, name: str) -> Hashable:
     """All that a proof about a variable can rest on."""
     reached = closure(analysis, [name])
     variables = [] if reached.faults else [analysis.variable(own) for own in reached.variables]
-    declared = ((analysis.symbols[own.name], own.declaration.rounding, own.is_carried) for own in variables)
+    declared = ((analysis.symbols[own.name], wording(own)) for own in variables)
     cases = ((case.provision.section, *case.identity) for own in variables for case in own.cases)
     return *declared, *cases, *(analysis.version.parameters[own].value for own in reached.parameters)
 

@@ -43,4 +43,4 @@ def _field(field: FieldEdit) -> Iterator[str]:
     if field.effect:
         yield from [f"> {plain(field.effect.sentence)}", ""]
     if field.verdict:
-        yield from [f"> {plain(str(field.verdict))}", ""]
+        yield from [f"> {plain(field.verdict.sentence)}", *(f"> - {plain(row)}" for row in field.verdict.rows), ""]

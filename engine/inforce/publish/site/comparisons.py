@@ -2,20 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from itertools import permutations
 from typing import Any
+
+import attrs
 
 from inforce.publish.reports.html import render
 from inforce.publish.site.editions import Library
 from inforce.review.diff.edits import edits_between
 from inforce.review.diff.redline import Edit
+from inforce.review.diff.verdict import Witness
 
 
 def comparisons(library: Library) -> dict[str, Any]:
     parts: dict[tuple[Edit, ...] | str, int] = {}
     pairs = {}
-    for before, after in permutations(library.editions, 2):
-        edits = edits_between(before.side, after.side)
+    witnesses: dict[Hashable, Witness] = {}
+    sides = [attrs.evolve(own.side, witnesses=witnesses) for own in library.editions]
+    # Each version after the one before it comes first, so that a witness is of the days when its change was made.
+    for first, last in sorted(
+        permutations(range(len(sides)), 2), key=lambda own: (own[0] > own[1], abs(own[1] - own[0]))
+    ):
+        before, after = library.editions[first], library.editions[last]
+        edits = edits_between(sides[first], sides[last])
         moves = tuple(edit for edit in edits if edit.action == "moved")
         own: list[tuple[Edit, ...] | str] = [(edit,) for edit in edits if edit.action != "moved"]
         if moves:

@@ -104,6 +104,8 @@ class _Writer:
             label = "" if field.label == "text" else f"{field.label[0].upper()}{field.label[1:]}: "
             lead = Piece(whole.pop() if len(whole) == 1 else "same", label)
             self.tracked(self.paragraph(), [lead, *field.marked.pieces])
+            if field.verdict:
+                self.remark(str(field.verdict))
         changes = of_edit(edit)
         for change in changes:
             self.equation(change.before, "deleted", ", as it stands" if change.after else "")

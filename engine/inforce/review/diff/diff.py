@@ -37,11 +37,14 @@ def diff_views(base: Timeline, timeline: Timeline, within: Span | None = None, o
     """Two rulebooks, or two views of one, on every day. Each edit is given once, with the days on which it holds."""
     within = within or Span(min(base.book.start, timeline.book.start), LAST_DAY)
     holds: dict[Edit, list[Span]] = defaultdict(list)
-    for old in _covering(base, within):
-        for new in _covering(timeline, within):
+    first: dict[Edit, Edit] = {}
+    olds, news = _covering(base, within), _covering(timeline, within)
+    for old in olds:
+        for new in news:
             if days := old.version.span.overlap(new.version.span):
-                for edit in edits_between(old, new, onward=onward):
-                    holds[edit].append(days)
+                others = [side for side in (*olds, *news) if side not in (old, new)]
+                for edit in edits_between(old, new, onward=onward, others=others):
+                    holds[first.setdefault(edit.without_witnesses, edit)].append(days)
     stages: dict[str, list[Edit]] = defaultdict(list)
     for edit, spans in holds.items():
         stages[_sentence(spans_text(spans))].append(edit)
@@ -72,7 +75,8 @@ def diff_amendment(placed: Placed) -> Redline:
         if events and day not in placed.stand_ins:
             when += f" ({events[0]})"
         onward = [side for side in sides if day < side.version.span.first <= whole.last]
-        stages[_sentence(when)] = edits_between(_with_changes(after, [*kept, *ended]), after, onward=onward)
+        before, others = _with_changes(after, [*kept, *ended]), [side for side in sides if day not in side.version.span]
+        stages[_sentence(when)] = edits_between(before, after, onward=onward, others=others)
     basis = [f"Status: {amendment.status}", f"In {timeline.book.title} ({timeline.book.location})"]
     if whole.first in placed.stand_ins:
         basis.append(f"It has no date, and is shown against the rules of {timeline.on(whole.first - ONE_DAY).label}")

@@ -3,27 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import suppress
 from typing import Literal
 
 import attrs
 
 from inforce.calendar import LAST_DAY
-from inforce.diagnostics import InforceError
 from inforce.formula.printer import to_text
-from inforce.formula.tree import FormulaError, Node, references
-from inforce.proofs.equivalence import Verdict, prove_equivalence
-from inforce.proofs.formulas import Setting
+from inforce.formula.tree import FormulaError, Node
 from inforce.review.diff.effects import with_effects
 from inforce.review.diff.fields import (
     GOVERNING,
-    READING,
     VOCABULARY_FIELDS,
     Field,
     choice_fields,
     parameter_fields,
     provision_fields,
 )
+from inforce.review.diff.judge import judge
 from inforce.review.diff.markup import mark_terms, mark_words
 from inforce.review.diff.redline import Edit, FieldEdit
 from inforce.review.diff.rows import row_edits
@@ -36,19 +32,29 @@ from inforce.rulebook.vocabulary import Parameter
 
 
 def edits_between(
-    before: Side, after: Side, only: Collection[str] | None = None, onward: Sequence[Side] = ()
+    before: Side,
+    after: Side,
+    only: Collection[str] | None = None,
+    onward: Sequence[Side] = (),
+    others: Sequence[Side] = (),
 ) -> list[Edit]:
     """Lists the edits from one version to another.
 
     `only` limits the provisions and parameters compared. `onward` gives later versions, in which more outputs may be
-    affected.
+    affected. `others` gives versions whose outputs may read these days.
     """
     edits = [*_provision_edits(before, after, only, onward), *_parameter_edits(before, after, only, onward)]
     edits = [with_effects(edit, before.analysis, after.analysis) for edit in edits]
     edits += _table_edits(before, after, only, onward)
     if before.timeline.book is not after.timeline.book and only is None:
         edits += _vocabulary_edits(before, after)
-    return edits
+    afar = [side.read_on(own) for side in others for own in (after, before)] if edits else []
+    return [_with_readers(edit, afar) for edit in edits]
+
+
+def _with_readers(edit: Edit, readers: Sequence[Mapping[str, set[str]]]) -> Edit:
+    more = (output for needs in readers for output in needs if needs[output] & edit.changed)
+    return attrs.evolve(edit, affects=tuple(dict.fromkeys([*edit.affects, *more])))
 
 
 def _provision_edits(before: Side, after: Side, only: Collection[str] | None, onward: Sequence[Side]) -> list[Edit]:
@@ -65,7 +71,7 @@ def _provision_edits(before: Side, after: Side, only: Collection[str] | None, on
         if not (old and new):
             was.pop("title", None)
             now.pop("title", None)
-        fields, variables = _field_edits(was, now, before, after)
+        fields, variables = _field_edits(was, now, before, after, onward)
         moved_from = old.section if old and new and old.section != new.section else ""
         if fields or moved_from or not (old and new):
             shown = new or old
@@ -122,67 +128,38 @@ def _vocabulary_edits(before: Side, after: Side) -> Iterator[Edit]:
 
 
 def _field_edits(
-    was: Mapping[str, Field], now: Mapping[str, Field], before: Side, after: Side
+    was: Mapping[str, Field], now: Mapping[str, Field], before: Side, after: Side, onward: Sequence[Side] = ()
 ) -> tuple[tuple[FieldEdit, ...], set[str]]:
     """The fields that differ, and the names whose values may change as a result."""
-    edits, reached = [], set()
+    changed = []
     for label in {**now, **was}:
         old, new = was.get(label, Field("")), now.get(label, Field(""))
-        if (old.essence or old.text) == (new.essence or new.text):
-            continue
-        variable = new.variable or old.variable
-        edit = FieldEdit(label, str(old.text), str(new.text), mark_words(old.text, new.text))
-        if old.is_formula or new.is_formula:
-            trees = _tree(old.text, before), _tree(new.text, after)
-            if all(tree is not None or not own.text for tree, own in zip(trees, (old, new), strict=True)):
-                if trees[0] == trees[1]:
-                    continue
-                texts = ["" if tree is None else to_text(tree) for tree in trees]
-                edit = FieldEdit(label, texts[0], texts[1], mark_terms(*trees), trees)
-                if written_out := _written_out(variable, (before, old.text), (after, new.text)):
-                    settings = [_setting(side, variable, label) for side in (before, after)]
-                    verdict = prove_equivalence(written_out[0], written_out[1], *settings)
-                    # A proof is about the text alone, and supposes that both sides take parameters and keys alike.
-                    reading = f"{READING} {label if label.startswith('check ') else variable}"
-                    reread = was.get(reading, Field("")).text != now.get(reading, Field("")).text
-                    if verdict.kind == "equivalent" and (
-                        reread or _moves_fixed_parameters(after, variable, written_out)
-                    ):
-                        verdict = Verdict("undecided")
-                    edit = attrs.evolve(edit, verdict=verdict)
+        if edit := _field_edit(label, old, new, before, after):
+            changed.append((edit, new if new.variable else old))
+    edits, reached, judged = [], set(), set()
+    # A verdict is on the whole of a variable. It stands by a formula if one changed, and is said once.
+    worded = {field.subject for _, field in changed if field.is_formula}
+    for edit, field in changed:
+        verdict = field.subject and judge(field.subject, before, after, onward, field.subject in worded)
+        if verdict and (field.is_formula or field.subject not in worded):
+            if field.subject not in judged or (edit.trees and edit.before and edit.after):
+                edit = attrs.evolve(edit, verdict=verdict)
+            judged.add(field.subject)
         edits.append(edit)
-        if variable and not (edit.verdict and edit.verdict.changes_nothing):
-            reached.add(variable)
+        if field.variable and not (verdict and verdict.changes_nothing):
+            reached.add(field.variable)
     return tuple(edits), reached
 
 
-def _written_out(name: str, *formulas: tuple[Side, str]) -> list[Node] | None:
-    """Each with its own side's functions. A function's own formula gets no verdict, as its arguments have no kind."""
-    if any(name in side.analysis.functions.by_name or text in ("", OTHERWISE) for side, text in formulas):
+def _field_edit(label: str, old: Field, new: Field, before: Side, after: Side) -> FieldEdit | None:
+    if (old.essence or old.text) == (new.essence or new.text):
         return None
-    try:
-        return [side.analysis.calls.expanded(text) for side, text in formulas]
-    except (FormulaError, InforceError):
-        return None
-
-
-def _moves_fixed_parameters(side: Side, variable: str, trees: Sequence[Node | None]) -> bool:
-    """A formula fixes only its own parameters, so writing a variable out in it can change their day."""
-    analysis = side.analysis
-    written = [own.written for _, own in (*analysis.definitions.get(variable, ()), *analysis.checks.get(variable, ()))]
-    old, new = ({own.label for own, _ in references(tree)} for tree in trees)
-    fixed = any(own.parameters_at not in (None, "own-time") for own in written)
-    return fixed and bool((old ^ new) & analysis.declarations.keys())
-
-
-def _setting(side: Side, variable: str, label: str) -> Setting:
-    analysis = side.analysis
-    with suppress(InforceError):
-        for guard in analysis.variable(variable).guards if variable in analysis.declarations else ():
-            if label == f"check {guard.check.id}":
-                return Setting(analysis, guard.grain)
-    symbol = analysis.symbols.get(variable)
-    return Setting(analysis, symbol.shape.time if symbol else None)
+    if old.is_formula or new.is_formula:
+        trees = _tree(old.text, before), _tree(new.text, after)
+        if all(tree is not None or not own.text for tree, own in zip(trees, (old, new), strict=True)):
+            texts = ["" if tree is None else to_text(tree) for tree in trees]
+            return None if trees[0] == trees[1] else FieldEdit(label, texts[0], texts[1], mark_terms(*trees), trees)
+    return FieldEdit(label, str(old.text), str(new.text), mark_words(old.text, new.text))
 
 
 def _tree(text: str, side: Side) -> Node | None:
@@ -212,6 +189,7 @@ def _with_causes_and_effects(
         amendments=amendments,
         undone=tuple(id for id in amendments if id not in made),
         affects=tuple(dict.fromkeys(affects)),
+        changed=frozenset(names),
         assumed=tuple(dict.fromkeys(assumed)),
         assumed_dates=tuple(dict.fromkeys(dates)),
         sides=(before, after),

@@ -9,6 +9,7 @@ import attrs
 
 from inforce.authoring.format_differences import entries, formulas_in, spelled_out
 from inforce.review.diff.sides import Side
+from inforce.review.diff.verdict import Subject
 from inforce.rulebook.load.provisions import CHOICE_FIELDS
 from inforce.rulebook.model import Provision
 from inforce.rulebook.outlines import choices_text, definition_outline, one_line, table_outline
@@ -23,10 +24,8 @@ _DECLARED = {
     "stated_in": "stated in",
     "opens_at": "opens at",
 }
-# How the label starts of the field that holds the choices beside a formula.
-READING = "reading of"
 # The parts of a manifest that bear on every output.
-GOVERNING = ("start", "calendar", "units", "party")
+GOVERNING = ("format", "start", "calendar", "units", "party")
 
 
 @attrs.frozen
@@ -37,6 +36,8 @@ class Field:
     # The variable or named function that it helps to work out, and whether it is one of its formulas.
     variable: str = ""
     is_formula: bool = False
+    # What a verdict on it is about.
+    subject: Subject | None = None
 
 
 def provision_fields(provision: Provision | None, version: Version, with_examples: bool) -> dict[str, Field]:
@@ -50,22 +51,29 @@ def provision_fields(provision: Provision | None, version: Version, with_example
     for function in provision.functions:
         name = str(function.name)
         fields[f"meaning of {name}"] = Field(one_line(function.description))
-        fields[f"function {name}"] = Field(function.usage, variable=name)
-        fields[f"formula of {name}"] = Field(one_line(function.formula), variable=name, is_formula=True)
+        subject = Subject("function", name)
+        fields[f"function {name}"] = Field(function.usage, variable=name, subject=subject)
+        fields[f"formula of {name}"] = Field(
+            one_line(function.formula), variable=name, is_formula=True, subject=subject
+        )
     for definition in provision.definitions:
         name, outline = str(definition.name), definition_outline(definition)
+        subject = Subject("variable", name)
         if "per" in outline:
             facts = [f"per {', '.join(outline['per'])}"] if outline["per"] else []
             facts.append(_UNITS.get(outline["unit"], f"in {outline['unit']}"))
             facts += [f"{words} {outline[key]}" for key, words in _DECLARED.items() if outline.get(key)]
             fields[f"meaning of {name}"] = Field(outline["description"])
-            fields[f"declaration of {name}"] = Field("; ".join(facts), variable=name)
+            fields[f"declaration of {name}"] = Field("; ".join(facts), variable=name, subject=subject)
         for label, key in (("formula", "formula"), ("condition", "when")):
-            fields[f"{label} of {name}"] = Field(outline[key] or "", variable=name, is_formula=True)
+            fields[f"{label} of {name}"] = Field(outline[key] or "", variable=name, is_formula=True, subject=subject)
     for check in provision.checks:
         outcome = ("a warning that " if check.warns else "") + one_line(check.message)
         scope = f"for each row of {check.for_each}, guarding {check.guards}; otherwise {outcome}"
-        fields[f"check {check.id}"] = Field(one_line(check.require), variable=check.guards, is_formula=True)
+        subject = Subject("check", str(check.id), str(check.guards))
+        fields[f"check {check.id}"] = Field(
+            one_line(check.require), None, check.guards, is_formula=True, subject=subject
+        )
         fields[f"scope of check {check.id}"] = Field(scope, variable=check.guards)
     fields["assumption"] = Field(one_line(provision.assumed))
     fields["source defects"] = Field(" ".join(map(one_line, provision.defects)))
@@ -94,8 +102,11 @@ def choice_fields(
                     other.repeats,
                 ):
                     continue
-            subject = f"check {slot[1]}" if slot[0] == "checks" else slot[1]
-            found[f"{READING} {subject}"] = Field(choices_text(choices), variable=written.get("guards", slot[1]))
+            name, variable = str(slot[1]), str(written.get("guards", slot[1]))
+            is_check = slot[0] == "checks"
+            subject = Subject("check", name, variable) if is_check else Subject("variable", name)
+            label = f"reading of check {name}" if is_check else f"reading of {name}"
+            found[label] = Field(choices_text(choices), variable=variable, subject=subject)
     return fields
 
 
@@ -118,7 +129,7 @@ def _tables(timeline: Timeline) -> dict[str, dict[str, Field]]:
 
 def _dimensions(timeline: Timeline) -> dict[str, dict[str, Field]]:
     declared = timeline.vocabulary.dimensions.items()
-    return {name: {"definition": Field(_as_text(attrs.asdict(own)))} for name, own in declared}
+    return {name: {"definition": Field(_as_text(attrs.asdict(own)), variable=name)} for name, own in declared}
 
 
 def _calendar(timeline: Timeline) -> dict[str, dict[str, Field]]:
@@ -140,7 +151,15 @@ VOCABULARY_FIELDS: dict[
 def _limits(table: Table) -> dict[str, Any]:
     limits = {f"least {column.name}": str(column.minimum) for column in table.columns if column.minimum is not None}
     limits |= {f"earliest {column.name}": column.not_before for column in table.columns if column.not_before}
-    return {"known_in": table.known_in, "series": table.series, **limits}
+    for column in (*table.keys, *table.columns):
+        reading = {key: getattr(column, key) for key in ("name", "decimals", "zone", "labels", "other")}
+        reading |= {"may be blank": column.may_be_blank, "latest": column.absent_is_latest}
+        limits[f"reading of {column.heading}"] = _as_text(
+            reading | {"default": column.default is not None and str(column.default)}
+        )
+    forms = {key: attrs.asdict(own) for key in ("time", "valid") if (own := getattr(table, key))}
+    forms |= {key: getattr(table, key) for key in ("grain", "dates", "decimal")}
+    return {"known_in": table.known_in, "series": table.series, **limits, **forms}
 
 
 def _as_text(value: Any) -> str:

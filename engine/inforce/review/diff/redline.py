@@ -9,9 +9,9 @@ import attrs
 
 from inforce.formula.printer import to_text
 from inforce.formula.tree import Node
-from inforce.proofs.equivalence import Verdict
 from inforce.review.diff.markup import Marked
 from inforce.review.diff.sides import Side
+from inforce.review.diff.verdict import Verdict
 
 _UNDONE = {"inserted": "restored", "repealed": "removed", "amended": "reverted"}
 
@@ -33,8 +33,9 @@ class FieldEdit:
     before: str
     after: str
     marked: Marked
-    # For a formula or a condition: both trees, and how they compare if both exist.
+    # For a formula or a condition: both trees.
     trees: tuple[Node | None, Node | None] | None = None
+    # How the variable, check or function that it is part of compares, if both sides have that.
     verdict: Verdict | None = None
     effect: Effect | None = None
 
@@ -59,12 +60,21 @@ class Edit:
     undone: tuple[str, ...] = ()
     # The versions before and after, from which its equations take their indices and symbols.
     sides: tuple[Side, Side] | None = attrs.field(default=None, eq=False, repr=False)
+    # The names whose values it may change.
+    changed: frozenset[str] = attrs.field(default=frozenset(), eq=False)
 
     @property
     def unshown_assumptions(self) -> list[str]:
         """Those that the redline does not already show as changed words."""
         shown = {text for field in self.fields for text in (field.before, field.after)}
         return [reason for reason in self.assumed if reason not in shown]
+
+    @property
+    def without_witnesses(self) -> Edit:
+        """Equal for one edit under different versions, whose witnesses are of different days."""
+        verdicts = (own.verdict and attrs.evolve(own.verdict, witness=None) for own in self.fields)
+        fields = (attrs.evolve(own, verdict=verdict) for own, verdict in zip(self.fields, verdicts, strict=True))
+        return attrs.evolve(self, fields=tuple(fields))
 
     @property
     def heading(self) -> str:
@@ -144,7 +154,7 @@ def _edit_json(edit: Edit) -> dict[str, Any]:
             "before": field.before or None,
             "after": field.after or None,
             "pieces": [attrs.asdict(piece) for piece in field.marked.pieces],
-            "verdict": field.verdict and _verdict_json(field.verdict),
+            "verdict": field.verdict and field.verdict.as_json(),
             "effect": field.effect and _effect_json(field.effect),
         }
         for field in edit.fields
@@ -160,15 +170,3 @@ def _edit_json(edit: Edit) -> dict[str, Any]:
 
 def _effect_json(effect: Effect) -> dict[str, str]:
     return {"variable": effect.variable, "adds": to_text(effect.difference), "sentence": effect.sentence}
-
-
-def _verdict_json(verdict: Verdict) -> dict[str, Any]:
-    if verdict.kind == "equivalent" and verdict.supposing:
-        return {"kind": verdict.kind, "supposing": verdict.supposing}
-    shown = {
-        "example": dict(verdict.example),
-        "supposing": verdict.supposing,
-        "before": verdict.before,
-        "after": verdict.after,
-    }
-    return {"kind": verdict.kind, **(shown if verdict.kind == "different" else {})}

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from functools import cached_property
 
@@ -87,6 +88,13 @@ class Timeline:
         )
         lasts = [first - ONE_DAY for first in firsts[1:]]
         return [Span(first, last) for first, last in zip(firsts, [*lasts, span.last], strict=True)]
+
+    def with_versions(self, versions: Sequence[Version]) -> Timeline:
+        """To try rules that no scenario gives. The versions follow one another from the rulebook's start."""
+        other = copy.copy(self)
+        other._starts, other._versions = [own.span.first for own in versions], dict(enumerate(versions))
+        other.versions = tuple(versions)
+        return other
 
     def overlaid(self, day: date, starts: Mapping[Change, date]) -> Overlaid:
         """The baseline of a day with these changes laid over it."""

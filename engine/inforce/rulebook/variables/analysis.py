@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 
@@ -27,7 +28,7 @@ from inforce.rulebook.variables.choices import Choices, resolve_choices, unread_
 from inforce.rulebook.variables.kinds import kind_faults, require_held
 from inforce.rulebook.variables.spans import owners, span_faults, stating_shapes, with_span
 from inforce.rulebook.variables.variable import Case, Guard, Variable
-from inforce.rulebook.vocabulary import Column
+from inforce.rulebook.vocabulary import Column, Parameter
 
 
 class Analysis:
@@ -67,6 +68,22 @@ class Analysis:
         if name not in self._variables:
             self._variables[name] = self._build(name)
         return self._variables[name]
+
+    def replacing(
+        self, variables: Mapping[Variable, Symbol], parameters: Mapping[str, tuple[Parameter, Symbol]] | None = None
+    ) -> Analysis:
+        """To try some variables and parameters of another version in this one. Their formulas are not checked again."""
+        other, parameters = copy.copy(self), parameters or {}
+        values = {**self.version.parameters, **{name: own for name, (own, _) in parameters.items()}}
+        other.version = attrs.evolve(self.version, parameters=values)
+        other.symbols = self.symbols | {own.name: symbol for own, symbol in variables.items()}
+        other.symbols |= {name: symbol for name, (_, symbol) in parameters.items()}
+        other.declarations = self.declarations | {own.name: own.declaration for own in variables}
+        cases = {own.name: [(case.provision, case.definition) for case in own.cases] for own in variables}
+        other.definitions = self.definitions | cases
+        other._variables = self._variables | {own.name: own for own in variables}
+        other.inference = TypeChecker(other.symbols, self.units, self.timeline.book.calendar, self.inference.owners)
+        return other
 
     def _symbols(self) -> Iterator[tuple[str, Symbol]]:
         for name, declaration in self.declarations.items():
