@@ -283,3 +283,12 @@ def test_spans_and_daily_balances_settle_alike(tmp_path, spread):
     _, data = with_spans(tmp_path)
     settled_alike(tmp_path, spread, data, "--period", "2027-01..2027-03", "--rulebook", tmp_path)
     assert ",190," in (tmp_path / "spread" / "owed.csv").read_text()
+
+
+def test_a_share_that_a_worker_estimated_is_still_exact_at_a_tie(spread):
+    shares = "round(sum(daily.n / sum(daily.n, over = shop) * 0.015, over = date), 0.01)"
+    rules = rulebook({"x": per("shop period", f"previous(x) + {shares}", stated_in="position.n")})
+    days = ",".join(f"2021-0{month}-01 {row}" for month in (2, 3) for row in ("A 1", "B 2"))
+    data = tables(daily=days, position="2021-01 A 0, 2021-01 B 0")
+    run = rules.settle(data, "2021-02..2021-03", only="x", cluster=spread[1])
+    assert [str(value) for value in run.results["x"]["value"]] == ["0.01", "0.01", "0.02", "0.02"]
