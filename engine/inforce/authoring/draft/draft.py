@@ -11,6 +11,7 @@ import attrs
 
 from inforce.authoring.draft.amendment_file import amendment_text, read_existing, serial_line
 from inforce.authoring.draft.changes import Deriver, mark, parameter_fields, written_out
+from inforce.authoring.draft.corrections import take_corrections
 from inforce.authoring.draft.locations import Workplace
 from inforce.authoring.draft.readers import readers_left_out
 from inforce.authoring.draft.rows import table_fields
@@ -137,7 +138,7 @@ def amendment_of(draft: Block, place: Workplace) -> Derived:
     deriver = deriver_for(draft, heading, other_rules(place))
     before, day, changes = deriver.timeline, deriver.day, deriver.changes()
     amendment = build_amendment(Block(heading, changes=changes))
-    warnings = [*deriver.warnings, *try_out(amendment, draft, before, day)]
+    warnings = [*deriver.warnings, *try_out(amendment, deriver.draft, before, day)]
     existing.require_unedited(changes, place)
     if amendment.status == "approved" and changes != existing.fields.get("changes"):
         message = f"{place.id} is approved, so these changes apply to every run"
@@ -161,7 +162,9 @@ def deriver_for(draft: Block, heading: Mapping[str, Any], book: Book) -> Deriver
     if day < book.start:
         at = (bare.effective or draft["started"]["date"]).place
         raise refusal("not-in-force", f"no rules are in force on {day}", at, f"Choose a date from {book.start} on.")
-    return Deriver(draft, before, day)
+    deriver = Deriver(draft, before, day)
+    take_corrections(deriver)
+    return deriver
 
 
 def read_draft(place: Workplace) -> Block:

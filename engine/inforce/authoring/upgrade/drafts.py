@@ -34,6 +34,8 @@ def upgraded_draft(file: Source, old: Book, new: Book) -> Source:
         # The amendment leaves alone a provision that is unedited, and that the rules no longer have as it is here.
         if fields["id"] not in upgraded and started.get(fields["id"]) == mark(provision_fields(fields)):
             continue
+        if deriver.draft["started"]["provisions"].get(fields["id"]) != started.get(fields["id"]):
+            raise refusal("format", f"{fields['id']} was corrected after the draft was started", fields["id"].place)
         formulas = formulas_in(edited, edited.version.provisions[fields["id"]])
         in_force = dict(entries(upgraded.get(fields["id"], {})))
         for slot, entry in entries(fields):
