@@ -21,6 +21,7 @@ units:
   cent: 0.01 $
 
 party: participant
+positive: {$: credit}
 
 chapters:
   Ch.8: Chapter 8, Financial markets

@@ -31,8 +31,8 @@ from inforce.review.diff.redline import Redline, redline_json
 from inforce.review.explain.settled import open_run
 from inforce.review.explain.tree import step_json
 from inforce.review.explain.unfolding import unfolded
+from inforce.review.impact.exports import impact_json
 from inforce.review.impact.impact import measure_impact
-from inforce.review.impact.report import impact_json
 from inforce.review.statements.batch import open_batch
 from inforce.rulebook.assumptions import Assumption
 from inforce.rulebook.load.book import load_book
@@ -227,9 +227,10 @@ class Rulebook:
     def impact(
         self,
         data: PathLike | Mapping[str, Any],
-        period: date | str,
+        period: date | str | None = None,
         *,
-        scenario: Scenario,
+        of: str | None = None,
+        scenario: Scenario | None = None,
         only: str | Iterable[str] = (),
         opening: PathLike | None = None,
         dates: DateOrder = None,
@@ -238,9 +239,10 @@ class Rulebook:
         mapping: PathLike | None = None,
         cluster: str | None = None,
     ) -> Report:
+        """Of one amendment, by default in each period of the data that it touches, or else of a scenario."""
         given = _given(data, opening, dates, decimal, encoding, mapping)
-        span = parse_span(str(period))
-        found = measure_impact(self._book, scenario or Scenario(), given, span, _names(only), cluster=cluster)
+        span = None if period is None else parse_span(str(period))
+        found = measure_impact(self._book, scenario or Scenario(), given, span, _names(only), cluster=cluster, of=of)
         return Report(impact_json(found), partial(save_impact, found), (data, opening, mapping))
 
 

@@ -44,7 +44,9 @@ def command_line():
 def test_interface_is_the_one_promised():
     offered = {*python_interface(), *command_line(), *(f"code {code}" for code in Code.__args__)}
     promised = set((HERE / "interface.txt").read_text().splitlines())
-    assert promised - offered == set(), "These were released, and must go on working."
+    # An argument that has become optional still serves those who give it.
+    given = {form for line in offered for form in (line.replace("=...", ""), f"{line} required")}
+    assert promised - offered - given == set(), "These were released, and must go on working."
     assert offered - promised == set(), "Add these to interface.txt if they are meant to be kept for good."
 
 

@@ -168,7 +168,7 @@ def test_a_word_file_is_replaced_only_when_it_is_named(propose):
     assert zipfile.is_zipfile("A.docx")
 
 
-@pytest.mark.parametrize("arguments", [["B"], ["A", "--data", "data"], ["A", "--out", "A.pdf"]])
+@pytest.mark.parametrize("arguments", [["B"], ["A", "--period", "2027-03"], ["A", "--out", "A.pdf"]])
 def test_bad_usage_writes_nothing(tmp_path, monkeypatch, arguments):
     monkeypatch.chdir(write_files(tmp_path, book_files(REFORM, provisions=PROVISIONS)))
     assert inforce("proposal", *arguments).code == 2

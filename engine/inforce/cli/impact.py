@@ -1,4 +1,4 @@
-"""inforce impact: show who gains and who loses under a scenario."""
+"""inforce impact: show who gains and who loses by an amendment or under a scenario."""
 
 from __future__ import annotations
 
@@ -19,7 +19,6 @@ from inforce.cli.options import (
     MappingPath,
     Only,
     Opening,
-    Period,
     Rules,
     names,
     with_rules,
@@ -27,10 +26,10 @@ from inforce.cli.options import (
 from inforce.cli.redline import print_stages
 from inforce.cli.report_parts import print_assumptions
 from inforce.cli.terminal import heading, line, print_json, progress_bar, table, verbatim, warn
-from inforce.diagnostics import counted
 
 if TYPE_CHECKING:
-    from inforce.review.impact.report import Impact, OutputImpact, Row
+    from inforce.review.impact.report import Impact, OutputImpact
+    from inforce.review.impact.tables import TextTable
 
 _ROWS_SHOWN = 15
 _STEPS_PER_TABLE = 3
@@ -40,7 +39,13 @@ _STEPS_PER_TABLE = 3
 def command(
     rules: Rules,
     data: DataFolder,
-    period: Period,
+    of: Annotated[
+        str | None, typer.Option(metavar="AMENDMENT", help="Settle without this amendment and with it. ID or ID@DATE.")
+    ] = None,
+    period: Annotated[
+        str | None,
+        typer.Option(metavar="P", help="A month, a day, or FIRST..LAST. With --of, by default all that it touches."),
+    ] = None,
     only: Only = None,
     opening: Opening = None,
     dates: Dates = None,
@@ -48,28 +53,28 @@ def command(
     encoding: Encoding = None,
     mapping: MappingPath = None,
     out: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="Also write an .html, .csv, .xlsx or .json file.")
+        list[Path] | None, typer.Option(metavar="FILE", help="Also write an .html, .md, .csv, .xlsx or .json file.")
     ] = None,
     cluster: Cluster = None,
     format: Format = "text",
 ) -> None:
-    """Show who gains and who loses under the scenario flags, against the rules as they stand."""
+    """Show who gains and who loses by an amendment, or under the scenario flags."""
     from inforce.calendar import parse_span
     from inforce.files.atomic import require_spared
     from inforce.publish.reports.save import IMPACT_FORMATS, require_format, save_impact
+    from inforce.review.impact.exports import impact_json
     from inforce.review.impact.impact import measure_impact
-    from inforce.review.impact.report import impact_json
     from inforce.runs.inputs import GivenData
     from inforce.tables.input import Conventions
 
     for path in out or ():
         require_format(path, IMPACT_FORMATS)
         require_spared(path, data, opening, mapping)
-    span, scenario = parse_span(period), rules.scenario()
-    book = rules.book_with_draft_warnings(list(scenario.with_))
+    span, scenario = None if period is None else parse_span(period), rules.scenario()
+    book = rules.book_with_draft_warnings([*scenario.with_, *([of.partition("@")[0]] if of else [])])
     given = GivenData(data, opening, Conventions(dates, decimal, encoding), mapping)
     with offering_data_draft(given, lambda: rules.timeline().vocabulary), progress_bar() as progress:
-        found = measure_impact(book, scenario, given, span, names(only), progress, cluster)
+        found = measure_impact(book, scenario, given, span, names(only), progress, cluster, of)
     warn(found.warnings)
     for path in out or ():
         save_impact(found, path)
@@ -80,9 +85,19 @@ def command(
 
 
 def _print_impact(impact: Impact, written: list[Path]) -> None:
-    line(f"Impact on {impact.span}", "bold")
-    for basis in impact.redline.basis:
-        line(basis, "dim")
+    from inforce.review.impact.summary import basis, headline, shifts
+    from inforce.review.impact.tables import party_tables
+
+    line(impact.title, "bold")
+    line(headline(impact))
+    for shift in list(shifts(impact))[:_ROWS_SHOWN]:
+        line(shift)
+    line()
+    for text in basis(impact):
+        line(text, "dim")
+    for parties in party_tables(impact, _ROWS_SHOWN):
+        line()
+        _print_table(parties)
     for output in (output for output in impact.outputs if output.changed):
         _print_output(impact, output)
     same = [output.name for output in impact.outputs if not output.changed]
@@ -90,8 +105,8 @@ def _print_impact(impact: Impact, written: list[Path]) -> None:
         line()
     if same:
         line(f"Unchanged: {', '.join(same)}.")
-    for reason, skipped in impact.skipped_by_reason.items():
-        line(f"Not compared: {', '.join(skipped)}: {reason}.")
+    for text in impact.not_compared:
+        line(f"Not compared: {text}")
     print_assumptions([attrs.asdict(found) for found in impact.assumptions], [])
     heading(impact.redline_heading)
     print_stages(impact.redline)
@@ -100,42 +115,22 @@ def _print_impact(impact: Impact, written: list[Path]) -> None:
 
 
 def _print_output(impact: Impact, output: OutputImpact) -> None:
+    from inforce.review.impact.tables import output_table, steps_table
+
     heading(f"{output.name} ({output.unit})")
     if output.note:
         line(output.note, indent=2)
-    keys, shown = [output.who.capitalize(), "Time"], output.changed[:_ROWS_SHOWN]
-    shown += [attrs.evolve(output.total, who="All")] if output.total else []
-    rows = [
-        [
-            row.who,
-            row.when,
-            output.text(row.values[0]),
-            output.text(row.values[-1]),
-            output.text(row.change, signed=True),
-        ]
-        for row in shown
-    ]
-    table(rows, [*keys, "As they stand", "Scenario", "Change"], range(2, 5))
-    if len(output.changed) > _ROWS_SHOWN:
-        line(
-            f"Not shown: {counted(len(output.changed) - _ROWS_SHOWN, 'smaller change')}. --out FILE writes all.",
-            indent=2,
-        )
-    if output.rises and output.falls:
-        line(
-            f"Rises add up to {output.text(output.rises, signed=True)} and falls to {output.text(output.falls)}.",
-            indent=2,
-        )
+    _print_table(output_table(impact, output, _ROWS_SHOWN))
+    if output.is_amount and output.rises and output.falls:
+        rises, falls = output.text(output.rises, signed=True), output.text(output.falls)
+        line(f"Rises add up to {rises} and falls to {falls}.", indent=2)
     # A few steps to a table, so that no digit is cut off at the edge.
     for first in range(0, len(impact.steps), _STEPS_PER_TABLE) if len(impact.steps) > 1 else ():
-        part = slice(first, first + _STEPS_PER_TABLE)
         line()
-        table(
-            [_steps_row(output, row, part) for row in shown],
-            [*keys, *impact.steps[part]],
-            range(2, 2 + _STEPS_PER_TABLE),
-        )
+        _print_table(steps_table(impact, output, _ROWS_SHOWN, slice(first, first + _STEPS_PER_TABLE)))
 
 
-def _steps_row(output: OutputImpact, row: Row, part: slice) -> list[str]:
-    return [row.who, row.when, *(output.text(change, signed=True) for change in row.by_step[part])]
+def _print_table(own: TextTable) -> None:
+    table(own.lines, own.headings, range(own.labels, len(own.headings)))
+    if own.note:
+        line(own.note, indent=2)

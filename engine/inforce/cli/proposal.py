@@ -29,7 +29,9 @@ def command(
     data: Annotated[
         Path | None, typer.Option("--data", metavar="DATA", help="Include the impact on this data.")
     ] = None,
-    period: Annotated[str | None, typer.Option(metavar="P", help="The days to measure the impact on.")] = None,
+    period: Annotated[
+        str | None, typer.Option(metavar="P", help="The days to price. By default, all that it touches.")
+    ] = None,
     only: Only = None,
     dates: Dates = None,
     decimal: DecimalMark = None,
@@ -48,8 +50,8 @@ def command(
     from inforce.runs.inputs import GivenData
     from inforce.tables.input import Conventions
 
-    if bool(data) != bool(period) or (only and not data):
-        raise misuse("the impact needs both data and a period", "Give --data DATA and --period P together.")
+    if not data and (period or only):
+        raise misuse("the impact needs data", "Add --data DATA.")
     book, scenario = rules.book_with_draft_warnings([amendment]), rules.scenario()
     document = build_proposal(book, amendment, scenario)
     paths = out or [Path(amendment + suffix) for suffix in PROPOSAL_FORMATS]
@@ -58,11 +60,11 @@ def command(
         # A Word file is there to be edited, so one is replaced only when it is named.
         if not out and path.suffix == ".docx":
             require_free(path, f"Add --out {path} to replace it.")
-    if data and period:
+    if data:
         given = GivenData(data, None, Conventions(dates, decimal, encoding), mapping)
         with offering_data_draft(given, lambda: rules.timeline().vocabulary):
-            document = with_impact(document, book, scenario, given, parse_span(period), names(only))
-        warn(document.impact.warnings if document.impact else ())
+            document = with_impact(document, book, scenario, given, parse_span(period) if period else None, names(only))
+        warn(document.priced.impact.warnings if document.priced else ())
     for path in paths:
         save_proposal(document, path)
         verbatim(f"Written to {path}")

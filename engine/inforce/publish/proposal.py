@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import attrs
 
 from inforce.calendar import Span
-from inforce.diagnostics import InforceError, listing, misuse
+from inforce.diagnostics import InforceError, misuse
 from inforce.review.diff.diff import diff_amendment
 from inforce.review.diff.redline import Redline
 from inforce.rulebook.model import Amendment, Book, section_order
@@ -21,12 +21,24 @@ from inforce.rulebook.variables.analysis import Analysis
 from inforce.rulebook.variables.dependencies import formula_faults
 
 if TYPE_CHECKING:
-    from inforce.review.impact.report import Impact, OutputImpact, Row
+    from inforce.review.impact.report import Impact
+    from inforce.review.impact.tables import TextTable
     from inforce.runs.inputs import GivenData
 
 PARTS = ("Information", "History", "Explanation", "The amendment", "Decision")
 _MOST_ROWS = 20
 _NATURE = {"amended": "Alteration", "moved": "Alteration", "repealed": "Deletion", "inserted": "Addition"}
+
+
+@attrs.frozen
+class Priced:
+    """An impact, with the words and tables that the page and the Word file both show."""
+
+    impact: Impact
+    headline: str
+    basis: list[str]
+    tables: list[TextTable]
+    notes: list[str]
 
 
 @attrs.frozen
@@ -37,9 +49,7 @@ class Proposal:
     explanation: tuple[str, ...]
     redline: Redline
     decision: tuple[str, ...]
-    # From without the amendment to with it, and a sentence on how that was measured.
-    impact: Impact | None = None
-    measured: str = ""
+    priced: Priced | None = None
 
     @property
     def title(self) -> str:
@@ -84,30 +94,38 @@ def build_proposal(book: Book, id: str, scenario: Scenario) -> Proposal:
 
 
 def with_impact(
-    proposal: Proposal, book: Book, scenario: Scenario, data: GivenData, span: Span, only: Sequence[str]
+    proposal: Proposal, book: Book, scenario: Scenario, data: GivenData, span: Span | None, only: Sequence[str]
 ) -> Proposal:
+    """From without the amendment to with it. For one that is given another date, from its own date to that."""
     from inforce.review.impact.impact import measure_impact
 
-    id = proposal.amendment.id
-    if attrs.evolve(scenario, with_=[other for other in scenario.with_ if other != id]) != Scenario():
-        raise misuse(
-            "a proposal's impact is measured against the rules as they stand", f"Give no flag but --with {id}@DATE."
-        )
-    placed, own_dates = place(book, id, scenario), Timeline(book).schedule.amendments
-    start = placed.timeline.schedule.amendments[id].first
-    if id in own_dates and own_dates[id].first == start:
-        impact = _reversed(measure_impact(book, Scenario(without=id), data, span, only))
-        return attrs.evolve(proposal, impact=impact, measured=f"{span}, settled without the amendment and with it.")
-    # What has no date is measured as if it applied throughout.
-    added = placed.timeline.scenario.with_
-    with_ = {other: span.first if day in placed.stand_ins else day for other, day in added.items()}
-    if id in own_dates:
-        how = f"with {id} from {own_dates[id].first} and from {start}"
-    else:
-        how = f"without the amendment and with {listing(list(with_))}"
-        how += f", as if from {span.first}" if start in placed.stand_ins else f" from {start}"
-    impact = measure_impact(book, Scenario(with_=with_), data, span, only)
-    return attrs.evolve(proposal, impact=impact, measured=f"{span}, settled {how}.")
+    id = str(proposal.amendment.id)
+    own, moved = Timeline(book).schedule.amendments.get(id), scenario.with_.get(id)
+    if not own or not moved or own.first == moved:
+        return attrs.evolve(proposal, priced=_priced(measure_impact(book, scenario, data, span, only, of=id)))
+    if scenario != Scenario(with_={id: moved}) or not span:
+        hint = f"Give --period, and no scenario flag but --with {id}@DATE."
+        raise misuse("a new date is measured against the rules as they stand", hint)
+    impact = measure_impact(book, scenario, data, span, only)
+    impact = attrs.evolve(impact, measured=f"with {id} from {own.first} and from {moved}")
+    return attrs.evolve(proposal, priced=_priced(impact))
+
+
+def _priced(impact: Impact) -> Priced:
+    from inforce.review.impact.summary import basis, headline, shifts
+    from inforce.review.impact.tables import brief_table, party_tables
+
+    changed, same = ([own for own in impact.outputs if bool(own.changed) == wanted] for wanted in (True, False))
+    tables = [*party_tables(impact, _MOST_ROWS), *(brief_table(impact, own, _MOST_ROWS) for own in changed)]
+    notes = [
+        *list(shifts(impact))[:_MOST_ROWS],
+        *(f"{own.name}: {own.note}" for own in changed if own.note),
+        *([f"Unchanged: {', '.join(own.name for own in same)}."] if same else []),
+        *(f"Not compared: {text}" for text in impact.not_compared),
+        *(f"Warning: {text}." for text in impact.warning_texts),
+        *(f"Assumed: {own.id} ({own.subject}). {own.reason}" for own in impact.assumptions),
+    ]
+    return Priced(impact, headline(impact), basis(impact), tables, notes)
 
 
 def paragraphs(text: str) -> tuple[str, ...]:
@@ -137,33 +155,3 @@ def _dates(placed: Placed) -> tuple[tuple[str, str], ...]:
         "Ends": amendment.ends,
     }
     return tuple((label, str(text)) for label, text in dates.items() if text)
-
-
-def _reversed(impact: Impact) -> Impact:
-    outputs = (
-        attrs.evolve(own, rows=tuple(attrs.evolve(row, values=row.values[::-1]) for row in own.rows))
-        for own in impact.outputs
-    )
-    return attrs.evolve(impact, outputs=tuple(outputs))
-
-
-def _listed(own: OutputImpact) -> Sequence[Row]:
-    return own.by_party if own.is_amount else own.changed
-
-
-def impact_rows(own: OutputImpact) -> list[list[str]]:
-    """The largest changes and the total, as text."""
-    rows = [(f"{row.who} {row.when}".strip(), row) for row in _listed(own)[:_MOST_ROWS]]
-    rows += [("All", own.total)] if own.total else []
-    return [[who, own.text(row.values[0]), own.text(row.values[-1]), own.text(row.change, True)] for who, row in rows]
-
-
-def impact_notes(impact: Impact) -> list[str]:
-    cut = [own.name for own in impact.outputs if len(_listed(own)) > _MOST_ROWS]
-    notes = {
-        f"Only the {_MOST_ROWS} largest changes are shown for": cut,
-        "Unchanged:": [own.name for own in impact.outputs if not own.changed],
-        "Not measured on this data:": list(impact.skipped),
-        "The figures rest on these assumptions:": [f"{own.id} ({own.subject})" for own in impact.assumptions],
-    }
-    return [f"{words} {', '.join(names)}." for words, names in notes.items() if names]

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from datetime import date
 from fractions import Fraction
+from pathlib import Path
 from typing import Literal
 
 import attrs
@@ -245,10 +246,17 @@ class Book:
     broken: Mapping[str, tuple[Diagnostic, ...]]
     files: tuple[Source, ...]
     holds: tuple[Unit, ...] = ()
+    # The folder that holds rules/, if it was read from one.
+    folder: Path | None = None
 
     @property
     def format(self) -> int:
         return int(self.manifest["format"])
+
+    @property
+    def positive(self) -> dict[str, str]:
+        """By unit, whether a positive amount is a `credit` to the party or a `charge` on it."""
+        return {str(unit): str(meaning) for unit, meaning in self.manifest.get("positive", {}).items()}
 
     def accumulates(self, unit: Unit) -> bool:
         """Whether values in a unit add up over time, as energy and money do. A price or a power holds instead."""

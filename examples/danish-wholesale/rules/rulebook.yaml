@@ -15,6 +15,7 @@ units:
   pcs: base
 
 party: supplier
+positive: {DKK: charge}
 
 dimensions:
   point: {column: metering_point_id, description: A metering point.}

@@ -13,6 +13,7 @@ units:
   kWh: kW*h
 
 party: customer
+positive: {EUR: charge}
 
 dimensions:
   customer: {listed_in: customers, description: Someone connected to the network.}

@@ -17,6 +17,7 @@ units:
   kWh: kW*h
 
 party: account
+positive: {$: charge}
 
 dimensions:
   account: {description: A household's account with its utility.}

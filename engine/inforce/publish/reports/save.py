@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from inforce.diagnostics import listing, misuse
 from inforce.files.atomic import write_file
-from inforce.publish.proposal import PARTS, Proposal, impact_notes, impact_rows
+from inforce.publish.proposal import PARTS, Proposal
 from inforce.publish.reports.html import render
 from inforce.publish.reports.markdown import redline_markdown
 from inforce.publish.word.document import proposal_docx
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 REDLINE_FORMATS = {".html": "html", ".md": "markdown", ".json": "json"}
 ROW_FORMATS = {".csv": "csv", ".xlsx": "xlsx"}
-IMPACT_FORMATS = {".html": "html", **ROW_FORMATS, ".json": "json"}
+IMPACT_FORMATS = {".html": "html", ".md": "markdown", **ROW_FORMATS, ".json": "json"}
 
 
 def require_format(path: Path, formats: Mapping[str, str]) -> str:
@@ -44,17 +44,18 @@ def save_redline(redline: Redline, path: Path) -> None:
 
 def save_impact(impact: Impact, path: Path) -> None:
     # Imported here so that a redline is written without waiting for Polars.
-    from inforce.publish.reports.spreadsheets import save_rows
-    from inforce.review.impact.report import impact_json, impact_table
+    from inforce.publish.reports.impact import impact_html, impact_markdown, save_impact_rows
+    from inforce.review.impact.exports import impact_json
 
     match require_format(path, IMPACT_FORMATS):
         case "html":
-            write_file(path, render("impact.html", title=f"Impact on {impact.span}", impact=impact))
+            write_file(path, impact_html(impact))
+        case "markdown":
+            write_file(path, impact_markdown(impact))
         case "json":
             write_file(path, json.dumps(impact_json(impact), indent=2) + "\n")
         case _:
-            headings, rows = impact_table(impact)
-            save_rows(headings, rows, headings[4:], path)
+            save_impact_rows(impact, path)
 
 
 def save_comparison(comparison: Comparison, path: Path) -> None:
@@ -73,5 +74,4 @@ def save_proposal(proposal: Proposal, path: Path) -> None:
     if require_format(path, PROPOSAL_FORMATS) == "docx":
         write_file(path, proposal_docx(proposal))
     else:
-        helpers = {"impact_rows": impact_rows, "impact_notes": impact_notes}
-        write_file(path, render("proposal.html", title=proposal.title, parts=PARTS, proposal=proposal, **helpers))
+        write_file(path, render("proposal.html", title=proposal.title, parts=PARTS, proposal=proposal))

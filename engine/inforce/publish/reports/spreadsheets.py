@@ -19,8 +19,17 @@ from inforce.runs.results import csv_text
 DIGITS, ROWS, _CHARACTERS, _WIDTH = 15, 1_048_575, 32_767, 255
 
 
-def save_rows(headings: Sequence[str], rows: Sequence[Sequence[str]], numbers: Sequence[str], path: Path) -> None:
-    """Every cell is given as text. `numbers` names the columns that hold exact numbers."""
+def save_rows(
+    headings: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    numbers: Sequence[str],
+    path: Path,
+    about: Sequence[str] = (),
+) -> None:
+    """Every cell is given as text. `numbers` names the columns that hold exact numbers.
+
+    A workbook has the sentences of `about` on a second sheet.
+    """
     if path.suffix.lower() == ".csv":
         # A rulebook's own key may share its name with one of the report's columns.
         unique = [
@@ -46,6 +55,11 @@ def save_rows(headings: Sequence[str], rows: Sequence[Sequence[str]], numbers: S
                     write_text(sheet, line, column, cell)
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, len(rows), len(headings) - 1)
+        if about:
+            notes, wrapped = workbook.add_worksheet("About"), workbook.add_format({"text_wrap": True, "valign": "top"})
+            notes.set_column(0, 0, 120)
+            for line, text in enumerate(about):
+                write_text(notes, line, 0, text, wrapped)
     write_file(path, content.getvalue())
 
 

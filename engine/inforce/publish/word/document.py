@@ -16,7 +16,7 @@ from docx.text.paragraph import Paragraph
 
 from inforce.publish.math.equations import Equation, of_edit, where_list
 from inforce.publish.math.where import Term
-from inforce.publish.proposal import PARTS, Proposal, impact_notes, impact_rows
+from inforce.publish.proposal import PARTS, Proposal
 from inforce.publish.word.omml import equation_lines, inline, xml_safe
 from inforce.review.diff.markup import Piece
 from inforce.review.diff.redline import Edit
@@ -36,12 +36,15 @@ def proposal_docx(proposal: Proposal) -> bytes:
         writer.table([("Version", "Date", "Reason for issuing"), *history])
     writer.table(proposal.dates, headed=False)
     writer.part(3, proposal.explanation)
-    if impact := proposal.impact:
+    if priced := proposal.priced:
         writer.heading("Impact", 2)
-        writer.paragraph(proposal.measured)
-        for own in (own for own in impact.outputs if own.changed):
-            writer.table([(f"{own.name} ({own.unit})", "Before", "After", "Change"), *impact_rows(own)], numbers=True)
-        for note in impact_notes(impact):
+        writer.paragraph(priced.headline)
+        writer.paragraph(" ".join(priced.basis))
+        for table in priced.tables:
+            writer.table([table.headings, *table.lines], numbers=True)
+            if table.note:
+                writer.remark(table.note)
+        for note in priced.notes:
             writer.paragraph(note)
     writer.part(4)
     for stage in proposal.redline.stages:

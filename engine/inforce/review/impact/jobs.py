@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from datetime import date
 
 import attrs
@@ -18,54 +18,85 @@ from inforce.runs.periods import PeriodJobs
 from inforce.tables.data import Data
 
 _OTHER_UNIT = "its unit is not the same on both sides and all days"
+# The faults that say only that the data is not there.
+LACKING = ("missing-table", "missing-data", "no-opening")
+
+
+@attrs.frozen
+class NotCompared:
+    name: str
+    reason: str
+    # Empty if it holds for all the days compared.
+    spans: tuple[Span, ...] = ()
+
+
+def reasons_by_name(skipped: Iterable[NotCompared]) -> dict[str, str]:
+    """Each output's first reason. Other days on which it is left out are only named."""
+    grouped: dict[str, list[NotCompared]] = defaultdict(list)
+    for own in skipped:
+        grouped[own.name].append(own)
+    reasons = {}
+    for name, every in grouped.items():
+        reason = every[0].reason
+        same = spans_text(span for own in every if own.reason == reason for span in own.spans)
+        other = spans_text(span for own in every if own.reason != reason for span in own.spans)
+        reasons[name] = reason + (f" ({same})" if same else "") + (f"; also left out for {other}" if other else "")
+    return reasons
+
+
+def output_names(steps: list[ScenarioStep]) -> list[str]:
+    every = (step.analyses.of(version) for step in steps for version in step.analyses.timeline.versions)
+    return list(dict.fromkeys(name for analysis in every for name in analysis.outputs))
 
 
 def plan_steps(
-    steps: list[ScenarioStep], data: Data, span: Span, only: Sequence[str]
-) -> tuple[list[list[Job]], dict[str, str]]:
-    """An output that is not in force on one side is zero there. One that lacks data on either is not compared."""
+    steps: list[ScenarioStep], data: Data, span: Span, names: Sequence[str], required: bool, keep_plain: bool = False
+) -> tuple[list[list[Job]], list[NotCompared]]:
+    """An output that is not in force on one side is zero there.
+
+    One that lacks data on either is not compared, or is refused if it is `required`.
+    """
     every = [step.analyses for step in steps]
-    outputs = [
-        name for analyses in every for version in analyses.timeline.versions for name in analyses.of(version).outputs
-    ]
     cuts = sorted({part.first for analyses in every for part in analyses.timeline.split(span)})
-    plans, skipped = [list[Job]() for _ in steps], dict[str, str]()
-    for name in dict.fromkeys(only or outputs):
+    plans, skipped = [list[Job]() for _ in steps], dict[str, NotCompared]()
+    for name in dict.fromkeys(names):
         own, refused = list[list[Job]](), list[InforceError]()
         for analyses in every:
             try:
                 plan = choose_jobs(analyses, data, span, [name])
                 own.append([part for job in plan.jobs for part in _cut(analyses, job, cuts)])
-                skipped.update(
-                    (name, f"{s.reason} ({spans_text(s.spans)})") for s in plan.skipped if s.reason != NOT_IN_FORCE
-                )
+                for skip in (skip for skip in plan.skipped if skip.reason != NOT_IN_FORCE):
+                    skipped[name] = NotCompared(name, skip.reason, skip.spans)
             except InforceError as error:
                 own.append([])
                 refused.append(error)
         faults = [fault for error in refused for fault in error.diagnostics if fault.code != "not-in-force"]
-        if only and len(refused) == len(steps):
+        if required and len(refused) == len(steps):
             raise refused[-1]
-        if faults and (only or any(fault.code not in ("missing-table", "no-opening") for fault in faults)):
+        if faults and (required or any(fault.code not in ("missing-table", "no-opening") for fault in faults)):
             raise InforceError(*faults)
-        own = _of_one_kind(every, own, keep_plain=bool(only))
+        own = _of_one_kind(every, own, keep_plain or required)
         units = {a.on(job.span.last).settled_as(name)[0] for a, jobs in zip(every, own, strict=True) for job in jobs}
-        if len(units) > 1 and only:
+        if len(units) > 1 and required:
             raise refusal("unit", f"{name} is not compared: {_OTHER_UNIT}", hint="Settle each side by itself.")
         if faults:
-            skipped[name] = faults[0].message.partition(", which")[0]
+            skipped[name] = NotCompared(name, faults[0].message.partition(", which")[0])
         elif len(units) > 1:
-            skipped[name] = _OTHER_UNIT
+            skipped[name] = NotCompared(name, _OTHER_UNIT)
         elif any(own):
             for jobs, found in zip(plans, own, strict=True):
                 jobs.extend(found)
-        elif "whole period" in str(refused[-1]):
-            skipped[name] = part_of_a_period(data.book.calendar.periods, span)
-    if not any(plans):
-        periods, hint = data.book.calendar.periods, "Try inforce settle."
-        if not periods.is_calendar_month and part_of_a_period(periods, span) in skipped.values():
-            hint = f"Give --period {periods.argument(span)}."
-        raise refusal("missing-table", f"no output can be settled for {span} from this data", hint=hint)
-    return plans, skipped
+        elif refused and "whole period" in str(refused[-1]):
+            skipped[name] = NotCompared(name, part_of_a_period(data.book.calendar.periods, span))
+    return plans, list(skipped.values())
+
+
+def nothing_compared(skipped: Sequence[NotCompared], data: Data, span: Span) -> InforceError:
+    periods, reasons = data.book.calendar.periods, list(reasons_by_name(skipped).items())
+    hint = "".join(f"{name}: {reason}. " for name, reason in reasons[:3]) + "Try inforce settle."
+    if not periods.is_calendar_month and any(own.reason == part_of_a_period(periods, span) for own in skipped):
+        hint = f"Give --period {periods.argument(span)}."
+    return refusal("missing-table", f"no output can be settled for {span} from this data", hint=hint)
 
 
 def _of_one_kind(every: list[Analyses], plans: list[list[Job]], keep_plain: bool) -> list[list[Job]]:

@@ -18,6 +18,8 @@ from inforce.rulebook.variables.analysis import Analyses
 class ScenarioStep:
     label: str
     analyses: Analyses
+    # What a sentence calls this side.
+    side: str = "in the scenario"
 
 
 def steps_toward(book: Book, scenario: Scenario, span: Span) -> list[ScenarioStep]:
@@ -34,7 +36,7 @@ def steps_toward(book: Book, scenario: Scenario, span: Span) -> list[ScenarioSte
         return FIRST_DAY if name == "--known-at" else LAST_DAY if name == "--set" else min(days, default=LAST_DAY)
 
     flags = sorted(scenario_flags(scenario), key=day_of)
-    steps, start = [ScenarioStep("", Analyses(standing))], 0
+    steps, start = [ScenarioStep("", Analyses(standing), "as the rules stand")], 0
     for count in range(1, len(flags) + 1):
         try:
             timeline = final if count == len(flags) else Timeline(book, _scenario(flags[:count]))

@@ -7,6 +7,8 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
+import attrs
+
 from inforce.decimals import parse_number
 from inforce.diagnostics import Diagnostic, InforceError, Place, refusal
 from inforce.files.encoding import decode, wide_encoding
@@ -64,7 +66,8 @@ def load_book(folder: Path | None = None, added: Sequence[Path] = ()) -> Book:
                 paths[name], shown[name] = path, str(path)
     location = "bundled" if bundled else "the current folder" if found == Path() else str(found)
     location += "".join(f", with the amendments in {extra}" for extra in added)
-    return build_book([read_source(path, name, shown[name]) for name, path in paths.items()], location)
+    book = build_book([read_source(path, name, shown[name]) for name, path in paths.items()], location)
+    return attrs.evolve(book, folder=found.absolute())
 
 
 def read_source(path: Path, name: str, shown: str) -> Source:
@@ -131,6 +134,8 @@ def build_book(files: Iterable[Source], location: str) -> Book:
     for text in calendar.get("holds", ()):
         if parse_unit(text, units) in spread:
             faults.add("unit", f"{text} is under both 'spread' and 'holds'", text, "Keep one.")
+    for text in manifest.get("positive", {}):
+        faults.known(text, units, "a unit")
     start = faults.day(manifest["start"])
     _stop_at_faults(faults, broken)
     assert start

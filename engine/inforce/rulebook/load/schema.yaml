@@ -101,6 +101,10 @@ $defs:
         type: object
         additionalProperties: {$ref: "#/$defs/text"}
       party: {description: The dimension that statements are addressed to., $ref: "#/$defs/name"}
+      positive:
+        description: For each unit of money, whether a positive amount is a credit to the party or a charge on it.
+        type: object
+        additionalProperties: {enum: [credit, charge]}
       chapters:
         description: Titles for the sections that start with each prefix.
         type: object
