@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import attrs
@@ -13,12 +14,12 @@ from inforce.decimals import parse_number
 from inforce.diagnostics import Diagnostic, InforceError, Place, refusal
 from inforce.files.encoding import decode, wide_encoding
 from inforce.formula.units import BUILT_IN, Unit, parse_unit
+from inforce.rulebook.load import cache
 from inforce.rulebook.load.calendar import build_calendar
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.load.provisions import build_amendment, build_provision
 from inforce.rulebook.load.schema import FileKind, validate
 from inforce.rulebook.load.vocabulary import build_vocabulary
-from inforce.rulebook.load.yaml_reader import heading, parse_yaml, tab_readings
 from inforce.rulebook.model import ADDED, ANY_WORDING, BASELINE, Amendment, Book, DemoStep, Provision
 from inforce.rulebook.source import Block, Scalar, Source
 
@@ -95,6 +96,10 @@ def source_of(text: str, name: str, shown: str, fault: Diagnostic | None = None)
 
 def _without_tabs(file: Source) -> Source:
     """Replaces indenting tabs with spaces, but only if there is exactly one valid way to read them."""
+    if "\t" not in file.text:
+        return file
+    from inforce.rulebook.load.yaml_reader import tab_readings
+
     readings = tab_readings(file)
     if len(readings) > 1:
         readings = list(filter(_fits_schema, readings))
@@ -123,9 +128,10 @@ def build_book(files: Iterable[Source], location: str) -> Book:
                 manifest = read_document(file, "manifest")
             elif file.name.startswith("rules/"):
                 _add_provisions(file, baseline, faults)
+    documents = {file: _amendment_document(file) for file in files if file.name.startswith("amendments/")}
     # Approved ones first, so that a draft which takes an approved amendment's id is the one at fault.
-    for file in sorted((file for file in files if file.name.startswith("amendments/")), key=_is_unapproved):
-        _add_amendment(file, amendments, broken, faults)
+    for file in sorted(documents, key=lambda file: _is_unapproved(file, documents[file])):
+        _add_amendment(file, documents[file], amendments, broken, faults)
     _stop_at_faults(faults, broken)
     units = _units(manifest, faults)
     calendar = manifest["calendar"]
@@ -143,8 +149,7 @@ def build_book(files: Iterable[Source], location: str) -> Book:
     approved = [amendment for amendment in amendments.values() if amendment.status == "approved"]
     with faults.gathering():
         build_vocabulary(manifest, approved, units)
-    for amendment in amendments.values():
-        own = _unknown_references(amendment, baseline, amendments, broken)
+    for amendment, own in _unknown_references(baseline, amendments, broken):
         if amendment.status == "approved":
             faults.extend(own)
         elif own:
@@ -181,9 +186,17 @@ def _stop_at_faults(faults: Faults, broken: Mapping[str, tuple[Diagnostic, ...]]
 
 
 def read_document(file: Source, kind: FileKind) -> Block:
+    entry = cache.entry_for(file, kind)
+    if entry and (kept := cache.recall(entry, file)):
+        return kept
+    # Imported only here, so that a command whose files are all in the cache starts without the YAML library.
+    from inforce.rulebook.load.yaml_reader import parse_yaml
+
     document = parse_yaml(file)
     validate(document, kind)
     assert isinstance(document, Block)
+    if entry:
+        cache.keep(entry, document)
     return document
 
 
@@ -203,27 +216,48 @@ def _add_provisions(file: Source, baseline: dict[str, Provision], faults: Faults
             baseline[fields["id"]] = build_provision(fields["id"], fields)
 
 
+def _amendment_document(file: Source) -> Block | InforceError:
+    try:
+        return read_document(file, "amendment")
+    except InforceError as error:
+        return error
+
+
 def _add_amendment(
-    file: Source, amendments: dict[str, Amendment], broken: dict[str, tuple[Diagnostic, ...]], faults: Faults
+    file: Source,
+    document: Block | InforceError,
+    amendments: dict[str, Amendment],
+    broken: dict[str, tuple[Diagnostic, ...]],
+    faults: Faults,
 ) -> None:
     try:
-        amendment = build_amendment(read_document(file, "amendment"))
+        if isinstance(document, InforceError):
+            raise document
+        amendment = build_amendment(document)
         if amendment.id in amendments:
             own = Faults()
             own.twice(amendment.id, amendments[amendment.id].id)
             own.raise_any()
         amendments[amendment.id] = amendment
     except InforceError as error:
-        if not _is_unapproved(file):
+        if not _is_unapproved(file, document):
             faults.extend(error.diagnostics)
             return
-        id = next(filter(None, heading(file, "id")), Path(file.name).stem)
+        id = next(filter(None, _heading(file, document, "id")), Path(file.name).stem)
         broken[id] = broken.get(id, ()) + error.diagnostics
 
 
-def _is_unapproved(file: Source) -> bool:
-    statuses = heading(file, "status")
+def _is_unapproved(file: Source, document: Block | InforceError) -> bool:
+    statuses = _heading(file, document, "status")
     return bool(statuses) and _UNAPPROVED.issuperset(statuses)
+
+
+def _heading(file: Source, document: Block | InforceError, key: str) -> list[str]:
+    if isinstance(document, Block):
+        return [str(document[key])]
+    from inforce.rulebook.load.yaml_reader import heading
+
+    return heading(file, key)
 
 
 def _units(manifest: Block, faults: Faults) -> dict[str, Unit]:
@@ -245,19 +279,22 @@ def _derived_unit(meaning: Scalar, units: dict[str, Unit], faults: Faults) -> Un
 
 
 def _unknown_references(
-    amendment: Amendment, baseline: dict[str, Provision], amendments: dict[str, Amendment], broken: Iterable[str]
-) -> Faults:
-    """Names of provisions, wordings and amendments that exist nowhere in the rulebook."""
-    faults = Faults()
-    changes = [change for other in amendments.values() for change in other.changes]
-    provisions = {*baseline, *(change.target for change in changes if change.action == "insert")}
-    for other in (*amendment.requires, *amendment.supersedes):
-        faults.known(other, {*amendments, *broken} - {amendment.id}, "another amendment")
-    for change in amendment.changes:
-        if change.action in ("insert", "set", "table") or faults.known(change.target, provisions, "a provision"):
-            wordings = {BASELINE, ANY_WORDING, *broken, *(c.wording for c in changes if c.target == change.target)}
-            for basis in change.based_on:
+    baseline: dict[str, Provision], amendments: dict[str, Amendment], broken: Collection[str]
+) -> Iterator[tuple[Amendment, Faults]]:
+    """Each amendment's names of provisions, wordings and amendments that exist nowhere in the rulebook."""
+    provisions, wordings = set(baseline), defaultdict[str, set[str]](set)
+    for change in (change for own in amendments.values() for change in own.changes):
+        wordings[change.target].add(change.wording)
+        if change.action == "insert":
+            provisions.add(change.target)
+    for amendment in amendments.values():
+        faults = Faults()
+        for other in (*amendment.requires, *amendment.supersedes):
+            faults.known(other, {*amendments, *broken} - {amendment.id}, "another amendment")
+        for change in amendment.changes:
+            if change.action in ("insert", "set", "table") or faults.known(change.target, provisions, "a provision"):
+                known = {BASELINE, ANY_WORDING, *broken, *wordings[change.target]}
                 # The default was not written, so it has no place.
-                if isinstance(basis, Scalar):
-                    faults.known(basis, wordings, f"a wording of {change.target}")
-    return faults
+                for basis in (own for own in change.based_on if isinstance(own, Scalar)):
+                    faults.known(basis, known, f"a wording of {change.target}")
+        yield amendment, faults

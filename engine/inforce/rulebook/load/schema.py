@@ -7,9 +7,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
-import jsonschema
-import yaml
-
 from inforce.diagnostics import Diagnostic, InforceError, listing, suggestion
 from inforce.rulebook.source import Block, Scalar
 
@@ -21,6 +18,8 @@ _TYPE_NAMES = {"object": "a block of 'key: value' lines", "array": "a list", "st
 
 @cache
 def definitions() -> dict[str, Any]:
+    import yaml
+
     text = Path(__file__).with_name("schema.yaml").read_text(encoding="utf-8")
     found = dict(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))["$defs"])
     heading = {name: field for name, field in found["amendment"]["properties"].items() if name != "changes"}
@@ -35,6 +34,7 @@ def schema(kind: FileKind) -> dict[str, Any]:
 
 
 def validate(document: Any, kind: FileKind) -> None:
+
     if isinstance(document, Block) and isinstance(stated := document.get("format"), Scalar) and stated not in FORMATS:
         message = f"the file is in format {stated}, and this version of inforce reads formats {listing(FORMATS)}"
         raise InforceError(Diagnostic("format", message, stated.place, "Upgrade inforce, or correct the number."))
@@ -42,6 +42,9 @@ def validate(document: Any, kind: FileKind) -> None:
 
 
 def validate_against(document: Any, rules: dict[str, Any]) -> None:
+    # Slow to import, and not needed for files that are in the cache.
+    import jsonschema
+
     errors = jsonschema.Draft202012Validator(rules).iter_errors(document)
     if faults := [fault for error in errors for fault in _diagnostics(error)]:
         raise InforceError(*sorted(faults, key=lambda fault: fault.place.line if fault.place else 0))
