@@ -40,8 +40,7 @@ class Jobs:
 
 
 def variable_names(analyses: Analyses) -> list[str]:
-    versions = analyses.timeline.versions
-    return list(dict.fromkeys(name for version in versions for name in analyses.of(version).declarations))
+    return analyses.variables
 
 
 def choose_jobs(analyses: Analyses, facts: Facts, span: Span, only: Sequence[str]) -> Jobs:
@@ -49,11 +48,11 @@ def choose_jobs(analyses: Analyses, facts: Facts, span: Span, only: Sequence[str
     parts = timeline.split(span)
     for part in parts:
         timeline.on(part.first)
-    outputs = (name for version in timeline.versions for name in analyses.of(version).outputs)
     jobs, faults = list[Job](), list[Diagnostic]()
     skipped: dict[tuple[str, str], list[Span]] = defaultdict(list)
-    for name in dict.fromkeys(only or outputs):
-        _require_known(analyses, name)
+    for name in dict.fromkeys(only or analyses.outputs):
+        if name not in analyses.on(span.last).declarations:
+            _require_known(analyses, name)
         own, passed = _spans(analyses, name, span, parts)
         if not only:
             passed += [(NOT_IN_FORCE, days) for days in own if name not in analyses.on(days.last).outputs]

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from datetime import date
 from fractions import Fraction
+from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
@@ -15,6 +16,7 @@ from inforce.calendar import Calendar, Span
 from inforce.decimals import RoundingMode
 from inforce.diagnostics import Diagnostic, Place
 from inforce.formula.units import HOURS, Unit
+from inforce.rulebook.memo import Memo
 from inforce.rulebook.source import Block, Scalar, Source
 
 BASELINE, ANY_WORDING, OTHERWISE, CONDITION = "baseline", "any", "otherwise", "condition"
@@ -175,7 +177,7 @@ class Provision:
         """Its functions, and the variables that it declares or gives a case of."""
         return [*(own.name for own in self.functions), *(own.name for own in self.definitions)]
 
-    @property
+    @cached_property
     def order(self) -> tuple[tuple[tuple[int, str], ...], str]:
         return section_order(self.section), self.id
 
@@ -248,6 +250,8 @@ class Book:
     holds: tuple[Unit, ...] = ()
     # The folder that holds rules/, if it was read from one.
     folder: Path | None = None
+    # What all of its timelines share.
+    memo: Memo = attrs.field(factory=Memo, init=False, repr=False)
 
     @property
     def format(self) -> int:

@@ -10,6 +10,7 @@ from typing import Literal
 import attrs
 
 from inforce.calendar import time_columns
+from inforce.rulebook.memo import Memo
 from inforce.rulebook.source import Scalar
 from inforce.rulebook.written_rows import WrittenRows
 
@@ -179,3 +180,5 @@ class Vocabulary:
     events: Mapping[str, Event] = attrs.field(factory=dict)
     # Where each of those names was declared.
     declared: Mapping[str, Scalar] = attrs.field(factory=dict)
+    # What the versions of all timelines with this vocabulary share.
+    memo: Memo = attrs.field(factory=Memo, init=False, repr=False, eq=False)

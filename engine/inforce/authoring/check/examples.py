@@ -64,7 +64,7 @@ class ExampleRunner:
     def calculation(self, worked: WorkedExample, scenario: Scenario | None = None) -> Calculation:
         analyses = self.analyses(scenario or own_scenario(worked, self.standing))
         example, vocabulary, faults = worked.example, analyses.timeline.vocabulary, Faults()
-        for name in example.given:
+        for name in (name for name in example.given if name not in vocabulary.tables):
             faults.known(name, {*vocabulary.tables, *variable_names(analyses)}, "a table or a variable")
         faults.raise_any()
         inputs = Inputs({str(name): [_input(name, text, self.book.calendar)] for name, text in example.given.items()})

@@ -17,7 +17,7 @@ _HINT = "Start the change on the first day of a period, or "
 def closing_analysis(analyses: Analyses, version: Version) -> Analysis | None:
     """The rules that values per period take in the version's last period, if they are another version's."""
     last = analyses.timeline.book.calendar.whole_period(version.span).last
-    closing = next(own for own in analyses.timeline.versions if last in own.span)
+    closing = analyses.timeline.covering(last)
     return None if closing is version or closing.conflicts else analyses.of(closing)
 
 
@@ -26,6 +26,8 @@ def mid_period_faults(analyses: Analyses, version: Version) -> Iterator[Diagnost
     if not closing:
         return
     early, calendar = analyses.of(version), analyses.timeline.book.calendar
+    if early.declarations == closing.declarations and early.symbols == closing.symbols:
+        return
     whole = calendar.whole_period(version.span)
     period = calendar.periods.text(calendar.period_of(whole)) if calendar.periods.is_calendar_month else whole
     for reader, other, is_early in ((closing, early, False), (early, closing, True)):
@@ -37,7 +39,8 @@ def mid_period_faults(analyses: Analyses, version: Version) -> Iterator[Diagnost
                     place = (case.definition.formula or case.definition.name).place_at(0)
                     message = f"{name} cannot be worked out in {period}: {problem} {days}"
                     yield Diagnostic(code, message, place, _HINT + mend, case.provision.section)
-    for name in (name for name in closing.outputs if name in early.outputs):
+    outputs = set(early.outputs)
+    for name in (name for name in closing.outputs if name in outputs):
         if early.settled_as(name) != closing.settled_as(name):
             owner, definition = next(pair for pair in closing.definitions[name] if pair[1].declaration)
             message = f"{name} cannot be settled for all of {period}: its unit or kind of output changes in that period"
@@ -47,6 +50,8 @@ def mid_period_faults(analyses: Analyses, version: Version) -> Iterator[Diagnost
 def _mismatches(name: str, reader: Analysis, other: Analysis, is_early: bool) -> Iterator[tuple[Code, str, str]]:
     """What a variable reads that takes its rules from the other version, where it is not the same thing."""
     try:
+        if all(other.symbols.get(read) is reader.symbols[read] for read, _ in reads(reader, name, checks=False)):
+            return
         nodes = [node for tree in reader.variable(name).formulas() for node in tree.walk()]
     except InforceError:
         return

@@ -7,19 +7,21 @@ from collections.abc import Hashable, Iterator
 
 import attrs
 
+from inforce.authoring.check.grounds import Grounds
+from inforce.authoring.check.look_backs import LookBacks
 from inforce.authoring.check.rule_tables import RowChecker
 from inforce.authoring.check.symbols import shared_symbols
 from inforce.calendar import spans_text
-from inforce.diagnostics import Diagnostic, InforceError, suggestion
+from inforce.diagnostics import Diagnostic, suggestion
 from inforce.plan.survey import Survey
 from inforce.proofs.cases import prove_cases
-from inforce.proofs.premises import Answers, Premises, wording
+from inforce.proofs.premises import Answers, Premises
 from inforce.proofs.solver import Z3_LOCK
 from inforce.rulebook.load.faults import Faults
-from inforce.rulebook.model import CITATION
+from inforce.rulebook.model import CITATION, Provision
 from inforce.rulebook.timeline.versions import Version
 from inforce.rulebook.variables.analysis import Analyses, Analysis
-from inforce.rulebook.variables.dependencies import closure, formula_faults, reads
+from inforce.rulebook.variables.dependencies import formula_faults, reads
 from inforce.rulebook.variables.variable import Variable
 
 
@@ -28,7 +30,9 @@ class Inspector:
         # Most variables are the same in many versions, and are proved once.
         self._proofs: dict[Hashable, list[tuple[Answers, list[Diagnostic]]]] = {}
         self._unsure: dict[Hashable, list[Diagnostic]] = {}
-        self._rows = RowChecker()
+        self._rows, self._grounds = RowChecker(), Grounds()
+        # For each provision that has passed: the provisions that it cites, and the variables that it guards.
+        self._names: dict[Provision, tuple[set[str], set[str]]] = {}
 
     def findings(self, analyses: Analyses, version: Version) -> Iterator[Diagnostic]:
         """The version's mistakes. If amendments conflict, only that is reported, since the wording is undecided."""
@@ -36,36 +40,45 @@ class Inspector:
             yield from version.conflicts
             return
         analysis = analyses.of(version)
-        yield from (_with_dates(fault, analyses) for fault in formula_faults(analysis))
-        yield from _dangling_names(analysis)
+        sound = {name for name in analysis.definitions if self._grounds.of(analysis, name).is_sound}
+        faults = analysis.calls.faults() if len(sound) == len(analysis.definitions) else formula_faults(analysis)
+        yield from (_with_dates(fault, analyses) for fault in faults)
+        yield from self._dangling(analysis)
         yield from shared_symbols(analysis)
         yield from self._rows.findings(analysis)
-        survey = Survey(analyses, analysis)
-        for name in analysis.definitions:
-            try:
-                variable = analysis.variable(name)
-            except InforceError:
-                continue
+        survey, look_backs = Survey(analyses, analysis), LookBacks(analyses, analysis)
+        has_values = all(own.value for own in version.parameters.values())
+        for name, variable in analysis.valid_variables.items():
             yield from variable.warnings
-            yield from _parameters_have_values(analysis, variable)
-            yield from self._planned(survey, variable)
-            if any(case.when is not None for case in variable.cases):
-                yield from self._proved(analyses, analysis, variable)
+            if not has_values:
+                yield from _parameters_have_values(analysis, variable)
+            if name in sound:
+                yield from self._unsure_ids(survey, variable)
+                if look_backs.may_reach_too_far(variable):
+                    yield from survey.look_backs(variable)
+                if any(case.when is not None for case in variable.cases):
+                    yield from self._proved(analyses, analysis, variable)
 
-    def _planned(self, survey: Survey, variable: Variable) -> Iterator[Diagnostic]:
-        analysis, name = survey.analysis, variable.name
-        if closure(analysis, [name]).faults:
-            return
-        key = _proof_inputs(analysis, name), tuple((own.check.require.place, own.require) for own in variable.guards)
+    def _dangling(self, analysis: Analysis) -> Iterator[Diagnostic]:
+        ids, variables = set(analysis.version.provisions), set(analysis.declarations)
+        for provision in analysis.version.provisions.values():
+            named = self._names.get(provision)
+            if named and named[0] <= ids and named[1] <= variables:
+                continue
+            yield from (faults := _dangling_names(analysis, provision))
+            if not faults:
+                cited = set(CITATION.findall(provision.text or ""))
+                self._names[provision] = cited, {check.guards for check in provision.checks}
+
+    def _unsure_ids(self, survey: Survey, variable: Variable) -> list[Diagnostic]:
+        guards = tuple((own.check.require.place, own.require) for own in variable.guards)
+        key = self._grounds.of(survey.analysis, variable.name).number, guards
         if key not in self._unsure:
             self._unsure[key] = list(survey.unsure_ids(variable))
-        yield from self._unsure[key]
-        yield from survey.look_backs(variable)
+        return self._unsure[key]
 
     def _proved(self, analyses: Analyses, analysis: Analysis, variable: Variable) -> list[Diagnostic]:
-        if closure(analysis, [variable.name]).faults:
-            return []
-        earlier = self._proofs.setdefault(_proof_inputs(analysis, variable.name), [])
+        earlier = self._proofs.setdefault(self._grounds.of(analysis, variable.name).number, [])
         for answers, findings in earlier:
             if Premises([analysis], [analyses]).agree(answers):
                 return findings
@@ -74,15 +87,6 @@ class Inspector:
             findings = list(prove_cases(variable, premises))
         earlier.append((premises.answers, findings))
         return findings
-
-
-def _proof_inputs(analysis: Analysis, name: str) -> Hashable:
-    """All that a proof about a variable can rest on."""
-    reached = closure(analysis, [name])
-    variables = [] if reached.faults else [analysis.variable(own) for own in reached.variables]
-    declared = ((analysis.symbols[own.name], wording(own)) for own in variables)
-    cases = ((case.provision.section, *case.identity) for own in variables for case in own.cases)
-    return *declared, *cases, *(analysis.version.parameters[own].value for own in reached.parameters)
 
 
 def _with_dates(fault: Diagnostic, analyses: Analyses) -> Diagnostic:
@@ -95,20 +99,18 @@ def _with_dates(fault: Diagnostic, analyses: Analyses) -> Diagnostic:
     return attrs.evolve(fault, hint=hint)
 
 
-def _dangling_names(analysis: Analysis) -> Iterator[Diagnostic]:
-    provisions = analysis.version.provisions
-    for provision in provisions.values():
-        faults = Faults()
-        for check in provision.checks:
-            faults.known(check.guards, analysis.declarations, "a variable in force")
-        for source in provision.fields.get("sources", ()):
-            faults.known(source, analysis.timeline.book.source_titles, "a source", "List it in the manifest's sources.")
-        for cited in CITATION.finditer(provision.text or ""):
-            if provision.text and cited[1] not in provisions:
-                hint = suggestion(cited[1], provisions, "Cite a provision that is in force, or reword the text.")
-                message = f"the text cites {cited[1]}, which is not in force"
-                faults.append(Diagnostic("citation", message, provision.text.place_at(cited.start(1)), hint))
-        yield from (attrs.evolve(fault, section=provision.section) for fault in faults)
+def _dangling_names(analysis: Analysis, provision: Provision) -> list[Diagnostic]:
+    provisions, faults = analysis.version.provisions, Faults()
+    for check in provision.checks:
+        faults.known(check.guards, analysis.declarations, "a variable in force")
+    for source in provision.fields.get("sources", ()):
+        faults.known(source, analysis.timeline.book.source_titles, "a source", "List it in the manifest's sources.")
+    for cited in CITATION.finditer(provision.text or ""):
+        if provision.text and cited[1] not in provisions:
+            hint = suggestion(cited[1], provisions, "Cite a provision that is in force, or reword the text.")
+            message = f"the text cites {cited[1]}, which is not in force"
+            faults.append(Diagnostic("citation", message, provision.text.place_at(cited.start(1)), hint))
+    return [attrs.evolve(fault, section=provision.section) for fault in faults]
 
 
 def _parameters_have_values(analysis: Analysis, variable: Variable) -> Iterator[Diagnostic]:

@@ -5,13 +5,18 @@ that renumbering never conflicts with rewording. `conflicts.order_changes` order
 applied one by one: an amend removes and merges YAML fields, and the provision is then rebuilt from them. The caller
 decides which changes are in force (see `schedule`). Nothing is modified in place, and conflicts are returned, not
 raised, so they stop only the days on which they hold.
+
+Neighbouring versions differ in few changes. So each overlay starts from the last one made, and works out again only
+the targets whose changes differ. Each wording of a provision is built once, and is the same object in every version.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
+from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import attrs
@@ -19,7 +24,7 @@ import attrs
 from inforce.diagnostics import Diagnostic, suggestion
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.load.provisions import CHOICE_FIELDS, PROVISION_FIELDS, build_provision
-from inforce.rulebook.model import Change, Provision
+from inforce.rulebook.model import Book, Change, Provision
 from inforce.rulebook.source import Block
 from inforce.rulebook.timeline.conflicts import order_changes
 from inforce.rulebook.timeline.table_changes import amended_table
@@ -27,68 +32,116 @@ from inforce.rulebook.vocabulary import Parameter, Table, Vocabulary
 
 # How many levels of each field an amend merges. Below that, and in other fields, it replaces.
 MERGE_DEPTH = {"defines": 2, "functions": 2, "checks": 1, "sources": 1}
+# A provision's label changes apart from its wording, and a parameter or a table apart from both.
+_TRACKS = ("", "renumber", "set", "table")
 
 
 @attrs.frozen
 class Overlaid:
     provisions: Mapping[str, Provision]
     parameters: Mapping[str, Parameter]
-    conflicts: tuple[Diagnostic, ...]
-    # The changes to each provision's wording, section number or parameter, in the order applied.
-    chains: tuple[Sequence[Change], ...]
     # Those that are written in the rules.
     tables: Mapping[str, Table]
+    starts: Mapping[Change, date] = attrs.field(factory=dict)
+    # By track and target: the changes in the order applied, and any faults.
+    applied: Mapping[tuple[str, str], Sequence[Change]] = attrs.field(factory=dict)
+    faults: Mapping[tuple[str, str], Sequence[Diagnostic]] = attrs.field(factory=dict)
+
+    @property
+    def conflicts(self) -> tuple[Diagnostic, ...]:
+        return tuple(fault for key in sorted(self.faults) for fault in self.faults[key])
+
+    @property
+    def chains(self) -> tuple[Sequence[Change], ...]:
+        """The changes to each provision's wording, section number or parameter, in the order applied."""
+        return tuple(self.applied[key] for key in sorted(self.applied))
 
 
-def overlay(
-    baseline: Mapping[str, Provision], vocabulary: Vocabulary, starts: Mapping[Change, date], known: date
-) -> Overlaid:
-    """`starts` holds the changes in force, each amendment's in written order, with the day each began.
+class Overlays:
+    def __init__(self, book: Book, vocabulary: Vocabulary) -> None:
+        self.book, self.vocabulary = book, vocabulary
+        tables = {name: table for name, table in vocabulary.tables.items() if table.written}
+        self._dated = {name for name, own in vocabulary.parameters.items() if own.dated}
+        self._last = Overlaid(_in_order(book.baseline.values()), vocabulary.parameters, tables)
 
-    The manifest's dated values are taken up to the day `known`.
-    """
-    tracks: dict[tuple[str, str], list[Change]] = defaultdict(list)
-    for change in sorted(starts, key=starts.__getitem__):
-        # A provision's label changes apart from its wording, and a parameter apart from both.
-        track: str = change.action if change.action in ("renumber", "set", "table") else ""
-        tracks[track, change.target].append(change)
-    provisions, parameters, faults = dict(baseline), dict(vocabulary.parameters), Faults()
-    tables = {name: table for name, table in vocabulary.tables.items() if table.written}
-    repealed: dict[str, date] = {}
-    chains: list[list[Change]] = []
-    for (track, target), changes in sorted(tracks.items()):
-        if track == "table":
-            tables[target], chain = amended_table(tables[target], changes, starts, faults)
-            chains.append(chain)
-            continue
-        chains.append(order_changes(changes, starts, bool(track) or target in baseline, faults))
-        for change in chains[-1]:
-            if track == "set":
-                value, assumed = change.fields["value"], change.fields.get("assumed", "")
-                old = parameters[target]
-                description = change.fields.get("description", old.description)
-                parameters[target] = attrs.evolve(
-                    old, value=value, assumed=assumed, description=description, origin=change.amendment
-                )
-            elif change.action == "repeal":
-                provisions.pop(target, None)
-                repealed[target] = starts[change]
-            # A label given to a provision that was since repealed does not pass to a new one with its id.
-            elif track != "renumber" or starts[change] >= repealed.get(target, date.min):
-                with faults.gathering():
-                    if change.action == "insert":
-                        provisions[target] = build_provision(change.target, change.fields, [change])
-                    elif target in provisions:
-                        provisions[target] = _amended(provisions[target], change)
-    for name, declared in vocabulary.parameters.items():
-        # The latest start wins, as between two amendments. On the same day, the amendment does.
-        latest_set = max((starts[change] for change in tracks.get(("set", name), ())), default=date.min)
-        for value in (value for day, value in declared.dated if latest_set < day <= known):
-            parameters[name] = attrs.evolve(declared, value=value)
-    in_order = sorted(provisions.values(), key=lambda provision: provision.order)
-    return Overlaid(
-        {provision.id: provision for provision in in_order}, parameters, tuple(faults), tuple(chains), tables
-    )
+    def overlay(self, starts: Mapping[Change, date], known: date) -> Overlaid:
+        """`starts` holds the changes in force, each amendment's in written order, with the day each began.
+
+        The manifest's dated values are taken up to the day `known`.
+        """
+        last = self._last
+        targets = self._dated | {change.target for change, _ in starts.items() ^ last.starts.items()}
+        tracks: dict[tuple[str, str], list[Change]] = defaultdict(list)
+        for change in sorted([own for own in starts if own.target in targets], key=starts.__getitem__):
+            tracks[change.action if change.action in _TRACKS else "", change.target].append(change)
+        provisions, parameters, tables = dict(last.provisions), dict(last.parameters), dict(last.tables)
+        applied, found, is_moved = dict(last.applied), dict(last.faults), False
+        for target in targets:
+            chains, faults = dict[str, Sequence[Change]](), {track: Faults() for track in _TRACKS}
+            for track in _TRACKS[:3]:
+                exists = bool(track) or target in self.book.baseline
+                chains[track] = order_changes(tracks.get((track, target), []), starts, exists, faults[track])
+            old, new = provisions.get(target), self._provision(target, chains, starts, faults)
+            is_moved |= bool(new and not (old and old.id is new.id and old.section == new.section))
+            if new:
+                provisions[target] = new
+            elif old:
+                del provisions[target]
+            if target in parameters:
+                latest = max((starts[change] for change in tracks.get(("set", target), ())), default=date.min)
+                parameters[target] = _parameter(self.vocabulary.parameters[target], chains["set"], latest, known)
+            if target in tables:
+                tables[target] = self.vocabulary.tables[target]
+            if changes := tracks.get(("table", target)):
+                tables[target], chains["table"] = amended_table(tables[target], changes, starts, faults["table"])
+            for track in _TRACKS:
+                applied.pop((track, target), None)
+                found.pop((track, target), None)
+                if (track, target) in tracks:
+                    applied[track, target] = chains[track]
+                if faults[track]:
+                    found[track, target] = faults[track]
+        in_order = _in_order(provisions.values()) if is_moved else provisions
+        self._last = made = Overlaid(in_order, parameters, tables, dict(starts), applied, found)
+        return made
+
+    def _provision(
+        self, id: str, chains: Mapping[str, Sequence[Change]], starts: Mapping[Change, date], faults: dict[str, Faults]
+    ) -> Provision | None:
+        provision, repealed = self.book.baseline.get(id), date.min
+        for track in _TRACKS[:2]:
+            for change in chains[track]:
+                if change.action == "repeal":
+                    provision, repealed = None, starts[change]
+                # A label given to a provision that was since repealed does not pass to a new one with its id.
+                elif track != "renumber" or starts[change] >= repealed:
+                    with faults[track].gathering():
+                        provision = self.book.memo.once((provision, change), partial(_changed, provision, change))
+        return provision
+
+
+def _in_order(provisions: Collection[Provision]) -> dict[str, Provision]:
+    return {provision.id: provision for provision in sorted(provisions, key=attrgetter("order"))}
+
+
+def _parameter(declared: Parameter, chain: Sequence[Change], latest_set: date, known: date) -> Parameter:
+    # The latest start wins, as between two amendments. On the same day, the amendment does.
+    if dated := [value for day, value in declared.dated if latest_set < day <= known]:
+        return attrs.evolve(declared, value=dated[-1])
+    parameter = declared
+    for change in chain:
+        value, assumed = change.fields["value"], change.fields.get("assumed", "")
+        description = change.fields.get("description", parameter.description)
+        parameter = attrs.evolve(
+            parameter, value=value, assumed=assumed, description=description, origin=change.amendment
+        )
+    return parameter
+
+
+def _changed(provision: Provision | None, change: Change) -> Provision | None:
+    if change.action == "insert":
+        return build_provision(change.target, change.fields, [change])
+    return provision and _amended(provision, change)
 
 
 def _amended(provision: Provision, change: Change) -> Provision:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 
@@ -39,7 +40,7 @@ def build_schedule(book: Book, scenario: Scenario) -> Schedule:
     if both := scenario.with_.keys() & set(scenario.without):
         raise misuse(f"{min(both)} is both included and left out", "Keep either --with or --without.")
     candidates = [a for a in book.amendments.values() if a.status == "approved" or a.id in scenario.with_]
-    vocabulary = build_vocabulary(book.manifest, candidates, book.units)
+    vocabulary = book.memo.once((Vocabulary, *candidates), lambda: _shared_vocabulary(book, candidates))
     _check_scenario(book, scenario, vocabulary)
     events = _event_dates(book, scenario, vocabulary)
 
@@ -58,11 +59,14 @@ def build_schedule(book: Book, scenario: Scenario) -> Schedule:
             starts[amendment.id] = max(start, book.start)
             if not _span(start, [day(amendment.ends)]):
                 lapsed.add(amendment.id)
+    superseded: dict[str, list[date]] = defaultdict(list)
+    for id in starts.keys() - lapsed:
+        for other in book.amendments[id].supersedes:
+            superseded[other].append(starts[id])
     amendments, changes = {}, {}
     for id, start in starts.items():
         amendment = book.amendments[id]
-        successors = [starts[other] for other in starts.keys() - lapsed if id in book.amendments[other].supersedes]
-        ends = [day(amendment.ends), *successors]
+        ends = [day(amendment.ends), *superseded[id]]
         if not (span := _span(start, ends)):
             left_out[id] = f"it ends or is superseded by {start}, when it would start"
             if id in scenario.with_:
@@ -78,6 +82,12 @@ def build_schedule(book: Book, scenario: Scenario) -> Schedule:
     # Sorted by first day and id only: a later amendment can move the last day, which would rename past versions.
     in_order = dict(sorted(amendments.items(), key=lambda pair: (pair[1].first, pair[0])))
     return Schedule(vocabulary, events, in_order, changes, left_out, starts)
+
+
+def _shared_vocabulary(book: Book, amendments: list[Amendment]) -> Vocabulary:
+    """The same object as for other amendments that declare the same names in the same places."""
+    built = build_vocabulary(book.manifest, amendments, book.units)
+    return book.memo.once(tuple((name, name.place) for name in built.declared.values()), lambda: built)
 
 
 def _reason_left_out(amendment: Amendment, start: date | None, scenario: Scenario) -> str | None:

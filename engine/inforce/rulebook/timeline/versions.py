@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import copy
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from functools import cached_property
@@ -15,7 +16,7 @@ from inforce.diagnostics import Diagnostic, InforceError, refusal
 from inforce.rulebook.model import BASELINE, CITATION, Book, Change, Provision
 from inforce.rulebook.source import Scalar
 from inforce.rulebook.timeline.blame import blame_drafts, on_superseding_draft
-from inforce.rulebook.timeline.overlay import Overlaid, overlay
+from inforce.rulebook.timeline.overlay import Overlaid, Overlays
 from inforce.rulebook.timeline.scenario import Scenario
 from inforce.rulebook.timeline.schedule import build_schedule
 from inforce.rulebook.vocabulary import Parameter, Table
@@ -41,6 +42,13 @@ class Version:
     def label(self) -> str:
         return f"{'+'.join(self.causes)}@{self.span.first}"
 
+    def changed_from(self, other: Version) -> set[str]:
+        """The ids of the provisions that differ, or that only one has. Every other is the same object in both.
+
+        A provision that is the same can still cite one that has been renumbered.
+        """
+        return {id for id, _ in self.provisions.items() ^ other.provisions.items()}
+
     def wording(self, provision: Provision) -> str:
         """A provision's text with each citation given as this version numbers it."""
         return CITATION.sub(
@@ -62,6 +70,7 @@ class Timeline:
         self._dated = [(day, name) for day, name in dated if book.start < day <= self._known]
         self._starts = sorted({book.start, *ends, *dict(self._dated), *(span.first for span in spans)})
         self._versions: dict[int, Version] = {}
+        self._overlays = self.vocabulary.memo.once(Overlays, lambda: Overlays(book, self.vocabulary))
 
     @cached_property
     def versions(self) -> tuple[Version, ...]:
@@ -72,10 +81,14 @@ class Timeline:
         if day < self.book.start:
             message = f"no rules are in force on {day}: the rulebook starts on {self.book.start}"
             raise refusal("not-in-force", message, hint=f"Choose a date from {self.book.start} on.")
-        version = self._version(bisect_right(self._starts, day) - 1)
+        version = self.covering(day)
         if version.conflicts:
             raise InforceError(*(self.dated(conflict) for conflict in version.conflicts))
         return version
+
+    def covering(self, day: date) -> Version:
+        """The version of a day from the rulebook's start on, even one that has conflicts."""
+        return self._version(bisect_right(self._starts, day) - 1)
 
     def dated(self, conflict: Diagnostic) -> Diagnostic:
         holds = (version.span for version in self.versions if conflict in version.conflicts)
@@ -83,9 +96,8 @@ class Timeline:
 
     def split(self, span: Span) -> list[Span]:
         """The parts of a span that each lie in one period and one version."""
-        firsts = sorted(
-            {part.first for part in self.book.calendar.by_period(span)} | {day for day in self._starts if day in span}
-        )
+        inside = self._starts[bisect_left(self._starts, span.first) : bisect_right(self._starts, span.last)]
+        firsts = sorted({*(part.first for part in self.book.calendar.by_period(span)), *inside})
         lasts = [first - ONE_DAY for first in firsts[1:]]
         return [Span(first, last) for first, last in zip(firsts, [*lasts, span.last], strict=True)]
 
@@ -98,7 +110,7 @@ class Timeline:
 
     def overlaid(self, day: date, starts: Mapping[Change, date]) -> Overlaid:
         """The baseline of a day with these changes laid over it."""
-        return overlay(self.book.baseline, self.vocabulary, starts, min(day, self._known))
+        return self._overlays.overlay(starts, min(day, self._known))
 
     def _version(self, index: int) -> Version:
         if index not in self._versions:
@@ -108,12 +120,12 @@ class Timeline:
     def _consolidate(self, index: int) -> Version:
         day = self._starts[index]
         last = self._starts[index + 1] - ONE_DAY if index + 1 < len(self._starts) else LAST_DAY
-        starts = {change: span.first for change, span in self.schedule.changes.items() if day in span}
+        starts = {own: span.first for own, span in self.schedule.changes.items() if span.first <= day <= span.last}
         rules = self.overlaid(day, starts)
         parameters = dict(rules.parameters)
         for name, value in self.scenario.set.items():
             parameters[name] = attrs.evolve(parameters[name], value=value, assumed="", origin=SET_BY_SCENARIO)
-        amendments = tuple(id for id, span in self.schedule.amendments.items() if day in span)
+        amendments = tuple([id for id, span in self.schedule.amendments.items() if span.first <= day <= span.last])
 
         def conflicts_among(changes: list[Change]) -> tuple[Diagnostic, ...]:
             return self.overlaid(day, {own: starts[own] for own in changes}).conflicts
@@ -124,8 +136,21 @@ class Timeline:
             Span(day, last), self._causes(day), amendments, rules.provisions, parameters, conflicts, rules.tables
         )
 
+    @cached_property
+    def _requiring(self) -> set[str]:
+        return {id for id, own in self.book.amendments.items() if own.requires}
+
+    @cached_property
+    def _acting(self) -> Mapping[date, Mapping[str, Span]]:
+        """For each day, the amendments of which some part starts on it or has just ended."""
+        acting: dict[date, dict[str, Span]] = defaultdict(dict)
+        for id, whole in self.schedule.amendments.items():
+            for span in (whole, *(self.schedule.changes.get(own, whole) for own in self.book.amendments[id].changes)):
+                acting[span.first][id] = acting[span.last + ONE_DAY][id] = whole
+        return acting
+
     def _unmet_requirements(self, amendments: tuple[str, ...]) -> Iterator[Diagnostic]:
-        for id in amendments:
+        for id in filter(self._requiring.__contains__, amendments):
             for required in self.book.amendments[id].requires:
                 if required not in amendments:
                     hint = f"Apply {required} for the same dates, or leave {id} out too."
@@ -136,12 +161,13 @@ class Timeline:
     def _causes(self, day: date) -> tuple[str, ...]:
         if day == self.book.start:
             return (BASELINE, *(str(id) for id, span in self.schedule.amendments.items() if day in span))
-        started = [str(id) for id, span in self.schedule.amendments.items() if span.first == day]
+        acting = self._acting.get(day, {})
+        started = [str(id) for id, span in acting.items() if span.first == day]
         causes = [*started, *(name for first, name in self._dated if first == day)]
-        for change, span in self.schedule.changes.items():
-            if span.first == day and change.amendment not in started:
-                causes.append(_event_name(change.effective) or str(change.amendment))
-        for id, span in self.schedule.amendments.items():
+        for id in sorted(acting.keys() - set(started)):
+            spans = ((own, self.schedule.changes.get(own)) for own in self.book.amendments[id].changes)
+            causes += [_event_name(own.effective) or str(id) for own, span in spans if span and span.first == day]
+        for id, span in acting.items():
             superseded = any(id in self.book.amendments[other].supersedes for other in started)
             own = [change for change in self.book.amendments[id].changes if self._ends_on(change, day)]
             if span.last + ONE_DAY == day and not superseded:

@@ -1,25 +1,32 @@
-"""Parses and checks a version's formulas, one variable at a time, so that a fault stops only what depends on it."""
+"""Parses and checks a version's formulas, one variable at a time, so that a fault stops only what depends on it.
+
+A variable that has passed is kept, and is the same object in every version that has the same provisions for it, the
+same named functions, and the same meaning for each name in its formulas. A faulty one is looked at anew in each
+version, because its hints can name anything.
+"""
 
 from __future__ import annotations
 
 import copy
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
+from functools import cached_property, partial
 
 import attrs
 
 from inforce.calendar import GRAINS, is_finer
 from inforce.diagnostics import Diagnostic, InforceError, listing, suggestion
 from inforce.formula.repeated_totals import repetitions
-from inforce.formula.shapes import Role, Shape, Symbol
-from inforce.formula.tree import FormulaError, Node, Reference
+from inforce.formula.shapes import Shape, Symbol
+from inforce.formula.tree import FormulaError, Named, Node, Reference
 from inforce.formula.type_check import TypeChecker
-from inforce.formula.units import Unit, parse_unit, unit_text
+from inforce.formula.units import Unit, unit_text
 from inforce.rulebook.functions import Functions
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.load.vocabulary import RESERVED
+from inforce.rulebook.memo import Memo
 from inforce.rulebook.model import CONDITION, OTHERWISE, Check, Declaration, Definition, Provision, WrittenChoices
 from inforce.rulebook.source import Scalar
 from inforce.rulebook.timeline.versions import Timeline, Version
@@ -27,8 +34,26 @@ from inforce.rulebook.variables.calls import Calls
 from inforce.rulebook.variables.choices import Choices, resolve_choices, unread_repeats, unspread
 from inforce.rulebook.variables.kinds import kind_faults, require_held
 from inforce.rulebook.variables.spans import owners, span_faults, stating_shapes, with_span
+from inforce.rulebook.variables.symbols import Symbols
 from inforce.rulebook.variables.variable import Case, Guard, Variable
-from inforce.rulebook.vocabulary import Column, Parameter
+from inforce.rulebook.vocabulary import Parameter
+
+
+@attrs.define
+class _Notes:
+    """Gathered while a variable is built."""
+
+    warnings: list[Diagnostic] = attrs.field(factory=list)
+    # Whether it passed only after a look at other variables' formulas.
+    rests_on_others: bool = False
+
+
+@attrs.frozen
+class _Passed:
+    variable: Variable
+    # The names in its formulas, and what they stood for.
+    names: tuple[str, ...]
+    symbols: list[Symbol | None]
 
 
 class Analysis:
@@ -44,17 +69,22 @@ class Analysis:
                 self.checks[check.guards].append((provision, check))
         if version.tables:
             self.vocabulary = attrs.evolve(self.vocabulary, tables={**self.vocabulary.tables, **version.tables})
-        self.declarations = {
-            str(name): with_span(own.declaration, timeline)
+        shared = timeline.vocabulary.memo.once(Symbols, lambda: Symbols(timeline))
+        declared = {
+            str(name): shared.declared_by(provision)[name]
             for name, pairs in self.definitions.items()
-            for _, own in pairs
+            for provision, own in pairs
             if own.declaration
         }
-        self.symbols = dict(self._symbols())
+        self.declarations = {name: pair[0] for name, pair in declared.items()}
+        self.symbols = {name: pair[1] for name, pair in declared.items()} | dict(shared.others(version))
         self.inference = TypeChecker(self.symbols, self.units, timeline.book.calendar, owners(self.vocabulary))
         self.functions = Functions(version)
         self.calls = Calls(timeline, self.functions, self.symbols)
         self._variables: dict[str, Variable] = {}
+        self.memo = Memo()
+        # Whether it has variables that were checked in another version.
+        self.is_mixed = False
 
     @property
     def outputs(self) -> list[str]:
@@ -66,7 +96,7 @@ class Analysis:
 
     def variable(self, name: str) -> Variable:
         if name not in self._variables:
-            self._variables[name] = self._build(name)
+            self._variables[name] = self._shared(name)
         return self._variables[name]
 
     def replacing(
@@ -75,7 +105,9 @@ class Analysis:
         """To try some variables and parameters of another version in this one. Their formulas are not checked again."""
         other, parameters = copy.copy(self), parameters or {}
         values = {**self.version.parameters, **{name: own for name, (own, _) in parameters.items()}}
-        other.version = attrs.evolve(self.version, parameters=values)
+        other.version, other.memo, other.is_mixed = attrs.evolve(self.version, parameters=values), Memo(), True
+        for stale in ("valid_variables", "_passed"):
+            vars(other).pop(stale, None)
         other.symbols = self.symbols | {own.name: symbol for own, symbol in variables.items()}
         other.symbols |= {name: symbol for name, (_, symbol) in parameters.items()}
         other.declarations = self.declarations | {own.name: own.declaration for own in variables}
@@ -85,56 +117,57 @@ class Analysis:
         other.inference = TypeChecker(other.symbols, self.units, self.timeline.book.calendar, self.inference.owners)
         return other
 
-    def _symbols(self) -> Iterator[tuple[str, Symbol]]:
-        for name, declaration in self.declarations.items():
-            keys = frozenset(map(str, declaration.dimensions))
-            unit = parse_unit(declaration.unit, self.units) if declaration.kind in ("number", CONDITION) else None
-            ids = self.vocabulary.dimensions.get(declaration.ids_of or "")
-            held = Shape(
-                declaration.kind, unit, family=ids.family if ids else None, choices=(ids or declaration).choices
-            )
-            grain, spans = (None, [declaration.span]) if declaration.span else (declaration.grain, [])
-            yield name, Symbol("variable", attrs.evolve(held, dimensions=keys, grain=grain, spans=frozenset(spans)))
-        for name in self.timeline.book.calendar.spans:
-            yield name, Symbol("time", Shape("span", spans=frozenset([name])))
-        for grain in GRAINS:
-            yield grain, Symbol("time", Shape(grain, grain=grain))
-        for name, parameter in self.version.parameters.items():
-            kind, unit = ("text", None) if parameter.choices else ("number", parse_unit(parameter.unit, self.units))
-            yield name, Symbol("parameter", Shape(kind, unit, choices=parameter.choices))
-        for name, dimension in self.vocabulary.dimensions.items():
-            yield name, self._column("dimension", dimension, [dimension.name], None)
-        for name, table in self.vocabulary.tables.items():
-            yield (
-                name,
-                Symbol("table", Shape("table", None, frozenset(table.dimensions), table.grain), bool(table.written)),
-            )
-            for column in table.columns:
-                yield f"{name}.{column.name}", self._column("column", column, table.dimensions, table.grain)
+    @cached_property
+    def valid_variables(self) -> dict[str, Variable]:
+        """Those with no fault of their own."""
+        valid = {}
+        for name in self.definitions:
+            try:
+                valid[name] = self.variable(name)
+            except InforceError:
+                continue
+        return valid
 
-    def _column(self, role: Role, column: Column, keys: Iterable[str], grain: str | None) -> Symbol:
-        unit = parse_unit(column.unit, self.units) if column.unit else None
-        shape = Shape(column.kind, unit, frozenset(keys), grain, column.family, column.choices)
-        return Symbol(role, shape, absent_is_zero=column.absent_is_zero)
+    @cached_property
+    def _passed(self) -> dict[Hashable, list[_Passed]]:
+        """The variables of all versions that agree in what any formula can rest on without naming it."""
+        declared = self.functions.declared
+        names = (name for _, own in declared for name in (own.name, *own.arguments))
+        roles = tuple(self.symbols[name].role if name in self.symbols else None for name in names)
+        spans = frozenset(own.span for own in self.declarations.values())
+        return self.timeline.vocabulary.memo.once((tuple(provision for provision, _ in declared), roles, spans), dict)
 
-    def _build(self, name: str) -> Variable:
+    def _shared(self, name: str) -> Variable:
+        key = name, *[own for own, _ in self.definitions[name]], None, *[own for own, _ in self.checks.get(name, ())]
+        for passed in self._passed.get(key, ()):
+            if passed.symbols == list(map(self.symbols.get, passed.names)):
+                return passed.variable
+        variable = self._build(name, notes := _Notes())
+        if not notes.rests_on_others:
+            nodes = (node for tree in variable.trees() for node in tree.walk())
+            names = tuple({name, *(node.label for node in nodes if isinstance(node, Reference | Named))})
+            self._passed.setdefault(key, []).append(_Passed(variable, names, list(map(self.symbols.get, names))))
+        return variable
+
+    def _build(self, name: str, notes: _Notes) -> Variable:
         faults, pairs = Faults(), self.definitions[name]
         provision, declaration = self._declaration(name, faults)
-        cases, guards, warnings = [], [], list[Diagnostic]()
+        cases, guards = [], []
         for owner, definition in pairs:
             with faults.gathering():
                 if definition.formula:
-                    cases.append(self._case(owner, definition, definition.formula, warnings))
+                    cases.append(self._case(owner, definition, definition.formula, notes))
         for owner, check in self.checks.get(name, ()):
             with faults.gathering():
-                guards.append(self._guard(owner, check, warnings))
+                guards.append(self._guard(owner, check, notes))
         self._check_cases([(owner, own) for owner, own in pairs if own.formula], pairs[0][1].name, faults)
         for_each = stated_in = None
         with faults.gathering():
             for_each = self._table(provision, declaration.for_each) if declaration.for_each else None
             stated_in = self._stated_in(name, provision, declaration.stated_in) if declaration.stated_in else None
         faults.raise_any()
-        return Variable(name, provision, declaration, tuple(cases), tuple(guards), for_each, stated_in, tuple(warnings))
+        warnings = tuple(notes.warnings)
+        return Variable(name, provision, declaration, tuple(cases), tuple(guards), for_each, stated_in, warnings)
 
     def _declaration(self, name: str, faults: Faults) -> tuple[Provision, Declaration]:
         declared = [(owner, own) for owner, own in self.definitions[name] if own.declaration]
@@ -169,7 +202,7 @@ class Analysis:
             raise InforceError(*(attrs.evolve(fault, section=provision.section) for fault in faults))
         return provision, declaration
 
-    def _case(self, provision: Provision, definition: Definition, formula: Scalar, warnings: list[Diagnostic]) -> Case:
+    def _case(self, provision: Provision, definition: Definition, formula: Scalar, notes: _Notes) -> Case:
         declared, faults = self.symbols[definition.name].shape, Faults()
         when = tree = None
         with faults.gathering():
@@ -180,11 +213,11 @@ class Analysis:
         faults.raise_any()
         assert tree is not None
         parts = [(formula, tree), *([(definition.when, when)] if definition.when and when is not None else [])]
-        choices = self._choices(provision, definition.written, parts, declared.time, warnings)
+        choices = self._choices(provision, definition.written, parts, declared.time, notes)
         called = self.functions.called_in([formula, definition.when])
         return Case(provision, definition, when, tree, choices, tuple(called))
 
-    def _guard(self, provision: Provision, check: Check, warnings: list[Diagnostic]) -> Guard:
+    def _guard(self, provision: Provision, check: Check, notes: _Notes) -> Guard:
         rows = self._table(provision, check.for_each)
         shape = Shape(CONDITION).spanning([self.inference.shape(rows, None)])
         if is_finer(shape.grain, self.declarations[check.guards].grain) and not self.declarations[check.guards].grain:
@@ -193,7 +226,7 @@ class Analysis:
         if not shape.grain and self.declarations[check.guards].grain == "period":
             shape = attrs.evolve(shape, grain="period")
         require = self._formula(provision, check.require, f"the check {check.id}", shape)
-        choices = self._choices(provision, check.written, [(check.require, require)], shape.grain, warnings)
+        choices = self._choices(provision, check.written, [(check.require, require)], shape.grain, notes)
         return Guard(provision, check, rows, require, shape.grain, choices)
 
     def _choices(
@@ -202,15 +235,15 @@ class Analysis:
         written: WrittenChoices,
         parts: Sequence[tuple[Scalar, Node]],
         grain: str | None,
-        warnings: list[Diagnostic],
+        notes: _Notes,
     ) -> Choices:
-        """`parts` holds the formula, and then any condition. Adds to `warnings` what only format 1 allows."""
+        """`parts` holds the formula, and then any condition. Warns of what only format 1 allows."""
         book, formula = self.timeline.book, parts[0][0]
         format = book.format_of(formula.source)
         repeated = [
             (own, text)
             for text, tree in parts
-            for own in repetitions(tree, grain, self.symbols, book.accumulates, self._formulas_of)
+            for own in repetitions(tree, grain, self.symbols, book.accumulates, partial(self._formulas_of, notes))
             if own.name not in (written.repeats or ())
         ]
         found = [unspread(own, text, format) for own, text in repeated]
@@ -221,12 +254,12 @@ class Analysis:
         found += unread_repeats(written, [tree for _, tree in parts], formula, format)
         found = [attrs.evolve(own, section=provision.section) for own in found]
         Faults(own for own in found if own.severity == "error").raise_any()
-        warnings.extend(found)
+        notes.warnings.extend(found)
         return resolve_choices(written, format, grain, tuple(dict.fromkeys(own.name for own, _ in repeated)))
 
-    def _formulas_of(self, name: str) -> list[Node]:
+    def _formulas_of(self, notes: _Notes, name: str) -> list[Node]:
         """A variable's valid formulas. Invalid ones are reported when that variable is built."""
-        trees = []
+        notes.rests_on_others, trees = True, []
         for _, definition in self.definitions.get(name, ()) if name in self.declarations else ():
             with suppress(FormulaError, InforceError):
                 if definition.formula:
@@ -314,3 +347,26 @@ class Analyses:
 
     def on(self, day: date) -> Analysis:
         return self.of(self.timeline.on(day))
+
+    @cached_property
+    def variables(self) -> list[str]:
+        """Those of any version, in the order in which they first appear."""
+        return self._ever(only_outputs=False)
+
+    @cached_property
+    def outputs(self) -> list[str]:
+        return self._ever(only_outputs=True)
+
+    def _ever(self, only_outputs: bool) -> list[str]:
+        """Analyses only the versions whose changes declare a name that has not been seen."""
+        found, awaited, versions = dict[str, None](), set[str](), self.timeline.versions
+        for before, version in zip((None, *versions), versions, strict=False):
+            ids = version.changed_from(before) & version.provisions.keys() if before else version.provisions
+            for own in (own for id in ids for own in version.provisions[id].definitions):
+                if own.declaration and (own.declaration.output or not only_outputs) and own.name not in found:
+                    awaited.add(own.name)
+            if awaited:
+                analysis = self.of(version)
+                found |= dict.fromkeys(analysis.outputs if only_outputs else analysis.declarations)
+                awaited -= found.keys()
+        return list(found)

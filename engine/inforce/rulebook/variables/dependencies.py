@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from functools import lru_cache
+from functools import cache
 
 import attrs
 
-from inforce.diagnostics import Code, Diagnostic
+from inforce.diagnostics import Code, Diagnostic, InforceError
 from inforce.formula.tree import references
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.variables.analysis import Analysis
@@ -29,14 +30,13 @@ class Closure:
 
 def reads(analysis: Analysis, name: str, checks: bool = True, warnings: bool = True) -> tuple[tuple[str, int], ...]:
     """The variables, parameters and tables that a variable names, each with its steps back in time."""
-    return _reads(analysis.variable(name), analysis, checks, warnings)
+    variable = analysis.variable(name)
+    memo = analysis.memo if analysis.is_mixed else variable.memo
+    return memo.once((name, checks, warnings), lambda: _reads(variable, analysis, checks, warnings))
 
 
-@lru_cache(maxsize=4096)
 def _reads(variable: Variable, analysis: Analysis, checks: bool, warnings: bool) -> tuple[tuple[str, int], ...]:
-    trees = [*variable.formulas(), *(tree for tree in (variable.for_each, variable.stated_in) if tree is not None)]
-    guards = [guard for guard in variable.guards if checks and (warnings or not guard.check.warns)]
-    trees += [tree for guard in guards for tree in (guard.for_each, guard.require)]
+    trees = variable.trees(checks, warnings)
     named = dict.fromkeys((reference.name, steps) for tree in trees for reference, steps in references(tree))
     # A span of days is read from its register.
     spans = (
@@ -52,17 +52,30 @@ def closure(analysis: Analysis, names: Iterable[str], supplied: Collection[str] 
 
     Without `warnings`, it leaves out what only the checks that warn read.
     """
+    key = tuple(names), frozenset(supplied), warnings
+    return analysis.memo.once(key, lambda: _closure(analysis, *key))
+
+
+def _closure(analysis: Analysis, names: Iterable[str], supplied: Collection[str], warnings: bool) -> Closure:
     reached, faults = dict.fromkeys(names), Faults()
     queue = list(reached)
     for name in queue:
         if name in analysis.definitions and name not in supplied:
-            with faults.gathering():
-                fresh = [other for other, _ in reads(analysis, name, warnings=warnings) if other not in reached]
-                queue.extend(dict.fromkeys(fresh))
-                reached.update(dict.fromkeys(fresh))
+            try:
+                for other, _ in reads(analysis, name, warnings=warnings):
+                    if other not in reached:
+                        reached[other] = None
+                        queue.append(other)
+            except InforceError as error:
+                faults.extend(error.diagnostics)
     variables = tuple(name for name in reached if name in analysis.declarations)
-    if not faults:
-        faults.extend(_cycles(analysis, [name for name in variables if name not in supplied]))
+    followed = [name for name in variables if name not in supplied]
+    # Those that rest on no loop, even with nothing supplied.
+    free_of_loops = analysis.memo.once(_cycles, set[str])
+    if not faults and not free_of_loops.issuperset(followed):
+        faults.extend(_cycles(analysis, followed))
+        if not faults and len(followed) == len(variables):
+            free_of_loops.update(followed)
     tables = [name for name in reached if name in analysis.vocabulary.tables]
     parameters = tuple(name for name in reached if name in analysis.version.parameters)
     return Closure(variables, parameters, tuple(tables), tuple(dict.fromkeys(faults)))
@@ -71,6 +84,26 @@ def closure(analysis: Analysis, names: Iterable[str], supplied: Collection[str] 
 def formula_faults(analysis: Analysis) -> tuple[Diagnostic, ...]:
     """Those of every variable and named function of a version."""
     return tuple(dict.fromkeys([*closure(analysis, analysis.definitions).faults, *analysis.calls.faults()]))
+
+
+def unaffected(before: Analysis, after: Analysis) -> set[str]:
+    """The variables that rest on the very same provisions and parameter values in two versions.
+
+    The rows of tables in the rules are not compared.
+    """
+    old, values = before.valid_variables, before.version.parameters
+    same = {name for name, own in after.valid_variables.items() if old.get(name) is own}
+    changed = after.definitions.keys() - same
+    changed |= {name for name, own in after.version.parameters.items() if values.get(name) != own}
+    readers = defaultdict(list)
+    for name in same if changed else ():
+        for other, _ in reads(after, name):
+            readers[other].append(name)
+    queue = list(changed)
+    for name in queue:
+        queue += (reached := same.intersection(readers[name]))
+        same -= reached
+    return same
 
 
 def carried_with(analysis: Analysis, name: str) -> list[str]:
@@ -84,6 +117,7 @@ def carried_with(analysis: Analysis, name: str) -> list[str]:
 
 
 def _cycles(analysis: Analysis, names: list[str]) -> Iterator[Diagnostic]:
+    @cache
     def needs(name: str) -> list[str]:
         # previous(x) is no cycle if x is carried, because an opening balance ends the recursion.
         found = reads(analysis, name, checks=False)

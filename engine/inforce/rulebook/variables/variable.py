@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
+from functools import cached_property
 
 import attrs
 
 from inforce.diagnostics import Diagnostic
 from inforce.formula.tree import Node, Reference
+from inforce.rulebook.memo import Memo
 from inforce.rulebook.model import CONDITION, Check, Declaration, Definition, NamedFunction, Provision
 from inforce.rulebook.variables.choices import Choices
 
@@ -23,7 +25,7 @@ class Case:
     # The named functions that are written out in `when` and `formula`.
     functions: tuple[NamedFunction, ...] = ()
 
-    @property
+    @cached_property
     def identity(self) -> tuple[Hashable, ...]:
         """The same in every version that has these wordings: of the case, and then of each function that it calls."""
         own = tuple(text.place if text else None for text in (self.definition.when, self.definition.formula))
@@ -54,6 +56,8 @@ class Variable:
     stated_in: Reference | None
     # Warnings about its formulas and checks, found without any data.
     warnings: tuple[Diagnostic, ...] = ()
+    # Shared by every version that has this variable.
+    memo: Memo = attrs.field(factory=Memo, init=False, repr=False)
 
     @property
     def dimensions(self) -> tuple[str, ...]:
@@ -76,3 +80,11 @@ class Variable:
             if case.when is not None:
                 yield case.when
             yield case.formula
+
+    def trees(self, checks: bool = True, warnings: bool = True) -> Iterator[Node]:
+        """All that is written for it. `warnings` takes in the checks that only warn."""
+        yield from self.formulas()
+        yield from (tree for tree in (self.for_each, self.stated_in) if tree is not None)
+        for guard in self.guards if checks else ():
+            if warnings or not guard.check.warns:
+                yield from (guard.for_each, guard.require)
