@@ -2,8 +2,8 @@ import os
 from itertools import count
 
 import pytest
-
 from helpers import TARIFF, inforce, write_files
+
 from inforce.diagnostics import InforceError
 from inforce.rulebook.load import book, cache, yaml_reader
 from inforce.rulebook.load.book import read_document, source_of
