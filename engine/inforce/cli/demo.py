@@ -122,7 +122,7 @@ def _next_commands(book: Book, folder: Path) -> list[list[str]]:
         ["settle", data, *chosen, *flags, "--out", str(folder / "run"), "--replace"],
         ["verify", str(folder / "run")],
         ["diff", step.amendment.partition("@")[0]],
-        ["impact", data, *chosen, *(flags or ["--without", step.amendment]), "--out", str(folder / "impact.html")],
+        ["impact", data, *chosen, "--of", step.amendment, "--out", str(folder / "impact.html")],
         ["check"],
     ]
     return [command for command in commands if step.amendment or command[0] not in ("diff", "impact")]

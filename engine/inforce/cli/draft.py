@@ -73,8 +73,7 @@ def _print_derived(derived: Derived, place: Workplace) -> None:
         table([reader, listing(names)] for reader, names in derived.readers.items())
         suggest_commands("To edit them too, run:", [["inforce", "draft", id, *derived.readers, *place.flags]])
     asked = id if derived.dated else f"{id}@{derived.day}"
-    scenario = ["--without", id] if derived.amendment.status == "approved" and derived.dated else ["--with", asked]
-    dating = [] if derived.dated else scenario
+    dating = [] if derived.dated else ["--with", asked]
     book = place.book()
     period = place.sample_data and first_period(book, place.sample_data, derived.day)
     data = str(place.sample_data) if period else "DATA"
@@ -86,7 +85,8 @@ def _print_derived(derived: Derived, place: Workplace) -> None:
             data,
             "--period",
             period or book.calendar.periods.argument(Span(derived.day, derived.day)),
-            *scenario,
+            "--of",
+            asked,
         ],
         ["proposal", id, *dating],
     ]

@@ -53,6 +53,12 @@ def test_only_a_declared_sign_makes_a_gain(tmp_path, positive, summary):
     assert found(tmp_path, change, positive=positive)["summary"] == summary
 
 
+def test_a_total_of_some_outputs_says_so(tmp_path):
+    rules = book(tmp_path, amendment("X", "2027-05-01", rate(3)), files={"data/meter.csv": METER}, **CHARGED)
+    summary = rules.impact(tmp_path / "data", of="X", only="charge").as_json()["summary"]
+    assert summary == "With X, counting only charge, A loses $4, and nobody gains."
+
+
 def test_a_sign_for_an_unknown_unit_is_refused(tmp_path):
     assert "EUR" in refusal(book, tmp_path, positive={"EUR": "credit"})
 

@@ -45,4 +45,4 @@ def measure_impact(
         raise nothing_compared(skipped, data, span)
     impact = compare_sides(steps, plans, skipped, data, span, progress=progress, cluster=cluster)
     idle = idle_flags(steps[0].analyses.timeline, steps[-1].analyses.timeline, span)
-    return attrs.evolve(impact, warnings=(*idle, *impact.warnings))
+    return attrs.evolve(impact, only=tuple(only), warnings=(*idle, *impact.warnings))

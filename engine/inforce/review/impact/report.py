@@ -139,6 +139,8 @@ class Impact:
     # The amendment that is measured, and how its two sides were arranged. Both are empty for a scenario.
     of: str = ""
     measured: str = ""
+    # The outputs that were asked for, if not all.
+    only: tuple[str, ...] = ()
 
     @cached_property
     def redline(self) -> Redline:

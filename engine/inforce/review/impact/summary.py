@@ -17,14 +17,15 @@ _NAMED = 3
 def headline(impact: Impact) -> str:
     """One sentence. It speaks of gains only in a unit whose sign the rulebook explains."""
     opening = f"With {impact.of}" if impact.of else f"In the scenario ({', '.join(impact.steps)})"
+    opening += f", counting only {listing(impact.only, limit=_NAMED)}" if impact.only else ""
     if not impact.outputs:
         return f"{opening}, no result changes on these days."
     clauses = [_clause([own for own in impact.parties if own.unit == unit]) for unit in _units(impact)]
-    others = [own.name for own in impact.outputs if own.changed and own.who != impact.party_or_none]
+    others = [own.name for own in impact.outputs if own.by_party and own.who != impact.party_or_none]
     if not clauses and others:
         clauses = [f"{listing(others, limit=_NAMED)} {'changes' if len(others) == 1 else 'change'}"]
         clauses[0] += f", but no {impact.party}'s amount does" if impact.party_or_none else ""
-    partial = ", in what could be compared" if impact.of and impact.skipped else ""
+    partial = ", in what could be compared" if impact.skipped else ""
     return f"{opening}, {'; '.join(clauses) or 'no result changes'}{partial}."
 
 
