@@ -125,6 +125,8 @@ class Writer:
         source = self.random.choices(sources, weights)[0]
         text, back = self.looked_up(source, scope), source.reach + scope.back
         may = source.grain and back < REACH and self.can_step_back(source, scope)
+        # A look-up of another shop's bill has no bill before it.
+        may = may and not (source.grain == "bill" and "shop =" in text)
         if may and self.chance(0.15 if source.grain in ("date", "period") else 0.4):
             steps = self.pick(STEPS.get(source.grain, [1]))
             steps = min(steps, REACH - back) if source.grain == "period" else steps

@@ -82,7 +82,7 @@ class Table:
         return self._value(name, absent)
 
     def ids(self, period):
-        """Each (family, id) in a key or a column of the rows that stand in a period."""
+        """Each (family, id) in a key or a column of the rows that stand in a period, or with `latest` before it."""
         times = self.book.calendar.within(period, self.grain) if period else None
         holders = {name: own["dimension"] for name, own in self.columns.items() if "dimension" in own}
         found = {(holders[name], own["absent"]) for name in holders if "absent" in (own := self.columns[name])}
@@ -92,11 +92,8 @@ class Table:
             rows = [
                 row
                 for first, end, row in stretches
-                if not times or (times[0].number < end and first <= times[-1].number)
+                if not times or ((carried or times[0].number < end) and first <= times[-1].number)
             ]
-            for name in carried:
-                if (value := self.given(name, times[0], ids)) is not None:
-                    rows.append({name: value})
             for row in rows:
                 found |= {*zip(self.dimensions, ids, strict=True)}
                 found |= {(dimension, row[name]) for name, dimension in holders.items() if name in row}

@@ -13,6 +13,7 @@ from inforce.plan.rows import EVERYWHERE, Rows
 from inforce.plan.sparsity import equation_in
 from inforce.plan.steps import Apply, Column, Missing, Read, Step, Wrapper, walk
 from inforce.rulebook import vocabulary
+from inforce.tables.cells.stamps import HOUR
 from inforce.tables.distinct import distinct_ids
 
 
@@ -21,6 +22,7 @@ class Ids:
         self._source = source
         self._found: dict[tuple[str, tuple[Step, ...]], pl.Series] = {}
         self._in_tables: dict[tuple[Read, str], pl.Series] = {}
+        self._in_periods: dict[tuple[vocabulary.Table, int, str], pl.Series] = {}
 
     def of(self, name: str, rows: Rows) -> pl.DataFrame:
         dimension, data = self._source.vocabulary.dimensions[name], self._source.data
@@ -55,6 +57,9 @@ class Ids:
                 self._in_table(Read(table, read.span and self._source.calendar.whole_period(read.span)), own)
                 for own in names
             ]
+            if read.span and any(own.absent_is_latest for own in table.columns):
+                period = self._source.calendar.period_of(read.span)
+                found += [ids for own in names for ids in self._up_to(table.source or table, period, own)]
             defaults = [own.default for own in table.columns if own.default and own.family == _family(dimension)]
             found += [pl.Series(defaults, dtype=pl.Categorical)] if defaults else []
         for equation in filter(None, (equation_in(step) for step in steps if isinstance(step, Apply))):
@@ -79,6 +84,18 @@ class Ids:
             if read.span:
                 self._source.release(self._source.calendar.period_of(read.span))
         return self._in_tables[read, column]
+
+    def _up_to(self, table: vocabulary.Table, last: int, column: str) -> list[pl.Series]:
+        """The search for a latest value reads every earlier row, so one that carries no value still gives its ids."""
+        data, calendar = self._source.data, self._source.calendar
+        if table.valid:
+            end = calendar.slots(calendar.periods.days(last), "hour").stop * HOUR
+            return [distinct_ids(data.rows(table, None).frame.filter(pl.col(vocabulary.FROM) < end)[column])]
+        periods = [period for period in data.periods(table) if period <= last]
+        for period in periods:
+            if (table, period, column) not in self._in_periods:
+                self._in_periods[table, period, column] = distinct_ids(data.rows(table, period).frame[column])
+        return [self._in_periods[table, period, column] for period in periods]
 
     def _equated(self, dimension: vocabulary.Column, value: Step, rows: Rows) -> list[pl.Series]:
         """Text can only come from a table, where it has been found, or be quoted. A number can be worked out."""
