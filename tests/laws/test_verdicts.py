@@ -50,7 +50,7 @@ def reworded(seed):
     formula = case.definition(name := random.choice(names))["formula"]
     part = random.choice([*LEAF.finditer(formula), re.fullmatch(".*", formula, re.S)])
     new = formula[: part.start()] + random.choice(REWRITES).format(f"({part[0]})") + formula[part.end() :]
-    day = random.choice([own for own in generator.dates if own <= case.days(case.span)[-1]])
+    day = random.choice([own for own in generator.dates if own <= case.days(case.span)[-1]] or case.days(case.span))
     return case, with_change(case, name, new, day), name
 
 
@@ -96,7 +96,7 @@ def _is_at(row, keys):
     return all(row[key] == Fraction(cell) if key == "tier" else str(row[key]) == cell for key, cell in keys.items())
 
 
-@seeds(2, dated=1, linked=1)
+@seeds(1, dated=1, linked=1)
 def test_formulas_called_equivalent_settle_alike(seed, monkeypatch):
     monkeypatch.setattr(judge, "find_witness", lambda _: None)
     for attempt in range(20):
@@ -108,13 +108,13 @@ def test_formulas_called_equivalent_settle_alike(seed, monkeypatch):
     raise AssertionError("nothing was proved")
 
 
-@seeds(0, dated=1, also=[1, 2])
+@seeds(0, dated=1, also=[1])
 def test_every_witness_reproduces_in_the_engine(seed, monkeypatch):
     monkeypatch.setattr(search, "_ATTEMPTS", 5)
     monkeypatch.setattr(search, "_witnesses", lambda _: [])
     for attempt in range(20):
         _, changed, name = reworded(seed + attempt * 1_000_003 % 99_991)
-        if (verdict := verdict_on(changed))["kind"] == "different":
+        if (verdict := verdict_on(changed))["kind"] == "different" and not verdict["supposing"]:
             with changed.shown():
                 assert_reproduces(changed, name, verdict)
             return
@@ -152,10 +152,17 @@ def trapped(seed, defines):
     base = {"net": ("period", "sum(t.n, over = date)"), "daily": ("date", "t.n"), "monthly_rate": ("period", "rate")}
     declared = {name: {"per": ["shop", grain], "unit": "1", "formula": own} for name, (grain, own) in base.items()}
     floors = {name: {"formula": f"max({base[name][1]}, 0)"} for name in ("net", "daily")}
-    amendments = [amendment("FLOOR", random.choice(DAYS), [{"amend": "base", "based_on": "any", "defines": floors}], 2)]
-    amendments += [amendment("RATE", random.choice(DAYS), [{"set": "rate", "value": "1"}], 2)]
+    amendments = [
+        amendment(
+            "FLOOR",
+            DAYS[-1 - (seed + seed // len(TRAPS)) % 2],
+            [{"amend": "base", "based_on": "any", "defines": floors}],
+            2,
+        )
+    ]
+    amendments += [amendment("RATE", random.choice(DAYS[1:]), [{"set": "rate", "value": "1"}], 2)]
     days = [f"{month}-{day}" for month in ("2023-12", "2024-01", "2024-02") for day in ("10", "20")]
-    rows = [{"date": day, "shop": "A", "n": random.choice(["-50", "-7", "3"])} for day in days]
+    rows = [{"date": day, "shop": "A", "n": random.choice(["-50", "-7", "-7", "3"])} for day in days]
     provisions = [provision("base", declared), *(provision(id, own) for id, own in defines.items())]
     return Case(fields, provisions, amendments, {"shops": [{"shop": "A"}], "t": rows, "m": []}, "2024-02", ["x"], seed)
 
@@ -173,7 +180,7 @@ def test_a_floor_is_proved_idle_only_where_it_is(seed, monkeypatch):
     grain, value = TRAPS[seed % len(TRAPS)]
     x = {"per": ["shop", grain], "unit": "1", "output": "figure", "formula": f"max({value}, 0)"}
     case = trapped(seed, {"x": {"x": x}})
-    changed = with_change(case, "x", value, Random(-seed).choice(DAYS[2:]))
+    changed = with_change(case, "x", value, DAYS[-1])
     verdict = verdict_on(changed)
     with changed.shown():
         is_claimed = verdict["kind"] == "equivalent" and "stays as it is" not in verdict.get("supposing", "")

@@ -161,6 +161,24 @@ def test_a_minimum_does_not_hold_for_a_part_of_an_hour(tmp_path):
         assert found["kind"] == kind
 
 
+def test_two_columns_may_share_a_heading(tmp_path):
+    both = table("x")
+    both["columns"]["same"] = both["columns"]["x"] | {"column": "x"}
+    assert verdict(tmp_path, "t.x", "2 * t.same", DAILY, tables={"t": both})["kind"] == "different"
+
+
+def test_what_is_neither_proved_nor_shown_is_undecided(tmp_path, monkeypatch):
+    monkeypatch.setattr(search, "_ATTEMPTS", 6)
+    mean = "sum(t.x, over = date) / count(date == date, over = date)"
+    assert verdict(tmp_path, "mean(t.x, over = date)", mean, MONTHLY) == {"kind": "undecided"}
+
+
+def test_a_witness_says_when_other_rules_take_over_before_its_period_ends(tmp_path):
+    rise = amendment("RISE", "2027-02-20", {"set": "a", "value": "2"})
+    found = verdict(tmp_path, "a", "2 * a", ["period"], earlier=[rise])
+    assert found["supposing"] == "if these rules were in force on 2027-02-28"
+
+
 def test_a_name_may_mean_two_things_in_two_rulebooks(tmp_path):
     rules(tmp_path / "old", {"result": variable("a * t.x", DAILY, "1", output="figure")})
     defines = {"a": variable("3", ["date"], "1"), "result": variable("a * t.x * 100", DAILY, "1", output="figure")}

@@ -65,7 +65,12 @@ class Inventor:
 
     def _add(self, table: Table, side: Analysis) -> None:
         if table.name not in self.tables:
-            self.tables[table.name] = table
+            # Keys that share a heading go by their names.
+            headings = [own.heading for own in table.keys]
+            keys = (
+                attrs.evolve(own, heading=own.name) if headings.count(own.heading) > 1 else own for own in table.keys
+            )
+            self.tables[table.name] = attrs.evolve(table, keys=tuple(keys))
             for name in filter(None, [table.known_in, *(own.listed_in for own in (*table.keys, *table.columns))]):
                 self._add(side.vocabulary.tables[name], side)
 
@@ -135,7 +140,10 @@ class _Attempt:
         for table in (own for own in self.inventor.tables.values() if not own.written):
             grain = "hour" if self._is_hourly(table) else table.grain
             times = (table.valid.start, table.valid.end) if table.valid else time_columns(grain)
-            headings[table.name] = (*times, *(own.heading for own in (*table.keys, *table.columns)))
+            # Two columns may be read from one heading.
+            headings[table.name] = tuple(
+                dict.fromkeys([*times, *(own.heading for own in (*table.keys, *table.columns))])
+            )
             rows += self._rows(table, grain)
         values, settled = self._parameters(), self.times.settled
         if self.number % 6 == 5 and not self.wanted and (period := self.times.calendar.whole_period(settled)).days > 1:
@@ -191,7 +199,7 @@ class _Attempt:
                 if is_listing or not self.chance(0.03 if is_full else 0.2):
                     cells = {own.heading: code_of(own, id) for own, id in zip(table.keys, key, strict=True)}
                     cells |= {own.heading: self._cell(table, own) for own in table.columns}
-                    yield Row(table.name, (*time, *(cells | self._ordered(table, cells, index)).items()))
+                    yield Row(table.name, tuple((dict(time) | cells | self._ordered(table, cells, index)).items()))
 
     def _times_of(self, table: Table, grain: str | None, is_full: bool) -> list[Pairs]:
         times = self.inventor.times.for_table(table.name, self.times)

@@ -45,6 +45,9 @@ def told(found: Difference, trial: Trial) -> Witness:
     trees = (tree for own in worked for tree in (*own.formulas(), own.stated_in) if tree is not None)
     read = {own.label for tree in trees for own, _ in references(tree)}
     changes = listing([f"{own} to {value}" for own, value in sample.reset])
+    supposed = [f"if an amendment changed {changes} on {sample.reset_on}"] if sample.reset else []
+    # A worked example may be of other days, and other rules may take over before a period ends.
+    supposed += [] if sample.days.last in trial.days else [f"if these rules were in force on {sample.days.last}"]
     return Witness(
         name,
         str(sample.days.first) if sample.days.days == 1 else f"{sample.days.first}..{sample.days.last}",
@@ -55,7 +58,7 @@ def told(found: Difference, trial: Trial) -> Witness:
         tuple(filter(None, (_row_text(row, read, trial.sides[1]) for row in sample.rows if row.table != IDS))),
         tuple(values.items()),
         sample.set,
-        f"if an amendment changed {changes} on {sample.reset_on}" if sample.reset else "",
+        " and ".join(supposed),
     )
 
 

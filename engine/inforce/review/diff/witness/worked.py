@@ -29,7 +29,8 @@ def _lines(text: str) -> list[list[str]]:
         lines = [[cell.strip() for cell in own] for own in csv.reader(io.StringIO(text), skipinitialspace=True) if own]
     except csv.Error:
         return []
-    return lines if len(set(map(len, lines))) == 1 else []
+    # `check` reports a table that is ragged or repeats a heading.
+    return lines if lines and set(map(len, lines)) == {len(set(lines[0]))} else []
 
 
 @lru_cache(maxsize=8)
