@@ -6,6 +6,7 @@ from helpers import inforce, write_files
 
 from inforce import Scenario
 from inforce.review.impact.amendment import amendment_impact
+from inforce.review.impact.summary import headline
 from inforce.rulebook.load.book import load_book
 from inforce.runs.inputs import GivenData
 
@@ -137,6 +138,15 @@ def test_for_the_parties_alone_no_figure_is_settled(tmp_path):
     impact = amendment_impact(load_book(tmp_path), "X", GivenData(tmp_path / "data"), parties_only=True)
     assert [own.name for own in impact.outputs] == ["charge"]
     assert [(own.who, own.gain, own.outcome) for own in impact.parties] == [("A", -4, "loses 4.00")]
+
+
+def test_a_figure_that_was_spared_is_not_called_unchanged(tmp_path):
+    price = insert("price", {"price": variable("rate", unit="$/MWh", output="figure")})
+    assert found(tmp_path, amendment("X", "2027-05-01", price))["summary"] == (
+        "With X, price changes, but no site's amount does."
+    )
+    impact = amendment_impact(load_book(tmp_path), "X", GivenData(tmp_path / "data"), parties_only=True)
+    assert headline(impact) == "With X, no site's amount changes on these days."
 
 
 @pytest.mark.parametrize(

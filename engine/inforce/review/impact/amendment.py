@@ -61,7 +61,8 @@ def amendment_impact(
     if impact.skipped and not impact.outputs:
         raise nothing_compared(impact.skipped, data, impact.span)
     idle = () if any(own.changed for own in impact.outputs) else _outside(id, steps[-1].analyses.timeline, periods)
-    return attrs.evolve(impact, of=id, measured=measured, only=tuple(only), warnings=(*idle, *impact.warnings))
+    impact = attrs.evolve(impact, of=id, measured=measured, only=tuple(only), parties_only=parties_only)
+    return attrs.evolve(impact, warnings=(*idle, *impact.warnings))
 
 
 def _dated(amendment: str, scenario: Scenario) -> Scenario:

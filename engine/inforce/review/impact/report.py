@@ -141,6 +141,8 @@ class Impact:
     measured: str = ""
     # The outputs that were asked for, if not all.
     only: tuple[str, ...] = ()
+    # Whether everything but the parties' amounts was spared.
+    parties_only: bool = False
 
     @cached_property
     def redline(self) -> Redline:

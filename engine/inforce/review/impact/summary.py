@@ -18,21 +18,23 @@ def headline(impact: Impact) -> str:
     """One sentence. It speaks of gains only in a unit whose sign the rulebook explains."""
     opening = f"With {impact.of}" if impact.of else f"In the scenario ({', '.join(impact.steps)})"
     opening += f", counting only {listing(impact.only, limit=_NAMED)}" if impact.only else ""
+    nothing = f"no {impact.party_or_none or 'party'}'s amount changes" if impact.parties_only else "no result changes"
     if not impact.outputs:
-        return f"{opening}, no result changes on these days."
+        return f"{opening}, {nothing} on these days."
     clauses = [_clause([own for own in impact.parties if own.unit == unit]) for unit in _units(impact)]
     others = [own.name for own in impact.outputs if own.by_party and own.who != impact.party_or_none]
     if not clauses and others:
         clauses = [f"{listing(others, limit=_NAMED)} {'changes' if len(others) == 1 else 'change'}"]
         clauses[0] += f", but no {impact.party}'s amount does" if impact.party_or_none else ""
     partial = ", in what could be compared" if impact.skipped else ""
-    return f"{opening}, {'; '.join(clauses) or 'no result changes'}{partial}."
+    return f"{opening}, {'; '.join(clauses) or nothing}{partial}."
 
 
 def basis(impact: Impact) -> list[str]:
     """What a reader needs in order to trust the figures."""
     how = impact.measured or "under the rules as they stand and in the scenario"
-    lines = [f"{listing([_days_text(own) for own in impact.periods], limit=len(impact.periods))}, settled {how}."]
+    days = listing([_days_text(own) for own in impact.periods], limit=len(impact.periods))
+    lines = [f"{days}, {'settled' if impact.outputs else 'comparing the rules'} {how}."]
     for unit in _units(impact):
         names = dict.fromkeys(name for own in impact.parties if own.unit == unit for name in own.outputs)
         meaning = {"credit": "is a credit to", "charge": "is a charge on"}.get(impact.positive.get(unit, ""))
