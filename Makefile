@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Python compiles the few modules that are used as it goes, which is much quicker than pip compiling them all.
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable
 unexport PYTHONDONTWRITEBYTECODE
-CASES := $(addprefix ../shared/,cases/* faults/meaning-* faults/ontario-* faults/file-* faults/author-* markets/ontario-rpp/real-winter)
+CASES := $(addprefix ../shared/,cases/* faults/* markets/ontario-rpp/real-winter)
 
 .PHONY: bench demo site test lint cases pytest
 
