@@ -29,6 +29,7 @@ from inforce.tables.mapping.mapped_sheet import mapped_sheet
 from inforce.tables.parse import SheetParser
 from inforce.tables.range_tables import RangeTables
 from inforce.tables.ranges import in_period
+from inforce.tables.read_ahead import ReadAhead
 from inforce.tables.rows import TIME, Layout, TableRows, stacked
 from inforce.tables.rule_tables import rival_inputs, written_inputs
 from inforce.tables.total_rows import without_totals
@@ -55,6 +56,8 @@ class Data:
         self._periods: dict[Table, dict[tuple[Any, ...], pl.DataFrame]] = {}
         self._days: dict[Table, set[int]] = {}
         self._ranges = RangeTables(self, book.calendar)
+        # A file that is already being read, in case the first period needs it.
+        self.ahead: ReadAhead | None = None
         self.spellings: dict[str, dict[str, str]] = {}
         # The inputs that the results rest on. A file with only other periods' rows is not among them.
         self.read: dict[Input, None] = {}
@@ -120,6 +123,8 @@ class Data:
                 read[self._layout(table)] = self.rows(table, period)
             except InforceError as error:
                 faults.extend(error.diagnostics)
+        if self.ahead:
+            self.ahead.discard()
         if faults:
             raise InforceError(*faults)
         self.warnings.update(dict.fromkeys(integrity.lists_name_known_ids(read, self.place)))
@@ -179,6 +184,8 @@ class Data:
                     sheet, headed = self._sheet(input, table, list(implied), stated.encoding)
                     layout = self._layout(headed)
                     parsers.append(SheetParser(sheet, len(parsers), layout, implied, stated, len(inputs) == 1))
+                    if self.ahead and isinstance(input.content, Path) and input.content == self.ahead.path:
+                        parsers[-1].scan.ahead = self.ahead
                 except NoHeadings as error:
                     # A workbook named for a table may have other sheets, such as notes.
                     (other_sheets if input.sheet and len(inputs) > 1 else faults).extend(error.diagnostics)

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from inforce.tables.rows import collected
+from inforce.tables.rows import collected, largest
 
 _FEW_ROWS, _SLICE, _ROOM_PER_ROW = 50_000, 4_000_000, 8
 
@@ -15,6 +15,12 @@ _FEW_ROWS, _SLICE, _ROOM_PER_ROW = 50_000, 4_000_000, 8
 def distinct_ids(ids: pl.Series) -> pl.Series:
     """The distinct values, leaving out null."""
     few = len(ids) < _FEW_ROWS
+    if not few and ids.dtype == pl.Categorical and not ids.has_nulls():
+        codes = ids.to_physical()
+        seen = pl.Series([False]).new_from_index(0, largest(codes) + 1)
+        for chunk in codes.get_chunks():
+            seen.scatter(chunk, True)
+        return seen.arg_true().cast(codes.dtype).cat.to(ids.dtype).alias(ids.name)
     return (ids.unique() if few else collected(ids.to_frame().lazy().unique(), len(ids)).to_series()).drop_nulls()
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -14,14 +14,16 @@ from inforce.calendar import FIRST_DAY, LAST_DAY, Calendar, day_of, within_perio
 from inforce.rulebook.vocabulary import Column, Table
 from inforce.tables.cells.ambiguity import date_order
 from inforce.tables.cells.dates import READERS
-from inforce.tables.cells.ids_and_times import cell_reader, stripped, written_as
-from inforce.tables.cells.numbers import narrow_numbers, quick_numbers
+from inforce.tables.cells.ids_and_times import cell_reader, most_in, stripped, written_as
+from inforce.tables.cells.numbers import quick_numbers
 from inforce.tables.cells.time_column import Choices, TimeReader, Unplaced
 from inforce.tables.distinct import distinct_ids
 from inforce.tables.findings import ROW
 from inforce.tables.formats.sheets import Sheet
+from inforce.tables.read_ahead import Guess, ReadAhead
+from inforce.tables.typed import ORDINALS, SAMPLE, Form, typed_numbers, typed_ordinals
 
-# From this many bytes on, it pays to try first whether every number is small and plain.
+# From this many bytes on, it pays to try the typed path first.
 _LARGE = 1 << 20
 
 
@@ -52,6 +54,9 @@ class Scan:
         packed = sheet.input.name.lower().endswith(".parquet")
         self._at_once = sheet.size < (1 << 20 if packed else 600 << 20 if alone else 4 << 20)
         self._whole: Scanned | None = None
+        self._stored = sheet.stored if sheet.stored and sheet.stored.frame is sheet.frame else None
+        # Set if this sheet's file is already being read.
+        self.ahead: ReadAhead | None = None
 
     @cached_property
     def order(self) -> str:
@@ -158,18 +163,67 @@ class Scan:
 
     def _collect(self, cells: pl.LazyFrame) -> Scanned:
         forms = {column.heading: self._general_form(column) for column in self.columns}
-        if self.sheet.size >= _LARGE and (narrow := self._narrow_forms()):
-            scanned = self._collect_as(cells, forms | narrow)
-            if not any(scanned.frame[heading].has_nulls() for heading in narrow):
+        if cells is self.cells and (scanned := self._taken_from_ahead(forms)):
+            return scanned
+        if self.sheet.size >= _LARGE and (typed := self._typed_forms()):
+            scanned = self._collect_as(cells, forms | typed)
+            if self._is_clean(scanned.frame, typed):
                 return scanned
             del scanned
         return self._collect_as(cells, forms)
 
-    def _collect_as(self, cells: pl.LazyFrame, forms: Mapping[str, tuple[pl.Expr, int]]) -> Scanned:
+    def _is_clean(self, frame: pl.DataFrame, typed: Collection[str]) -> bool:
+        """Whether the typed columns held no surprise. A message quotes a cell as written, which only its text can."""
+        for column in (own for own in self.columns if own.heading in typed):
+            cells: Any = frame[column.heading]
+            if cells.has_nulls():
+                return False
+            is_ordinal = column.kind in ORDINALS and len(cells)
+            if is_ordinal and not 1 <= cells.min() <= cells.max() <= most_in(column.kind, self.calendar):
+                return False
+        return True
+
+    def _taken_from_ahead(self, forms: Mapping[str, Form]) -> Scanned | None:
+        ahead, stored = self.ahead, self._stored
+        if not ahead or not ahead.guesses:
+            return None
+        # The other columns are the same in every row: an absent one, or one that a folder's name gives.
+        positions = {name: at for name, at in (stored.positions if stored else {}).items() if name in forms}
+        guesses = {name: ahead.guesses[at] for name, at in positions.items() if at in ahead.guesses}
+        if (
+            not stored
+            or stored.may_have_exponents > ahead.allows_for_exponents
+            or not all(self._suits(guesses[own.heading], own) for own in self.columns if own.heading in guesses)
+        ):
+            ahead.discard()
+            return None
+        if (read := ahead.take()) is None:
+            return None
+        rest = self._collect_as(self.cells.head(1), {name: forms[name] for name in forms if name not in guesses})
+        frame = read.select(pl.nth(positions[name]).alias(name) for name in guesses).with_row_index(ROW)
+        frame = frame.with_columns(column.new_from_index(0, read.height) for column in rest.frame.drop(ROW))
+        if not self._is_clean(frame, [name for name, guess in guesses.items() if guess.kind in ("number", "ordinal")]):
+            return None
+        denominators = {name: guess.denominator for name, guess in guesses.items()}
+        return Scanned(frame.select(ROW, *forms), {**rest.denominators, **denominators})
+
+    def _suits(self, guess: Guess, column: Column) -> bool:
+        match guess.kind:
+            case "number":
+                return (
+                    column.kind == "number" and column.decimals is not None and guess.denominator <= 10**column.decimals
+                )
+            case "ordinal":
+                return column.kind in ORDINALS
+            case "date":
+                return column.kind == "date"
+        return column.kind != "number"
+
+    def _collect_as(self, cells: pl.LazyFrame, forms: Mapping[str, Form]) -> Scanned:
         frame = self.sheet.collect(cells.select(ROW, *(expr.alias(heading) for heading, (expr, _) in forms.items())))
         return Scanned(frame, {heading: denominator for heading, (_, denominator) in forms.items()})
 
-    def _general_form(self, column: Column) -> tuple[pl.Expr, int]:
+    def _general_form(self, column: Column) -> Form:
         cells, dtype = pl.col(column.heading), self.schema[column.heading]
         if column.kind == "number":
             return (
@@ -185,13 +239,14 @@ class Scan:
         text, dtype = pl.col(column.heading).cast(pl.String), self.schema[column.heading]
         return text.str.replace(r"\.0+$", "") if dtype.is_float() or dtype.is_decimal() else text
 
-    def _narrow_forms(self) -> dict[str, tuple[pl.Expr, int]]:
-        """Compact integer casts for the columns whose first rows fit them. A cell that does not fit becomes null."""
-        sample, forms = self.sheet.collect(self.cells.head(5000)), {}
+    def _typed_forms(self) -> dict[str, Form]:
+        """For the columns whose first rows fit one."""
+        sample, forms = self.sheet.collect(self.cells.head(SAMPLE)), {}
+        exponents = not self._stored or self._stored.may_have_exponents
         for column in self.columns:
-            cells, dtype = pl.col(column.heading), self.schema[column.heading]
-            if column.kind in ("hour", "interval") and (dtype.is_integer() or dtype == pl.String):
-                forms[column.heading] = cells.cast(pl.Int8, strict=False), 1
+            heading, dtype = column.heading, self.schema[column.heading]
+            if column.kind in ORDINALS and (dtype.is_integer() or dtype == pl.String):
+                forms[heading] = typed_ordinals(pl.col(heading), dtype)
             elif column.kind == "number" and column.decimals is not None:
-                forms[column.heading] = narrow_numbers(sample[column.heading], column.decimals)
+                forms[heading] = typed_numbers(sample[heading], column.decimals, exponents)
         return {heading: form for heading, form in forms.items() if not sample.select(form[0]).to_series().has_nulls()}

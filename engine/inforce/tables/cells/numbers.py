@@ -44,27 +44,6 @@ def quick_numbers(cells: pl.Expr, dtype: pl.DataType, decimals: int) -> tuple[pl
     return pl.when(plain).then(whole), 10**decimals
 
 
-def narrow_numbers(sample: pl.Series, decimals: int) -> tuple[pl.Expr, int]:
-    """As `quick_numbers`, but in 32 bits and with no more decimals than a sample of the column has."""
-    cells = pl.col(sample.name)
-    numerators, denominator = quick_numbers(cells, sample.dtype, decimals)
-    seen = math.gcd(denominator, *sample.to_frame().select(numerators).to_series().drop_nulls().unique())
-    # Three decimals are usual even where the first rows happen to be round.
-    common = max(10**power for power in range(max(decimals - 3, 0) + 1) if seen % 10**power == 0)
-    if sample.dtype == pl.String:
-        # Text this short has at most 12 decimals, so the cast rounds nothing, and no pattern has to be matched.
-        wide = cells.cast(pl.Decimal(18, 12), strict=False).to_physical().cast(pl.Int64)
-        numerators, common, denominator = (
-            pl.when(cells.str.len_bytes() <= 13).then(wide),
-            common * 10 ** (12 - decimals),
-            10**12,
-        )
-    elif sample.dtype != pl.Float64:
-        common = 1
-    reduced = numerators if common == 1 else pl.when(numerators % common == 0).then(numerators // common)
-    return reduced.cast(pl.Int32, strict=False), denominator // common
-
-
 def careful_numbers(texts: pl.Series, decimals: int | None) -> Numbers:
     """With `decimals` None every digit is kept, and fractions such as 1/3 are read too."""
     if decimals is None:

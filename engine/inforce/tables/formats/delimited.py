@@ -32,6 +32,8 @@ class PlainText:
 
     def __init__(self, path: Path, place: Place, code_page: str | None = None) -> None:
         self.path, self.place, self.has_quotes, self._code_page = path, place, False, code_page
+        # Whether any line after the first has the letter of a number such as 1e-20.
+        self.may_have_exponents = False
         try:
             with path.open("rb") as file:
                 packed = file.read(2) == b"\x1f\x8b"
@@ -84,6 +86,8 @@ class PlainText:
         wide, size, is_utf8, partly_utf8, lone_returns = None, 0, True, False, False
         for chunk in _chunks(file, _SURVEY_CHUNK):
             wide = wide if size else wide_encoding(chunk[:4])
+            body = chunk if size else chunk.partition(b"\n")[2]
+            self.may_have_exponents = self.may_have_exponents or b"e" in body or b"E" in body
             if (size := size + len(chunk)) > MAX_UNPACKED:
                 message = f"the file holds more than {MAX_UNPACKED >> 30} GB"
                 raise refusal("limit", message, self.place, "Split it by month.")

@@ -35,6 +35,16 @@ PADDING = " \t\r\n\xa0\0\x1a"
 
 
 @attrs.frozen(eq=False)
+class AsStored:
+    """A frame that is nothing but columns of the input's own file, as Polars reads it by default."""
+
+    frame: pl.LazyFrame
+    # Where in the file each heading's column is.
+    positions: Mapping[str, int]
+    may_have_exponents: bool = True
+
+
+@attrs.frozen(eq=False)
 class Sheet:
     input: Input
     # The table's headings that the input has, and ROW, which counts records from 0.
@@ -57,6 +67,8 @@ class Sheet:
     # Of mapped headings: each unit that is stated, with its source, and those whose numbers have the opposite sign.
     units: Mapping[str, Sequence[tuple[str, str]]] = attrs.field(factory=dict)
     opposite: frozenset[str] = frozenset()
+    # It speaks for `frame` only while that is the very same object.
+    stored: AsStored | None = None
 
     def headed(self, cells: Sequence[str | None], matched: Mapping[str, int], titles: Iterable[str] = ()) -> Sheet:
         written = {heading: cells[index] or "" for heading, index in matched.items()}
@@ -119,7 +131,7 @@ def _frame_sheet(input: Input, table: Table, implied: Sequence[str], frame: pl.L
     matched = match_headings([*own, *parts], table, input.place, implied)
     warnings = tuple(unread_columns(input, table, [*own, *parts], matched))
     sheet = Sheet(input, _select_columns(frame, matched), size, lambda row: row + 1, warnings=warnings)
-    return sheet.headed([*own, *parts], matched)
+    return attrs.evolve(sheet, stored=AsStored(sheet.frame, matched)).headed([*own, *parts], matched)
 
 
 def _by_position(table: Table, matched: Mapping[str, int]) -> dict[int, Column]:
@@ -207,13 +219,15 @@ def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainT
             if len(record) > len(headings):
                 raise too_wide(input, line, separator)
 
+    cells, is_default = _select_columns(frame, matched), (text.path, separator, top) == (input.content, ",", 1)
     return Sheet(
         input,
-        _select_columns(frame, matched),
+        cells,
         text.size,
         lambda row: starts()[row],
         separator,
         locate_fault=locate_fault,
         warnings=tuple(unread_columns(input, table, headings, matched, top)),
         may_have_totals=text.ends_in_a_total(),
+        stored=AsStored(cells, matched, text.may_have_exponents) if is_default else None,
     ).headed(headings, matched, islice(text.lines(), top - 1))
