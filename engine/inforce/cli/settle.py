@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -53,33 +54,41 @@ def command(
 ) -> None:
     """Settle a period under the rules in force on each of its days."""
     from inforce.calendar import parse_span
-    from inforce.rulebook.variables.analysis import Analyses
-    from inforce.runs.folder import require_writable, write_run
-    from inforce.runs.inputs import GivenData, open_data
-    from inforce.runs.record import summary
-    from inforce.runs.settle import Request, settle
-    from inforce.tables.input import Conventions
+    from inforce.runs.head_start import head_start
 
-    request = Request(parse_span(period), names(only), strict, names(accept))
-    if out:
-        require_writable(out, replace)
-    elif keep_inputs or replace:
-        raise misuse("--keep-inputs and --replace concern the run's folder", "Add --out RUN.")
-    analyses = Analyses(rules.timeline())
-    given = GivenData(data, opening, Conventions(dates, decimal, encoding), mapping)
-    tables = open_data(analyses, given)
-    try:
-        with offering_data_draft(given, lambda: analyses.timeline.vocabulary), progress_bar() as progress:
-            settlement = settle(analyses, tables, request, progress, cluster)
-            if out:
-                progress("writing", 1, 1)
-                write_run(settlement, out, keep_inputs, replace)
-    finally:
-        warn(tables.warnings)
+    span = parse_span(period)
+    with head_start(data, span.first, read=not (cluster or mapping), hash=bool(out)) as started, ExitStack() as stack:
+        # Imported only now, while the data is being read.
+        from inforce.rulebook.variables.analysis import Analyses
+        from inforce.runs.folder import require_writable, write_run
+        from inforce.runs.inputs import GivenData, open_data
+        from inforce.runs.parts import Shelf
+        from inforce.runs.record import summary
+        from inforce.runs.settle import Request, settle
+        from inforce.tables.input import Conventions
+
+        request = Request(span, names(only), strict, names(accept))
+        if out:
+            require_writable(out, replace)
+        elif keep_inputs or replace:
+            raise misuse("--keep-inputs and --replace concern the run's folder", "Add --out RUN.")
+        analyses = Analyses(rules.timeline())
+        given = GivenData(data, opening, Conventions(dates, decimal, encoding), mapping)
+        tables, shelf = open_data(analyses, given), stack.enter_context(closing(Shelf(out)))
+        tables.ahead = started.rows
+        try:
+            with offering_data_draft(given, lambda: analyses.timeline.vocabulary), progress_bar() as progress:
+                settlement = settle(analyses, tables, request, progress, cluster, shelf)
+                if out:
+                    progress("writing", 1, 1)
+                    write_run(settlement, out, keep_inputs, replace, started.digest)
+        finally:
+            warn(tables.warnings)
+        run = summary(settlement)
     if format == "json":
-        print_json(summary(settlement))
+        print_json(run)
     else:
-        _print_run(summary(settlement), analyses.timeline, out)
+        _print_run(run, analyses.timeline, out)
 
 
 def _print_run(run: dict[str, Any], timeline: Timeline, folder: Path | None) -> None:

@@ -6,11 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from inforce.diagnostics import Diagnostic, InforceError
+from inforce.files.stamps import Stamp, file_stamp
 from inforce.tables.data_folder import Inputs
 from inforce.tables.input import Input
-
-# A file's size, modification time, change time and inode. Only the first two can be compared between machines.
-Stamp = tuple[int, ...] | None
 
 
 def stamps_of(inputs: Inputs) -> dict[Input, Stamp]:
@@ -18,11 +16,7 @@ def stamps_of(inputs: Inputs) -> dict[Input, Stamp]:
 
 
 def stamp(input: Input) -> Stamp:
-    try:
-        status = input.content.stat() if isinstance(input.content, Path) else None
-    except OSError:
-        return None
-    return status and (status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
+    return file_stamp(input.content) if isinstance(input.content, Path) else None
 
 
 def require_unchanged(read: Mapping[Input, Stamp]) -> None:

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import shutil
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
+from itertools import chain
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import attrs
 import polars as pl
 
+from inforce.calendar import Calendar
 from inforce.diagnostics import Diagnostic, Place, refusal
 from inforce.files.atomic import digest, is_within, new_folder, require_free
 from inforce.files.names import file_names, portable_paths
@@ -20,8 +23,9 @@ from inforce.rulebook.assumptions import Assumption
 from inforce.rulebook.source import Source
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.runs.closing_position import OPENING
+from inforce.runs.head_start import EarlyDigest
 from inforce.runs.record import summary
-from inforce.runs.results import csv_text, write_csv
+from inforce.runs.results import Result, csv_text, write_csv
 from inforce.runs.settle import Settlement, require_unchanged
 from inforce.runs.statements import statements
 from inforce.runs.times import with_start
@@ -43,7 +47,13 @@ def require_writable(folder: Path, replace: bool) -> None:
         require_free(folder, "Choose another name, or add --replace." if is_run else "Choose a new or empty folder.")
 
 
-def write_run(settlement: Settlement, folder: Path, keep_inputs: bool = False, replace: bool = False) -> None:
+def write_run(
+    settlement: Settlement,
+    folder: Path,
+    keep_inputs: bool = False,
+    replace: bool = False,
+    early: EarlyDigest | None = None,
+) -> None:
     require_writable(folder, replace)
     data, mapping = settlement.inputs.folder, settlement.inputs.mapping
     if replace and data and is_within(data, folder):
@@ -56,28 +66,27 @@ def write_run(settlement: Settlement, folder: Path, keep_inputs: bool = False, r
     with new_folder(folder, replace) as staging, ThreadPoolExecutor(2) as pool:
         inputs = {
             name: [
-                pool.submit(_recorded, input, staging, stored.get(f"{INPUTS}/{input.name}"), mapping) for input in own
+                pool.submit(_recorded, input, staging, stored.get(f"{INPUTS}/{input.name}"), mapping, early)
+                for input in own
             ]
             for name, own in listed.items()
         }
         names = {name: f"{safe}.csv" for name, safe in file_names(settlement.results).items()}
-        results = [
-            pool.submit(write_csv, with_start(own.frame, settlement.timeline.book.calendar), staging / names[name])
+        calendar = settlement.timeline.book.calendar
+        results = {
+            names[name]: pool.submit(_write_result, own, calendar, staging / names[name])
             for name, own in settlement.results.items()
-        ]
-        texts = {stored[path]: text for path, text in companions.items()} | dict(statement_texts(settlement))
-        for path, text in texts.items():
-            _write(staging / path, text)
-        paths = [*names.values(), *texts]
-        for written in results:
-            written.result()
+        }
+        texts = chain(((stored[path], text) for path, text in companions.items()), statement_texts(settlement))
+        files = {path: _write(staging / path, text) for path, text in texts}
+        files |= {path: written.result() for path, written in results.items()}
         record = {"format": FORMAT, "engine": version("inforce"), **summary(settlement)}
         for name, output in record["outputs"].items():
             output["file"] = names[name]
         record |= {
             "data": data and str(data.resolve()),
             "conventions": attrs.asdict(settlement.inputs.conventions),
-            "files": {path: digest(staging / path) for path in sorted(paths)},
+            "files": dict(sorted(files.items())),
             "inputs": {name: [input.result() for input in own] for name, own in inputs.items()},
         }
         if renamed := {path: name for name, path in stored.items() if path != name}:
@@ -107,7 +116,8 @@ def statement_texts(settlement: Settlement) -> Iterator[tuple[str, str]]:
     timeline = settlement.timeline
     if party := timeline.book.party:
         heading = timeline.vocabulary.dimensions[party].heading
-        yield from statements(settlement.results.values(), heading, timeline.book.calendar.periods)
+        amounts = (own for own in settlement.results.values() if own.output == "amount" and heading in own.keys)
+        yield from statements((own.by_day(heading) for own in amounts), heading, timeline.book.calendar.periods)
 
 
 def read_record(folder: Path) -> dict[str, Any]:
@@ -200,7 +210,9 @@ def _is_kept(input: Input, keep: bool) -> bool:
     return keep or not isinstance(input.content, Path) or input.name.startswith(OPENING)
 
 
-def _recorded(input: Input, staging: Path, kept_as: str | None, mapping: MappingFile | None) -> dict[str, Any]:
+def _recorded(
+    input: Input, staging: Path, kept_as: str | None, mapping: MappingFile | None, early: EarlyDigest | None
+) -> dict[str, Any]:
     path, copy, keep = input.content, staging / (kept_as or ""), kept_as is not None
     if keep:
         copy.parent.mkdir(parents=True, exist_ok=True)
@@ -210,15 +222,24 @@ def _recorded(input: Input, staging: Path, kept_as: str | None, mapping: Mapping
             shutil.copyfile(path, copy)
     sheet = {"sheet": input.sheet} if input.sheet else {}
     entry = {"mapping": mapping.entries.index(input.mapping) + 1} if mapping and input.mapping else {}
+    file = path if isinstance(path, Path) else copy
     return {
         "name": input.name,
         **sheet,
         **entry,
-        "sha256": digest(path if isinstance(path, Path) else copy),
+        "sha256": early.result() if early and early.path == file else digest(file),
         "kept": keep,
     }
 
 
-def _write(path: Path, text: str) -> None:
+def _write_result(result: Result, calendar: Calendar, path: Path) -> str:
+    write_csv((with_start(frame, calendar) for frame in result.frames()), path)
+    return digest(path)
+
+
+def _write(path: Path, text: str) -> str:
+    """Gives the file's hash."""
+    content = text.encode()
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(text.encode())
+    path.write_bytes(content)
+    return hashlib.sha256(content).hexdigest()

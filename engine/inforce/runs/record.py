@@ -45,11 +45,11 @@ def summary(settlement: Settlement) -> dict[str, Any]:
 
 
 def _output(result: Result) -> dict[str, Any]:
-    dtype, total = result.frame.schema["value"], result.total
+    dtype, total = result.schema["value"], result.total
     return {
         "kind": result.output,
         "unit": result.unit,
         "keys": result.keys,
-        "rows": result.frame.height,
+        "rows": result.height,
         "total": None if total is None else format_number(total, dtype.scale if isinstance(dtype, pl.Decimal) else 0),
     }

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 from pathlib import Path
 
 import attrs
@@ -15,8 +16,10 @@ from inforce.execute import arithmetic
 from inforce.execute.arithmetic import Plain, Scaled, Value
 from inforce.execute.scope import VALUE, Tabulated
 from inforce.rulebook.vocabulary import Column
+from inforce.runs.parts import Part
 from inforce.runs.times import time_parts
 from inforce.tables.cells.ids_and_times import FORMULA_START
+from inforce.tables.distinct import distinct_ids
 
 _MAX_PLACES, _SLICE = 18, 250_000
 
@@ -28,18 +31,45 @@ class Result:
     unit: str
     # amount, figure, or None for a variable that was asked for by name.
     output: str | None
-    # Keys, `value` and `version`. A value is a Decimal, or text where some value has no exact decimal, such as 1/3.
-    frame: pl.DataFrame
+    # One for each period and version, in order.
+    parts: Sequence[Part]
     # The section that declares it, by version.
     sections: dict[str, str]
 
-    @property
-    def keys(self) -> list[str]:
-        return self.frame.columns[:-2]
+    @cached_property
+    def schema(self) -> pl.Schema:
+        """Keys, `value` and `version`. A value is a Decimal, or text where some has no exact decimal, such as 1/3."""
+        return _common_schema(self.parts)
+
+    def frames(self) -> Iterator[pl.DataFrame]:
+        """The parts, one at a time, each with the columns of the whole."""
+        return (_conformed(part.load(), self.schema) for part in self.parts)
+
+    @cached_property
+    def frame(self) -> pl.DataFrame:
+        return pl.concat(self.frames())
 
     @property
+    def keys(self) -> list[str]:
+        return self.schema.names()[:-2]
+
+    @property
+    def height(self) -> int:
+        return sum(part.height for part in self.parts)
+
+    @cached_property
     def total(self) -> Fraction | None:
-        return exact_sum(self.frame["value"]) if self.output == "amount" else None
+        if self.output != "amount":
+            return None
+        return sum((exact_sum(frame["value"]) for frame in self.frames()), Fraction(0))
+
+    def by_day(self, party: str) -> Result:
+        """Added up over every key but the party and the day or period, which leaves few rows of even a long run."""
+        keys = [name for name in self.keys if name in (party, "date", "period")]
+        frames = (frame[[*keys, "value", "version"]] for frame in self.frames())
+        if self.schema["value"] != pl.String:
+            frames = (frame.group_by(*keys, "version").agg(pl.col("value").sum()) for frame in frames)
+        return attrs.evolve(self, parts=[Part(frame) for frame in frames])
 
 
 def presented(rows: Tabulated, keys: Sequence[Column], period: int, places: int, calendar: Calendar) -> pl.DataFrame:
@@ -83,14 +113,26 @@ def value_column(numerators: pl.Series, form: Value, places: int) -> pl.Series:
 
 def joined(frames: Sequence[pl.DataFrame]) -> pl.DataFrame:
     """Parts of one result, whose values may differ in decimals and whose keys may differ between versions."""
-    types = [frame.schema["value"] for frame in frames]
+    schema = _common_schema([Part(frame) for frame in frames])
+    return pl.concat(_conformed(frame, schema) for frame in frames)
+
+
+def _common_schema(parts: Sequence[Part]) -> pl.Schema:
+    types = [part.schema["value"] for part in parts]
     common: pl.DataType = types[0] if len(set(types)) == 1 else pl.String()
     if all(isinstance(dtype, pl.Decimal) for dtype in types):
-        scale = max(dtype.scale for dtype in types if isinstance(dtype, pl.Decimal))
-        widened = (frame["value"].cast(pl.Decimal(38, scale), strict=False) for frame in frames)
-        common = pl.String() if any(values.has_nulls() for values in widened) else pl.Decimal(38, scale)
-    whole = pl.concat((frame.with_columns(pl.col("value").cast(common)) for frame in frames), how="diagonal")
-    return whole.select(pl.exclude("value", "version"), "value", "version")
+        common = pl.Decimal(38, max(dtype.scale for dtype in types if isinstance(dtype, pl.Decimal)))
+        widened = (part.load()["value"].cast(common, strict=False) for part in parts if part.schema["value"] != common)
+        if any(part.has_blanks for part in parts) or any(values.has_nulls() for values in widened):
+            common = pl.String()
+    columns = {name: dtype for part in parts for name, dtype in part.schema.items()}
+    keys = {name: dtype for name, dtype in columns.items() if name not in ("value", "version")}
+    return pl.Schema({**keys, "value": common, "version": columns["version"]})
+
+
+def _conformed(frame: pl.DataFrame, schema: pl.Schema) -> pl.DataFrame:
+    absent = (pl.lit(None, dtype).alias(name) for name, dtype in schema.items() if name not in frame.columns)
+    return frame.with_columns(pl.col("value").cast(schema["value"]), *absent)[schema.names()]
 
 
 def exact_sum(values: pl.Series) -> Fraction:
@@ -105,18 +147,19 @@ def places_of(step: Fraction | None) -> int:
     return (decimal_places(step.denominator) or 0) if step else 0
 
 
-def write_csv(frame: pl.DataFrame, path: Path) -> None:
+def write_csv(frames: Iterable[pl.DataFrame], path: Path) -> None:
     """In slices, so that years of results are never held as text."""
     with path.open("wb") as file:
-        for start in range(0, max(frame.height, 1), _SLICE):
-            file.write(csv_text(frame.slice(start, _SLICE), headings=not start).encode())
+        for frame in frames:
+            for start in range(0, max(frame.height, 1), _SLICE):
+                file.write(csv_text(frame.slice(start, _SLICE), headings=not file.tell()).encode())
 
 
 def csv_text(frame: pl.DataFrame, numbers: Sequence[str] = ("value",), headings: bool = True) -> str:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front, which reading takes off."""
     guarded = []
     for column in frame.select(pl.col(pl.String, pl.Categorical)).drop(numbers, strict=False):
-        if column.unique().cast(pl.String).str.contains(f"^{FORMULA_START}").any():
+        if distinct_ids(column).cast(pl.String).str.contains(f"^{FORMULA_START}").any():
             guarded.append(column.cast(pl.String).str.replace(f"^({FORMULA_START})", "'$1"))
     return frame.with_columns(guarded).write_csv(include_header=headings)
 

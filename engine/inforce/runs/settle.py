@@ -13,6 +13,7 @@ import polars as pl
 
 from inforce.calendar import Cycle, Span, merged
 from inforce.diagnostics import Diagnostic, InforceError, misuse, refusal, suggestion
+from inforce.files.stamps import Stamp
 from inforce.plan.jobs import Job, Skipped, choose_jobs, require_one_kind
 from inforce.plan.openings import NoOpening
 from inforce.rulebook.assumptions import Assumption, assumption_ids
@@ -21,10 +22,11 @@ from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analyses
 from inforce.runs.assumptions import refuse_assumed, relied_on
 from inforce.runs.calculation import Calculation
-from inforce.runs.changed_inputs import Stamp, require_unchanged, stamps_of
+from inforce.runs.changed_inputs import require_unchanged, stamps_of
 from inforce.runs.closing_position import OPENING, closing_tables, not_passed_on
+from inforce.runs.parts import Part, Shelf
 from inforce.runs.periods import PeriodJobs, PeriodRunner
-from inforce.runs.results import Result, joined
+from inforce.runs.results import Result
 from inforce.tables.data import Data
 from inforce.tables.data_folder import Inputs
 from inforce.tables.input import Input
@@ -59,8 +61,14 @@ class Settlement:
 
 
 def settle(
-    analyses: Analyses, data: Data, request: Request, progress: Progress | None = None, cluster: str | None = None
+    analyses: Analyses,
+    data: Data,
+    request: Request,
+    progress: Progress | None = None,
+    cluster: str | None = None,
+    shelf: Shelf | None = None,
 ) -> Settlement:
+    """With a `shelf`, each period's results leave memory before the next is read. It must outlive the settlement."""
     timeline, known = analyses.timeline, assumption_ids(analyses.timeline.book)
     for id in request.accept:
         if id not in known:
@@ -78,6 +86,8 @@ def settle(
     try:
         with period_runner([calculation], periods, cluster) as runner:
             for period_jobs in periods:
+                if shelf:
+                    shelf.put(part for own in so_far.parts.values() for _, part in own)
                 so_far.add(runner, period_jobs)
         settled = [job for job in plan.jobs if job not in so_far.without_opening]
         if not settled:
@@ -114,7 +124,7 @@ class _ResultsSoFar:
     periods: Cycle
     progress: Progress | None
     may_skip: bool
-    parts: dict[str, list[tuple[Job, pl.DataFrame]]] = attrs.field(factory=lambda: defaultdict(list))
+    parts: dict[str, list[tuple[Job, Part]]] = attrs.field(factory=lambda: defaultdict(list))
     # The jobs that were left out for want of an opening position.
     without_opening: dict[Job, Diagnostic] = attrs.field(factory=dict)
 
@@ -127,7 +137,7 @@ class _ResultsSoFar:
             self._report(period_jobs.period, job.name)
             try:
                 frame = runner.frame(0, job)
-                self.parts[job.name].append((job, frame))
+                self.parts[job.name].append((job, Part(frame)))
             except InforceError as error:
                 if self.may_skip and isinstance(error, NoOpening):
                     self.without_opening[job] = error.diagnostics[0]
@@ -153,7 +163,7 @@ def _skipped(without_opening: Mapping[Job, Diagnostic]) -> list[Skipped]:
     ]
 
 
-def _result(analyses: Analyses, name: str, parts: Sequence[tuple[Job, pl.DataFrame]]) -> Result:
+def _result(analyses: Analyses, name: str, parts: Sequence[tuple[Job, Part]]) -> Result:
     found = [analyses.on(job.span.last) for job, _ in parts]
     declaration = found[-1].declarations[name]
     sections = {
@@ -161,7 +171,7 @@ def _result(analyses: Analyses, name: str, parts: Sequence[tuple[Job, pl.DataFra
         for analysis in found
     }
     description, output = one_line(declaration.description), declaration.output and str(declaration.output)
-    return Result(name, description, str(declaration.unit), output, joined([frame for _, frame in parts]), sections)
+    return Result(name, description, str(declaration.unit), output, [part for _, part in parts], sections)
 
 
 @contextmanager

@@ -72,7 +72,7 @@ def verify(folder: Path, data: Path | None = None, progress: Progress | None = N
             # Another engine may word these otherwise, and whatever changes the results changes them too.
             findings += _claims_differ(run, again) if not findings else []
             findings += [*_inputs_added(run), *_statements_added(run)]
-            rows = sum(result.frame.height for result in again.results.values())
+            rows = sum(result.height for result in again.results.values())
         except InforceError as error:
             findings += error.diagnostics
             if corrected:

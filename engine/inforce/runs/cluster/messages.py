@@ -13,13 +13,13 @@ import polars as pl
 from inforce.calendar import Span
 from inforce.diagnostics import Diagnostic, InforceError, Place
 from inforce.execute.scope import Tabulated
+from inforce.files.stamps import Stamp
 from inforce.plan.jobs import Job
 from inforce.plan.steps import Read
 from inforce.rulebook.assumptions import Assumption
 from inforce.rulebook.source import Scalar, Source
 from inforce.rulebook.timeline.scenario import Scenario
 from inforce.runs.calculation import Calculation
-from inforce.runs.changed_inputs import Stamp
 from inforce.tables.data_folder import Inputs
 from inforce.tables.input import Input
 

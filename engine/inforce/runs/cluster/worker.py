@@ -15,6 +15,7 @@ import polars as pl
 from inforce.diagnostics import InforceError, Place
 from inforce.execute.assumptions import is_whole_period_work
 from inforce.files.atomic import digest
+from inforce.files.stamps import Stamp
 from inforce.plan.functions import Function
 from inforce.plan.jobs import Job
 from inforce.plan.planner import Planner
@@ -24,7 +25,7 @@ from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analyses
 from inforce.rulebook.variables.dependencies import closure
 from inforce.runs.calculation import Calculation
-from inforce.runs.changed_inputs import Stamp, stamp
+from inforce.runs.changed_inputs import stamp
 from inforce.runs.cluster.messages import JobResult, PeriodResult, RunSetup, SideEffects, every_input, serialize
 from inforce.runs.periods import PeriodJobs, PeriodRunner
 from inforce.tables.data import Data
