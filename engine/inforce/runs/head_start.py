@@ -74,8 +74,9 @@ def head_start(folder: Path, first: date, read: bool, hash: bool) -> Iterator[He
             started.rows = ReadAhead(path)
         yield started
     finally:
-        for own in filter(None, (started.rows, started.digest)):
-            own.discard()
+        for own in (started.rows, started.digest):
+            if own:
+                own.discard()
 
 
 def _likely_file(folder: Path, first: date) -> Path | None:
