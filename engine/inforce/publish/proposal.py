@@ -58,8 +58,13 @@ class Proposal:
 
 def build_proposal(book: Book, id: str, scenario: Scenario) -> Proposal:
     placed = place(book, id, scenario)
-    amendment, redline = placed.amendment, diff_amendment(placed)
+    redline = diff_amendment(placed)
     _require_sound(placed)
+    return proposal_of(placed, redline)
+
+
+def proposal_of(placed: Placed, redline: Redline) -> Proposal:
+    book, amendment = placed.timeline.book, placed.amendment
     provisions = [edit for edit in redline.edits if edit.subject == "provision"]
     marks = {"inserted": " (new)", "repealed": " (deleted)"}
     sections: dict[str, str] = {}
@@ -102,16 +107,16 @@ def with_impact(
     id = str(proposal.amendment.id)
     own, moved = Timeline(book).schedule.amendments.get(id), scenario.with_.get(id)
     if not own or not moved or own.first == moved:
-        return attrs.evolve(proposal, priced=_priced(measure_impact(book, scenario, data, span, only, of=id)))
+        return attrs.evolve(proposal, priced=priced(measure_impact(book, scenario, data, span, only, of=id)))
     if scenario != Scenario(with_={id: moved}) or not span:
         hint = f"Give --period, and no scenario flag but --with {id}@DATE."
         raise misuse("a new date is measured against the rules as they stand", hint)
     impact = measure_impact(book, scenario, data, span, only)
     impact = attrs.evolve(impact, measured=f"with {id} from {own.first} and from {moved}")
-    return attrs.evolve(proposal, priced=_priced(impact))
+    return attrs.evolve(proposal, priced=priced(impact))
 
 
-def _priced(impact: Impact) -> Priced:
+def priced(impact: Impact) -> Priced:
     from inforce.review.impact.summary import basis, headline, shifts
     from inforce.review.impact.tables import brief_table, party_tables
 

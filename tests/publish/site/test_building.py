@@ -1,5 +1,6 @@
 """`inforce docs` on rulebooks other than Ontario's."""
 
+import re
 import signal
 import socket
 import subprocess
@@ -28,7 +29,7 @@ def test_a_rulebook_with_no_amendments_chapters_or_sources(tmp_path, page):
     assert build(tmp_path) == (0, f"Open {tmp_path / 'site' / 'index.html'}\n", "")
     page.goto((tmp_path / "site" / "compare.html").as_uri())
     expect(page.locator("#redline")).to_have_text("Nothing changed.")
-    assert 'id="variable-charge"' in read(tmp_path, "versions/2027-01-01.html")
+    assert 'id="variable-charge"' in read(tmp_path, "versions/2027-01-01.1.html")
     assert "No provision names a source." in read(tmp_path, "sources.html")
 
 
@@ -38,10 +39,13 @@ def test_a_title_may_hold_any_character(tmp_path):
     assert title in read(tmp_path, "amendments/A.html").partition("</title>")[0]
 
 
-def test_a_draft_has_a_version_that_the_date_box_never_reaches(tmp_path):
+def test_a_draft_has_a_version_that_the_date_box_never_reaches(tmp_path, page):
     assert build(tmp_path, amendment("D", "2027-06-01", times(2), status="draft")).code == 0
     assert "Not in force." in read(tmp_path, "versions/with-D.html")
-    assert "with-D" not in read(tmp_path, "assets/versions.js")
+    page.goto((tmp_path / "site" / "versions/with-D.html").as_uri())
+    page.locator(".date-box input").fill("2027-07-01")
+    page.locator(".date-box button").click()
+    expect(page.locator("h1")).to_have_text("The rules from 2027-01-01")
 
 
 def test_a_verdict_is_not_carried_to_versions_for_which_it_is_untrue(tmp_path, page):
@@ -70,7 +74,7 @@ def test_a_second_build_replaces_the_first_unless_it_fails(tmp_path):
     assert build(tmp_path, amendment("A", "2027-06-01", rate(2))).code == 0
     assert build(tmp_path, amendment("A", "2027-07-01", rate(2))).code == 0
     assert build(tmp_path, amendment("A", "2027-08-01", times("nothing"))).code == 1
-    assert sorted(path.stem for path in (tmp_path / "site" / "versions").iterdir()) == ["2027-01-01", "2027-07-01"]
+    assert sorted(path.stem for path in (tmp_path / "site").glob("versions/*-??.html")) == ["2027-01-01", "2027-07-01"]
     assert sorted(path.name for path in tmp_path.iterdir()) == ["book", "site"]
 
 
@@ -86,7 +90,10 @@ def test_markup_in_titles_stays_text(tmp_path, page):
     assert build(tmp_path, change, provisions=[rule], title=MARKUP).code == 0
     for path, places in {
         "index.html": [".rules h1", ".tracks", ".md-nav--primary > .md-nav__title", ".md-header__topic >> nth=0"],
-        "versions/2027-01-01.html": [".provision h3", ".wording", ".md-sidebar--secondary"],
+        "versions/2027-01-01.html": [".contents details"],
+        "versions/2027-01-01.1.html": [".provision h3", ".wording", ".on-this-page"],
+        "outputs/charge.html": [".stage >> nth=1", "#behind .wording >> nth=0"],
+        "outputs/index.html": [".remark"],
         "amendments/A.html": [".rules h1", ".edit h3"],
         "compare.html": [".edit h3", ".wording"],
         "provisions/energy.html": [".rules h1", ".md-header__topic >> nth=1"],
@@ -97,7 +104,7 @@ def test_markup_in_titles_stays_text(tmp_path, page):
             expect(page.locator(place)).to_contain_text(MARKUP)
     page.get_by_role("textbox", name="Search").click()
     page.keyboard.type("Walrus")
-    expect(page.locator(".md-search-result__link h1")).to_contain_text(f"Walrus {MARKUP}")
+    expect(page.locator(".md-search-result__link h1").first).to_contain_text(f"Walrus {MARKUP}")
     expect(page.locator(".md-search-result__link p").first).to_contain_text(MARKUP)
 
 
@@ -106,7 +113,7 @@ def is_served(port, words):
     while time.monotonic() < deadline:
         with suppress(OSError):
             connection = HTTPConnection("127.0.0.1", port, timeout=30)
-            connection.request("GET", "/versions/2027-01-01.html")
+            connection.request("GET", "/versions/2027-01-01.1.html")
             if words in connection.getresponse().read().decode():
                 return True
         time.sleep(0.2)
@@ -137,7 +144,7 @@ def test_a_draft_that_ends_on_an_undated_event_is_shown_before_it(tmp_path):
     draft = amendment("D", "2027-06-01", rate("4.75"), status="draft", ends="rain")
     waiting = amendment("W", "2027-02-01", times(2), ends="rain")
     assert build(tmp_path, draft, waiting, events={"rain": {"description": "It rains."}}).code == 0
-    assert "4.75" in read(tmp_path, "versions/with-D.html")
+    assert "4.75" in read(tmp_path, "versions/with-D.2.html")
     assert not (tmp_path / "site/versions/with-W.html").exists()
 
 
@@ -148,8 +155,31 @@ def test_an_amendment_superseded_before_it_starts_has_a_page(tmp_path):
 
 
 def test_a_fault_is_printed_once(tmp_path):
-    write_files(tmp_path, book_files(amendment("D", "2027-06-01", times("nothing"), status="draft")))
+    write_files(tmp_path, book_files(amendment("D", "2027-06-01", times("nothing"))))
     command = [sys.executable, "-m", "inforce", "docs", "--out", "site"]
     assert (
         subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False).stderr.count("error[") == 1
     )
+
+
+def test_a_shared_chapter_leads_to_the_version_of_the_day_chosen(tmp_path, page):
+    notice = provision("notice", section="t.1", text="Give notice under [[energy]].")
+    months = [
+        amendment(f"A{month}", f"{2027 + month // 12}-{month % 12 + 1:02}-01", rate(month + 1))
+        for month in range(1, 14)
+    ]
+    assert build(tmp_path, *months, provisions=[ENERGY, notice], chapters={"s": "Charges", "t": "Notices"}).code == 0
+    site = (tmp_path / "site").as_uri()
+    # As the first release wrote such a link.
+    page.goto(f"{site}/versions/2027-03-01.html#notice")
+    page.locator("#notice .wording a").click()
+    expect(page.locator("#energy .where")).to_contain_text("It is 3 $/MWh")
+    page.goto(f"{site}/versions/2027-03-01.html#parameter-rate")
+    expect(page.locator("#parameter-rate")).to_contain_text("3 $/MWh")
+    # A page does not take up a day on which it does not hold.
+    page.goto(f"{site}/versions/2027-01-01.1.html?on=2027-03-05")
+    expect(page.locator("[name=on]")).to_have_value("")
+    # The rate has changed so often that it is compared step by step.
+    page.goto(f"{site}/compare.html?from=2027-04-01&to=2027-02-01")
+    expect(page.locator("#redline ins")).to_have_text([re.compile("^3"), re.compile("^4")])
+    expect(page.locator(".comparison output")).to_contain_text("Shown the other way round")

@@ -14,7 +14,12 @@ from playwright.sync_api import expect
 KINDS = [
     "reference/fields.html",
     "rulebook/index.html",
+    "rulebook/versions/index.html",
     "rulebook/versions/2021-05-01.html",
+    "rulebook/amendments/index.html",
+    "rulebook/amendments/MR-00443.html",
+    "rulebook/outputs/index.html",
+    "rulebook/outputs/NEMSC.html?on=2012-11-15",
     "rulebook/compare.html?from=2002-05-01&to=2025-05-01",
     "rulebook/amendments/MR-00393.html",
     "rulebook/provisions/index.html",
@@ -89,8 +94,9 @@ def test_the_date_box_lands_on_the_rules_in_force_on_the_last_day_of_a_version(p
 
 
 def test_the_date_box_stays_on_a_provision_that_was_renumbered(page, visit):
-    visit("versions/2021-05-01.html")
-    page.locator("#payout-rate").evaluate("section => section.scrollIntoView()")
+    visit("versions/2021-05-01.html#payout-rate")
+    expect(page.locator("#payout-rate h3")).to_be_in_viewport()
+    page.evaluate("history.replaceState(null, '', location.pathname + location.search)")
     # First from where the reader has scrolled to, then from the address.
     for day, section in {"2025-05-01": "Ch.8 s.3.4.1", "2005-01-01": "Ch.8 s.4.4.1"}.items():
         go_to(page, day)
@@ -147,15 +153,67 @@ def test_search_finds_a_provision_once(page, visit):
     expect(page.locator(".rules h1")).to_contain_text("The settlement floor price")
 
 
+def test_search_finds_a_section_by_its_number_and_a_word_by_its_plural(page, visit):
+    visit("index.html")
+    page.get_by_role("textbox", name="Search").click()
+    for words, title in {"4.7.2": "Ch.9 s.4.7.2", "thresholds": "The reserve threshold"}.items():
+        page.keyboard.press("Control+A")
+        page.keyboard.type(words)
+        expect(page.locator(".md-search-result__link").first).to_contain_text(title)
+
+
+def test_how_exports_were_priced_on_a_day_is_two_clicks_away(page, visit):
+    visit("index.html")
+    go_to(page, "2012-11-15")
+    page.get_by_role("link", name="Exports settled at no less than the floor").click()
+    expect(page.locator("#export-floor .equation")).to_be_in_viewport()
+    expect(page.locator("[name=on]")).to_have_value("2012-11-15")
+
+
+def test_an_outputs_page_shows_the_provisions_of_the_day_chosen(page, visit):
+    visit("index.html")
+    page.locator("[name=what]").select_option("outputs/NEMSC")
+    go_to(page, "2012-11-15")
+    expect(page.locator(".stage.chosen h3")).to_have_text("2012-10-01 to 2013-09-10")
+    expect(page.locator(".stage.chosen")).to_contain_text("It is -4.00 $/MWh")
+    floor = page.locator("#behind h3:visible", has_text="no less than the floor")
+    expect(floor).to_have_count(1)
+    go_to(page, "2012-09-30")
+    expect(floor).to_have_count(0)
+    go_to(page, "2025-05-01")
+    expect(page.locator("#behind-when")).to_contain_text("there is no such amount")
+
+
+@pytest.mark.parametrize(("id", "output"), [("MR-00443", "TRCAC"), ("MR-00276", "TRSC")])
+def test_what_an_amendment_does_and_who_gains_is_one_click_away(page, visit, id, output):
+    visit("index.html")
+    page.locator(".tracks").get_by_role("link", name=id).click()
+    expect(page.locator(".headline")).to_contain_text(re.compile(rf"With {id}, .* gains \$[\d,.]+.* invented data"))
+    expect(page.locator(".headline")).to_be_in_viewport()
+    expect(page.locator(".headline + p")).to_contain_text(output)
+    expect(page.locator(".edit").first).to_be_visible()
+
+
+def test_the_amounts_that_rest_on_an_assumption_are_one_click_away(page, visit):
+    visit("index.html")
+    page.get_by_role("link", name="Which amounts rest on an assumption?").click()
+    page.locator("[data-output=TRCAC] summary").click()
+    expect(page.locator("[data-output=TRCAC]").get_by_text("The date of MR-00443")).to_be_visible()
+    expect(page.locator("#unassumed")).to_contain_text("HOEP")
+
+
 def test_each_kind_of_page_fits_a_phone(page, site):
     page.set_viewport_size({"width": 390, "height": 800})
-    for path in KINDS:
+    chapters = [f"rulebook/versions/{path.name}" for path in site.glob("rulebook/versions/2025-05-01.*.html")]
+    assert chapters
+    for path in KINDS + chapters:
         page.goto(f"{site.as_uri()}/{path}")
+        page.evaluate("document.querySelectorAll('.rules details').forEach(own => own.open = true)")
         # The theme hides what overflows the page, so its content is measured as well.
         widths = page.locator("html, .md-content").evaluate_all("all => all.map(own => own.scrollWidth)")
         assert widths == [390, 390], path
         cramped = "all => all.filter(own => own.scrollWidth > own.clientWidth + 10).map(own => own.textContent)"
-        assert page.locator(".cases > span").evaluate_all(cramped) == [], path
+        assert page.locator(".cases > span, .equation, .ways a, .bars").evaluate_all(cramped) == [], path
 
 
 def test_every_link_and_anchor_leads_somewhere_and_nothing_loads_from_a_network(site, documents):
@@ -176,7 +234,8 @@ def test_formulas_are_typeset_and_no_tex_is_left(page, visit, site, documents):
     texts = {name: "".join(own.words) for name, own in documents.items()}
     texts["comparisons"] = (site / "rulebook/assets/comparisons.js").read_text("utf-8")
     assert [name for name, text in texts.items() if tex.search(text)] == []
-    visit("versions/2021-05-01.html")
+    visit("versions/2021-05-01.html#variable-NEMSC")
+    expect(page.locator("#variable-NEMSC")).to_be_in_viewport()
     sign, below = (part.bounding_box() for part in page.locator("#variable-NEMSC munder").first.locator("> *").all())
     assert below["y"] > sign["y"] + sign["height"] / 2
 

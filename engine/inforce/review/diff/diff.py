@@ -51,16 +51,20 @@ def diff_views(base: Timeline, timeline: Timeline, within: Span | None = None, o
     return Redline("Changes to the rules", (f"From: {described(base)}", f"To: {described(timeline)}"), _stages(stages))
 
 
-def diff_amendment(placed: Placed) -> Redline:
-    """What an amendment changes, at each of its own dates, in the rules that it meets."""
+def diff_amendment(placed: Placed, sides: Sequence[Side] = ()) -> Redline:
+    """What an amendment changes, at each of its own dates, in the rules that it meets.
+
+    A caller that has the versions at hand gives as `sides` those of its dates, and any others that bear on it.
+    """
     amendment, timeline = placed.amendment, placed.timeline
     spans = {change: span for change, span in timeline.schedule.changes.items() if change.amendment == amendment.id}
     whole, successors = timeline.schedule.amendments[amendment.id], timeline.schedule.amendments.items()
     superseded = {span.first for id, span in successors if amendment.id in timeline.book.amendments[id].supersedes}
     ends = {span.last + ONE_DAY for span in spans.values() if span.last < LAST_DAY} - superseded
-    stages, sides = {}, [Side.of(timeline, version) for version in timeline.versions]
+    stages, sides = {}, sides or [Side.of(timeline, version) for version in timeline.versions]
     for day in sorted({whole.first, *ends, *(span.first for span in spans.values())}):
-        after = _as_left_by(amendment.id, Side.of(timeline, timeline.on(day)))
+        version = timeline.on(day)
+        after = _as_left_by(amendment.id, next(side for side in sides if side.version is version))
         kept = [change for change in after.changes if change not in spans or spans[change].first < day]
         replaced = {amendment.id, *amendment.supersedes}
         ended = [
