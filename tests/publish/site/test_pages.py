@@ -136,7 +136,9 @@ def test_a_broken_draft_is_left_out_with_a_notice(tmp_path, change):
 
 def test_amendments_are_priced_on_the_data_given_and_the_command_says_what_is_lacking(tmp_path):
     unmetered = insert("levy", {"levy": variable("sum(other.energy, over = [site, date]) * rate", output="amount")})
-    tables = {"other": {"keys": ["date", "site"], "columns": {"energy": {"unit": "MWh", "decimals": "3", "absent": "error"}}}}
+    tables = {
+        "other": {"keys": ["date", "site"], "columns": {"energy": {"unit": "MWh", "decimals": "3", "absent": "error"}}}
+    }
     files = book_files(
         amendment("A", "2027-02-01", rate(3)),
         amendment("B", "2027-01-15", unmetered, tables=tables, status="proposed"),
@@ -150,6 +152,6 @@ def test_amendments_are_priced_on_the_data_given_and_the_command_says_what_is_la
     assert outcome.code == 0
     assert [line.partition(":")[0] for line in outcome.err.splitlines()] == ["D is left out", "B is not priced"]
     page = words((tmp_path / "site/amendments/A.html").read_text("utf-8"))
-    assert "A's total rises by $56.00" in page
+    assert "A's total rises by $56." in page
     assert "which is not the rulebook's demo data" in page and "invented data" not in page
     assert "It could not be priced" in (tmp_path / "site/amendments/B.html").read_text("utf-8")

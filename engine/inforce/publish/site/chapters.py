@@ -87,7 +87,7 @@ class Contents:
             changed = {*parts} - {*self._of[before]} if before else set()
             title = f"The rules with {edition.pending}" if edition.pending else f"The rules from {edition.span.first}"
             chapters = [(name, list(own)) for name, own in groupby(parts[:-1], lambda part: part.chapter)]
-            values = {"edition": edition, "before": before, "chapters": chapters, "values": parts[-1]}
+            values: dict[str, Any] = {"edition": edition, "before": before, "chapters": chapters, "values": parts[-1]}
             yield make_page(library, edition.path, title, "version", changed=changed, **values)
             before = edition
         for part in self._parts.values():
