@@ -131,6 +131,12 @@ def test_a_total_is_checked(tmp_path, filler):
     assert message == "the total of price is '4', but its rows add up to 3.5"
 
 
+@pytest.mark.parametrize("total", ["Subtotal,,,3.5", "2012-10-01,1,TOTAL,3.5"])
+def test_a_total_far_from_the_end_of_a_large_file(tmp_path, total):
+    filler = "".join(f"2012-11-01,1,Z{number:0200},0\n" for number in range(1000))
+    assert told(tmp_path, {"prices.csv": f"{TEXT}{total}\n{filler}"})[0] == {"ON": Fraction("1.5"), "NY": 2}
+
+
 def test_partitioned_parquet(tmp_path):
     content = io.BytesIO()
     pl.DataFrame({"hour": [1], "price": [2]}).write_parquet(content)

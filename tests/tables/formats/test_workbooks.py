@@ -51,6 +51,15 @@ def test_a_workbook_saved_by_libreoffice(whole, tmp_path):
     assert tables(tmp_path / "saved") == tables(DEMO_DATA)
 
 
+@pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
+def test_an_xls_workbook_is_read_with_a_warning_of_what_is_not_checked(whole, tmp_path):
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", "xls", "--outdir", tmp_path / "saved", whole]
+    subprocess.run(command, check=True, capture_output=True, timeout=120)
+    outcome = inforce("settle", tmp_path / "saved", "--period", "2012-10-01", "--only", "HOEP")
+    assert (outcome.code, "is not checked for hidden rows" in outcome.err) == (0, True)
+
+
 def test_a_run_on_a_workbook_is_explained_and_verified(whole, tmp_path):
     run = tmp_path / "run"
     assert inforce("settle", whole, "--period", "2012-10-01", "--only", "NEMSC", "--out", run).code == 0

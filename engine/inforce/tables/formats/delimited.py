@@ -25,6 +25,7 @@ MAX_UNPACKED = 20 << 30
 _CHUNK = 1 << 22
 # Small enough for each read to reuse the last one's memory, which makes a survey three times as quick.
 _SURVEY_CHUNK = 1 << 16
+_TOTAL = re.compile(rb"(?i)\b((sub)?totals?|sum)\b")
 
 
 class PlainText:
@@ -60,11 +61,11 @@ class PlainText:
             file.seek(max(self.size - 3, 0))
             return file.read().rstrip(b"\r\n").endswith((b"\0", b"\x1a"))
 
-    def ends_in_a_total(self) -> bool:
-        """Whether its last lines speak of one. A look at the end spares a pass through a large file."""
+    def names_a_total(self, top: int) -> bool:
+        """Whether a line below `top` speaks of one. A look at the bytes spares most large files a slower search."""
         with self.path.open("rb") as file:
-            file.seek(max(self.size - 2000, 0))
-            return bool(re.search(rb"(?i)\b((sub)?totals?|sum)\b", file.read()))
+            deque(islice(file, top), maxlen=0)
+            return any(map(_names_a_total, _chunks(file, _SURVEY_CHUNK)))
 
     def has_loose_quotes(self, separator: str, top: int) -> bool:
         """Whether, from line `top`, a quote does anything but enclose a whole cell. Readers differ on what it means."""
@@ -114,6 +115,14 @@ class PlainText:
         ):
             shutil.copyfileobj(source, target, _CHUNK)
         self.path = copy
+
+
+def _names_a_total(chunk: bytes) -> bool:
+    for word in (b"otal", b"OTAL", b"Sum", b"SUM", b"sum"):
+        # A single byte is found many times faster than a word, and rows of figures have few letters.
+        if all(letter in chunk for letter in word) and word in chunk and _TOTAL.search(chunk):
+            return True
+    return False
 
 
 def _chunks(file: IO[bytes], size: int = _CHUNK) -> Iterator[bytes]:

@@ -15,3 +15,5 @@ class Marks:
     # The columns and rows of each merged cell.
     merged: list[tuple[range, range]] = attrs.field(factory=list)
     counts_from_1904: bool = False
+    # False for xls and xlsb, which are not looked through for any of these.
+    are_known: bool = True

@@ -228,6 +228,6 @@ def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainT
         separator,
         locate_fault=locate_fault,
         warnings=tuple(unread_columns(input, table, headings, matched, top)),
-        may_have_totals=text.ends_in_a_total(),
+        may_have_totals=text.names_a_total(top),
         stored=AsStored(cells, matched, text.may_have_exponents) if is_default else None,
     ).headed(headings, matched, islice(text.lines(), top - 1))

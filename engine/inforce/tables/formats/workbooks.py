@@ -75,11 +75,10 @@ def read_marked_sheet(path: Path, sheet: str | None) -> tuple[pl.DataFrame, Mark
 
 
 def _marks(path: Path, sheet: str | None) -> Marks:
-    """Empty for xls and xlsb."""
     with suppress(zipfile.BadZipFile, LookupError), zipfile.ZipFile(path) as archive:
         scan = ods_marks if "content.xml" in archive.namelist() else xlsx_marks
         return scan(archive, sheet, Place(f"{path}[{sheet}]" if sheet else str(path)))
-    return Marks()
+    return Marks(are_known=False)
 
 
 def _with_errors(cells: pl.DataFrame, valueless: dict[tuple[int, int], str]) -> pl.DataFrame:

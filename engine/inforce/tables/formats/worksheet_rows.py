@@ -21,6 +21,10 @@ def shown_rows(
 ) -> tuple[pl.DataFrame, list[Diagnostic]]:
     """`top` is the row of the headings, and `columns` are those that are read, by their positions."""
     warnings: list[Diagnostic] = []
+    if not marks.are_known:
+        message = "a workbook of this kind is not checked for hidden rows, merged cells, errors or dates from 1904"
+        hint = "Save it as xlsx. As it is, hidden rows are read, and an error or the rest of a merged cell is a blank."
+        warnings.append(Diagnostic("data", message, Place(file), hint, severity="warning"))
     if columns and (marks.hidden_rows or marks.merged):
         filled = cells.select(pl.any_horizontal(pl.nth(list(columns)).str.strip_chars() != "")).to_series()
         rows = {row for row in filled.arg_true() if row > top}
