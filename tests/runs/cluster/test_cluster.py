@@ -79,6 +79,16 @@ def test_run_folders_are_identical(tmp_path, spread, flags):
     settled_alike(tmp_path, spread, DEMO_DATA, *flags)
 
 
+def test_the_workers_read_through_a_mapping(tmp_path, spread):
+    columns = "{Day: date, H*: {is: price, across: hour, unit: cent/kWh}}"
+    mapping = f"format: 1\nfiles:\n- {{file: sent.csv, table: prices, constants: {{zone: ON}}, columns: {columns}}}\n"
+    write_files(tmp_path, {"data/sent.csv": "Day;H1\n31/05/2019;2,5\n01/06/2019;3,125\n", "map.yaml": mapping})
+    flags = "--period", "2019-05..2019-06", "--only", "HOEP", "--mapping", tmp_path / "map.yaml"
+    settled_alike(tmp_path, spread, tmp_path / "data", *flags)
+    rows = [own.split(",")[:3] for own in (tmp_path / "spread" / "HOEP.csv").read_text().splitlines()[1:]]
+    assert [(day, float(value)) for day, _, value in rows] == [("2019-05-31", 25), ("2019-06-01", 31.25)]
+
+
 def test_a_check_that_warns_does_so_alike(tmp_path, spread):
     prices = "date,hour,zone,price\n2019-05-31,24,ON,999999\n2019-06-01,1,ON,-999999\n"
     data = write_files(tmp_path / "data", {"prices.csv": prices})

@@ -17,6 +17,7 @@ from inforce.tables.formats.sheets import Sheet
 from inforce.tables.formats.unread_columns import unread_columns
 from inforce.tables.input import Input
 from inforce.tables.mapping.fields import SKIPPED, Field, column_for, mapped_fields, time_columns
+from inforce.tables.mapping.time_of_day import with_dated_times
 from inforce.tables.names import folded
 from inforce.tables.rows import Layout
 
@@ -45,9 +46,11 @@ def mapped_sheet(input: Input, layout: Layout, encoding: str | None) -> tuple[Sh
     grid = open_grid(input, lambda cell: bool(column_for(cell, entry) or heading_count([cell], table)), encoding)
     kinds = {folded(name): own.kind for name, own in meanings.items()}
     found = mapped_fields(grid, entry, lambda name: kinds.get(folded(name), "text"))
+    own_names = {own.name for own in (*table.keys, *table.columns)}
+    if own_names.isdisjoint((TIME, "date")) and (dated := with_dated_times(found)) is not found:
+        found = attrs.evolve(dated, fields=[own for own in dated.fields if own.meaning != "date"])
     fields = [own for own in found.fields if own.meaning != IGNORE]
     _require_numbers(fields, meanings)
-    own_names = {own.name for own in (*table.keys, *table.columns)}
     time = time_columns([own for own in fields if own.meaning not in own_names], layout.calendar)
     table = attrs.evolve(table, time=time) if time else table
     headings = [meanings[own.meaning].heading if own.meaning else own.heading for own in fields]
