@@ -284,7 +284,7 @@ def compare(
     decimal: DecimalMark = None,
     encoding: str | None = None,
     mapping: PathLike | None = None,
-    sign: Literal["same", "opposite"] = "same",
+    sign: Literal["same", "opposite", "debit", "credit"] = "same",
 ) -> Report:
     """A saved run against a later one, or against a file or folder of stated amounts."""
     allowed = format(tolerance, "f") if isinstance(tolerance, Decimal) else str(tolerance)

@@ -47,7 +47,12 @@ def command(
     encoding: Encoding = None,
     mapping: MappingPath = None,
     sign: Annotated[
-        Literal["same", "opposite"], typer.Option(help="Whether stated amounts have the run's sign or the opposite.")
+        Literal["same", "opposite", "debit", "credit"],
+        typer.Option(
+            metavar="WHICH",
+            help="Stated amounts have the same sign as the run, or the opposite. "
+            "If they are marked DR and CR, say which the run shows as positive: debit or credit.",
+        ),
     ] = "same",
     party: Annotated[list[str] | None, typer.Option(metavar="ID", help="Compare only this party's rows.")] = None,
     out: Annotated[

@@ -1,63 +1,13 @@
 """Invented statements, as operators lay them out, against a run of an invented market."""
 
-import io
 from datetime import date
 
 import pytest
-import xlsxwriter
-from books import CENTS, book, faults, provision, variable
+from books import faults
 from helpers import inforce, write_files
+from review.compare.stated import differences, unchecked, workbook
 
 from inforce import compare
-
-METER = "date,hour,site,energy\n2027-01-13,1,A,10\n2027-01-13,2,A,1200.5\n2027-01-14,1,A,3\n2027-01-13,1,B,7\n"
-HOURLY = ["site", "hour"]
-RULE = provision(
-    "energy",
-    {
-        "energy": variable("rate * meter.energy", HOURLY, output="amount", round=CENTS, description="Energy charge"),
-        "uplift": variable("sum(energy, over = hour) / 10", ["site", "date"], output="amount", round=CENTS),
-        "rebate": variable("-sum(uplift, over = date)", ["site", "period"], output="amount", round=CENTS),
-    },
-)
-
-
-@pytest.fixture(scope="module")
-def run(tmp_path_factory):
-    folder = write_files(tmp_path_factory.mktemp("market"), {"data/meter.csv": METER})
-    meter = {"keys": ["hour", "site"], "columns": {"energy": {"unit": "MWh", "decimals": "3", "absent": "zero"}}}
-    fields = {"party": "site", "tables": {"meter": meter}, "dimensions": {"site": {}, "point": {}}}
-    book(folder / "book", provisions=[RULE], **fields).settle(folder / "data", "2027-01").save(folder / "run")
-    return folder / "run"
-
-
-@pytest.fixture
-def check(run, tmp_path):
-    def compared(text, mapping=None, name="statement.csv", **options):
-        write_files(tmp_path, {name: text, "map.yaml": f"format: 1\nfiles:\n- {{file: '*', {mapping}}}\n"})
-        given = {"parties": "A", "mapping": mapping and tmp_path / "map.yaml"} | options
-        return compare(run, tmp_path / name, **given).as_json()
-
-    return compared
-
-
-def differences(found):
-    return [(name, row["difference"]) for name, own in found["outputs"].items() for row in own["differences"]]
-
-
-def unchecked(found):
-    return [own["message"] for own in found["unchecked"]]
-
-
-def workbook(**sheets):
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"default_date_format": "dd-mmm-yy", "in_memory": True}) as made:
-        for name, rows in sheets.items():
-            sheet = made.add_worksheet(name)
-            for line, row in enumerate(rows):
-                sheet.write_row(line, 0, row)
-    return content.getvalue()
-
 
 LONG = """
     Final Settlement Statement
@@ -90,11 +40,11 @@ HEADLESS = """
     DP|100|13-JAN-2027|2|1200.50
     DP|100|14-JAN-2027|1|3.00
 """
-ENERGY = {"only": "energy"}
+ENERGY, DAILY = {"only": "energy"}, {"only": ["energy", "uplift"]}
 # Each has one 3.00 or 3,00, which is a row of energy.
 STATEMENTS = {
     "long": (LONG, None, {}),
-    "wide": (WIDE, None, {}),
+    "wide": (WIDE, None, DAILY),
     "by point": (
         "Delivery Point,Billing Month,Net Amount\nP1,Jan-27,1210.50\nP2,Jan-27,3.00\n",
         None,
@@ -102,6 +52,11 @@ STATEMENTS = {
     ),
     "by time": (
         "Site ID,Interval End,Value\nA,2027-01-13 01:00,10\nA,2027-01-13 02:00,1200.5\nA,2027-01-14 01:00,3.00\n",
+        None,
+        ENERGY,
+    ),
+    "date and time of day": (
+        "Date,Start Time,Amount\n2027-01-13,0:00,10\n2027-01-13,01:00,1200.5\n2027-01-14,12:00 am,3.00\n",
         None,
         ENERGY,
     ),
@@ -121,7 +76,7 @@ STATEMENTS = {
         HEADLESS,
         "headings: [Record, Code, Trade Date, HE, Amount], "
         "columns: {Record: {is: ignore, only: [DP]}, Code: {is: output, codes: {100: energy}}}",
-        {},
+        ENERGY,
     ),
     "debits and credits": (
         "Tag,Soll,Haben\n2027-01-13,1220.50,10\n2027-01-14,3.00,\nTotal,1223.50,10\n",
@@ -155,10 +110,11 @@ def test_a_statement_agrees_until_a_cent_is_changed(check, text, mapping, option
     ],
 )
 def test_a_total_that_is_a_cent_out_is_not_confirmed(check, text, old, new, added):
-    found = check(text.replace(old, new))
+    options = DAILY if text == WIDE else {}
+    found = check(text.replace(old, new), **options)
     assert (found["agrees"], differences(found)) == (False, [])
     assert [own.rpartition(" ")[2] for own in unchecked(found)] == [added]
-    assert check(text.replace(old, new), tolerance="0.01")["agrees"]
+    assert check(text.replace(old, new), tolerance="0.01", **options)["agrees"]
 
 
 @pytest.mark.parametrize(
@@ -195,6 +151,14 @@ def test_a_title_gives_the_keys_that_no_column_has(check):
     assert not check("Customer: B\nAmount\n1213.50\n", **ENERGY)["agrees"]
 
 
+def test_a_daily_charge_among_timed_ones_keeps_its_date(check):
+    text = "Charge,Date,Start Time,Amount\nenergy,2027-01-13,00:00,10\n"
+    text += "uplift,2027-01-13,,0.30\nuplift,2027-01-14,,121.05\n"
+    found = check(text, **DAILY)
+    assert {own for name, own in differences(found) if name == "uplift"} == {"-120.75", "120.75"}
+    assert found["warnings"] == []
+
+
 def test_a_title_may_name_its_party_and_days_in_several_ways(check):
     title = "Customer Name: Acme Ltd\nCustomer: A (Acme)\nPeriod: 01-Jan-2027 to 31-Jan-2027\nExchange rate,1.02\n"
     assert check(f"{title}Amount\n1213.50\n", **ENERGY)["agrees"]
@@ -218,7 +182,7 @@ def test_a_row_outside_the_run_keeps_it_from_agreeing(run, tmp_path):
 
 
 def test_a_further_column_of_a_wide_statement_may_be_a_charge(check):
-    text = "energy,uplift,Tax\n1213.50,121.35,9.99\n"
+    text = "energy,uplift,rebate,Tax\n1213.50,121.35,-121.35,9.99\n"
     assert faults(check, text)[0].message == "the column 'Tax' is not read, and may be another charge"
     assert check(text, "columns: {Tax: ignore}")["agrees"]
 
@@ -239,7 +203,8 @@ def test_a_summary_sheet_is_checked_against_the_detail(check):
 
     def sent(total, **more):
         summary = [["Charge", "Amount"], ["energy", total], ["rebate", -121.35]]
-        return check(workbook(Notes=[["Call us."]], Summary=summary, Detail=detail, **more), name="sent.xlsx")
+        content = workbook(Notes=[["Call us."]], Summary=summary, Detail=detail, **more)
+        return check(content, name="sent.xlsx", only=["energy", "rebate"])
 
     assert sent(1213.5)["agrees"]
     assert unchecked(sent(1213.6))[0].startswith("the total of energy is 1213.6 here")
@@ -253,7 +218,11 @@ def test_own_statements_agree_with_no_flags_and_must_be_whole(run, tmp_path):
     own = run / "statements" / "2027-01" / "A.csv"
     for path in (own, run / "statements", tmp_path / "out" / "2027-01" / "A.xlsx", tmp_path / "out"):
         found = compare(run, path).as_json()
-        assert (found["agrees"], list(found["outputs"]), found["warnings"]) == (True, list(RULE["defines"]), [])
+        assert (found["agrees"], list(found["outputs"]), found["warnings"]) == (
+            True,
+            ["energy", "uplift", "rebate"],
+            [],
+        )
     lines = [line for line in own.read_text().splitlines() if ",rebate," not in line and ",total," not in line]
     cut = write_files(tmp_path, {"A.csv": "\n".join(lines)}) / "A.csv"
     assert differences(compare(run, cut).as_json()) == [("rebate", "121.35")]
@@ -267,4 +236,4 @@ def test_the_error_drafts_a_mapping_that_works_once_it_is_filled_in(run, tmp_pat
     assert (tmp_path / "mapping-draft.yaml").read_text() == "mine"
     assert "is not filled in" in inforce(*command, "--mapping", draft).err
     draft.write_text(draft.read_text().replace("100: TODO", "100: energy"))
-    assert inforce(*command, "--mapping", draft).code == 0
+    assert inforce(*command, "--mapping", draft, "--only", "energy").code == 0

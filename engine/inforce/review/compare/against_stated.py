@@ -8,7 +8,8 @@ from fractions import Fraction
 import attrs
 import polars as pl
 
-from inforce.diagnostics import counted, listing
+from inforce.diagnostics import Diagnostic, Place, counted, listing
+from inforce.review.compare.debits_and_credits import CREDIT, DEBIT, SIDES
 from inforce.review.compare.run_outputs import RunOutputs
 from inforce.review.compare.stated_amounts import StatedAmounts
 from inforce.review.compare.stated_rows import added_up
@@ -24,10 +25,10 @@ class AgainstStated:
     only: Sequence[str]
     parties: Sequence[str]
     tolerance: Fraction
-    is_opposite: bool
+    sign: str
 
-    def matched(self) -> tuple[list[OutputDifferences], list[str]]:
-        """The differences of each output, and notes on how they were found."""
+    def matched(self) -> tuple[list[OutputDifferences], list[str], list[Diagnostic]]:
+        """The differences of each output, notes on how they were found, and the charges that are missing."""
         wanted, frames = self.only or list(self.outputs.tables), dict(self.stated.frames)
         notes, party = list(self.stated.notes), self.outputs.party
         named = sorted({id for own in frames.values() if party in own.columns for id in own[party].unique()})
@@ -43,14 +44,29 @@ class AgainstStated:
                 frames[name] = ours.clear().select(party, "date" if "date" in ours.columns else "period", "value")
             notes += [f"The statements are those of {listing(parties)} for {listing(periods)}."] if periods else []
         found = [self._match(name, frames[name], parties, periods, notes) for name in wanted if name in frames]
-        if unstated := [name for name in wanted if name not in frames]:
+        absent = [name for name in wanted if name not in frames]
+        missing = {
+            name: own for name in absent if (own := self._missing(name, parties if self.only else parties or named))
+        }
+        if unstated := [name for name in absent if name not in missing]:
             notes.append(f"Not compared, as nothing is stated for them: {', '.join(unstated)}.")
         if self.parties and (others := [id for id in named if not self._is_among(id, parties)]):
             notes.append(f"Left out by --party: the rows stated for {listing(others)}.")
         differing = {dict(row.keys).get(party or "") for own in found for row in own.differences}
         if not parties and len(named) == 1 and differing - {named[0], None}:
             notes.append(f"The statement is of {named[0]} alone. To compare only that party, add --party {named[0]}.")
-        return found, list(dict.fromkeys([*notes, *self._sign_notes(found)]))
+        return found, list(dict.fromkeys([*notes, *self._sign_notes(found)])), list(missing.values())
+
+    def _missing(self, name: str, parties: Sequence[str]) -> Diagnostic | None:
+        """A file that is named after an output states only that one. A list of charges should have them all."""
+        if not self.only and not (self.stated.lists_charges and name in self.outputs.amounts):
+            return None
+        ours = self._of_parties(self.outputs.result(name), parties, name, [])
+        if not (rows := ours["value"].cast(pl.String).str.contains("[1-9]").sum()):
+            return None
+        message = f"nothing is stated for {name}, of which the run has {counted(int(rows), 'row')} other than zero"
+        hint = "If the statement is not meant to have it, name the outputs that it has with --only."
+        return Diagnostic("no-rows", message, Place(str(self.stated.path)), hint, severity="warning")
 
     def _match(
         self, name: str, stated: pl.DataFrame, parties: Sequence[str], periods: Sequence[str] | None, notes: list[str]
@@ -93,10 +109,13 @@ class AgainstStated:
 
     def _sign_notes(self, found: Sequence[OutputDifferences]) -> Iterator[str]:
         """The opposite convention is only ever suggested, since a reversed amount is also what a dispute looks like."""
-        if self.is_opposite:
+        if self.sign == "opposite":
             yield "The stated amounts are read with the opposite sign, as --sign says."
+        elif self.sign in SIDES:
+            yield f"A {self.sign} is read as positive, as --sign says."
         both = [row for own in found if own.is_amount for row in own.differences if row.first and row.second]
         turned = sum(abs(row.change + 2 * (row.first or Fraction())) <= self.tolerance for row in both)
         if 2 * turned > len(both):
-            mend = "leave out --sign" if self.is_opposite else "add --sign opposite"
+            mends = {"same": "add --sign opposite", DEBIT: "use --sign credit", CREDIT: "use --sign debit"}
+            mend = mends.get(self.sign, "leave out --sign")
             yield f"In {counted(turned, 'row')} only the sign differs. If that is the statement's convention, {mend}."

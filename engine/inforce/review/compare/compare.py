@@ -15,6 +15,7 @@ from inforce.decimals import format_number, parse_number
 from inforce.diagnostics import Diagnostic, listing, misuse, refusal, suggestion
 from inforce.formula.units import parse_unit
 from inforce.review.compare.against_stated import AgainstStated
+from inforce.review.compare.debits_and_credits import SIDES
 from inforce.review.compare.run_outputs import RunOutputs
 from inforce.review.compare.stated_amounts import Reading, StatedAmounts
 from inforce.review.diff.causes import causes
@@ -75,10 +76,10 @@ def compare(
     for name in only:
         if name not in run.record["outputs"]:
             raise misuse(f"the run has no output '{name}'", suggestion(name, run.record["outputs"]))
-    if sign not in ("same", "opposite"):
-        raise misuse(f"sign cannot be '{sign}'", "Use same or opposite.")
+    if sign not in ("same", "opposite", *SIDES):
+        raise misuse(f"sign cannot be '{sign}'", "Use same, opposite, debit or credit.")
     if not (other / RECORD).exists():
-        reading = Reading(conventions or Conventions(), load_mapping(mapping) if mapping else None, sign == "opposite")
+        reading = Reading(conventions or Conventions(), load_mapping(mapping) if mapping else None, sign, parties)
         found = _with_stated(RunOutputs(run), other, only, parties, allowed, reading)
     elif mapping or sign != "same":
         raise misuse("--mapping and --sign are for stated amounts, and this is a run", "Leave them out.")
@@ -94,8 +95,11 @@ def _with_stated(
     outputs: RunOutputs, path: Path, only: Sequence[str], parties: Sequence[str], tolerance: Fraction, reading: Reading
 ) -> Comparison:
     stated = StatedAmounts(outputs, path, only, tolerance, reading)
-    found, notes = AgainstStated(outputs, stated, only, parties, tolerance, reading.opposite).matched()
-    warnings, unchecked = tuple(dict.fromkeys(stated.warnings)), tuple(dict.fromkeys(stated.unchecked))
+    found, notes, missing = AgainstStated(outputs, stated, only, parties, tolerance, reading.sign).matched()
+    warnings, unchecked = (
+        tuple(dict.fromkeys(stated.warnings)),
+        tuple(dict.fromkeys([*stated.unchecked, *(missing if found else ())])),
+    )
     span = outputs.run.request.span
     return Comparison(("run", "stated"), span, tuple(found), None, None, tuple(notes), warnings, unchecked)
 

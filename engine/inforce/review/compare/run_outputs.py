@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import cached_property
 
 import attrs
@@ -36,6 +37,7 @@ class RunOutputs:
         texts = [text for text, _ in described]
         self._names = {text: name for text, name in described if texts.count(text) == 1}
         self._names |= {folded(name): name for name in (*declared, *recorded)}
+        self._words = {name: _words(f"{name} {own.description or ''}") for name, own in declared.items()}
         # The heading of each key, under that heading and under its dimension's name.
         self.keys = {
             text: key.heading
@@ -49,6 +51,10 @@ class RunOutputs:
         """The output that has this name or description."""
         return text if text in self.declared else self._names.get(folded(text))
 
+    def describes(self, text: str, name: str) -> bool:
+        """Whether a text such as `Energy` has only words of an output's name and description."""
+        return self.named(text) == name if self.named(text) else _words(text) <= self._words[name]
+
     def result(self, name: str) -> pl.DataFrame:
         if name not in self._results:
             self._results[name] = self.run.result(name)
@@ -61,6 +67,10 @@ class RunOutputs:
             for key in (key for key in table.keys if key.heading in self.result(name)):
                 found[key.heading].update(self.result(name)[key.heading].drop_nulls().unique())
         return found
+
+
+def _words(text: str) -> set[str]:
+    return set(re.findall(r"[^\W_]+", text.casefold()))
 
 
 def _as_written(table: Table) -> Table:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
 
@@ -11,15 +11,17 @@ import attrs
 import polars as pl
 
 from inforce.diagnostics import Diagnostic, InforceError, Place, counted, listing, misuse, refusal, suggestion
+from inforce.review.compare.debits_and_credits import SIDES
 from inforce.review.compare.own_statements import is_companion
 from inforce.review.compare.run_outputs import RunOutputs
 from inforce.review.compare.stated_rows import StatedRows, added_up, stated_rows
-from inforce.review.compare.statement_columns import OUTPUT, TOTAL, cells_of
+from inforce.review.compare.statement_columns import OUTPUT
 from inforce.review.compare.statement_sheet import StatementSheet
+from inforce.review.compare.statement_titles import other_parties
+from inforce.review.compare.unread_columns import unread_columns
 from inforce.runs.differences import match, summed_to
 from inforce.tables.data_folder import SUFFIXES, file_input, files_in, mapped_sheets, sheets_of
 from inforce.tables.file_mapping import IGNORE, FileMapping, MappingFile
-from inforce.tables.findings import shown
 from inforce.tables.formats.workbooks import hidden_sheets
 from inforce.tables.input import Conventions, Input
 
@@ -30,8 +32,9 @@ class Reading:
 
     conventions: Conventions = attrs.field(factory=Conventions)
     mapping: MappingFile | None = None
-    # Whether it shows as a charge what the run shows as a credit.
-    opposite: bool = False
+    # Whether it has the same sign as the run or the opposite. Or else whether a debit or a credit is positive.
+    sign: str = "same"
+    parties: Sequence[str] = ()
 
 
 class StatedAmounts:
@@ -39,11 +42,15 @@ class StatedAmounts:
         self, outputs: RunOutputs, path: Path, only: Sequence[str], tolerance: Fraction, reading: Reading
     ) -> None:
         self._outputs, self._only, self._tolerance, self._reading = outputs, only, tolerance, reading
+        self.path = path
         self.notes: list[str] = []
         # Whatever was stated and could not be confirmed: rows that were not compared, and totals that are wrong.
         self.unchecked: list[Diagnostic] = []
         # Whether every sheet is a statement that inforce wrote, and so has all of its party's amounts.
         self.are_own = True
+        # Whether a sheet lists charges, so that one which it lacks is missing rather than not asked about.
+        self.lists_charges = False
+        self._has_sides = False
         self._parts: dict[str, list[StatedRows]] = defaultdict(list)
         inputs, self.warnings = stated_inputs(path, outputs, reading.mapping)
         faults: list[Diagnostic] = []
@@ -56,6 +63,8 @@ class StatedAmounts:
                 faults += error.diagnostics
         if faults:
             raise InforceError(*faults)
+        if reading.sign in SIDES and not self._has_sides:
+            raise misuse(f"--sign {reading.sign} is for debits and credits, and {path} states none", "Leave it out.")
         # Each has its keys and `value`, as text.
         self.frames = {name: self._joined(name, parts) for name, parts in self._parts.items()}
 
@@ -65,7 +74,7 @@ class StatedAmounts:
         if not is_alone and named and only and named not in only and not input.mapping:
             self.notes.append(f"Left out by --only: {input.place}.")
             return
-        sheet = StatementSheet(input, outputs, self._reading.conventions)
+        sheet = StatementSheet(input, outputs, self._reading.conventions, self._reading.sign)
         assert isinstance(input.content, Path)
         if not is_alone and is_companion(sheet.found.grid, sheets_of(input.content)):
             return
@@ -92,7 +101,8 @@ class StatedAmounts:
 
     def _take_rows(self, sheet: StatementSheet, named: str | None) -> None:
         outputs, read, taken = self._outputs, set[str](), defaultdict(list)
-        for part in sheet.parts(named, bool(self._only), self._reading.opposite):
+        compared = []
+        for part in sheet.parts(named, bool(self._only), self._reading.sign == "opposite"):
             rows = counted(part.rows.height, "row")
             if self._only and part.output not in self._only:
                 self.notes.append(f"Left out by --only: {rows} stated for {part.output}.")
@@ -103,6 +113,7 @@ class StatedAmounts:
             else:
                 found = stated_rows(sheet, part)
                 taken[part.output].append(found)
+                compared.append(part)
                 read.update(own.name for own in found.read)
                 self.warnings += found.warnings
                 self.unchecked += found.outside
@@ -121,7 +132,13 @@ class StatedAmounts:
         if sheet.is_own and "Revised" in sheet.found.grid.headings:
             self.notes.append("Of an adjustment, the revised amounts are compared.")
         self.unchecked += sheet.wrong_totals(self._tolerance)
-        self.warnings += [*sheet.warnings, *(_unread_columns(sheet, read) if taken else ())]
+        self.warnings += sheet.warnings
+        self._has_sides |= sheet.sides.are_stated
+        self.lists_charges |= bool(sheet.field(OUTPUT)) or len({own.meaning for own in sheet.amounts}) > 1
+        if compared:
+            doubts, warnings = unread_columns(sheet, compared, read)
+            self.unchecked += [*doubts, *other_parties(sheet.found, sheet.remarks, self._reading.parties, outputs)]
+            self.warnings += warnings
 
     def _joined(self, name: str, parts: Sequence[StatedRows]) -> pl.DataFrame:
         """Sheets with the same keys continue one another. One with fewer is a summary, and is checked like a total."""
@@ -204,17 +221,3 @@ def _continued(name: str, keys: Sequence[str], parts: Sequence[StatedRows]) -> p
         message = f"{where} is stated both here and in {first}"
         raise refusal("repeated-row", message, Place(second), "Compare them one at a time.")
     return frame.drop("#part")
-
-
-def _unread_columns(sheet: StatementSheet, read: set[str]) -> Iterator[Diagnostic]:
-    fields = [own for own in sheet.found.fields if own.name not in read and own not in sheet.amounts]
-    names = [own.heading for own in fields if own.meaning not in (IGNORE, OUTPUT, TOTAL) and cells_of(own, sheet.rows)]
-    if list(sheet.found.grid.headings[-2:]) == ["value", "version"]:
-        # A run's own results, whose version and start only describe each row.
-        names = [own for own in names if own.rstrip("_") not in ("version", "start")]
-    if sheet.is_own:
-        names = [own for own in names if own not in ("Period", "Date")]
-    if names:
-        listed = listing([shown(own) for own in names], limit=len(names))
-        message = f"the column {listed} is not read" if len(names) == 1 else f"the columns {listed} are not read"
-        yield Diagnostic("column", message, sheet.place, "A mapping can say what each is.", severity="warning")

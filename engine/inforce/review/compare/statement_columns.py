@@ -16,6 +16,7 @@ from inforce.tables.cells.dates import stamp_readings
 from inforce.tables.file_mapping import ADD_UP, HOUR_ENDING, IGNORE, NUMBER, TIME
 from inforce.tables.findings import shown
 from inforce.tables.mapping.fields import Field, Fields
+from inforce.tables.mapping.time_of_day import are_times_of_day
 from inforce.tables.mapping.usual_headings import bare, names_key, usual_time
 from inforce.tables.names import folded
 from inforce.tables.units.spellings import MONEY, kinds
@@ -121,6 +122,9 @@ def _by_heading_and_cells(field: Field, found: Fields, outputs: RunOutputs) -> t
         return TIME, "end"
     if meaning == HOUR_ENDING and "25" in cells:
         return "hour", ""
+    is_dated = any(guessed(own.heading, outputs)[0] == "date" or own.meaning == "date" for own in found.fields)
+    if meaning == TIME and is_dated and are_times_of_day(found.rows[field.name]):
+        return meaning, marks
     if meaning == TIME and not has_stamps and folded(field.heading) != "start":
         return "", ""
     if (

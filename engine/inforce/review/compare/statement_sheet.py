@@ -12,6 +12,7 @@ import attrs
 import polars as pl
 
 from inforce.diagnostics import Diagnostic, InforceError, Place, counted, listing, misuse, suggestion
+from inforce.review.compare.debits_and_credits import Sides
 from inforce.review.compare.own_statements import FRONT, front_table, own_mapping
 from inforce.review.compare.run_outputs import RunOutputs
 from inforce.review.compare.statement_columns import (
@@ -25,7 +26,7 @@ from inforce.review.compare.statement_columns import (
     kind_of,
     recognised,
 )
-from inforce.review.compare.statement_titles import with_titles
+from inforce.review.compare.statement_titles import title_lines, with_titles
 from inforce.review.compare.statement_totals import StatementRows
 from inforce.review.compare.unread_keys import has_decimals, is_descriptive
 from inforce.tables.cells.dates import AmbiguousDates, detect_date_order, stamp_readings
@@ -35,6 +36,7 @@ from inforce.tables.findings import SHOWN, shown
 from inforce.tables.formats.headed_grid import LINE, open_grid
 from inforce.tables.input import Conventions, Input
 from inforce.tables.mapping.fields import Field, Fields, column_for, mapped_fields
+from inforce.tables.mapping.time_of_day import with_dated_times
 from inforce.tables.units.spellings import is_unit
 
 _SUMMARY = re.compile("(?i)summary|total")
@@ -50,7 +52,7 @@ class Part:
 
 
 class StatementSheet:
-    def __init__(self, input: Input, outputs: RunOutputs, conventions: Conventions) -> None:
+    def __init__(self, input: Input, outputs: RunOutputs, conventions: Conventions, sign: str = "same") -> None:
         entry, conventions = input.mapping or FileMapping(), conventions.of(input)
         grid = open_grid(
             input, lambda cell: bool(column_for(cell, entry) or guessed(cell, outputs)[0]), conventions.encoding
@@ -64,17 +66,19 @@ class StatementSheet:
         found, self.faults = recognised(
             front_table(found, outputs) if self.is_own and self.is_summary else found, outputs
         )
-        found = _without_units_row(found, outputs)
+        dated = with_dated_times(found)
+        self.has_times_of_day, self.sides = dated is not found, Sides(dated, outputs, sign)
+        found = _without_units_row(self.sides.found, outputs)
         self.amounts = [own for own in found.fields if is_amount(own.meaning, outputs)]
         self.warnings, self.notes = list(found.warnings), list[str]()
         self.conventions = _as_the_file_shows(found, outputs, conventions)
         mark = self.conventions.decimal or ("comma" if grid.separator == ";" else "point")
         self._rows = StatementRows(found, outputs, mark == "comma") if self.amounts else None
-        self.rows, self._remarks = self._rows.amounts if self._rows else found.rows, []
+        self.rows, self.remarks = self._rows.amounts if self._rows else found.rows, []
         if self._rows and not entry.ignores_titles:
             below = self._rows.remarks
-            self._remarks = [*((line, list(filter(None, own))) for line, own in enumerate(grid.titles, 1)), *below]
-            found, notes, faults = with_titles(attrs.evolve(found, rows=self.rows), self._remarks, outputs)
+            self.remarks = [*title_lines(grid), *below]
+            found, notes, faults = with_titles(attrs.evolve(found, rows=self.rows), self.remarks, outputs)
             self.rows, self.faults, self.notes = found.rows, self.faults + faults, [] if self.is_own else notes
             if below:
                 message = f"no amount is read from {counted(len(below), 'line')} of text, starting here"
@@ -100,7 +104,8 @@ class StatementSheet:
         return next((own for own in self.found.fields if own.meaning == meaning), None)
 
     def wrong_totals(self, tolerance: Fraction) -> list[Diagnostic]:
-        return list(islice(self._rows.wrong_totals(self._remarks, tolerance), SHOWN)) if self._rows else []
+        remarks = [(line, self.sides.signed(cells)) for line, cells in self.remarks]
+        return list(islice(self._rows.wrong_totals(remarks, tolerance), SHOWN)) if self._rows else []
 
     def unknown_codes(self) -> list[str]:
         column = self.field(OUTPUT)
@@ -111,7 +116,8 @@ class StatementSheet:
         """`output` is that of rows which do not name theirs. `is_selective` says that only some outputs are wanted."""
         if faults := self.faults or list(self._layout_faults(is_selective)):
             raise InforceError(*faults)
-        if is_opposite and any(own.mapping.opposite for own in self.amounts):
+        self.sides.require_signs(self.rows, self.place)
+        if (is_opposite or self.sides.are_stated) and any(own.mapping.opposite for own in self.amounts):
             raise misuse("the sign is given twice, by --sign and by the mapping", "Keep one.")
         parts, column = [], self.field(OUTPUT)
         for field in self.amounts:

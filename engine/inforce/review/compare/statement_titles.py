@@ -1,18 +1,20 @@
-"""Reads the keys that a statement gives once, in its title, such as `Trade Date: 01-Oct-2012`."""
+"""Reads the keys that a statement gives once, in its name or its title, such as `Trade Date: 01-Oct-2012`."""
 
 from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import PurePath
 
 from inforce.diagnostics import Diagnostic, Place, listing
 from inforce.review.compare.run_outputs import RunOutputs
-from inforce.review.compare.statement_columns import OUTPUT, TIMES, VALUE, WEAK_DATE, guessed
+from inforce.review.compare.statement_columns import HOURS, OUTPUT, TIMES, VALUE, WEAK_DATE, guessed
 from inforce.review.compare.unread_keys import lies_outside
 from inforce.tables.cells.dates import day_readings, month_readings
 from inforce.tables.file_mapping import TIME
 from inforce.tables.findings import shown
+from inforce.tables.formats.headed_grid import HeadedGrid
 from inforce.tables.mapping.fields import Fields
 from inforce.tables.mapping.usual_headings import bare
 
@@ -24,7 +26,18 @@ _DATE = re.compile(
     r"|[A-Za-z]{3,9}[- ](\d\d?, *)?\d{4})\b"
 )
 _OF_ISSUE = re.compile(r"(?i)issue|print|creat|generat|invoice date|statement date|\bdue\b|payment|prepared|run date")
+_SPLIT = r"(?i).*: *[-($€£]*\d{1,3}(,\d{3})*\n\d{3}(\.\d\d[-)]?( *[dc]r)?)?"
 _HINT = "Give the right one in a mapping's 'constants' or 'table', or write 'titles: ignore' there."
+
+
+def title_lines(grid: HeadedGrid) -> Iterator[Remark]:
+    for line, cells in enumerate(grid.titles, 1):
+        filled: list[str] = []
+        for cell in filter(None, cells):
+            # The comma of `Amount due: 1,250.00` has split it.
+            is_split = grid.separator == "," and filled and re.fullmatch(_SPLIT, f"{filled[-1]}\n{cell}")
+            filled.append(f"{filled.pop()},{cell}" if is_split else cell)
+        yield line, filled
 
 
 def with_titles(
@@ -52,9 +65,60 @@ def with_titles(
         else:
             found = found.with_constant(meaning, text)
             notes.append(f"The {meaning} is {text}, as line {place.line} of {file} says.")
+    names = _names(found)
     if not {*present, *stated} & set(TIMES):
-        faults += _other_dates([(0, [found.grid.input.sheet or ""]), *remarks], outputs, file)
+        faults += _other_dates([*((0, [own]) for own in names), *remarks], outputs, file)
+    elif present & set(HOURS) and not {*present, *stated} & {"date", "period"}:
+        days = {own[0] for name in names for own in _DATE.finditer(name) if day_readings(own[0])}
+        if len(days) == 1:
+            found = found.with_constant("date", day := days.pop())
+            notes.append(f"The date is {day}, as the name of {file} says.")
+    else:
+        faults += _contradictions([own for own in remarks if own[0] < found.grid.top], stated, outputs, file)
     return found, notes, faults
+
+
+def other_parties(
+    found: Fields, remarks: Sequence[Remark], parties: Sequence[str], outputs: RunOutputs
+) -> Iterator[Diagnostic]:
+    """Rows that name no party are taken for those of --party, so their name and title may not speak only of another."""
+    entry = found.grid.input.mapping
+    if not parties or not outputs.party or (entry and entry.ignores_titles):
+        return
+    if any(own.meaning == outputs.party for own in found.fields):
+        return
+    text = _DATE.sub(" ", "\n".join([*_names(found), *(" ".join(cells) for _, cells in remarks)]))
+
+    def is_named(id: str) -> bool:
+        spaced = id.replace("_", " ")
+        return bool(re.search(rf"(?<!\w){re.escape(spaced)}(?!\w)", text.replace("_", " ")))
+
+    # A shorter id, such as A or 12, could be any word or number.
+    others = sorted(id for id in outputs.ids.get(outputs.party, ()) if len(id) > 2 and is_named(id))
+    if others and not any(map(is_named, parties)):
+        message = f"the rows name no {outputs.party}, and the name or title speaks of {listing(others)}"
+        yield Diagnostic("column", message, found.grid.input.place, _HINT, severity="warning")
+
+
+def _names(found: Fields) -> list[str]:
+    """Of the sheet and of the file, with a date such as 20121001 or 2012_10_01 written out."""
+    stem = PurePath(found.grid.input.name).name.partition(".")[0]
+    stem = re.sub(r"(?<!\d)((?:19|20)\d\d)[-_]?([01]\d)[-_]?([0-3]\d)(?!\d)", r" \1-\2-\3 ", stem)
+    stem = re.sub(r"(?<!\d)((?:19|20)\d\d)[-_]?(0[1-9]|1[0-2])(?!-?\d)", r" \1-\2 ", stem)
+    return [found.grid.input.sheet or "", stem.replace("_", " ")]
+
+
+def _contradictions(
+    titles: Sequence[Remark], taken: Collection[str], outputs: RunOutputs, file: str
+) -> Iterator[Diagnostic]:
+    """Rows have their own time, but a title such as `Billing Period: 2012-11` may not put them in another period."""
+    for line, cells in titles:
+        for label, text in _labelled(cells):
+            meaning = guessed(label, outputs)[0]
+            is_of_rows = meaning == "period" or (meaning == "date" and bare(label) not in (WEAK_DATE, "date"))
+            if is_of_rows and meaning not in taken and lies_outside(text, outputs):
+                message = f"the title gives the {meaning} as {shown(text)}, which is not in {outputs.run.request.span}"
+                yield Diagnostic("column", message, Place(file, line), _HINT)
 
 
 def _stated_keys(
@@ -109,6 +173,7 @@ def _other_dates(remarks: Sequence[Remark], outputs: RunOutputs, file: str) -> I
         for found in () if _OF_ISSUE.search(text) else _DATE.finditer(text):
             days = day_readings(found[0]).values()
             if lies_outside(found[0], outputs) or (days and not any(span.first <= own <= span.last for own in days)):
-                message = f"the rows have no date, and the title speaks of {found[0]}, which is not in {span}"
+                source = "title" if line else "name"
+                message = f"the rows have no date, and the {source} speaks of {found[0]}, which is not in {span}"
                 yield Diagnostic("column", message, Place(file, line), _HINT)
                 return
