@@ -116,7 +116,9 @@ class _Parts:
         for symbol in extremes:
             if not (factor := total.coeff(symbol)):
                 continue
-            shift, left = sympy.div(sympy.expand(total - factor * symbol), factor)
+            rest = sympy.expand(total - factor * symbol)
+            # SymPy cannot divide one plain number by another as polynomials.
+            shift, left = (rest / factor, 0) if factor.is_number else sympy.div(rest, factor)
             if shift and not left:
                 node = self.nodes[symbol]
                 values = self._grouped(node, [self.nodes[own] for own in extremes if own != symbol])

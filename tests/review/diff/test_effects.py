@@ -34,6 +34,7 @@ def sentences(book):
         ("sales.n", "min(rate, sales.n)", "takes max(0, sales.n - rate) from x"),
         ("returns.n * sales.n", "returns.n * max(rate, sales.n)", "adds returns.n * max(0, rate - sales.n) to x"),
         ("min(sales.n, 3)", "min(sales.n, 3, pots.n)", "takes max(0, min(sales.n, 3) - pots.n) from x"),
+        ("2 * max(sales.n, 0)", "5 * max(sales.n, 0)", "adds 3 * max(sales.n, 0) to x"),
         ("sales.n + returns.n + rate", "sales.n", "takes rate + returns.n from x"),
         ("5% * (sales.n + returns.n)", "7% * (sales.n + returns.n)", "adds 0.02 * (returns.n + sales.n) to x"),
         ("sales.n / pots.n", "(sales.n - returns.n) / pots.n", "takes returns.n / pots.n from x"),
