@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from rich.padding import Padding
     from rich.text import Text
 
+# Rich takes about a millisecond a row, so a longer table is laid out here where that is simple.
+_MANY_ROWS = 30
+
 
 def console() -> Console:
     from rich.console import Console
@@ -51,10 +54,15 @@ def heading(title: str) -> None:
 def table(
     rows: Iterable[Sequence[object]], headings: Sequence[str] = (), right: Sequence[int] = (), indent: int = 2
 ) -> None:
+    rows = list(rows)
+    if len(rows) >= _MANY_ROWS and not right and (lines := _unwrapped([headings, *rows] if headings else rows, indent)):
+        if headings:
+            line(lines.pop(0), "dim")
+        print("\n".join(lines))
+        return
     from rich.padding import Padding
     from rich.table import Table
 
-    rows = list(rows)
     grid = Table(box=None, show_header=bool(headings), header_style="dim", pad_edge=False)
     for index in range(len(headings or rows[0]) if rows else 0):
         title = text(headings[index] if headings else "")
@@ -63,6 +71,21 @@ def table(
         grid.add_row(*map(text, row))
     if rows:
         _emit(Padding(grid, (0, 0, 0, indent), expand=False))
+
+
+def _unwrapped(rows: Sequence[Sequence[object]], indent: int) -> list[str] | None:
+    """The lines of a table, if it is plain text and fits the screen."""
+    from rich.cells import cell_len
+
+    is_plain = all(isinstance(own, str) and own.isprintable() for row in rows for own in row)
+    if not is_plain or len(set(map(len, rows))) > 1:
+        return None
+    cells = [[(own, cell_len(own)) for own in map(printable, map(str, row))] for row in rows]
+    widths = [max(size for _, size in column) for column in zip(*cells, strict=True)]
+    if indent + sum(widths) + 2 * len(widths) > console().width:
+        return None
+    padded = ((own + " " * (width - size) for (own, size), width in zip(row, widths, strict=True)) for row in cells)
+    return [(" " * indent + "  ".join(row)).rstrip() for row in padded]
 
 
 def suggest_commands(title: str, commands: list[list[str]]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from datetime import date
 from typing import Literal
@@ -34,12 +35,9 @@ class Assumption:
 def assumptions(timeline: Timeline, version: Version, names: Collection[str], last_day: date) -> set[Assumption]:
     """The assumptions behind these variables and parameters, on days up to `last_day` of a version."""
     names = {*names, *Functions(version).called_by(names)}
-    book, found, touched = timeline.book, set[Assumption](), set(names)
-    for provision in version.provisions.values():
-        used = [*provision.names, *(check.guards for check in provision.checks)]
-        removed = (path.split(".") for change in provision.history for path in change.fields.get("remove", ()))
-        used += [path[1] for path in removed if path[0] == "defines" and len(path) > 1]
-        if any(name in names for name in used):
+    found, touched = set[Assumption](), set(names)
+    for provision in version.with_formulas:
+        if not provision.subjects.isdisjoint(names):
             touched.add(provision.id)
             found |= reading_of(provision)
     for name, parameter in version.parameters.items():
@@ -50,15 +48,23 @@ def assumptions(timeline: Timeline, version: Version, names: Collection[str], la
     for name, table in version.tables.items():
         if name in names and table.written and table.written.assumed:
             found.add(_assumption(name, "reading", "its rows", " ".join(table.written.assumed)))
-    for id, start in timeline.schedule.starts.items():
-        amendment = book.amendments[id]
-        if timeline.schedule.has_lapsed(id) and start > last_day and not amendment.assumed:
-            continue
+    dated_by = timeline.memo.once(_dating, lambda: _dating(timeline))
+    for amendment, change in (pair for name in touched for pair in dated_by.get(name, ())):
+        is_moot = timeline.schedule.has_lapsed(amendment.id) and timeline.schedule.starts[amendment.id] > last_day
+        if amendment.assumed or not is_moot:
+            found.update(assumed_dates(timeline, amendment, change, last_day))
+    return found
+
+
+def _dating(timeline: Timeline) -> dict[str, list[tuple[Amendment, Change]]]:
+    """For each name, the changes that affect it, each with an amendment whose dates say when."""
+    book, starts, found = timeline.book, timeline.schedule.starts, defaultdict(list)
+    for amendment in (book.amendments[id] for id in starts):
         # Its start is also the end of whatever it supersedes.
-        ended = [book.amendments[other] for other in amendment.supersedes if other in timeline.schedule.starts]
+        ended = [book.amendments[other] for other in amendment.supersedes if other in starts]
         for change in (change for own in (amendment, *ended) for change in own.changes):
-            if change.action != "renumber" and _affected_names(book, change) & touched:
-                found.update(assumed_dates(timeline, amendment, change, last_day))
+            for name in _affected_names(book, change) if change.action != "renumber" else ():
+                found[name].append((amendment, change))
     return found
 
 
@@ -67,7 +73,8 @@ def assumptions_of(timeline: Timeline, version: Version, name: str, last_day: da
     called = Functions(version).called_by([name])
     apart = {
         provision.id
-        for provision in version.provisions.values()
+        for provision in version.with_formulas
+        if name in provision.subjects
         if any(own.name == name and not own.declaration for own in provision.definitions)
         or any(check.guards == name for check in provision.checks)
         if not any(own.name == name and own.declaration for own in provision.definitions)

@@ -15,7 +15,7 @@ from inforce.rulebook.timeline.versions import Version
 class Functions:
     def __init__(self, version: Version) -> None:
         self.version = version
-        self.declared = [(provision, own) for provision in version.provisions.values() for own in provision.functions]
+        self.declared = [(provision, own) for provision in version.with_formulas for own in provision.functions]
         self.by_name = {str(own.name): own for _, own in reversed(self.declared)}
         self.provisions = {str(own.name): provision for provision, own in reversed(self.declared)}
         self._names = frozenset(self.by_name)
@@ -38,7 +38,7 @@ class Functions:
 
     def called_by(self, variables: Collection[str]) -> set[str]:
         """By these variables' formulas, and by the checks that guard them."""
-        provisions = self.version.provisions.values() if self.declared else ()
+        provisions = self.version.with_formulas if self.declared else ()
         texts = (text for own in provisions for name, text in formulas_of(own) if name in variables)
         return {str(own.name) for own in self.called_in(texts)}
 

@@ -178,6 +178,13 @@ class Provision:
         return [*(own.name for own in self.functions), *(own.name for own in self.definitions)]
 
     @cached_property
+    def subjects(self) -> frozenset[str]:
+        """Its names, the variables that it guards, and those that an amendment has removed from it."""
+        removed = (path.split(".") for change in self.history for path in change.fields.get("remove", ()))
+        gone = (path[1] for path in removed if path[0] == "defines" and len(path) > 1)
+        return frozenset([*self.names, *(check.guards for check in self.checks), *gone])
+
+    @cached_property
     def order(self) -> tuple[tuple[tuple[int, str], ...], str]:
         return section_order(self.section), self.id
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Iterator
+from functools import partial
 
 import attrs
 
@@ -11,8 +12,10 @@ from inforce.authoring.check.grounds import Grounds
 from inforce.authoring.check.look_backs import LookBacks
 from inforce.authoring.check.rule_tables import RowChecker
 from inforce.authoring.check.symbols import shared_symbols
-from inforce.calendar import spans_text
+from inforce.calendar import GRAINS, spans_text
 from inforce.diagnostics import Diagnostic, suggestion
+from inforce.formula.tree import Call
+from inforce.plan.keys import is_found
 from inforce.plan.survey import Survey
 from inforce.proofs.cases import prove_cases
 from inforce.proofs.premises import Answers, Premises
@@ -53,7 +56,8 @@ class Inspector:
             if not has_values:
                 yield from _parameters_have_values(analysis, variable)
             if name in sound:
-                yield from self._unsure_ids(survey, variable)
+                if variable.memo.once(_may_meet_found_ids, partial(_may_meet_found_ids, variable, analysis)):
+                    yield from self._unsure_ids(survey, variable)
                 if look_backs.may_reach_too_far(variable):
                     yield from survey.look_backs(variable)
                 if any(case.when is not None for case in variable.cases):
@@ -78,7 +82,7 @@ class Inspector:
         return self._unsure[key]
 
     def _proved(self, analyses: Analyses, analysis: Analysis, variable: Variable) -> list[Diagnostic]:
-        earlier = self._proofs.setdefault(self._grounds.of(analysis, variable.name).number, [])
+        earlier = self._proofs.setdefault(self._grounds.of_conditions(analysis, variable), [])
         for answers, findings in earlier:
             if Premises([analysis], [analyses]).agree(answers):
                 return findings
@@ -87,6 +91,14 @@ class Inspector:
             findings = list(prove_cases(variable, premises))
         earlier.append((premises.answers, findings))
         return findings
+
+
+def _may_meet_found_ids(variable: Variable, analysis: Analysis) -> bool:
+    """False if its functions run only over times, and over dimensions whose ids are listed."""
+    vocabulary = analysis.vocabulary
+    listed = {name for name, own in vocabulary.dimensions.items() if not own.span and not is_found(name, vocabulary)}
+    calls = (node for tree in variable.trees() for node in tree.walk() if isinstance(node, Call))
+    return any(name not in listed and name not in GRAINS for call in calls for name in call.over)
 
 
 def _with_dates(fault: Diagnostic, analyses: Analyses) -> Diagnostic:

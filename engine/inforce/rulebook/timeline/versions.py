@@ -13,6 +13,7 @@ import attrs
 
 from inforce.calendar import LAST_DAY, ONE_DAY, Span, spans_text
 from inforce.diagnostics import Diagnostic, InforceError, refusal
+from inforce.rulebook.memo import Memo
 from inforce.rulebook.model import BASELINE, CITATION, Book, Change, Provision
 from inforce.rulebook.source import Scalar
 from inforce.rulebook.timeline.blame import blame_drafts, on_superseding_draft
@@ -42,6 +43,11 @@ class Version:
     def label(self) -> str:
         return f"{'+'.join(self.causes)}@{self.span.first}"
 
+    @cached_property
+    def with_formulas(self) -> tuple[Provision, ...]:
+        """The provisions that hold a formula, or did. Most hold only words."""
+        return tuple([own for own in self.provisions.values() if own.subjects])
+
     def changed_from(self, other: Version) -> set[str]:
         """The ids of the provisions that differ, or that only one has. Every other is the same object in both.
 
@@ -70,6 +76,7 @@ class Timeline:
         self._dated = [(day, name) for day, name in dated if book.start < day <= self._known]
         self._starts = sorted({book.start, *ends, *dict(self._dated), *(span.first for span in spans)})
         self._versions: dict[int, Version] = {}
+        self.memo = Memo()
         self._overlays = self.vocabulary.memo.once(Overlays, lambda: Overlays(book, self.vocabulary))
 
     @cached_property
@@ -105,7 +112,7 @@ class Timeline:
         """To try rules that no scenario gives. The versions follow one another from the rulebook's start."""
         other = copy.copy(self)
         other._starts, other._versions = [own.span.first for own in versions], dict(enumerate(versions))
-        other.versions = tuple(versions)
+        other.versions, other.memo = tuple(versions), Memo()
         return other
 
     def overlaid(self, day: date, starts: Mapping[Change, date]) -> Overlaid:

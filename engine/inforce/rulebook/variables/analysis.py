@@ -62,7 +62,7 @@ class Analysis:
         self.vocabulary, self.units = timeline.vocabulary, timeline.book.units
         self.definitions: dict[str, list[tuple[Provision, Definition]]] = defaultdict(list)
         self.checks: dict[str, list[tuple[Provision, Check]]] = defaultdict(list)
-        for provision in version.provisions.values():
+        for provision in version.with_formulas:
             for definition in provision.definitions:
                 self.definitions[definition.name].append((provision, definition))
             for check in provision.checks:

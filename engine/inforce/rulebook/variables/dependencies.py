@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 
 import attrs
@@ -53,7 +54,24 @@ def closure(analysis: Analysis, names: Iterable[str], supplied: Collection[str] 
     Without `warnings`, it leaves out what only the checks that warn read.
     """
     key = tuple(names), frozenset(supplied), warnings
-    return analysis.memo.once(key, lambda: _closure(analysis, *key))
+    return analysis.memo.once(key, lambda: _shared_closure(analysis, *key))
+
+
+def _shared_closure(analysis: Analysis, names: tuple[str, ...], supplied: frozenset[str], warnings: bool) -> Closure:
+    """One variable's closure holds in every version that has the very same variables."""
+    if len(names) != 1 or supplied or analysis.is_mixed or names[0] not in analysis.declarations:
+        return _closure(analysis, names, supplied, warnings)
+    # The last one found, with its variables.
+    last: dict[bool, tuple[Closure, list[Variable]]] = {}
+    with suppress(InforceError):
+        last = analysis.variable(names[0]).memo.once(_shared_closure, dict)
+        # Each is looked up only once its reader has been found the same, and so is declared.
+        if (kept := last.get(warnings)) and all(analysis.variable(own.name) is own for own in kept[1]):
+            return kept[0]
+    found = _closure(analysis, names, supplied, warnings)
+    if not found.faults:
+        last[warnings] = found, [analysis.variable(name) for name in found.variables]
+    return found
 
 
 def _closure(analysis: Analysis, names: Iterable[str], supplied: Collection[str], warnings: bool) -> Closure:
