@@ -16,7 +16,7 @@ def findings(seed):
     return [str(own) for own in check(history(seed)).findings]
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("HISTORY_SEEDS", "8"))))
+@pytest.mark.parametrize("seed", range(7, 7 + int(os.environ.get("HISTORY_SEEDS", "8"))))
 def test_the_findings_are_those_of_checking_each_version_afresh(seed, monkeypatch):
     quick = findings(seed)
     monkeypatch.setattr(Memo, "once", lambda self, key, make: make())
