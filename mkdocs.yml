@@ -12,6 +12,7 @@ plugins:
 nav:
   - Manual:
       - index.md
+      - workbench.md
       - author.md
       - analyst.md
       - reviewer.md

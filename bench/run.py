@@ -23,7 +23,16 @@ SHARES = ("shares_by_hour", "shares_by_month", "apportion_by_hour")
 # Provisions and amendments of two invented rulebooks, and the commands that are timed on both.
 HISTORIES = ((200, 40), (2000, 400))
 ON_HISTORY = ("timeline", "settle", "show", "diff", "check", "docs")
-PARTS = ("parquet", "csv", *SHARES, "scale", "commands", "history", *(f"history_{own}" for own in ON_HISTORY))
+PARTS = (
+    "parquet",
+    "csv",
+    *SHARES,
+    "scale",
+    "commands",
+    "workbench",
+    "history",
+    *(f"history_{own}" for own in ON_HISTORY),
+)
 Command = Sequence[object]
 
 
@@ -174,6 +183,11 @@ def main(parts: Sequence[str], points: int, rounds: int) -> None:
             growth(points, scratch, rounds)
         if "commands" in parts:
             other_commands(points, scratch, rounds)
+        if "workbench" in parts:
+            # Imported here, so that the other parts need no browser.
+            import workbench
+
+            workbench.main(rounds)
         if names := [own for own in ON_HISTORY if {"history", f"history_{own}"} & set(parts)]:
             history(names, scratch, rounds)
 

@@ -24,6 +24,7 @@ from inforce.cli import (
     init,
     log,
     proposal,
+    serve,
     settle,
     show,
     statements,
@@ -42,7 +43,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 # In the order that --help lists them. Each module has a function `command`, and gives the command its name.
-_SETTLING = demo, import_, settle, statements, explain, verify, compare
+_SETTLING = demo, serve, import_, settle, statements, explain, verify, compare
 _REVIEWING = timeline, show, log, diff, impact, docs
 _AUTHORING = init, draft, check, proposal, upgrade
 for module in (*_SETTLING, *_REVIEWING, *_AUTHORING):

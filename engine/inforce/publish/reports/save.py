@@ -71,7 +71,10 @@ PROPOSAL_FORMATS = {".html": "html", ".docx": "docx"}
 
 
 def save_proposal(proposal: Proposal, path: Path) -> None:
-    if require_format(path, PROPOSAL_FORMATS) == "docx":
-        write_file(path, proposal_docx(proposal))
-    else:
-        write_file(path, render("proposal.html", title=proposal.title, parts=PARTS, proposal=proposal))
+    write_file(path, proposal_content(proposal, require_format(path, PROPOSAL_FORMATS)))
+
+
+def proposal_content(proposal: Proposal, format: str) -> bytes:
+    if format == "docx":
+        return proposal_docx(proposal)
+    return render("proposal.html", title=proposal.title, parts=PARTS, proposal=proposal).encode()

@@ -51,7 +51,7 @@ def diff_views(base: Timeline, timeline: Timeline, within: Span | None = None, o
     return Redline("Changes to the rules", (f"From: {described(base)}", f"To: {described(timeline)}"), _stages(stages))
 
 
-def diff_amendment(placed: Placed, sides: Sequence[Side] = ()) -> Redline:
+def diff_amendment(placed: Placed, sides: Sequence[Side] = (), verdicts: bool = True) -> Redline:
     """What an amendment changes, at each of its own dates, in the rules that it meets.
 
     A caller that has the versions at hand gives as `sides` those of its dates, and any others that bear on it.
@@ -80,6 +80,7 @@ def diff_amendment(placed: Placed, sides: Sequence[Side] = ()) -> Redline:
             when += f" ({events[0]})"
         onward = [side for side in sides if day < side.version.span.first <= whole.last]
         before, others = _with_changes(after, [*kept, *ended]), [side for side in sides if day not in side.version.span]
+        after = after if verdicts else attrs.evolve(after, is_judged=False)
         stages[_sentence(when)] = edits_between(before, after, onward=onward, others=others)
     basis = [f"Status: {amendment.status}", f"In {timeline.book.title} ({timeline.book.location})"]
     if whole.first in placed.stand_ins:

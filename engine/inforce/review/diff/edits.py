@@ -140,7 +140,8 @@ def _field_edits(
     # A verdict is on the whole of a variable. It stands by a formula if one changed, and is said once.
     worded = {field.subject for _, field in changed if field.is_formula}
     for edit, field in changed:
-        verdict = field.subject and judge(field.subject, before, after, onward, field.subject in worded)
+        subject = field.subject if after.is_judged else None
+        verdict = subject and judge(subject, before, after, onward, subject in worded)
         if verdict and (field.is_formula or field.subject not in worded):
             if field.subject not in judged or (edit.trees and edit.before and edit.after):
                 edit = attrs.evolve(edit, verdict=verdict)

@@ -29,6 +29,8 @@ class Side:
     changes: tuple[Change, ...]
     # Shared by sides that are compared in many pairs. Two wordings then get one witness, of the first pair's days.
     witnesses: dict[Hashable, Witness] | None = None
+    # Verdicts take proofs and searches, for which a redline that follows typing cannot wait.
+    is_judged: bool = True
 
     @staticmethod
     def of(timeline: Timeline, version: Version) -> Side:

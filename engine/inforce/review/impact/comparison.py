@@ -85,6 +85,10 @@ def compare_sides(
         data=data_source(data),
         rulebook=f"{book.title} ({book.location})",
         find_redline=partial(_redline, steps, span, {name: declared[name] for name in changed}),
+        settled=tuple(
+            (steps[end].analyses.timeline.scenario, tuple(dict.fromkeys(job.name for job in plans[end])))
+            for end in (0, -1)
+        ),
     )
 
 
@@ -165,4 +169,6 @@ def _output(
     lacking = [steps[end].side for end in (0, -1) if all(job.name != name for job in plans[end])]
     note = f"It is not settled {' or '.join(lacking)}, and counts as zero there." if lacking else ""
     unit = str(declaration.unit)
-    return OutputImpact(name, description, unit, places, is_amount, tuple(largest_first(rows)), who, note)
+    dimensions = (who,) if who != "keys" else tuple(map(str, declaration.dimensions))
+    time, ordered = "period" if is_amount or declaration.grain == "period" else "date", tuple(largest_first(rows))
+    return OutputImpact(name, description, unit, places, is_amount, ordered, who, note, dimensions, time)

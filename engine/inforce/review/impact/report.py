@@ -17,6 +17,7 @@ from inforce.review.impact.data_source import DataSource
 from inforce.review.impact.jobs import NotCompared, reasons_by_name
 from inforce.review.impact.numbers import number_text, places_for
 from inforce.rulebook.assumptions import Assumption
+from inforce.rulebook.timeline.scenario import Scenario
 
 
 @attrs.frozen
@@ -51,6 +52,9 @@ class OutputImpact:
     who: str = "keys"
     # Says which side has no such output, if one has none.
     note: str = ""
+    # The dimensions that `who` gives, and whether `when` starts with a `period` or a `date`.
+    dimensions: tuple[str, ...] = ()
+    time: str = "period"
 
     @cached_property
     def changed(self) -> list[Row]:
@@ -136,6 +140,8 @@ class Impact:
     rulebook: str
     # A redline may need proofs, so it is worked out only for a caller that shows it.
     find_redline: Callable[[], Redline]
+    # The scenario of the first side and of the last, each with the outputs that it settled.
+    settled: tuple[tuple[Scenario, tuple[str, ...]], ...]
     # The amendment that is measured, and how its two sides were arranged. Both are empty for a scenario.
     of: str = ""
     measured: str = ""
