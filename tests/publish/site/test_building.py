@@ -62,6 +62,15 @@ def test_a_verdict_is_not_carried_to_versions_for_which_it_is_untrue(tmp_path, p
     expect(page.locator("[data-id=factor] .effect")).to_have_text("Effect: it adds 1 to factor.")
 
 
+def test_a_difference_that_was_judged_on_other_versions_says_so(tmp_path, page):
+    assert build(tmp_path, amendment("A", "2027-02-01", times(2)), amendment("B", "2027-03-01", rate(2))).code == 0
+    for day, notes in {"2027-02-01": [], "2027-03-01": ["the rules of 2027-01-01 and those of 2027-02-01"]}.items():
+        page.goto((tmp_path / "site" / "compare.html").as_uri() + f"?from=2027-01-01&to={day}")
+        expect(page.locator("[data-id=energy] .verdict")).to_contain_text("Different")
+        expect(page.locator(".judged")).to_have_count(len(notes))
+        expect(page.locator(".judged")).to_contain_text(notes)
+
+
 def test_a_fault_is_reported_and_nothing_is_written(tmp_path):
     outcome = build(tmp_path, amendment("A", "2027-06-01", times("nothing")))
     assert outcome.code == 1

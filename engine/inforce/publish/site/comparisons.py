@@ -39,20 +39,34 @@ class _Pair(NamedTuple):
     id: str
     before: int
     after: int
+    wordings: tuple[int, int]
 
 
 class Comparisons:
     def __init__(self, library: Library) -> None:
         self._editions = library.editions
         self._runs = _runs(library)
-        wanted: dict[tuple[int, int], list[str]] = defaultdict(list)
-        for pair in dict.fromkeys(pair for id in self._runs for pair in (*self._net(id).values(), *self._steps(id))):
-            wanted[pair.before, pair.after].append(pair.id)
-        self._edits: dict[_Pair, list[Edit]] = defaultdict(list)
-        # Neighbours come first, so that a witness is of the days on which its change was made.
-        for (before, after), ids in sorted(wanted.items(), key=lambda own: own[0][1] - own[0][0]):
-            for edit in edits_between(self._editions[before].side, self._editions[after].side, set(ids)):
-                self._edits[_Pair(edit.id, before, after)].append(edit)
+        self._edits: dict[_Pair, list[Edit]] = {}
+        # The pair whose redline stands for each pair, which is most often its own.
+        self._shown: dict[_Pair, _Pair] = {}
+        for id in self._runs:
+            self._compare(id)
+
+    def _compare(self, id: str) -> None:
+        """A proof is dear, so two wordings that were not found equivalent are judged once, where they lie closest.
+
+        The page then says on which versions. A finding of equivalence is never carried to other versions.
+        """
+        judged: dict[tuple[int, int], _Pair] = {}
+        pairs = dict.fromkeys([*self._steps(id), *self._net(id).values()])
+        for pair in sorted(pairs, key=lambda own: own.after - own.before):
+            self._shown[pair] = pair if pair.after - pair.before == 1 else judged.get(pair.wordings, pair)
+            if self._shown[pair] is pair:
+                before, after = self._editions[pair.before], self._editions[pair.after]
+                self._edits[pair] = edits = edits_between(before.side, after.side, {id})
+                kinds = {field.verdict.kind for edit in edits for field in edit.fields if field.verdict}
+                if kinds and "equivalent" not in kinds:
+                    judged.setdefault(pair.wordings, pair)
 
     def history(self, id: str) -> tuple[Stage, ...]:
         """Each change to a provision that has been in force."""
@@ -66,33 +80,35 @@ class Comparisons:
 
     def as_data(self) -> dict[str, Any]:
         """The parts are in the order in which a redline lists them."""
-        printed = [
-            (pair, edit, render("site/comparison-part.html", edit=edit))
-            for pair, edits in self._edits.items()
-            for edit in edits
-        ]
-        printed.sort(key=lambda own: (own[1].subject != "provision", section_order(own[1].section), own[1].id))
+        edits = [(pair, edit) for pair, own in self._edits.items() for edit in own]
+        edits.sort(key=lambda own: (own[1].subject != "provision", section_order(own[1].section), own[1].id))
         parts: dict[tuple[str, bool, tuple[str, ...]], int] = {}
         numbers: dict[_Pair, list[int]] = defaultdict(list)
-        for pair, edit, html in printed:
-            numbers[pair].append(parts.setdefault((html, edit.action == "moved", edit.assumed_dates), len(parts)))
+        for pair, edit in edits:
+            part = render("site/comparison-part.html", edit=edit), edit.action == "moved", edit.assumed_dates
+            numbers[pair].append(parts.setdefault(part, len(parts)))
+
+        def listed(pair: _Pair) -> dict[str, Any]:
+            shown = self._shown[pair]
+            return {"parts": numbers[shown], **({} if shown == pair else {"judged": (shown.before, shown.after)})}
+
         subjects = [
             {
                 "runs": [(own.first, own.state, own.wording) for own in runs],
-                "pairs": {f"{a} {b}": numbers[pair] for (a, b), pair in self._net(id).items()},
+                "pairs": {f"{a} {b}": listed(pair) for (a, b), pair in self._net(id).items()},
             }
             for id, runs in self._runs.items()
         ]
         return {"subjects": subjects, "parts": list(parts)}
 
     def _steps(self, id: str) -> Iterator[_Pair]:
-        return (_Pair(id, a.last, b.first) for a, b in pairwise(self._runs[id]) if a.wording != b.wording)
+        return (_Pair(id, a.last, b.first, (a.wording, b.wording)) for a, b in pairwise(self._runs[id]) if a.wording != b.wording)
 
     def _net(self, id: str) -> dict[tuple[int, int], _Pair]:
         """For each pair of states, two editions that have them."""
         runs = self._runs[id]
         pairs = [*(combinations(runs, 2) if len(runs) <= _MOST_RUNS else ()), *pairwise(runs)]
-        return {(a.state, b.state): _Pair(id, a.last, b.first) for a, b in pairs if a.wording != b.wording}
+        return {(a.state, b.state): _Pair(id, a.last, b.first, (a.wording, b.wording)) for a, b in pairs if a.wording != b.wording}
 
 
 def _runs(library: Library) -> dict[str, list[_Run]]:

@@ -11,7 +11,16 @@
     const [first, last] = [stepAt(runs, from), stepAt(runs, to)];
     if (first[2] === last[2]) return [];
     const steps = runs.slice(runs.indexOf(first), runs.indexOf(last) + 1);
-    return pairs[`${first[1]} ${last[1]}`] || steps.slice(1).flatMap((run, index) => pairs[`${steps[index][1]} ${run[1]}`] || []);
+    const net = pairs[`${first[1]} ${last[1]}`];
+    return net ? [net] : steps.slice(1).flatMap((run, index) => pairs[`${steps[index][1]} ${run[1]}`] || []);
+  }
+
+  function partsOf({ parts: numbers, judged }) {
+    const names = (judged || []).map((place) => editions[place].slug.replace("with-", "with ").replace(/^\d/, "of $&"));
+    const note = judged
+      ? `<p class="soft judged">That verdict, and the values beside it, are for the rules ${names.join(" and those ")}. Other things that the formula reads, or that read it, differ in the versions chosen.</p>`
+      : "";
+    return numbers.map((number) => ({ number, html: parts[number][0] + note, moved: parts[number][1], dates: parts[number][2] }));
   }
 
   function show() {
@@ -20,9 +29,9 @@
     if (editions[from].slug !== slugs[0]) {
       message.textContent = `Shown the other way round: from ${editions[from].slug} to ${editions[to].slug}.`;
     }
-    const changed = subjects.map((own) => partsBetween(own, from, to)).filter((own) => own.length);
-    const shown = changed.sort((a, b) => a.at(-1) - b.at(-1)).flat().map((number) => parts[number]);
-    const printed = (moved) => shown.filter((part) => part[1] === moved).map((part) => part[0]).join("");
+    const changed = subjects.map((own) => partsBetween(own, from, to).flatMap(partsOf)).filter((own) => own.length);
+    const shown = changed.sort((a, b) => a.at(-1).number - b.at(-1).number).flat();
+    const printed = (moved) => shown.filter((part) => part.moved === moved).map((part) => part.html).join("");
     result.innerHTML = printed(false) + printed(true) || "<p>Nothing changed.</p>";
     // Provisions that were only renumbered share one table.
     const [moves, ...others] = result.querySelectorAll("table.moves");
@@ -30,7 +39,7 @@
       moves.tBodies[0].append(...table.tBodies[0].rows);
       table.closest("#redline > *").remove();
     }
-    for (const reason of new Set(shown.flatMap((part) => part[2]))) {
+    for (const reason of new Set(shown.flatMap((part) => part.dates))) {
       const note = result.appendChild(Object.assign(document.createElement("p"), { className: "note" }));
       note.append(Object.assign(document.createElement("b"), { textContent: "Assumed." }), ` ${reason}`);
     }
