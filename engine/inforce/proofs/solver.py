@@ -17,6 +17,9 @@ Z3_LOCK = RLock()
 # z3's own count of work, so that an answer does not depend on the machine's speed.
 EFFORT = 2_000_000
 _EFFORT_PER_WISH = 200_000
+# A context is dear to make, and the proofs of one redline ask the same small questions again and again.
+_ANSWERED: dict[int, tuple[Any, Any]] = {}
+_MOST_ANSWERS = 4096
 _ROUND = (40, 20, 50, 10, 100, -20, -100)
 _PLAIN: dict[str, Sequence[int | bool]] = {
     "number": (1, 2, 3, -1, -2, 0, 5, -5, 10, -10),
@@ -31,6 +34,17 @@ def find_model(claims: Sequence[Any], wishes: Iterable[Sequence[Any]] = ()) -> A
     claim = z3.And(*claims)
     if z3.is_false(z3.simplify(claim)):
         return False
+    if wishes:
+        return _solved(claim, wishes)
+    # z3 gives equal terms one id, for as long as one of them is kept.
+    if claim.get_id() not in _ANSWERED:
+        if len(_ANSWERED) >= _MOST_ANSWERS:
+            _ANSWERED.clear()
+        _ANSWERED[claim.get_id()] = claim, _solved(claim, ())
+    return _ANSWERED[claim.get_id()][1]
+
+
+def _solved(claim: Any, wishes: Iterable[Sequence[Any]]) -> Any:
     context = z3.Context()
     solver = z3.Solver(ctx=context)
     # Left to itself, z3 swallows Ctrl-C and answers "unknown".

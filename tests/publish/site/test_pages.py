@@ -75,7 +75,9 @@ def test_any_two_versions_compare_as_a_direct_redline_of_them_does(eventful):
         shown = []
         for subject in data["subjects"]:
             a, b = ([run for run in subject["runs"] if run[0] <= place][-1] for place in (first, last))
-            shown += [data["parts"][own][0] for own in subject["pairs"][f"{a[1]} {b[1]}"]["parts"]] if a[2] != b[2] else []
+            shown += (
+                [data["parts"][own][0] for own in subject["pairs"][f"{a[1]} {b[1]}"]["parts"]] if a[2] != b[2] else []
+            )
         direct = edits_between(before.side, after.side)
         printed = [render("site/comparison-part.html", edit=own) for own in direct]
         # Outputs are named in the order of their sections, which a renumbering changes.

@@ -102,13 +102,21 @@ class Comparisons:
         return {"subjects": subjects, "parts": list(parts)}
 
     def _steps(self, id: str) -> Iterator[_Pair]:
-        return (_Pair(id, a.last, b.first, (a.wording, b.wording)) for a, b in pairwise(self._runs[id]) if a.wording != b.wording)
+        return (
+            _Pair(id, a.last, b.first, (a.wording, b.wording))
+            for a, b in pairwise(self._runs[id])
+            if a.wording != b.wording
+        )
 
     def _net(self, id: str) -> dict[tuple[int, int], _Pair]:
         """For each pair of states, two editions that have them."""
         runs = self._runs[id]
         pairs = [*(combinations(runs, 2) if len(runs) <= _MOST_RUNS else ()), *pairwise(runs)]
-        return {(a.state, b.state): _Pair(id, a.last, b.first, (a.wording, b.wording)) for a, b in pairs if a.wording != b.wording}
+        return {
+            (a.state, b.state): _Pair(id, a.last, b.first, (a.wording, b.wording))
+            for a, b in pairs
+            if a.wording != b.wording
+        }
 
 
 def _runs(library: Library) -> dict[str, list[_Run]]:
