@@ -7,8 +7,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from contextlib import suppress
+from random import Random
 
 import attrs
+import polars as pl
 
 from inforce.calendar import within_period
 from inforce.diagnostics import InforceError
@@ -22,7 +24,7 @@ from inforce.plan.sparsity import lists_itself
 from inforce.plan.steps import Cases, Defined, Parameter, RuleColumn, Step, walk
 from inforce.rulebook.assumptions import Assumption, assumptions_of, reading_of
 
-_SAMPLE = 5_000
+_SAMPLE, _RUN = 5_000, 20
 Assumed = frozenset[Assumption]
 
 
@@ -74,7 +76,7 @@ class Reliance:
             if own.frame.height <= _SAMPLE:
                 return own
             thinned.append(own)
-            return attrs.evolve(own, frame=own.frame.sample(_SAMPLE, seed=0))
+            return attrs.evolve(own, frame=_sample(own.frame))
 
         self._descend(root, rows, sample, True)
         if thinned:
@@ -133,6 +135,12 @@ class Reliance:
         if key not in self._own:
             self._own[key] = assumptions_of(step.analysis.timeline, version, name, key[2])
         return self._own[key]
+
+
+def _sample(frame: pl.DataFrame) -> pl.DataFrame:
+    """Short runs of neighbours. In a file sorted by time they have few times, which makes their look-ups cheap."""
+    starts = Random(0).sample(range(0, frame.height, _RUN), max(_SAMPLE // _RUN, 1))
+    return frame[[row for start in sorted(starts) for row in range(start, min(start + _RUN, frame.height))]]
 
 
 def is_whole_period_work(step: Step) -> bool:

@@ -145,7 +145,7 @@ def term_rows(
     if not keys:
         return found
     ours = [coarsened(found.grain, grain, source.calendar) if grain and key == TIME else pl.col(key) for key in keys]
-    frame = found.frame.lazy().join(groups.lazy().select(keys).unique(), left_on=ours, right_on=keys, how="semi")
+    frame = found.frame.lazy().join(groups.lazy().select(keys), left_on=ours, right_on=keys, how="semi")
     return attrs.evolve(found, frame=collected(frame, found.frame.height))
 
 

@@ -25,6 +25,8 @@ VALUE = "#value"
 PLACE = "#place in scope"
 # With fewer rows, a join is as quick as fetching values by position.
 BY_POSITION_FROM = 50_000
+# With this many times fewer rows than a table, it pays to look only at the table's rows for the same times.
+_FAR_FEWER = 100
 # A frame needs a column to have a row.
 ONE_ROW = pl.DataFrame({"#one": [True]})
 
@@ -197,6 +199,10 @@ class Scope:
                 on[key] = dimension
         if source.grain and within_period(source.grain):
             on[self.column(self.time(source.grain))] = TIME
+            if source.frame.height > max(BY_POSITION_FROM, _FAR_FEWER * self.domain.frame.height):
+                # This filter is far quicker than the join, and leaves it little to do.
+                times = self.domain.frame.select(self.time(source.grain).unique()).to_series()
+                right = right.filter(pl.col(TIME).is_in(times.cast(source.frame.schema[TIME]).implode()))
         columns = [pl.col(name).alias(prefix + name) for name in source.values]
         right = right.with_columns(pl.lit(True).alias(prefix), *columns).select(
             *(pl.col(theirs).alias(ours) for ours, theirs in on.items()), prefix, *(prefix + n for n in source.values)
