@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 HERE = Path(__file__).parent
 DATA, INFORCE = HERE / "data", [sys.executable, "-m", "inforce"]
+YEAR = "2012-10..2013-09"
 SHARES = ("shares_by_hour", "shares_by_month", "apportion_by_hour")
 # Provisions and amendments of two invented rulebooks, and the commands that are timed on both.
 HISTORIES = ((200, 40), (2000, 400))
@@ -26,6 +27,7 @@ ON_HISTORY = ("timeline", "settle", "show", "diff", "check", "docs")
 PARTS = (
     "parquet",
     "csv",
+    "year",
     *SHARES,
     "scale",
     "commands",
@@ -81,15 +83,17 @@ def settle(data: Path, out: Path, period: str = "2012-10", amount: str = "NEMSC"
     return [*INFORCE, "settle", data, "--period", period, "--only", amount, "--out", out, "--replace"]
 
 
-def against_scripts(title: str, data: Path, scratch: Path, rounds: int) -> None:
+def against_scripts(title: str, data: Path, scratch: Path, rounds: int, period: str = "2012-10") -> None:
+    """The pandas script reads only one month."""
+    libraries = ("Polars", "DuckDB") if period == YEAR else ("Polars", "DuckDB", "pandas")
     scripts = {
         f"{name} by hand": [sys.executable, HERE / "by_hand" / f"with_{name.lower()}.py", data, scratch / f"{name}.csv"]
-        for name in ("Polars", "DuckDB", "pandas")
+        for name in libraries
     }
-    compare(title, {**scripts, "inforce settle": settle(data, scratch / "run")}, rounds)
+    compare(title, {**scripts, "inforce settle": settle(data, scratch / "run", period)}, rounds)
     # In a process of its own, because a child's peak memory starts from its parent's.
     with ProcessPoolExecutor(1) as pool:
-        print(pool.submit(agreement, scratch).result(), flush=True)
+        print(pool.submit(agreement, scratch, "pandas" in libraries).result(), flush=True)
 
 
 def shares(amount: str, data: Path, scratch: Path, rounds: int) -> None:
@@ -110,13 +114,13 @@ def same_shares(ours: Path, theirs: Path) -> str:
     return f"  Polars and inforce agree on all {len(found):,} results."
 
 
-def agreement(scratch: Path) -> str:
+def agreement(scratch: Path, with_floats: bool) -> str:
     ours = amounts(scratch / "run" / "NEMSC.csv")
     for name in ("Polars", "DuckDB"):
         if wrong := ours ^ amounts(scratch / f"{name}.csv"):
             raise ValueError(f"inforce and {name} disagree, as on {min(wrong)}")
-    missed = len(ours - amounts(scratch / "pandas.csv"))
-    return f"  Polars, DuckDB and inforce agree on all {len(ours):,} results. Floats are wrong on {missed:,}."
+    floats = f" Floats are wrong on {len(ours - amounts(scratch / 'pandas.csv')):,}." if with_floats else ""
+    return f"  Polars, DuckDB and inforce agree on all {len(ours):,} results.{floats}"
 
 
 def amounts(path: Path) -> set[tuple[str, ...]]:
@@ -131,11 +135,11 @@ def cents(text: str) -> str:
 
 
 def growth(points: int, scratch: Path, rounds: int) -> None:
-    month, year = workload("month", points), "2012-10..2013-09"
+    month = workload("month", points)
     larger = {
         "one month": settle(month, scratch / "run"),
         "ten times the points": settle(workload("month", points * 10), scratch / "wide"),
-        "twelve months": settle(workload("year", points, year), scratch / "year", year),
+        "twelve months": settle(workload("year", points, YEAR), scratch / "year", YEAR),
         "impact": [*INFORCE, "impact", month, "--period", "2012-10", "--only", "NEMSC", "--without", "MR-00393"],
     }
     compare("Growth", larger, rounds)
@@ -177,6 +181,8 @@ def main(parts: Sequence[str], points: int, rounds: int) -> None:
             against_scripts(f"{rows} from Parquet", workload("month", points), scratch, rounds)
         if "csv" in parts:
             against_scripts(f"{rows} from CSV", workload("month-csv", points, suffix=".csv"), scratch, rounds)
+        if "year" in parts:
+            against_scripts("Twelve months from Parquet", workload("year", points, YEAR), scratch, rounds, YEAR)
         for amount in (own for own in SHARES if own in parts):
             shares(amount, workload("shares", points, rules="shares"), scratch, rounds)
         if "scale" in parts:

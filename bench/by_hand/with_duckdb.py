@@ -7,10 +7,12 @@ import duckdb
 
 data, out = Path(sys.argv[1]), Path(sys.argv[2])
 SLOT = "(date - DATE '1970-01-01')::INTEGER * 288 + (hour::INTEGER - 1) * 12 + \"interval\"::INTEGER - 1"
+# In cents. The floor under exports falls to the lowest market price on 2013-09-11.
+FLOOR = "if(slot < (DATE '2013-09-11' - DATE '1970-01-01') * 288, -400, -200000)"
 
 
 def source(table: str, types: dict[str, str]) -> str:
-    path = next((data / table).iterdir())
+    path = data / table / f"*{next((data / table).iterdir()).suffix}"
     return f"read_csv('{path}', types = {types})" if path.suffix == ".csv" else f"read_parquet('{path}')"
 
 
@@ -29,7 +31,7 @@ database.execute(f"""
             CASE WHEN kind <> 'non_dispatchable' THEN price
                  WHEN n = 12 THEN sign(twelve) * ((abs(twelve) + 6) // 12) END::BIGINT AS paid,
             CASE WHEN kind <> 'intertie' THEN paid
-                 WHEN price >= ontario THEN greatest(price, -400) WHEN price < ontario THEN price END AS charged
+                 WHEN price >= ontario THEN greatest(price, {FLOOR}) WHEN price < ontario THEN price END AS charged
         FROM (SELECT DISTINCT c, kind, zone FROM points) JOIN prices USING (zone) LEFT JOIN ontario USING (slot);
     CREATE TABLE by_point AS
         SELECT participant, p, slot // 12 AS h, count(*) AS n, count(amount) AS priced, sum(amount) AS amount,

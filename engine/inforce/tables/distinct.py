@@ -16,12 +16,21 @@ def distinct_ids(ids: pl.Series) -> pl.Series:
     """The distinct values, leaving out null."""
     few = len(ids) < _FEW_ROWS
     if not few and ids.dtype == pl.Categorical and not ids.has_nulls():
-        codes = ids.to_physical()
+        codes = _without_repeats(ids.to_physical())
         seen = pl.Series([False]).new_from_index(0, largest(codes) + 1)
-        for chunk in codes.get_chunks():
-            seen.scatter(chunk, True)
-        return seen.arg_true().cast(codes.dtype).cat.to(ids.dtype).alias(ids.name)
+        return seen.scatter(codes, True).arg_true().cast(codes.dtype).cat.to(ids.dtype).alias(ids.name)
     return (ids.unique() if few else collected(ids.to_frame().lazy().unique(), len(ids)).to_series()).drop_nulls()
+
+
+def _without_repeats(codes: pl.Series) -> pl.Series:
+    """Leaves out each code that is also a fixed distance above. In a sorted file of meters, that is nearly all."""
+    start = codes.head(_FEW_ROWS).rechunk()
+    distances = (start == start[0]).arg_true().slice(1, 16)
+    distance = min(distances, key=lambda own: (start.slice(own) != start.head(-own)).sum(), default=None)
+    if distance is None:
+        return codes
+    later = codes.slice(distance)
+    return pl.concat([codes.head(distance), later.filter(later != codes.head(-distance))]).rechunk()
 
 
 def distinct_count(frame: pl.DataFrame, keys: Sequence[str], only_if_dense: bool = False) -> int | None:

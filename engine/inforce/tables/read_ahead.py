@@ -6,12 +6,12 @@ forms, and otherwise reads the file itself. So a wrong guess, or a fault in the 
 
 from __future__ import annotations
 
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
 import attrs
 import polars as pl
-from polars.lazyframe.in_process import InProcessQuery
 
 from inforce.files.stamps import file_stamp
 from inforce.tables.typed import ORDINALS, SAMPLE, Form, typed_numbers, typed_ordinals
@@ -35,22 +35,22 @@ class ReadAhead:
         # By the position of each column in the file. Empty if nothing is being read.
         self.guesses: dict[int, Guess] = {}
         self.allows_for_exponents = True
-        self._query: InProcessQuery | None = None
+        self._reading: Future[pl.DataFrame] | None = None
         with suppress(*_FAILURES):
             self._start()
 
     def take(self) -> pl.DataFrame | None:
         """The file's columns, once. None if they could not be read, or the file has changed since."""
-        query, self._query, self.guesses = self._query, None, {}
+        reading = self._reading
+        self.discard()
         with suppress(*_FAILURES):
-            if query and file_stamp(self.path) == self._stamp:
-                return query.fetch_blocking()
+            if reading and file_stamp(self.path) == self._stamp:
+                return reading.result()
         return None
 
     def discard(self) -> None:
-        query, self._query, self.guesses = self._query, None, {}
-        if query:
-            query.cancel()
+        """A read that has begun cannot be stopped, but its rows are let go when it ends."""
+        self._reading, self.guesses = None, {}
 
     def _start(self) -> None:
         is_text = self.path.suffix.lower() != ".parquet"
@@ -64,7 +64,10 @@ class ReadAhead:
         guessed = [self._guess(column) for column in cells.head(SAMPLE).collect()]
         if len(guessed) > 1 and all(guessed) and (is_text or _holds_one_month(cells)):
             kinds = [own for own in guessed if own]
-            self._query = cells.select(expr for _, (expr, _) in kinds).collect(engine="streaming", background=True)
+            plan, pool = cells.select(expr for _, (expr, _) in kinds), ThreadPoolExecutor(1)
+            # Polars' own `background=True` does not stream, and takes three times the memory.
+            self._reading = pool.submit(lambda: plan.collect(engine="streaming"))
+            pool.shutdown(wait=False)
             self.guesses = {index: Guess(kind, denominator) for index, (kind, (_, denominator)) in enumerate(kinds)}
 
     def _guess(self, sample: pl.Series) -> tuple[str, Form] | None:

@@ -199,13 +199,14 @@ class Scan:
             return None
         if (read := ahead.take()) is None:
             return None
-        rest = self._collect_as(self.cells.head(1), {name: forms[name] for name in forms if name not in guesses})
         frame = read.select(pl.nth(positions[name]).alias(name) for name in guesses).with_row_index(ROW)
-        frame = frame.with_columns(column.new_from_index(0, read.height) for column in rest.frame.drop(ROW))
+        if rest := [forms[name][0].alias(name) for name in forms if name not in guesses]:
+            first = self.sheet.collect(self.cells.head(1).select(rest))
+            frame = frame.with_columns(column.new_from_index(0, read.height) for column in first)
         if not self._is_clean(frame, [name for name, guess in guesses.items() if guess.kind in ("number", "ordinal")]):
             return None
-        denominators = {name: guess.denominator for name, guess in guesses.items()}
-        return Scanned(frame.select(ROW, *forms), {**rest.denominators, **denominators})
+        denominators = {name: guesses[name].denominator if name in guesses else own for name, (_, own) in forms.items()}
+        return Scanned(frame.select(ROW, *forms), denominators)
 
     def _suits(self, guess: Guess, column: Column) -> bool:
         match guess.kind:
@@ -241,12 +242,17 @@ class Scan:
 
     def _typed_forms(self) -> dict[str, Form]:
         """For the columns whose first rows fit one."""
-        sample, forms = self.sheet.collect(self.cells.head(SAMPLE)), {}
+        ordinals = [
+            own.heading
+            for own in self.columns
+            if own.kind in ORDINALS and (self.schema[own.heading].is_integer() or self.schema[own.heading] == pl.String)
+        ]
+        numbers = {
+            own.heading: own.decimals for own in self.columns if own.kind == "number" and own.decimals is not None
+        }
+        # Without ROW, which would have Polars decode a whole group of a Parquet file's rows.
+        sample = self.sheet.collect(self.cells.drop(ROW).head(SAMPLE))
         exponents = not self._stored or self._stored.may_have_exponents
-        for column in self.columns:
-            heading, dtype = column.heading, self.schema[column.heading]
-            if column.kind in ORDINALS and (dtype.is_integer() or dtype == pl.String):
-                forms[heading] = typed_ordinals(pl.col(heading), dtype)
-            elif column.kind == "number" and column.decimals is not None:
-                forms[heading] = typed_numbers(sample[heading], column.decimals, exponents)
+        forms = {heading: typed_ordinals(pl.col(heading), self.schema[heading]) for heading in ordinals}
+        forms |= {heading: typed_numbers(sample[heading], own, exponents) for heading, own in numbers.items()}
         return {heading: form for heading, form in forms.items() if not sample.select(form[0]).to_series().has_nulls()}
