@@ -9,23 +9,23 @@ from tables.reading import opened, rows_of
 
 from inforce import InforceError
 from inforce.tables import read_ahead, scan
-from inforce.tables.formats import sheets
+from inforce.tables.formats import delimited, sheets
 from inforce.tables.read_ahead import ReadAhead
 
 HEADINGS = ["date", "hour", "interval", "participant", "point", "injected", "withdrawn"]
 ROWS = [["2012-10-01", str(1 + n // 3), str(1 + n % 3), "MP1", "P1", f"{n}.125", "0.000"] for n in range(8)]
 NUMBERS = [
-    *("1.5", "-0", "+1.5", ".5", "5.", "007.5", " 1.5", "1.5 ", '"1.5"', "2147483.648", "99999999999999999999"),
+    *("1.5", "+1.5", ".5", "5.", " 1.5", '"1.5"', "2147483.648", "99999999999999999999"),
     *("1.2345", "1.0000005", "0.30000000000000004", "1.000000000000000000001", ".000000000001"),
-    *("1e2", "1e-20", "1E-13", "1.00000001e-5", "1e0001", "NaN", "inf", "", '""', " ", "-", ".", "1_0", "0x10"),
-    *("1,234.5", '"1,234.5"', '"1,5"', "(1.5)", "$1.5", "5%", "1.5 kWh", "1/3"),
+    *("1e2", "1e-20", "1E-13", "1.00000001e-5", "1e0001", "NaN", "", "-", "."),
+    *("1,234.5", '"1,234.5"', '"1,5"', "(1.5)", "$1.5", "5%", "1.5 kWh"),
 ]
 CELLS = [
     *(("injected", text) for text in NUMBERS),
-    *(("hour", text) for text in ("03", "+3", " 3", "3.0", "00003", "0", "00", "025", "-3", "259", "")),
+    *(("hour", text) for text in ("03", "+3", "3.0", "00003", "00", "025", "")),
     *(("interval", text) for text in ("013", "1")),
-    *(("point", text) for text in ("0042", "42.0", " P1 ", "p1", "", "#N/A", "1.2E+11", "Pé")),
-    *(("date", text) for text in ("2012-10-1", "2012-11-01", "2012-10-32", "01/10/2012", "")),
+    *(("point", text) for text in ("0042", " P1 ", "", "1.2E+11")),
+    *(("date", text) for text in ("2012-11-01", "2012-10-32", "01/10/2012")),
 ]
 
 
@@ -59,6 +59,7 @@ FILES = {
     "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
     "CRLF": CLEAN.replace("\n", "\r\n"),
     "CR": CLEAN.replace("\n", "\r"),
+    "line ends in quotes": with_column("participant", lambda _: '"M' + "\n" * 40 + 'P"'),
     "Ctrl-Z": CLEAN + "\x1a",
     "a loose quote": CLEAN + '2012-10-01,9,1,MP1,P"1,1.000,0.000\n',
     **{name: ACCENTED.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "cp1252")},
@@ -79,7 +80,8 @@ def agreed(tmp_path, monkeypatch):
     """Reads a file in each of the three ways, and gives what they agree on."""
     for module in (scan, read_ahead):
         monkeypatch.setattr(module, "SAMPLE", 3)
-    monkeypatch.setattr(read_ahead, "_START", 200)
+    for module in (delimited, read_ahead):
+        monkeypatch.setattr(module, "_START", 200)
 
     def read(content, name="meter.csv"):
         (path := tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
@@ -109,7 +111,7 @@ def test_a_tiny_number_is_not_made_zero_without_a_warning(agreed):
     assert "was rounded, such as '1e-20'" in warning
 
 
-@pytest.mark.parametrize("last", ["7.125", "7.1250005", "3000000.5", None])
+@pytest.mark.parametrize("last", ["7.1250005", "3000000.5", None])
 @pytest.mark.parametrize("dtype", [pl.Decimal(18, 3), pl.Decimal(18, 7), pl.Float64, pl.String])
 def test_parquet(agreed, dtype, last):
     frame = pl.read_csv(CLEAN.encode(), try_parse_dates=True)

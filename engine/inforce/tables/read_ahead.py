@@ -18,8 +18,8 @@ from inforce.tables.typed import ORDINALS, SAMPLE, Form, typed_numbers, typed_or
 
 _FAILURES = OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException
 _USUAL_DECIMALS = 6
-# The bytes in which to look for the letter of an exponent.
-_START = 1 << 16
+# The bytes of a text file from which to guess.
+_START = 1 << 18
 
 
 @attrs.frozen
@@ -56,12 +56,12 @@ class ReadAhead:
         is_text = self.path.suffix.lower() != ".parquet"
         if is_text:
             with self.path.open("rb") as file:
-                body = file.read(_START).partition(b"\n")[2]
-            self.allows_for_exponents = b"e" in body.lower()
-            cells = pl.scan_csv(self.path, infer_schema=False, glob=False)
+                start = file.read(_START).rpartition(b"\n")[0]
+            self.allows_for_exponents = b"e" in start.partition(b"\n")[2].lower()
+            cells, first = (pl.scan_csv(own, infer_schema=False, glob=False) for own in (self.path, start))
         else:
-            cells = pl.scan_parquet(self.path, glob=False)
-        guessed = [self._guess(column) for column in cells.head(SAMPLE).collect()]
+            cells = first = pl.scan_parquet(self.path, glob=False)
+        guessed = [self._guess(column) for column in first.head(SAMPLE).collect()]
         if len(guessed) > 1 and all(guessed) and (is_text or _holds_one_month(cells)):
             kinds = [own for own in guessed if own]
             plan, pool = cells.select(expr for _, (expr, _) in kinds), ThreadPoolExecutor(1)
@@ -74,7 +74,7 @@ class ReadAhead:
         """None where it could be several things, as whole numbers may be ids."""
         cells, dtype, decimals = pl.col(sample.name), sample.dtype, _USUAL_DECIMALS
         # Polars would take a name such as ^a.*$ for a pattern.
-        if sample.has_nulls() or sample.name.startswith(("^", "*")):
+        if sample.is_empty() or sample.has_nulls() or sample.name.startswith(("^", "*")):
             return None
         if sample.name.lower() in ORDINALS and (dtype.is_integer() or dtype == pl.String):
             return "ordinal", typed_ordinals(cells, dtype)

@@ -54,7 +54,6 @@ class Scan:
         packed = sheet.input.name.lower().endswith(".parquet")
         self._at_once = sheet.size < (1 << 20 if packed else 600 << 20 if alone else 4 << 20)
         self._whole: Scanned | None = None
-        self._stored = sheet.stored if sheet.stored and sheet.stored.frame is sheet.frame else None
         # Set if this sheet's file is already being read.
         self.ahead: ReadAhead | None = None
 
@@ -184,14 +183,14 @@ class Scan:
         return True
 
     def _taken_from_ahead(self, forms: Mapping[str, Form]) -> Scanned | None:
-        ahead, stored = self.ahead, self._stored
+        ahead, stored = self.ahead, self.sheet.stored
         if not ahead or not ahead.guesses:
             return None
         # The other columns are the same in every row: an absent one, or one that a folder's name gives.
-        positions = {name: at for name, at in (stored.positions if stored else {}).items() if name in forms}
+        positions = {name: at for name, at in ((stored and stored.positions) or {}).items() if name in forms}
         guesses = {name: ahead.guesses[at] for name, at in positions.items() if at in ahead.guesses}
         if (
-            not stored
+            not (stored and stored.positions)
             or stored.may_have_exponents > ahead.allows_for_exponents
             or not all(self._suits(guesses[own.heading], own) for own in self.columns if own.heading in guesses)
         ):
@@ -242,17 +241,13 @@ class Scan:
 
     def _typed_forms(self) -> dict[str, Form]:
         """For the columns whose first rows fit one."""
-        ordinals = [
-            own.heading
-            for own in self.columns
-            if own.kind in ORDINALS and (self.schema[own.heading].is_integer() or self.schema[own.heading] == pl.String)
-        ]
-        numbers = {
-            own.heading: own.decimals for own in self.columns if own.kind == "number" and own.decimals is not None
-        }
         # Without ROW, which would have Polars decode a whole group of a Parquet file's rows.
-        sample = self.sheet.collect(self.cells.drop(ROW).head(SAMPLE))
-        exponents = not self._stored or self._stored.may_have_exponents
-        forms = {heading: typed_ordinals(pl.col(heading), self.schema[heading]) for heading in ordinals}
-        forms |= {heading: typed_numbers(sample[heading], own, exponents) for heading, own in numbers.items()}
+        sample, forms = self.sheet.collect(self.sheet.head(SAMPLE).drop(ROW)), {}
+        exponents = not self.sheet.stored or self.sheet.stored.may_have_exponents
+        for column in (own for own in self.columns if own.heading in sample.columns):
+            heading, dtype = column.heading, self.schema[column.heading]
+            if column.kind in ORDINALS and (dtype.is_integer() or dtype == pl.String):
+                forms[heading] = typed_ordinals(pl.col(heading), dtype)
+            elif column.kind == "number" and column.decimals is not None:
+                forms[heading] = typed_numbers(sample[heading], column.decimals, exponents)
         return {heading: form for heading, form in forms.items() if not sample.select(form[0]).to_series().has_nulls()}

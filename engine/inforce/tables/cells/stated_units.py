@@ -76,7 +76,7 @@ class StatedUnits:
         if not any(self._schema[column.heading] == pl.String for column in self.columns):
             return
         headings = [heading for heading in table.headings if heading in self._schema]
-        start = self.sheet.collect(self.sheet.frame.head(3).select(ROW, pl.col(headings).cast(pl.String)))
+        start = self.sheet.collect(self.sheet.head(3).select(ROW, pl.col(headings).cast(pl.String)))
         row = next((row for row in start.iter_rows(named=True) if any(row[own] for own in headings)), None)
         if row is None:
             return

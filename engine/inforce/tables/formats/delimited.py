@@ -22,7 +22,7 @@ from inforce.diagnostics import Place, refusal
 from inforce.files.encoding import STRAY_BYTES, shows_utf8, wide_encoding
 
 MAX_UNPACKED = 20 << 30
-_CHUNK = 1 << 22
+_CHUNK, _START = 1 << 22, 1 << 19
 # Small enough for each read to reuse the last one's memory, which makes a survey three times as quick.
 _SURVEY_CHUNK = 1 << 16
 _TOTAL = re.compile(rb"(?i)\b((sub)?totals?|sum)\b")
@@ -54,6 +54,16 @@ class PlainText:
     def lines(self) -> Iterator[str]:
         with self.path.open(encoding="utf-8-sig", newline="") as file:
             yield from file
+
+    def start(self, top: int) -> bytes:
+        """The first rows, whole, of a file whose quotes from line `top` on are not loose."""
+        with self.path.open("rb") as file:
+            titles, rows = b"".join(islice(file, top - 1)), [file.read(_START) + file.readline()]
+            quotes = rows[0].count(b'"')
+            while quotes % 2 and (line := file.readline()):
+                rows.append(line)
+                quotes += line.count(b'"')
+        return titles + b"".join(rows)
 
     def is_padded(self) -> bool:
         """Whether it ends in the bytes that old systems end a file with."""

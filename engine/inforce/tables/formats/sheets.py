@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from itertools import islice, zip_longest
 from pathlib import Path
 
@@ -36,12 +36,14 @@ PADDING = " \t\r\n\xa0\0\x1a"
 
 @attrs.frozen(eq=False)
 class AsStored:
-    """A frame that is nothing but columns of the input's own file, as Polars reads it by default."""
+    """A frame that is nothing but columns of the input's own file."""
 
     frame: pl.LazyFrame
-    # Where in the file each heading's column is.
-    positions: Mapping[str, int]
+    # Where each heading's column is, if Polars reads the file so by default: with commas, from its first line.
+    positions: Mapping[str, int] | None
     may_have_exponents: bool = True
+    # The first rows of a text file. Asked for those of `frame`, Polars would fetch hundreds of megabytes.
+    start: pl.LazyFrame | None = None
 
 
 @attrs.frozen(eq=False)
@@ -67,8 +69,17 @@ class Sheet:
     # Of mapped headings: each unit that is stated, with its source, and those whose numbers have the opposite sign.
     units: Mapping[str, Sequence[tuple[str, str]]] = attrs.field(factory=dict)
     opposite: frozenset[str] = frozenset()
-    # It speaks for `frame` only while that is the very same object.
-    stored: AsStored | None = None
+    _stored: AsStored | None = None
+
+    @property
+    def stored(self) -> AsStored | None:
+        """None once anything has been done to the frame."""
+        return self._stored if self._stored and self._stored.frame is self.frame else None
+
+    def head(self, rows: int) -> pl.LazyFrame:
+        """The first rows, or fewer if they are very long."""
+        start = self.stored.start if self.stored else None
+        return (self.frame if start is None else start).head(rows)
 
     def headed(self, cells: Sequence[str | None], matched: Mapping[str, int], titles: Iterable[str] = ()) -> Sheet:
         written = {heading: cells[index] or "" for heading, index in matched.items()}
@@ -199,10 +210,11 @@ def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainT
     matched = match_headings(headings, table, Place(input.place.file, top), implied)
     if text.is_padded() or text.has_loose_quotes(separator, top):
         return None
-    frame = pl.scan_csv(text.path, separator=separator, skip_lines=top - 1, infer_schema=False, glob=False)
+    scan = partial(pl.scan_csv, separator=separator, skip_lines=top - 1, infer_schema=False, glob=False)
+    frame, start = scan(text.path), scan(text.start(top))
     try:
         # Polars notices a row with too many cells only when it reads every column.
-        sample = frame if len(matched) < len(headings) or text.size < _PROBED else frame.head(1000)
+        sample = frame if len(matched) < len(headings) or text.size < _PROBED else start
         if sample.select(pl.all().null_count()).collect(engine="streaming").width != len(headings):
             return None
     except pl.exceptions.PolarsError:
@@ -220,6 +232,7 @@ def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainT
                 raise too_wide(input, line, separator)
 
     cells, is_default = _select_columns(frame, matched), (text.path, separator, top) == (input.content, ",", 1)
+    stored = AsStored(cells, matched if is_default else None, text.may_have_exponents, _select_columns(start, matched))
     return Sheet(
         input,
         cells,
@@ -229,5 +242,5 @@ def _large_text(input: Input, table: Table, implied: Sequence[str], text: PlainT
         locate_fault=locate_fault,
         warnings=tuple(unread_columns(input, table, headings, matched, top)),
         may_have_totals=text.names_a_total(top),
-        stored=AsStored(cells, matched, text.may_have_exponents) if is_default else None,
+        stored=stored,
     ).headed(headings, matched, islice(text.lines(), top - 1))
