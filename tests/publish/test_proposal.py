@@ -6,7 +6,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from books import ENERGY, amendment, book_files, daily_meter, insert, provision, rate, times
+from books import ENERGY, amendment, book_files, daily_meter, insert, provision, rate, times, variable
 from helpers import inforce, write_files
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
@@ -42,9 +42,9 @@ MARCH = ("--data", "data", "--period", "2027-03")
 def propose(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
-    def written(own, *flags):
+    def written(own, *flags, others=()):
         """The page, and the Word file's XML."""
-        write_files(tmp_path, book_files(own, provisions=PROVISIONS, party="site"))
+        write_files(tmp_path, book_files(own, *others, provisions=PROVISIONS, party="site"))
         daily_meter(tmp_path, days=90)
         outcome = inforce("proposal", "A", *flags)
         assert outcome.code == 0, outcome.err
@@ -77,14 +77,14 @@ def test_both_files_have_the_five_parts(propose):
     assert re.findall(r"<h2>(.*?)</h2>", page) == [line for line in lines if line.startswith("Part ")] == PARTS
     assert rows(document)["1.0"] == ["2027-01-15", "For comment"]
     assert lines[lines.index(PARTS[2]) + 1 : lines.index(PARTS[3])] == ["Costs have doubled.", "Post is slow."]
-    assert lines[-2:] == [PARTS[4], "Carried."]
+    assert lines[lines.index(PARTS[4]) + 1 :][:2] == ["Carried.", "Appendix. Symbols and invented cases"]
 
 
 def test_both_files_say_what_a_formula_adds(propose):
     page, document = propose(REFORM)
-    effect = "Effect: it adds rate * meter.energy to charge"
-    assert effect in page
-    assert any(line.startswith(effect) for line in paragraphs(document))
+    effect = "Effect: it adds rate × meter.energysite,date to chargesite,date."
+    assert effect.replace(" × ", "×") in re.sub("<.*?>", "", page)
+    assert effect in paragraphs(document)
 
 
 def test_what_is_affected_is_derived_from_the_changes(propose):
@@ -100,7 +100,7 @@ def test_accepting_the_changes_gives_the_new_wording_and_rejecting_them_the_old(
     accepted, rejected = paragraphs(document), paragraphs(document, dropping="ins")
     assert [line for line in accepted if line not in rejected] == [
         "A site pays twice the rate on its metered energy.",
-        "Formula of charge, as amended:",
+        "New formula, in its place:",
         "chargesite,date = 2 × rate × meter.energysite,date",
         "s.5 A rule",
         "s.10 A new rule",
@@ -108,7 +108,7 @@ def test_accepting_the_changes_gives_the_new_wording_and_rejecting_them_the_old(
     ]
     assert [line for line in rejected if line not in accepted] == [
         "A site pays the rate on its energy.",
-        "Formula of charge, as it stands:",
+        "Old formula, taken out:",
         "chargesite,date = rate × meter.energysite,date",
         "s.3 A rule",
         "Bills are sent by post.",
@@ -118,7 +118,7 @@ def test_accepting_the_changes_gives_the_new_wording_and_rejecting_them_the_old(
 
 def test_the_revisions_are_as_word_requires(propose):
     _, document = propose(REFORM)
-    revisions = [*document.iter(f"{W}ins"), *document.iter(f"{W}del")]
+    revisions = [own for tag in ("ins", "del", "pPrChange") for own in document.iter(W + tag)]
     assert len({own.get(f"{W}id") for own in revisions}) == len(revisions) > 0
     assert {own.get(f"{W}author") for own in revisions} == {"A"}
     assert document.findall(f".//{W}del//{W}t") == []
@@ -189,3 +189,61 @@ def test_a_changed_formula_is_two_real_equations_inside_revisions(propose):
         ["2 × rate × meter.energysite,date"],
     ]
     assert [text(own) for own in document.findall(f".//{W}ins//{M}sSub/{M}sub")] == ["site,date", "site,date"]
+
+
+def tracked(document, kind):
+    return [words for own in document.iter(W + kind) if (words := text(own, dropping="nothing").strip())]
+
+
+def test_only_an_old_equation_is_shaded_and_rejecting_the_change_clears_it(propose):
+    _, document = propose(REFORM)
+    shaded = [own for own in document.iter(f"{W}p") if own.find(f"{W}pPr/{W}shd") is not None]
+    assert [text(own, "ins") for own in shaded] == [
+        "Old formula, taken out:",
+        "chargesite,date = rate × meter.energysite,date",
+    ]
+    earlier = [own.find(f"{W}pPr/{W}pPrChange/{W}pPr") for own in shaded]
+    assert [own.find(f"{W}shd") for own in earlier] == [None, None]
+
+
+def test_notes_and_the_meanings_of_other_names_are_not_tracked(propose):
+    fee = {"fee": variable("2 * rate", [], "$/MWh", description="The fee.")}
+    new = insert("fee", fee, text="A fee is due.", assumed="The fee is a guess.", defects=["The source has a gap."])
+    _, document = propose(amendment("A", "2027-03-01", new))
+    assert tracked(document, "ins") == [
+        "s.2 A new rule",
+        "A fee is due.",
+        "New formula:",
+        "fee = 2 × rate",
+        "fee",
+        "The fee. In $/MWh.",
+    ]
+    rejected = paragraphs(document, dropping="ins")
+    assert {"Assumed. The fee is a guess.", "Faults in the source. The source has a gap."} <= {*rejected}
+    assert rows(document)["rate "] == ["It is 1 $/MWh."]
+
+
+LATER = amendment("B", "2027-06-01", {"amend": "energy", "based_on": "baseline", "text": "Others wrote this."})
+
+
+@pytest.mark.parametrize(
+    ("others", "sequel"), [((), "The change by A ends."), ((LATER,), "The change by A gives way to B.")]
+)
+def test_the_wording_that_follows_its_end_is_not_claimed(propose, others, sequel):
+    ours = {"amend": "energy", "based_on": "baseline", "text": "Ours."}
+    page, document = propose(amendment("A", "2027-03-01", ours, insert("new"), ends="2027-06-01"), others=others)
+    assert tracked(document, "ins") == ["Ours", "s.2 A new rule"]
+    assert re.findall("<ins>(.*?)</ins>", page) == ["underlined words", "Ours"]
+    assert rows(document)["Nature"] == ["Alteration, Addition"]
+    for said in (sequel, "The change by A ends. This provision is then no longer in the rules."):
+        assert said in page
+        assert said in text(document)
+
+
+def test_wording_that_it_builds_on_later_is_not_claimed(propose):
+    _, document = propose(
+        amendment("A", "2027-03-01", times(2, ends="2027-06-01"), times(3, "B", effective="2027-06-01")), others=[LATER]
+    )
+    formulas = [own.split(" = ")[-1][0] for own in tracked(document, "ins") if not own.startswith("New formula")]
+    assert formulas == ["2", "3"]
+    assert "Others wrote this" not in text(document)

@@ -26,7 +26,6 @@ _MARKS = {"same": ("{}", ""), "deleted": ("[-{}-]", "red"), "inserted": ("{{+{}+
 
 
 def output_redline(redline: Redline, format: str, out: Path | None) -> None:
-
     if format == "text" and not out:
         _print_redline(redline)
         return
@@ -49,7 +48,7 @@ def _print_redline(redline: Redline) -> None:
 def print_stages(redline: Redline) -> None:
     for stage in redline.stages:
         if stage.heading:
-            heading(f"== {stage.heading}")
+            heading(f"== {stage.heading}" + " (date assumed)" * stage.is_assumed)
         for edit in stage.edits:
             if edit.action != "moved":
                 _print_edit(edit)

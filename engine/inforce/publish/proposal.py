@@ -65,7 +65,9 @@ def build_proposal(book: Book, id: str, scenario: Scenario) -> Proposal:
 
 def proposal_of(placed: Placed, redline: Redline) -> Proposal:
     book, amendment = placed.timeline.book, placed.amendment
-    provisions = [edit for edit in redline.edits if edit.subject == "provision"]
+    # That one of its changes ends is no further change to put to a panel.
+    edits = [edit for edit in redline.edits if amendment.id not in edit.undone]
+    provisions = [edit for edit in edits if edit.subject == "provision"]
     marks = {"inserted": " (new)", "repealed": " (deleted)"}
     sections: dict[str, str] = {}
     for edit in sorted(provisions, key=lambda edit: section_order(edit.section)):
@@ -78,7 +80,7 @@ def proposal_of(placed: Placed, redline: Redline) -> Proposal:
         "Subject": amendment.subject,
         "Rulebook": book.title,
         "Status": amendment.status.capitalize(),
-        "Nature": ", ".join(dict.fromkeys(_NATURE[edit.action] for edit in redline.edits)),
+        "Nature": ", ".join(dict.fromkeys(_NATURE[edit.action] for edit in edits)),
         "Chapters": "; ".join(dict.fromkeys(filter(None, chapters))),
         "Sections": "; ".join(section + mark for section, mark in sections.items()),
         "Parameters": ", ".join(dict.fromkeys(edit.id for edit in redline.edits if edit.subject == "parameter")),

@@ -1,5 +1,6 @@
 """A redline says what a changed formula adds, where that is proved and short."""
 
+import re
 from fractions import Fraction
 
 import evaluating
@@ -104,4 +105,4 @@ def test_the_export_floor_is_set_against_the_price_that_it_replaces():
 @pytest.mark.parametrize("suffix", ["html", "md", "json"])
 def test_each_format_has_it(tmp_path, suffix):
     amended("sales.n", "sales.n + rate").diff("A1").save(file := tmp_path / f"redline.{suffix}")
-    assert "Effect: it adds rate to x." in file.read_text(encoding="utf-8")
+    assert "Effect: it adds rate to x" in re.sub("<.*?>", "", file.read_text(encoding="utf-8"))

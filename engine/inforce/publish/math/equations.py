@@ -5,8 +5,8 @@
     of_edit(edit)                       the equations that a redline's edit changes, before and after
     where_list(equations)               what their names stand for
 
-Given `against`, another version, the first two mark the parts that it lacks. The macros in templates/math.html draw
-the results on a page, and `word.omml` draws them in Word.
+`findings.py` typesets an edit's effects and verdicts. Given `against`, another version, the first two mark the parts
+that it lacks. The macros in templates/math.html draw the results on a page, and `word.omml` draws them in Word.
 """
 
 from __future__ import annotations
@@ -54,8 +54,20 @@ class Equation:
 class ChangedEquation:
     before: Equation | None
     after: Equation | None
-    # The fields of the edit that it stands for. They hold the verdicts.
+    # The fields of the edit that it stands for.
     fields: tuple[FieldEdit, ...]
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it comes or goes altogether."""
+        return not (self.before and self.after)
+
+    @property
+    def shown(self) -> Equation:
+        """As it is or, if it is gone, as it was."""
+        own = self.after or self.before
+        assert own
+        return own
 
 
 def of_variable(analysis: Analysis, name: str, against: Analysis | None = None) -> Equation:
@@ -92,7 +104,8 @@ def of_edit(edit: Edit) -> list[ChangedEquation]:
         else {}
         for side, other in ((old, new), (new, old))
     )
-    return [ChangedEquation(before.get(key), after.get(key), tuple(fields)) for key, fields in changed.items()]
+    keys = (key for key in changed if key in before or key in after)
+    return [ChangedEquation(before.get(key), after.get(key), tuple(changed[key])) for key in keys]
 
 
 def where_list(equations: Iterable[Equation | None]) -> list[Term]:

@@ -33,15 +33,23 @@ class Scope:
 
 
 class Names:
-    """The names of one version. One that the version does not know is printed in words, with no indices."""
+    """The names of one version. One that it does not know is taken from `earlier`, or else printed in words."""
 
-    def __init__(self, analysis: Analysis) -> None:
-        self.analysis = analysis
-        self.symbols: Mapping[str, str] = written_symbols(analysis.timeline.book, analysis.version)
+    def __init__(self, analysis: Analysis, earlier: Analysis | None = None) -> None:
+        self.analysis, self._earlier = analysis, earlier or analysis
+        self.symbols: Mapping[str, str] = {
+            name: symbol
+            for own in filter(None, (earlier, analysis))
+            for name, symbol in written_symbols(own.timeline.book, own.version).items()
+        }
         self._spans = tuple(analysis.timeline.book.calendar.spans)
 
+    def _owner(self, name: str) -> Analysis:
+        return self.analysis if name in self.analysis.symbols else self._earlier
+
     def role(self, name: str) -> str:
-        return self.analysis.symbols[name].role if name in self.analysis.symbols else ""
+        symbols = self._owner(name).symbols
+        return symbols[name].role if name in symbols else ""
 
     def is_index(self, name: str) -> bool:
         return self.role(name) in ("dimension", "time")
@@ -49,10 +57,10 @@ class Names:
     def keys(self, name: str) -> tuple[tuple[str, ...], str | None]:
         """The dimensions in their declared order, and the time."""
         if self.role(name) == "variable":
-            declared = self.analysis.declarations[name]
+            declared = self._owner(name).declarations[name]
             return tuple(str(own) for own in declared.dimensions if own != declared.time), declared.time
         if self.role(name) in ("table", "column"):
-            table = self.analysis.vocabulary.tables[name.partition(".")[0]]
+            table = self._owner(name).vocabulary.tables[name.partition(".")[0]]
             return table.dimensions, table.grain
         return (), None
 
@@ -87,7 +95,7 @@ class Names:
     def quantity(self, name: str, indices: list[Box], small: bool = False) -> Box:
         """A name with its indices beneath it. They stand in brackets where it gives an id, or is itself an index."""
         base, label = self._base(name)
-        is_id = name in self.analysis.symbols and self.analysis.symbols[name].shape.kind == "text"
+        is_id = self.role(name) and self._owner(name).symbols[name].shape.kind == "text"
         if indices and (small or is_id):
             return row(Script(base, label[0]) if label else base, fenced(joined(indices, ",")))
         return Script(base, joined([*label, *indices], ",")) if label or indices else base

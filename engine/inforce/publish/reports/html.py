@@ -9,6 +9,7 @@ from typing import Any
 import jinja2
 
 from inforce.diagnostics import printable
+from inforce.publish.arrangement import arrange, ending
 from inforce.publish.math import equations
 from inforce.publish.math.mathml import draw
 
@@ -24,7 +25,7 @@ def environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"equations": equations, "draw": draw}
+    environment.globals |= {"equations": equations, "draw": draw, "arrange": arrange, "ending": ending}
     return environment
 
 

@@ -20,7 +20,7 @@ def redline_markdown(redline: Redline) -> str:
     lines = [f"# {plain(redline.title)}", "", *(f"- {plain(line)}" for line in redline.basis), ""]
     for stage in redline.stages:
         if stage.heading:
-            lines += [f"## {plain(stage.heading)}", ""]
+            lines += [f"## {plain(stage.heading)}" + " (date assumed)" * stage.is_assumed, ""]
         lines += [line for edit in stage.edits for line in _edit(edit)]
     lines += [line for reason in redline.assumed_dates for line in (f"*Assumed:* {plain(reason)}", "")]
     return printable("\n".join(lines if redline.stages else [*lines, "Nothing changed.", ""]))

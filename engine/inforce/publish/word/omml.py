@@ -49,6 +49,11 @@ def inline(box: Box) -> Any:
     return _element("oMath", *_drawn(box, _LINE))
 
 
+def inline_runs(box: Box) -> list[Any]:
+    """For a formula inside a sentence: short equations, between which the line can end."""
+    return [inline(run) for run in _filled(box, _LINE / 2 + 6)]
+
+
 def xml_safe(text: str) -> str:
     return re.sub("[\ud800-\udfff\ufffe\uffff]", "\ufffd", printable(str(text)))
 

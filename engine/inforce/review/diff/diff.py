@@ -14,10 +14,10 @@ from inforce.diagnostics import InforceError
 from inforce.review.diff.edits import edits_between
 from inforce.review.diff.redline import Edit, Redline, Stage
 from inforce.review.diff.sides import Side
-from inforce.rulebook.model import Change
+from inforce.rulebook.model import Amendment, Change
 from inforce.rulebook.outlines import one_line
 from inforce.rulebook.search import matching, unknown_provision
-from inforce.rulebook.timeline.overlay import Overlaid
+from inforce.rulebook.timeline.overlay import Overlaid, track_of
 from inforce.rulebook.timeline.pending import Placed
 from inforce.rulebook.timeline.scenario import scenario_flags
 from inforce.rulebook.timeline.versions import Timeline, Version
@@ -61,31 +61,33 @@ def diff_amendment(placed: Placed, sides: Sequence[Side] = (), verdicts: bool = 
     whole, successors = timeline.schedule.amendments[amendment.id], timeline.schedule.amendments.items()
     superseded = {span.first for id, span in successors if amendment.id in timeline.book.amendments[id].supersedes}
     ends = {span.last + ONE_DAY for span in spans.values() if span.last < LAST_DAY} - superseded
-    stages, sides = {}, sides or [Side.of(timeline, version) for version in timeline.versions]
+    stages, sides = [], sides or [Side.of(timeline, version) for version in timeline.versions]
     for day in sorted({whole.first, *ends, *(span.first for span in spans.values())}):
         version = timeline.on(day)
         after = _as_left_by(amendment.id, next(side for side in sides if side.version is version))
-        kept = [change for change in after.changes if change not in spans or spans[change].first < day]
-        replaced = {amendment.id, *amendment.supersedes}
-        ended = [
-            c for c, span in timeline.schedule.changes.items() if c.amendment in replaced and span.last == day - ONE_DAY
-        ]
-        when = placed.stand_ins.get(day) or f"from {day}"
-        events = [
-            name
-            for name, dated in timeline.schedule.events.items()
-            if dated == day and name in map(str, amendment.moments())
-        ]
-        if events and day not in placed.stand_ins:
-            when += f" ({events[0]})"
         onward = [side for side in sides if day < side.version.span.first <= whole.last]
-        before, others = _with_changes(after, [*kept, *ended]), [side for side in sides if day not in side.version.span]
+        before, others = _as_met_by(amendment, after), [side for side in sides if day not in side.version.span]
         after = after if verdicts else attrs.evolve(after, is_judged=False)
-        stages[_sentence(when)] = edits_between(before, after, onward=onward, others=others)
+        stages.append(_dated_stage(placed, day, edits_between(before, after, onward=onward, others=others)))
     basis = [f"Status: {amendment.status}", f"In {timeline.book.title} ({timeline.book.location})"]
     if whole.first in placed.stand_ins:
         basis.append(f"It has no date, and is shown against the rules of {timeline.on(whole.first - ONE_DAY).label}")
-    return Redline(f"{amendment.id}: {one_line(amendment.title)}", tuple(basis), _stages(stages))
+    title = f"{amendment.id}: {one_line(amendment.title)}"
+    return Redline(title, tuple(basis), tuple(stage for stage in stages if stage.edits))
+
+
+def _dated_stage(placed: Placed, day: date, edits: list[Edit]) -> Stage:
+    amendment, timeline = placed.amendment, placed.timeline
+    named = (name for name, dated in timeline.schedule.events.items() if dated == day)
+    event = next((timeline.vocabulary.events[name] for name in named if name in map(str, amendment.moments())), None)
+    happens = one_line(event.description) if event else ""
+    if day in placed.stand_ins:
+        return Stage(_sentence(placed.stand_ins[day]), tuple(edits), happens)
+    is_own_start = day == timeline.schedule.starts[amendment.id] and not timeline.scenario.with_.get(amendment.id)
+    is_assumed = (is_own_start and amendment.assumed) or (
+        event and event.assumed and event.name not in timeline.scenario.assume
+    )
+    return Stage(f"From {day} ({event.name})" if event else f"From {day}", tuple(edits), happens, bool(is_assumed))
 
 
 def history(timeline: Timeline, wanted: str) -> Redline:
@@ -133,6 +135,24 @@ def _as_left_by(id: str, side: Side) -> Side:
         own = [index for index, change in enumerate(chain) if change.amendment == id and spans[change].first == day]
         over += chain[own[-1] + 1 :] if own else []
     return _with_changes(side, [change for change in side.changes if change not in over]) if over else side
+
+
+def _as_met_by(amendment: Amendment, after: Side) -> Side:
+    """The rules without what the amendment starts on this side's first day, and with what it ends then.
+
+    Another amendment may take over that day where this one's change ends. If this one goes on to change the other's
+    wording, it meets that wording. If not, the edit is the other's, in place of this one's.
+    """
+    spans, day = after.timeline.schedule.changes, after.version.span.first
+    replaced = {amendment.id, *amendment.supersedes}
+    ended = [own for own, span in spans.items() if own.amendment in replaced and span.last == day - ONE_DAY]
+    starting = [own for own in after.changes if spans[own].first == day]
+    ours = [own for own in starting if own.amendment == amendment.id]
+    theirs = [own for own in starting if own not in ours and track_of(own) in map(track_of, ended)]
+    built_on = {*map(track_of, theirs)} & {*map(track_of, ours)}
+    left_out = [*ours, *(own for own in theirs if track_of(own) not in built_on)]
+    kept = [own for own in after.changes if own not in left_out]
+    return _with_changes(after, [*kept, *(own for own in ended if track_of(own) not in built_on)])
 
 
 def _with_changes(like: Side, changes: Collection[Change]) -> Side:

@@ -12,11 +12,11 @@ from functools import lru_cache
 
 import attrs
 
-from inforce.diagnostics import InforceError, listing
+from inforce.diagnostics import InforceError
 from inforce.formula.normal_form import is_nil_without_rows, normal_form
 from inforce.formula.polynomials import joined
-from inforce.formula.printer import names_and_numbers, to_text
-from inforce.formula.tree import ZERO, Call, Items, Named, Node, Operation, references
+from inforce.formula.printer import names_and_numbers
+from inforce.formula.tree import ZERO, Call, Items, Named, Node, Operation, Reference, references
 from inforce.proofs.identities import implies, is_difference
 from inforce.review.diff.redline import Edit, Effect, FieldEdit
 from inforce.rulebook.variables.analysis import Analysis
@@ -54,11 +54,19 @@ def _effect(field: FieldEdit, provision: str, before: Analysis, after: Analysis)
         return None
     both = set.intersection(*({own.name for own, _ in references(case.formula)} for case in (old, new)))
     changed = [own for own in sorted(both - {name}) if fingerprint(before, own) != fingerprint(after, own)]
-    sentence = f"it {_action(found, name)}" + ", before rounding" * any(own.declaration.rounding for own in (was, now))
+    phrases = ["where this case applies, it " if _applies(new, now) else "it ", *_action(found, Reference.of(name))]
+    if any(own.declaration.rounding for own in (was, now)):
+        phrases.append(", before rounding")
     if changed:
-        sentence += f", apart from any change in {listing(changed, 'or') if len(changed) <= 3 else 'what it reads'}"
-    sentence = f"where this case applies, {sentence}" if _applies(new, now) else sentence
-    return Effect(name, found, f"Effect: {sentence}.")
+        phrases += [", apart from any change in ", *_any_of(changed)]
+    return Effect(name, found, (*phrases, "."))
+
+
+def _any_of(names: list[str]) -> list[str | Node]:
+    if len(names) > 3:
+        return ["what it reads"]
+    joints = [*[", "] * (len(names) - 2), " or "][: len(names) - 1]
+    return [own for pair in zip(["", *joints], map(Reference.of, names), strict=True) for own in pair if own]
 
 
 def _reading(case: Case) -> tuple[str, bool]:
@@ -161,11 +169,11 @@ def _negated(node: Node) -> Node | None:
     return None
 
 
-def _action(difference: Node, name: str) -> str:
-    where = ""
+def _action(difference: Node, variable: Node) -> list[str | Node]:
+    where: list[str | Node] = []
     if isinstance(difference, Call) and difference.label == "if" and ZERO in difference.children[1:]:
         condition, then, otherwise = difference.children
-        where = f" {'if' if otherwise == ZERO else 'unless'} {to_text(condition)}"
+        where = [" if " if otherwise == ZERO else " unless ", condition]
         difference = then if otherwise == ZERO else otherwise
     less = _negated(difference)
-    return (f"takes {to_text(less)} from {name}" if less else f"adds {to_text(difference)} to {name}") + where
+    return ["takes ", less, " from ", variable, *where] if less else ["adds ", difference, " to ", variable, *where]

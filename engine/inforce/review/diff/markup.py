@@ -30,6 +30,12 @@ class Marked:
     deleted: frozenset[Path] = frozenset()
     inserted: frozenset[Path] = frozenset()
 
+    @property
+    def kind(self) -> Literal["same", "deleted", "inserted"]:
+        """Inserted or deleted if all of it is."""
+        kinds = {own.kind for own in self.pieces}
+        return kinds.pop() if len(kinds) == 1 else "same"
+
 
 @lru_cache(maxsize=1024)
 def mark_words(before: str, after: str) -> Marked:

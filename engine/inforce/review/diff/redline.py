@@ -23,7 +23,12 @@ class Effect:
     variable: str
     # The new formula less the old, which has been proved.
     difference: Node
-    sentence: str
+    # What it does, in words and formulas, so that a page can typeset the formulas.
+    phrases: tuple[str | Node, ...]
+
+    @property
+    def sentence(self) -> str:
+        return "Effect: " + "".join(own if isinstance(own, str) else to_text(own) for own in self.phrases)
 
 
 @attrs.frozen
@@ -102,6 +107,9 @@ class Stage:
     # When these edits hold. Empty where the redline's title says so.
     heading: str
     edits: tuple[Edit, ...]
+    # What happens on its day, where that is an event's, and whether the day is assumed.
+    event: str = ""
+    is_assumed: bool = False
 
 
 @attrs.frozen
@@ -118,7 +126,7 @@ class Redline:
     def affecting(self, outputs: Collection[str]) -> Redline:
         """Only the edits that bear on these outputs."""
         stages = (
-            Stage(stage.heading, tuple(edit for edit in stage.edits if set(edit.affects) & set(outputs)))
+            attrs.evolve(stage, edits=tuple(edit for edit in stage.edits if set(edit.affects) & set(outputs)))
             for stage in self.stages
         )
         return attrs.evolve(self, stages=tuple(stage for stage in stages if stage.edits))

@@ -37,23 +37,26 @@ class Witness:
     # Each input as a worked example gives it, and the rows that matter in words.
     tables: Pairs
     rows: tuple[str, ...]
-    # The parameters that the two formulas name, and those that do not have the value in the rules.
+    # The parameters that the two formulas name or that are assumed, and those that do not have the value in the rules.
     parameters: Pairs = ()
     set: Pairs = ()
     supposing: str = ""
+    # Those of the parameters whose values in the rules are assumed.
+    assumed: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         keys = listing([f"{heading} {cell}" for heading, cell in self.at], limit=30)
-        values = dict(self.parameters) | {name: f"{value} (not its value in the rules)" for name, value in self.set}
+        values = {name: value + " (assumed)" * (name in self.assumed) for name, value in self.parameters}
+        values |= {name: f"{value} (not its value in the rules)" for name, value in self.set}
         given = listing([f"{name} = {value}" for name, value in values.items()], limit=30)
         clauses = (
             [f"with {given}"] * bool(given) + [f"for {keys}"] * bool(keys) + [self.supposing] * bool(self.supposing)
         )
-        told = f"{self.name} was {_roughly(self.before)} and becomes {_roughly(self.after)}."
+        told = f"{self.name} was {roughly(self.before)} and becomes {roughly(self.after)}."
         return ", ".join([*clauses, told]) + (" The invented data:" if self.rows else "")
 
 
-def _roughly(value: str) -> str:
+def roughly(value: str) -> str:
     """A fraction such as 2000/3 is exact, and says little at a glance."""
     if not re.fullmatch(r"-?[0-9]+/[0-9]+", value):
         return value
@@ -102,5 +105,6 @@ class Verdict:
             "period": own.days,
             "at": dict(own.at),
             "set": dict(own.set),
+            "assumed": list(own.assumed),
             "given": dict(own.tables),
         }

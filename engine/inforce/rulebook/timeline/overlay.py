@@ -57,6 +57,11 @@ class Overlaid:
         return tuple(self.applied[key] for key in sorted(self.applied))
 
 
+def track_of(change: Change) -> tuple[str, str]:
+    """What it changes. A provision's label changes apart from its wording, and a parameter apart from both."""
+    return change.action if change.action in _TRACKS else "", change.target
+
+
 class Overlays:
     def __init__(self, book: Book, vocabulary: Vocabulary) -> None:
         self.book, self.vocabulary = book, vocabulary
@@ -73,7 +78,7 @@ class Overlays:
         targets = self._dated | {change.target for change, _ in starts.items() ^ last.starts.items()}
         tracks: dict[tuple[str, str], list[Change]] = defaultdict(list)
         for change in sorted([own for own in starts if own.target in targets], key=starts.__getitem__):
-            tracks[change.action if change.action in _TRACKS else "", change.target].append(change)
+            tracks[track_of(change)].append(change)
         provisions, parameters, tables = dict(last.provisions), dict(last.parameters), dict(last.tables)
         applied, found, is_moved = dict(last.applied), dict(last.faults), False
         for target in targets:

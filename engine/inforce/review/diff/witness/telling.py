@@ -16,6 +16,7 @@ from inforce.review.diff.verdict import Witness
 from inforce.review.diff.witness.sample import Pairs, Row, Sample
 from inforce.review.diff.witness.trial import IDS, Trial
 from inforce.rulebook.variables.analysis import Analysis
+from inforce.rulebook.vocabulary import Parameter
 
 
 @attrs.frozen
@@ -32,10 +33,10 @@ class Difference:
 
 
 def told(found: Difference, trial: Trial) -> Witness:
-    sample, name, values = found.sample, trial.name, dict[str, str]()
+    sample, name, values = found.sample, trial.name, dict[str, Parameter]()
     for side in trial.sides:
         named = (own.label for tree in side.variable(name).formulas() for own, _ in references(tree))
-        values |= {own: str(side.version.parameters[own].value) for own in named if own in side.version.parameters}
+        values |= {own: side.version.parameters[own] for own in named if own in side.version.parameters}
     worked = (
         side.variable(own)
         for side, reached in trial.reached(sample.headings)
@@ -44,6 +45,9 @@ def told(found: Difference, trial: Trial) -> Witness:
     )
     trees = (tree for own in worked for tree in (*own.formulas(), own.stated_in) if tree is not None)
     read = {own.label for tree in trees for own, _ in references(tree)}
+    # The results may be no more than an assumed value that some other variable passes on.
+    for side in trial.sides:
+        values |= {own: it for own, it in side.version.parameters.items() if it.assumed and own in read - values.keys()}
     changes = listing([f"{own} to {value}" for own, value in sample.reset])
     supposed = [f"if an amendment changed {changes} on {sample.reset_on}"] if sample.reset else []
     # A worked example may be of other days, and other rules may take over before a period ends.
@@ -56,9 +60,10 @@ def told(found: Difference, trial: Trial) -> Witness:
         _value_text(found.after, name, trial.sides[1]) + _own_keys(name, *trial.sides[::-1]),
         tuple((table, sample.text_of(table)) for table in sample.headings if table != IDS),
         tuple(filter(None, (_row_text(row, read, trial.sides[1]) for row in sample.rows if row.table != IDS))),
-        tuple(values.items()),
+        tuple((own, str(parameter.value)) for own, parameter in values.items()),
         sample.set,
         " and ".join(supposed),
+        tuple(own for own, parameter in values.items() if parameter.assumed and own not in dict(sample.set)),
     )
 
 
