@@ -60,6 +60,7 @@ FILES = {
     "CRLF": CLEAN.replace("\n", "\r\n"),
     "CR": CLEAN.replace("\n", "\r"),
     "line ends in quotes": with_column("participant", lambda _: '"M' + "\n" * 40 + 'P"'),
+    "CR and a tiny number": CLEAN.replace("\n", "\r").replace("7.125", "1e-20"),
     "Ctrl-Z": CLEAN + "\x1a",
     "a loose quote": CLEAN + '2012-10-01,9,1,MP1,P"1,1.000,0.000\n',
     **{name: ACCENTED.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "cp1252")},

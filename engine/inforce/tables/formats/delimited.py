@@ -33,8 +33,8 @@ class PlainText:
 
     def __init__(self, path: Path, place: Place, code_page: str | None = None) -> None:
         self.path, self.place, self.has_quotes, self._code_page = path, place, False, code_page
-        # Whether any line after the first has the letter of a number such as 1e-20.
-        self.may_have_exponents = False
+        # Whether any line after the first has the letter of a number such as 1e-20, or the word for a total.
+        self.may_have_exponents = self._may_name_a_total = False
         try:
             with path.open("rb") as file:
                 packed = file.read(2) == b"\x1f\x8b"
@@ -42,6 +42,8 @@ class PlainText:
                 encoding, is_plain = self._survey(file)
             if packed or not is_plain:
                 self._rewrite(packed, encoding)
+                # The survey saw other bytes than the copy has, and perhaps other lines.
+                self.may_have_exponents = self._may_name_a_total = True
         except (UnicodeError, EOFError, zlib.error, gzip.BadGzipFile) as error:
             problem = "is not text" if isinstance(error, UnicodeError) else "is a damaged or unfinished gzip file"
             hint = "Save it again as CSV in UTF-8."
@@ -73,6 +75,8 @@ class PlainText:
 
     def names_a_total(self, top: int) -> bool:
         """Whether a line below `top` speaks of one. A look at the bytes spares most large files a slower search."""
+        if not self._may_name_a_total:
+            return False
         with self.path.open("rb") as file:
             deque(islice(file, top), maxlen=0)
             return any(map(_names_a_total, _chunks(file, _SURVEY_CHUNK)))
@@ -99,6 +103,7 @@ class PlainText:
             wide = wide if size else wide_encoding(chunk[:4])
             body = chunk if size else chunk.partition(b"\n")[2]
             self.may_have_exponents = self.may_have_exponents or b"e" in body or b"E" in body
+            self._may_name_a_total = self._may_name_a_total or _names_a_total(body)
             if (size := size + len(chunk)) > MAX_UNPACKED:
                 message = f"the file holds more than {MAX_UNPACKED >> 30} GB"
                 raise refusal("limit", message, self.place, "Split it by month.")
