@@ -24,6 +24,7 @@ from inforce.rulebook.variables.dependencies import closure
 from inforce.rulebook.vocabulary import Table
 from inforce.runs.folder import INHERITED
 from inforce.runs.saved_run import SavedRun
+from inforce.tables.checks.gaps import series_key
 from inforce.tables.data import Data
 from inforce.tables.rows import TIME, key_text
 from inforce.tables.times import coarsened
@@ -34,7 +35,7 @@ _GENERAL = {
     "no-opening": re.compile(r"the opening run passes on no position for "),
     "missing-table": re.compile(r"the data has no \w+, so any "),
     "spread": re.compile(r"there is no column 'interval', |each row covers an hour, "),
-    "no-rows": re.compile(r"\w+ has no rows for [-\d, to]+, which counts as zero$"),
+    "no-rows": re.compile(r"\w+ has no rows for (?:[-+\d,:() ]|to|hour|interval|and|more)+, which counts as zero$"),
 }
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _MORE_ROWS = re.compile(r" \(and in [\d,]+ more rows?\)$")
@@ -124,8 +125,8 @@ class Notes:
 
     def _own_gaps(self, data: Data, table: Table, days: Span) -> dict[str, list[str]]:
         """For each party, its series that lack a time on a day that it held them."""
-        assert table.grain and table.series
-        calendar, series = self.run.calendar, next(key for key in table.keys if key.name == table.series)
+        assert table.grain
+        calendar, series = self.run.calendar, next(key for key in table.keys if key.name == series_key(table))
         frame = data.rows(table, calendar.period_of(days)).frame
         frame = frame.select(series.name, TIME, coarsened(table.grain, "date", calendar).alias("#day")).unique()
         frame = frame.filter(pl.col("#day").is_between(day_number(days.first), day_number(days.last)))

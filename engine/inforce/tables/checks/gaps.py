@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
 import polars as pl
 
@@ -13,11 +14,18 @@ from inforce.tables.rows import TIME, TableRows, collected, time_text
 from inforce.tables.times import coarsened
 
 _SHOWN = 5
+# A table that names no series is taken for one if its rows fill this share of the times on the days that it has.
+_NEARLY_FULL = Fraction(9, 10)
 
 
 def can_have_gaps(table: Table) -> bool:
     quantities = any(column.absent_is_zero for column in table.columns)
     return bool(table.grain) and quantities and not table.optional and not table.sparse and not table.valid
+
+
+def series_key(table: Table) -> str | None:
+    """The key whose ids could each be a series. Among several keys, only the rulebook can say which."""
+    return table.series or (table.dimensions[0] if len(table.dimensions) == 1 else None)
 
 
 def gaps(table: Table, rows: TableRows, span: Span, calendar: Calendar, place: Place | None) -> Iterator[Diagnostic]:
@@ -27,16 +35,41 @@ def gaps(table: Table, rows: TableRows, span: Span, calendar: Calendar, place: P
         return
     frame, slots = rows.frame, calendar.slots(span, table.grain)
     room = len(calendar.slots(calendar.whole_period(span), table.grain))
-    if table.series and rows.one_per_series and frame.height == len(rows.ids[table.series]) * room:
+    key = series_key(table)
+    ids = len(rows.ids.get(key or "", ()))
+    if ids and (rows.one_per_series or not table.series) and frame.height == ids * room:
         return
     listed = collected(frame.lazy().select(coarsened(table.grain, "date", calendar).unique()), frame.height)
     days = {day for day in listed.to_series() if day_of(day) in span}
     empty = [day_of(day) for day in range(day_number(span.first), day_number(span.last) + 1) if day not in days]
-    if not days or (table.series and empty):
+    is_continuous = is_series = bool(table.series)
+    lacking: list[int] = []
+    if days and not table.series and table.grain != "date":
+        times = set(collected(frame.lazy().select(pl.col(TIME).unique()), frame.height)[TIME])
+        whole = [slot for day in listed.to_series() for slot in _slots(day, table.grain, calendar)]
+        is_continuous = len(times) >= _NEARLY_FULL * len(whole)
+        # With `minutes`, a file may hold hourly readings among the shorter ones.
+        may_be_mixed = bool(table.time and table.time.minutes)
+        is_series = bool(ids) and not may_be_mixed and frame.height >= _NEARLY_FULL * ids * len(whole)
+        lacking = sorted(slot for slot in whole if slot in slots and slot not in times)
+    if not days or (is_continuous and empty):
         yield _no_rows(table, spans_text(Span(day, day) for day in empty), place)
-    if table.series and days:
+    if key and is_series and days:
         inside = frame.lazy().filter(pl.col(TIME).is_between(slots.start, slots.stop - 1))
-        yield from _broken_series(table, inside, frame.height, days, calendar, place)
+        yield from _broken_series(table, key, inside, frame.height, days, calendar, place)
+    elif is_continuous and lacking:
+        yield _no_rows(table, _times_text(lacking, table.grain, calendar), place)
+
+
+def _slots(day: int, grain: str, calendar: Calendar) -> range:
+    return calendar.slots(Span(day_of(day), day_of(day)), grain)
+
+
+def _times_text(slots: Sequence[int], grain: str, calendar: Calendar) -> str:
+    """The first stretch of them, and a count of the rest."""
+    run = next((index for index, slot in enumerate(slots) if slot != slots[0] + index), len(slots))
+    ends = dict.fromkeys(time_text(slot, grain, calendar) for slot in (slots[0], slots[run - 1]))
+    return " to ".join(ends) + (f" and {len(slots) - run:,} more" if len(slots) > run else "")
 
 
 def _no_rows(table: Table, when: str, place: Place | None) -> Diagnostic:
@@ -45,12 +78,12 @@ def _no_rows(table: Table, when: str, place: Place | None) -> Diagnostic:
 
 
 def _broken_series(
-    table: Table, rows: pl.LazyFrame, height: int, days: set[int], calendar: Calendar, place: Place | None
+    table: Table, key: str, rows: pl.LazyFrame, height: int, days: set[int], calendar: Calendar, place: Place | None
 ) -> Iterator[Diagnostic]:
     """A series is whole if it has every time of each day on which the table has rows."""
-    assert table.grain and table.series
-    slots = [calendar.slots(Span(day_of(day), day_of(day)), table.grain) for day in days]
-    key, whole = table.series, sum(map(len, slots))
+    assert table.grain
+    slots = [_slots(day, table.grain, calendar) for day in days]
+    whole = sum(map(len, slots))
     counts = collected(rows.group_by(table.dimensions).len(), height)
     complete = set(counts.filter(pl.col("len") == whole)[key])
     doubtful = [id for id in counts[key].unique() if id not in complete]
@@ -61,10 +94,7 @@ def _broken_series(
     found = []
     for id, listed in broken.head(_SHOWN).iter_rows():
         lacking = sorted({slot for own in slots for slot in own} - set(listed))
-        run = next((index for index, slot in enumerate(lacking) if slot != lacking[0] + index), len(lacking))
-        ends = dict.fromkeys(time_text(slot, table.grain, calendar) for slot in (lacking[0], lacking[run - 1]))
-        more = f" and {len(lacking) - run:,} more" if len(lacking) > run else ""
-        found.append(f"{id} lacks {' to '.join(ends)}{more}")
+        found.append(f"{id} lacks {_times_text(lacking, table.grain, calendar)}")
     if found:
         if broken.height > _SHOWN:
             found.append(f"and {broken.height - _SHOWN:,} more")

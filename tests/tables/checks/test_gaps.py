@@ -1,0 +1,52 @@
+"""Lost rows in a table that names no series, around a day of 50 half-hours."""
+
+import pytest
+from books import book, provision, variable
+from helpers import inforce, write_files
+
+DAYS = {"2027-10-30": 48, "2027-10-31": 50}
+
+
+def warned(folder, is_lost, keys=("site",), **fields):
+    columns = {"energy": {"unit": "MWh", "decimals": "0", "absent": "zero"}}
+    meter = {"keys": ["interval", *keys], "time": {"date": "date", "number": "n"}, "columns": columns, **fields}
+    formula = f"rate * sum(meter.energy, over = [{', '.join(['interval', *keys[1:]])}])"
+    book(
+        folder,
+        provisions=[provision("energy", {"charge": variable(formula, ["site", "date"], output="amount")})],
+        calendar={"interval_minutes": "30", "zone": "Europe/London"},
+        dimensions={key: {} for key in keys},
+        tables={"meter": meter},
+        party="site",
+    )
+    rows = [(day, n, id) for day, count in DAYS.items() for n in range(1, count + 1) for id in "AB"]
+    lines = [f"{day},{n},{f'{id},' * len(keys)}1\n" for day, n, id in rows if not is_lost(day, n, id)]
+    write_files(folder, {"data/meter.csv": f"date,n,{','.join(keys)},energy\n" + "".join(lines)})
+    period = "..".join(DAYS)
+    done = inforce("settle", folder / "data", "--rulebook", folder, "--period", period, "--out", folder / "run")
+    assert done.code == 0
+    return done.err
+
+
+@pytest.mark.parametrize(
+    ("is_lost", "keys", "words"),
+    [
+        (lambda day, n, id: n > 48, ["site"], "gaps, which count as zero, for 2 sites: A lacks 2027-10-31 hour 25"),
+        (lambda day, n, id: n > 48, ["site", "use"], "meter has no rows for 2027-10-31 hour 25 interval 1"),
+        (lambda day, n, id: (n, id) == (3, "B"), ["site"], "B lacks 2027-10-30 hour 2 interval 1 and 1 more"),
+        (lambda day, n, id: day == "2027-10-30", ["site"], "meter has no rows for 2027-10-30, which"),
+    ],
+    ids=range(4),
+)
+def test_a_nearly_full_table_is_warned_of_and_so_is_the_party(tmp_path, is_lost, keys, words):
+    assert words in warned(tmp_path, is_lost, keys)
+    inforce("statements", tmp_path / "run", "--party", "B", "--out", tmp_path / "out")
+    assert "as zero" in (tmp_path / "out/2027-10/B.html").read_text()
+
+
+def test_a_whole_or_thin_or_sparse_table_is_not(tmp_path):
+    assert "no-rows" not in warned(tmp_path / "whole", lambda day, n, id: False)
+    assert "no-rows" not in warned(tmp_path / "thin", lambda day, n, id: n > 30)
+    assert "no-rows" not in warned(tmp_path / "sparse", lambda day, n, id: n > 48, sparse="true")
+    mixed = {"date": "date", "number": "n", "minutes": "30"}
+    assert "no-rows" not in warned(tmp_path / "mixed", lambda day, n, id: (n, id) == (2, "B"), time=mixed)
