@@ -16,7 +16,11 @@ _ANY_COLUMN = ("", "measure", "measurement", "reading", "value", "quantity", "qt
 _BRACKETED = re.compile(r"(.+?)[(\[]\s*(?:in )?([^()\[\]]+?)\s*[)\]]\s*")
 _WORD = re.compile(r"[^\s,;:=|\"()\[\]_]+")
 _MULTIPLE = re.compile(r"\bin (?:thousands|millions)\b|(?:[$€£] ?'?|\('?)000s?\b", re.IGNORECASE)
-_INTRODUCED = re.compile(r"(?:\b(?:in|units?|uom|measure|currency|are)\W*|[(\[]\s*)$", re.IGNORECASE)
+_INTRODUCED = re.compile(
+    r"(?:\b(?:in|(?:expressed|given|shown|stated|reported) as|"
+    r"units?|uom|measure|currency|are|average|avg|mean)\W*|[(\[]\s*)$",
+    re.IGNORECASE,
+)
 # As in "a 50 MW plant". The end of a date or a year is no quantity.
 _QUANTITY = re.compile(r"(?<![-/:.#\w])(?!(?:19|20)[0-9]{2} )[0-9][0-9.]* $")
 # As in "Capacity (MW): 50", which is about that one number.
