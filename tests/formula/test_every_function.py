@@ -41,6 +41,7 @@ SAMPLES = {
     "descending": ("percentile(descending(sales.n), 0, over = shop)", 7),
     "duration": ("duration(period) / duration(date)", 28),
     "interval_of_hour": ("sum(hourly.n * interval_of_hour(interval), over = [shop, interval])", 3),
+    "interval_of_day": ("count(interval_of_day(interval) == 3, over = interval)", 28),
     "hour_of_day": ("sum(hourly.n * hour_of_day(hour), over = [shop, hour])", 18),
     "day_of_week": ("sum(hourly.n * day_of_week(date), over = [shop, hour])", 6),
     "month_of_year": ("month_of_year(period)", 2),

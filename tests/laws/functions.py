@@ -230,6 +230,7 @@ FUNCTIONS = {
     "add_months": plain(strict(dates.add_months)),
     "whole_years": plain(strict(dates.whole_years)),
     "add_days": dates.add_days,
+    "interval_of_day": calendar_part("interval_of_day"),
     "interval_of_hour": calendar_part("interval_of_hour"),
     "hour_of_day": calendar_part("hour_of_day"),
     "day_of_week": calendar_part("day_of_week"),

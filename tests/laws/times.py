@@ -195,6 +195,9 @@ class Calendar:
     def interval_of_hour(self, interval):
         return self.within(self.containing(interval, "hour"), "interval").index(interval) + 1
 
+    def interval_of_day(self, interval):
+        return self.within(self.containing(interval, "date"), "interval").index(interval) + 1
+
     def hour_of_day(self, hour):
         return self.clock(hour).hour + 1
 

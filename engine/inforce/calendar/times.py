@@ -54,6 +54,9 @@ class Calendar:
     def day_at(self, slot: int, grain: str) -> int:
         return slot if grain == "date" else self.clock.day_at(slot // self.per_hour(grain))
 
+    def number_in_day(self, slot: int, grain: str) -> int:
+        return slot - self.first_slot(self.day_at(slot, grain), grain) + 1
+
     def parts(self, slot: int, grain: str) -> dict[str, str]:
         """A slot as users write it: date, then the hour of that day and the interval of that hour, counted from 1."""
         day = self.day_at(slot, grain)

@@ -122,6 +122,13 @@ FUNCTIONS = {
         "whole",
         lambda calendar, interval: interval % calendar.intervals_per_hour + 1,
     ),
+    "interval_of_day": _calculated(
+        "interval_of_day(interval)",
+        "The count of the day's intervals as they pass: for half-hours 1 to 48, or to 46 or 50 when the clocks change.",
+        "interval",
+        "whole",
+        lambda calendar, interval: calendar.number_in_day(interval, "interval"),
+    ),
     "hour_of_day": _calculated(
         "hour_of_day(hour)",
         "The hour ending on the local clock, 1 to 24. An hour that the clock repeats has one number.",

@@ -48,7 +48,7 @@ class Inference(ABC):
             if {kind, shape.kind} == {"hour", "number"}:
                 hint = "Write hour_of_day(hour) for the hour's number."
             elif {kind, shape.kind} == {"interval", "number"}:
-                hint = "Write interval_of_hour(interval) for the interval's number."
+                hint = "Write interval_of_hour(interval) or interval_of_day(interval) for the interval's number."
             raise type_fault(
                 "type",
                 f"{quoted(node)} is {_with_article(shape.kind)}, but {_with_article(kind)} is needed",

@@ -13,7 +13,7 @@ from inforce.decimals import parse_number
 from inforce.diagnostics import InforceError, listing, misuse, suggestion
 from inforce.plan.jobs import variable_names
 from inforce.review.explain.settled import Settled
-from inforce.review.explain.start_time import keys_at
+from inforce.review.explain.start_time import NUMBER, keys_at, keys_numbered
 from inforce.rulebook.model import Declaration
 from inforce.rulebook.vocabulary import Column
 from inforce.runs.times import START
@@ -56,16 +56,22 @@ def with_key(rows: pl.DataFrame, heading: str, column: Column, value: Any, calen
 def without_start(
     keys: Mapping[str, str], columns: list[Column], grain: str | None, calendar: Calendar
 ) -> Mapping[str, str]:
-    """The keys, with a date, hour and interval in place of `start`, unless that is one of the variable's own."""
-    is_own = any(START in (column.name, column.heading) for column in columns)
-    if START not in keys or is_own or grain not in ("hour", "interval"):
-        return keys
-    found = keys_at(keys[START], grain, calendar)
-    for column in (column for column in columns if column.name in found and column.name in keys):
-        if read_key(column, keys[column.name], calendar) != read_key(column, found[column.name], calendar):
-            message = f"start={keys[START]} is in {column.name} {found[column.name]}, not {keys[column.name]}"
-            raise misuse(message, f"Leave out start or {column.name}.")
-    return {key: text for key, text in keys.items() if key != START} | found
+    """The keys, with a date, hour and interval in place of `start` or `number`, unless the variable has such a key."""
+    own = {text for column in columns for text in (column.name, column.heading)}
+    for name in (START, NUMBER):
+        if name not in keys or name in own or grain not in ("hour", "interval"):
+            continue
+        if name == START:
+            found = keys_at(keys[name], grain, calendar)
+        else:
+            day = read_key(time_key("date"), keys["date"], calendar) if "date" in keys else None
+            found = keys_numbered(keys[name], day, grain, calendar)
+        for column in (column for column in columns if column.name in found and column.name in keys):
+            if read_key(column, keys[column.name], calendar) != read_key(column, found[column.name], calendar):
+                message = f"{name}={keys[name]} is in {column.name} {found[column.name]}, not {keys[column.name]}"
+                raise misuse(message, f"Leave out {name} or {column.name}.")
+        keys = {key: text for key, text in keys.items() if key != name} | found
+    return keys
 
 
 def complete_keys(
@@ -130,5 +136,6 @@ def read_key(column: Column, text: str, calendar: Calendar) -> Any:
         reader = cell_reader(column, calendar)
         value, wanted = reader.read(text.strip()), reader.wanted
     if value is None:
-        raise misuse(f"{column.heading} cannot be '{text}'", f"Write {wanted}.")
+        counting = f" To count the intervals of the day, write {NUMBER}={text}." if column.name == "interval" else ""
+        raise misuse(f"{column.heading} cannot be '{text}'", f"Write {wanted}.{counting * text.isdecimal()}")
     return value

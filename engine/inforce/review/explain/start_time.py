@@ -1,11 +1,23 @@
-"""Reads the key `start=`, a time on the local clock, as a date, an hour and an interval."""
+"""Reads the key `start=`, a time on the local clock, or `number=`, a count in the day, as the keys of a row."""
 
 from __future__ import annotations
 
 from datetime import datetime
 
-from inforce.calendar import FIRST_DAY, LAST_DAY, ONE_DAY, Calendar, Span
+from inforce.calendar import FIRST_DAY, LAST_DAY, ONE_DAY, Calendar, Span, day_of
 from inforce.diagnostics import listing, misuse
+
+NUMBER = "number"
+
+
+def keys_numbered(text: str, day: int | None, grain: str, calendar: Calendar) -> dict[str, str]:
+    if day is None:
+        raise misuse(f"number counts the {grain}s of a day, so it needs a date", "Add one, such as date=2024-10-27.")
+    slots = calendar.slots(Span(day_of(day), day_of(day)), grain)
+    slot = {str(number): own for number, own in enumerate(slots, 1)}.get(text.strip().lstrip("0"))
+    if slot is None:
+        raise misuse(f"{day_of(day)} has no {grain} '{text}'", f"Write a whole number from 1 to {len(slots)}.")
+    return calendar.parts(slot, grain)
 
 
 def keys_at(text: str, grain: str, calendar: Calendar) -> dict[str, str]:
