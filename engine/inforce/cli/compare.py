@@ -22,6 +22,8 @@ from inforce.cli.terminal import heading, line, print_json, table, verbatim, war
 from inforce.diagnostics import counted
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from inforce.review.compare.compare import Comparison
     from inforce.runs.differences import OutputDifferences
 
@@ -114,12 +116,21 @@ def _print_comparison(found: Comparison, written: Path | None) -> None:
 
 
 def _print_output(output: OutputDifferences, sides: tuple[str, str]) -> None:
-    net = f", net {output.text(output.net, True)} {output.unit}" if output.is_amount and output.differences else ""
+    from inforce.decimals import decimal_places
+    from inforce.review.impact.numbers import number_text, places_for
+
+    def shown(number: Fraction) -> str:
+        """A sum of shares can be a fraction of a thousand digits."""
+        if decimal_places(number.denominator) is None:
+            return number_text(number, places_for([number], output.places))
+        return output.text(number, True)
+
+    net = f", net {shown(output.net)} {output.unit}" if output.is_amount and output.differences else ""
     heading(f"{output.name}: {counted(len(output.differences), 'difference')} in {counted(output.rows, 'row')}{net}")
     keys = [key for row in output.differences[:1] for key, _ in row.keys]
     rows = []
     for row in output.differences[:_ROWS_SHOWN]:
-        first, second, change = output.texts(row, grouped=True)
+        first, second, change = ("" if number is None else shown(number) for number in output.numbers(row))
         rows.append([*(value for _, value in row.keys), first or "no row", second or "no row", change])
     table(rows, [title.capitalize() for title in (*keys, *sides, "difference")], range(len(keys), len(keys) + 3))
     if len(output.differences) > _ROWS_SHOWN:
@@ -130,4 +141,4 @@ def _print_output(output: OutputDifferences, sides: tuple[str, str]) -> None:
             line(f"Only {_WHERE.get(side, side)}: {counted(count, 'row')}.", indent=2)
     count, tolerated = output.tolerated
     if count:
-        line(f"Within the tolerance: {counted(count, 'row')}, net {output.text(tolerated, True)}.", indent=2)
+        line(f"Within the tolerance: {counted(count, 'row')}, net {shown(tolerated)}.", indent=2)

@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 # Rich takes about a millisecond a row, so a longer table is laid out here where that is simple.
 _MANY_ROWS = 30
 
+# A column of text is never folded narrower than this, which holds a time with its offset.
+_FOLDED_WIDTH = 22
+
 
 def console() -> Console:
     from rich.console import Console
@@ -70,7 +73,15 @@ def table(
     for row in rows:
         grid.add_row(*map(text, row))
     if rows:
-        _emit(Padding(grid, (0, 0, 0, indent), expand=False))
+        # Too wide a table runs over the edge. Rich would squeeze its keys, down to nothing, to make room for numbers.
+        columns = zip(*([headings] if headings else []), *rows, strict=False)
+        least = sum(_least_width(cells, index in right) + 2 for index, cells in enumerate(columns))
+        _emit(Padding(grid, (0, 0, 0, indent), expand=False), indent + least - 2)
+
+
+def _least_width(cells: Iterable[object], is_number: bool) -> int:
+    widest = max(text(cell).cell_len for cell in cells)
+    return widest if is_number else min(widest, _FOLDED_WIDTH)
 
 
 def _unwrapped(rows: Sequence[Sequence[object]], indent: int) -> list[str] | None:
@@ -133,8 +144,9 @@ def _progress_lines() -> Callable[[str, int, int], None]:
     return report
 
 
-def _emit(renderable: Padding) -> None:
+def _emit(renderable: Padding, least_width: int = 0) -> None:
     out = console()
+    out.width = max(out.width, least_width)
     with out.capture() as captured:
         out.print(renderable)
     print("\n".join(row.rstrip() for row in captured.get().splitlines()))

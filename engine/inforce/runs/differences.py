@@ -47,10 +47,13 @@ class OutputDifferences:
     def text(self, number: Fraction | None, grouped: bool = False) -> str:
         return "" if number is None else format_number(number, self.places, grouped)
 
-    def texts(self, row: Difference, grouped: bool = False) -> list[str]:
+    def numbers(self, row: Difference) -> tuple[Fraction | None, ...]:
         """Both sides and the change. An absent amount is zero, but an absent figure, such as a price, is unknown."""
         known = self.is_amount or None not in (row.first, row.second)
-        return [self.text(number, grouped) for number in (row.first, row.second, row.change if known else None)]
+        return row.first, row.second, row.change if known else None
+
+    def texts(self, row: Difference, grouped: bool = False) -> list[str]:
+        return [self.text(number, grouped) for number in self.numbers(row)]
 
 
 def match(
@@ -61,11 +64,12 @@ def match(
     second: pl.DataFrame,
     tolerance: Fraction,
     both_settled: bool = False,
+    first_omits_zeros: bool = False,
 ) -> OutputDifferences:
     """Compares two tables that have the same key columns and a `value` column.
 
     A missing row equals a zero for an amount, and also between two runs (`both_settled`), since a run need not list its
-    zeros.
+    zeros. With `first_omits_zeros`, so does a row that only the first lacks.
     """
     keys = [column for column in first.columns if column not in ("value", "version")]
     first, second = (_as_text(frame, keys) for frame in (first, second))
@@ -78,9 +82,8 @@ def match(
     found = [Difference(tuple(zip(keys, row[:-2], strict=True)), *map(_number, row[-2:])) for row in unlike.iter_rows()]
     differences, tolerated = [], []
     for own in found:
-        if abs(own.change) > tolerance or (
-            None in (own.first, own.second) and (own.change or not (is_amount or both_settled))
-        ):
+        absent_is_zero = is_amount or both_settled or (first_omits_zeros and own.first is None)
+        if abs(own.change) > tolerance or (None in (own.first, own.second) and (own.change or not absent_is_zero)):
             differences.append(own)
         elif own.change:
             tolerated.append(own.change)

@@ -87,7 +87,8 @@ class AgainstStated:
             notes.append(f"{name} is stated for whole periods, but the run covers only {days}.")
         ours, stated = (with_start(frame, calendar) for frame in (ours, stated))
         recorded = self.outputs.run.record["outputs"][name]
-        return match(name, recorded["unit"], recorded.get("kind") == "amount", ours, stated, self.tolerance)
+        is_amount, omits = recorded.get("kind") == "amount", self.outputs.omits_only_zeros(name)
+        return match(name, recorded["unit"], is_amount, ours, stated, self.tolerance, first_omits_zeros=omits)
 
     def _of_parties(self, frame: pl.DataFrame, parties: Sequence[str], name: str, notes: list[str]) -> pl.DataFrame:
         if parties and self.outputs.party not in frame.columns:

@@ -8,11 +8,15 @@ from functools import cached_property
 import attrs
 import polars as pl
 
+from inforce.formula.tree import Call
 from inforce.plan.supplied import table_for
 from inforce.rulebook.vocabulary import Table
 from inforce.runs.saved_run import SavedRun
 from inforce.tables.data import units_of_files
 from inforce.tables.names import folded
+
+# Over dimensions, these leave a key out of a result where they have nothing to take.
+_MAY_HAVE_NOTHING = ("mean", "min", "max", "percentile", "running_total", "rank")
 
 
 class RunOutputs:
@@ -23,6 +27,7 @@ class RunOutputs:
         self.party = self.dimensions[timeline.book.party].heading if timeline.book.party else None
         recorded = run.record["outputs"]
         versions = [run.analyses.on(part.first) for part in timeline.split(run.request.span)]
+        self._versions = versions
         declared = {
             str(name): declaration
             for version in versions
@@ -54,6 +59,16 @@ class RunOutputs:
     def describes(self, text: str, name: str) -> bool:
         """Whether a text such as `Energy` has only words of an output's name and description."""
         return self.named(text) == name if self.named(text) else _words(text) <= self._words[name]
+
+    def omits_only_zeros(self, name: str) -> bool:
+        """Whether the output has a value at every key, so that a row which the run does not list is a zero."""
+        if name in self.run.record.get("supplied", ()) or any(name not in own.outputs for own in self._versions):
+            return False
+        declared = [own.declarations[name] for own in self._versions]
+        formulas = [case.formula for own in self._versions for case in own.variable(name).cases]
+        if any(own.for_each or own.span or own.kind != "number" for own in declared):
+            return False
+        return not any(isinstance(own, Call) and own.label in _MAY_HAVE_NOTHING and own.options for own in formulas)
 
     def result(self, name: str) -> pl.DataFrame:
         if name not in self._results:
