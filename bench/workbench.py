@@ -31,7 +31,7 @@ def seconds(page: Page) -> float:
 
 
 def switches(page: Page, rounds: int) -> list[float]:
-    """MR-00393 is switched off, and every output is settled both ways."""
+    """MR-00393 is switched off, and the outputs that it reaches are settled both ways."""
     switch, found = page.get_by_role("switch", name="MR-00393"), []
     for _ in range(rounds):
         page.evaluate(_WATCH, ["click", ".bars", "ELM"])

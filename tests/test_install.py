@@ -22,5 +22,7 @@ def test_demo_runs_from_a_wheel_outside_the_checkout(tmp_path):
     assert done.stdout.startswith(str(tmp_path / "installed"))
     assert "(bundled)" in done.stdout
     assert (tmp_path / "inforce-demo" / "data" / "meter.csv").is_file()
+    for path in (*ROOT.glob("engine/inforce/server/static/*"), *ROOT.glob("engine/inforce/server/templates/*")):
+        assert (tmp_path / "installed" / path.relative_to(ROOT / "engine")).is_file()
     for path in filter(Path.is_file, ROOT.glob("examples/*/*/**/*")):
         assert (tmp_path / "installed" / "inforce" / "bundled" / path.relative_to(ROOT)).is_file()

@@ -162,6 +162,15 @@ def test_link_out_of_its_folders_is_refused(server, tmp_path, link):
     assert outside.read_text() == "private"
 
 
+def test_run_of_other_data_does_not_lead_to_that_data(server, tmp_path, monkeypatch):
+    monkeypatch.chdir(server.folder)
+    data, id = tariff_in(tmp_path) / "rules" / "demo-data", "20270101-000000-00000000"
+    assert inforce("settle", data, "--period", "2027-06", "--out", f"inforce-work/runs/{id}").code == 0
+    for job in (server.job("explain", run=id), server.job(f"runs/{id}/statements")):
+        assert job["diagnostics"][0]["message"] == "this run was settled from data that the server was not given"
+    assert server.api.delete(f"runs/{id}").status_code == 204
+
+
 def test_large_bodies_are_refused_with_or_without_a_length(server):
     id = server.upload({"first.csv": b"x" * 600_000})
     for content in (b"x" * 600_000, iter([b"x" * 100_000] * 6)):

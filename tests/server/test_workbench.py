@@ -34,6 +34,8 @@ def page(browser, server, problems):
     page.on("dialog", lambda own: own.accept() if own.type == "confirm" else problems.append(own.message))
     yield page
     page.close()
+    for job in server.api.get("jobs").json()["jobs"]:
+        server.api.delete(f"jobs/{job['id']}")
 
 
 def button(within, name):

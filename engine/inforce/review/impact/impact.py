@@ -13,6 +13,7 @@ from inforce.review.impact.comparison import compare_sides
 from inforce.review.impact.jobs import nothing_compared, output_names, plan_steps
 from inforce.review.impact.report import Impact
 from inforce.review.impact.scenario_steps import steps_toward
+from inforce.review.impact.touched import Touched
 from inforce.rulebook.model import Book
 from inforce.rulebook.timeline.idle_flags import idle_flags
 from inforce.rulebook.timeline.scenario import Scenario
@@ -29,8 +30,12 @@ def measure_impact(
     progress: Progress | None = None,
     cluster: str | None = None,
     of: str | None = None,
+    touched_only: bool = False,
 ) -> Impact:
-    """With `of`, it is that amendment that is measured, and the scenario holds on both sides."""
+    """With `of`, it is that amendment that is measured, and the scenario holds on both sides.
+
+    With `touched_only`, the outputs whose rules a scenario leaves alone are not settled, unless that is all of them.
+    """
     if of is not None:
         return amendment_impact(book, of, given, span, scenario=scenario, only=only, progress=progress, cluster=cluster)
     if scenario == Scenario():
@@ -40,7 +45,8 @@ def measure_impact(
         raise misuse("a scenario needs the days to compare", "Add --period P. Only --of chooses them itself.")
     steps = steps_toward(book, scenario, span)
     data = open_data(steps[-1].analyses, given)
-    plans, skipped = plan_steps(steps, data, span, only or output_names(steps), required=bool(only))
+    touched = Touched(steps, data, output_names(steps)).within(span) if touched_only and not only else ()
+    plans, skipped = plan_steps(steps, data, span, only or touched or output_names(steps), required=bool(only))
     if not any(plans):
         raise nothing_compared(skipped, data, span)
     impact = compare_sides(steps, plans, skipped, data, span, progress=progress, cluster=cluster)

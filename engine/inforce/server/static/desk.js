@@ -44,12 +44,12 @@ export function desk(book, id, saved, local) {
     previewSoon();
   }
 
-  function showFindings(all, otherwise) {
+  function showFindings(all, otherwise, isSure = false) {
     const here = (own) => own.file === seen.file;
     const errors = all.filter((own) => own.severity === "error").length;
     const counts = [[errors, "error"], [all.length - errors, "warning"]].filter(([count]) => count);
     verdict.textContent = counts.map((pair) => counted(...pair)).join(" and ") || otherwise;
-    verdict.className = `outcome ${errors ? "error" : all.length ? "warning" : seen.changes ? "good" : "soft"}`;
+    verdict.className = `outcome ${errors ? "error" : all.length ? "warning" : isSure ? "good" : "soft"}`;
     editor.mark(all.flatMap((own) => [own, ...(own.related ?? []).map((other) => ({ ...own, ...other }))]).filter(here));
     const go = (own) => here(own) && own.line && (() => editor.goTo(own.line, own.column ?? 1));
     fill(list, findings(all, { shorten: (file) => (file === seen.file ? "" : file), go }));
@@ -84,7 +84,7 @@ export function desk(book, id, saved, local) {
     if (!isCurrent()) return;
     const alike = (one) => (other) => one.line === other.line && one.message === other.message;
     const more = all.filter((own) => !asked.findings.some(alike(own)));
-    showFindings([...asked.findings, ...more], "No mistakes. Its cases are checked and the examples hold.");
+    showFindings([...asked.findings, ...more], "No mistakes. Its cases are checked and the examples hold.", true);
   });
   const [previewSoon, checkSoon] = [debounced(preview, TYPING_PAUSE), debounced(check, THINKING_PAUSE)];
 

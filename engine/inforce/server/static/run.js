@@ -30,10 +30,9 @@ export function runView(book, run, asked) {
     rows.node.querySelector("h3")?.focus();
   };
   const outputs = Object.entries(run.outputs).map(([name, own]) => [
-    [el("b", name), el("span.title", book.outputs[name])],
+    [el("b.name", name), el("span.title", book.outputs[name])],
     run.run && own.rows ? button(counted(own.rows, "row"), showRows(name, 0), ".link") : counted(own.rows, "row"),
-    own.total && (own.rows ? amount(own.total, name, {}) : own.total),
-    own.unit,
+    own.total && [own.rows ? amount(own.total, name, {}) : own.total, el("span.unit", ` ${own.unit}`)],
   ]);
   const pack = (kind) => () => {
     const make = async (watch) => {
@@ -53,7 +52,7 @@ export function runView(book, run, asked) {
       el("header", el("h2", { tabIndex: -1 }, el("span.count", "3"), `Settled ${days}`), el("div.actions", downloads)),
       packing.node,
       el("p.soft", `${run.versions.map(version).join("; ")}. Click any amount to see how it comes about.`),
-      table(["Output", "#Rows", "#Total", "Unit"], outputs),
+      table(["Output", "#Rows", "#Total"], outputs),
       rows.node,
       hasParties && parties(run, amount),
       run.supplied.map((name) => el("p.note", `${name} is taken from the data, not from its formula.`)),

@@ -15,9 +15,11 @@ from inforce.rulebook.load.book import MAX_FILE_BYTES, find_folder, load_book, s
 from inforce.rulebook.model import Book
 from inforce.rulebook.timeline.scenario import Scenario, scenario_from_json
 from inforce.rulebook.timeline.versions import Timeline
+from inforce.runs.folder import read_record
 from inforce.runs.inputs import GivenData
 from inforce.server import models
 from inforce.server.folders import RUNS, UPLOADS, Folders, require_no_way_out
+from inforce.server.refusals import refused
 from inforce.tables.input import Conventions
 
 Stamps = tuple[tuple[Path, int, int, int], ...]
@@ -93,6 +95,17 @@ def mapping_in(upload: Path) -> Path | None:
     if len(found) > 1:
         raise misuse(f"{found[0].name} and {found[1].name} could both be the mapping", "Keep one.")
     return found[0] if found else None
+
+
+def run_with_inputs(folders: Folders, id: str) -> Path:
+    """The folder of a run whose inputs are to be read. An earlier server may have settled it from other data."""
+    record = read_record(folder := folders.find(RUNS, id))
+    if not all(own["kept"] for inputs in record["inputs"].values() for own in inputs):
+        if not folders.data or Path(record["data"]).resolve() != folders.data.resolve():
+            message = "this run was settled from data that the server was not given"
+            raise refused(403, "file", message, f"Start it with: inforce serve {record['data']}")
+        require_no_way_out(folders.data, folders.data)
+    return folder
 
 
 def data_of(folders: Folders, asked: models.Tables) -> GivenData:

@@ -21,7 +21,7 @@ from inforce.rulebook.outlines import parameter_outline
 from inforce.runs.settle import Progress
 from inforce.server import models
 from inforce.server.folders import RUNS, Folders
-from inforce.server.tasks.context import data_of, saved_book, stamps
+from inforce.server.tasks.context import data_of, run_with_inputs, saved_book, stamps
 from inforce.server.tasks.html import part
 from inforce.server.tasks.runs import settled
 from inforce.tables.excerpt import excerpt
@@ -87,7 +87,7 @@ def _sides(folders: Folders, asked: models.Explain, progress: Progress) -> tuple
 def _run(folders: Folders, asked: str | models.Period, progress: Progress) -> Settled:
     key: Hashable
     if isinstance(asked, str):
-        key = asked, stamps(folders.find(RUNS, asked), folders.data, folders.mapping)
+        key = asked, stamps(run_with_inputs(folders, asked), folders.data, folders.mapping)
     else:
         given = data_of(folders, asked)
         assert isinstance(given.tables, Path)

@@ -23,7 +23,9 @@ _MOST_ROWS = 50
 
 def impact(folders: Folders, asked: models.Impact, progress: Progress) -> dict[str, Any]:
     book, given, span = book_of(folders, asked), data_of(folders, asked), parse_span(asked.period)
-    found = measure_impact(book, scenario_of(asked), given, span, asked.only, progress, of=asked.of)
+    found = measure_impact(
+        book, scenario_of(asked), given, span, asked.only, progress, of=asked.of, touched_only=asked.html
+    )
     if not asked.html:
         return impact_json(found)
     sides = [

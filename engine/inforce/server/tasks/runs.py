@@ -34,7 +34,7 @@ from inforce.server import models
 from inforce.server.folders import RUNS, UPLOADS, Folders
 from inforce.server.messages import Download
 from inforce.server.refusals import findings_json
-from inforce.server.tasks.context import conventions_of, data_of, mapping_in, timeline_of
+from inforce.server.tasks.context import conventions_of, data_of, mapping_in, run_with_inputs, timeline_of
 
 Json = dict[str, Any]
 
@@ -57,7 +57,7 @@ def settle(folders: Folders, asked: models.Settle, folder: Path | None, progress
         # An upload may be changed or deleted, and its runs must still be explained.
         write_run(run, folder, keep_inputs=asked.upload is not None)
     record = inforce.runs.record.summary(run)
-    parties = _parties(record, run.timeline, lambda name: run.results[name].frame)
+    parties = _parties(record, run.timeline, lambda name, party: run.results[name].by_day(party).frame)
     return {"run": folder and folder.name, **record, **parties}
 
 
@@ -72,7 +72,7 @@ def listed(folders: Folders, _: Progress) -> Json:
 
 def summary(folders: Folders, id: str, _: Progress) -> Json:
     run = SavedRun(folders.find(RUNS, id))
-    return {"run": id, **run.record, **_parties(run.record, run.analyses.timeline, run.result)}
+    return {"run": id, **run.record, **_parties(run.record, run.analyses.timeline, lambda name, _: run.result(name))}
 
 
 def result(folders: Folders, id: str, name: str, offset: int, limit: int, _: Progress) -> Json:
@@ -107,7 +107,7 @@ def archive(folders: Folders, id: str, scratch: Path, progress: Progress) -> Dow
 
 
 def statements(folders: Folders, id: str, scratch: Path, progress: Progress) -> Download:
-    batch = Batch(SavedRun(folders.find(RUNS, id)))
+    batch = Batch(SavedRun(run_with_inputs(folders, id)))
     write_statements(batch, folder := scratch / "statements", progress=progress)
     download = _zipped(folder, scratch / f"statements-{id}", progress)
     shutil.rmtree(folder)
@@ -121,12 +121,12 @@ def _zipped(folder: Path, stem: Path, progress: Progress) -> Download:
     return Download(file.name, file)
 
 
-def _parties(record: Mapping[str, Any], timeline: Timeline, rows: Callable[[str], pl.DataFrame]) -> Json:
+def _parties(record: Mapping[str, Any], timeline: Timeline, rows: Callable[[str, str], pl.DataFrame]) -> Json:
     """Each party's total of each amount."""
     party = timeline.book.party and timeline.vocabulary.dimensions[timeline.book.party].heading
     totals: dict[str, dict[str, str]] = defaultdict(dict)
     for name, output in record["outputs"].items():
         if party and output.get("kind") == "amount" and party in output["keys"]:
-            for who, total in summed(rows(name), [pl.col(party).cast(pl.String)]).iter_rows():
+            for who, total in summed(rows(name, party), [pl.col(party).cast(pl.String)]).iter_rows():
                 totals[who][name] = format_number(Fraction(total), places_in(output["total"]))
     return {"party": party, "parties": dict(sorted(totals.items()))}
