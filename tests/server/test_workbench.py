@@ -3,6 +3,7 @@
 import io
 import os
 import zipfile
+from decimal import Decimal
 
 import pytest
 from browsing import chromium
@@ -98,7 +99,7 @@ def test_review(page, server):
     bakery = next(own for own in impact["parties"] if own["who"] == "BAKERY")
     amounts = page.get_by_role("row", name="BAKERY").first.get_by_role("button")
     press(page, amounts.nth(1))
-    expect(page.locator("dialog .lead")).to_contain_text(bakery["after"])
+    expect(page.locator("dialog .lead")).to_contain_text(f"{Decimal(bakery['after']):,}")
     press(page, step(page, "Read s.2"))
     expect(page.locator("dialog .source")).to_contain_text("A customer pays the rate for its class")
     press(page, page.locator("dialog summary", has=page.get_by_text("peak", exact=True)))

@@ -84,7 +84,7 @@ function comparer(run, amount) {
   const again = () => files && compare(files);
   const tolerance = el("input", { value: "0", size: 8, onchange: again });
   const opposite = el("input", { type: "checkbox", onchange: again });
-  const party = el("input", { placeholder: "As the statement has", onchange: again });
+  const party = el("input", { placeholder: "Everyone", onchange: again });
   const reading = readingChoices(again);
   let files = null;
 
@@ -131,7 +131,7 @@ function comparer(run, amount) {
     "section.card",
     el("h2", el("span.count", "4"), "Compare with a statement"),
     dropZone("Drop the statement here, with its mapping if it needs one.", "Choose a statement", compare),
-    el("div.toolbar", field("Let a row differ by", tolerance), run.party && field(`Only this ${run.party}`, party), el("label", opposite, " Its signs are the opposite")),
+    el("div.toolbar", field("Let a row differ by", tolerance), run.party && field(`Only this ${run.party} (--party)`, party), el("label", opposite, " Its signs are the opposite")),
     reading.node,
     result.node,
   );
