@@ -58,7 +58,7 @@ def assert_settle_alike(case, changed, verdict):
     """By the reference interpreter. Provisos about refusals excuse a missing value, and the others are checked for."""
     supposing = verdict.get("supposing", "")
     supplied = case.data.keys() - case.manifest["tables"].keys()
-    if re.search("only in|data lists|stays as it is|absent row", supposing) or ("supplied" in supposing and supplied):
+    if re.search("only in|data lists|absent row", supposing) or ("supplied" in supposing and supplied):
         return
     for name in case.names:
         was, now = (own.reference().result(name, case.span) for own in (case, changed))
@@ -183,7 +183,7 @@ def test_a_floor_is_proved_idle_only_where_it_is(seed, monkeypatch):
     changed = with_change(case, "x", value, DAYS[-1])
     verdict = verdict_on(changed)
     with changed.shown():
-        is_claimed = verdict["kind"] == "equivalent" and "stays as it is" not in verdict.get("supposing", "")
+        is_claimed = verdict["kind"] == "equivalent"
         assert not is_claimed or settled(case) == settled(changed)
 
 

@@ -19,7 +19,7 @@ import attrs
 import polars as pl
 
 from inforce.calendar import Span, within_period
-from inforce.diagnostics import InforceError
+from inforce.diagnostics import InforceError, refusal
 from inforce.execute import arithmetic as exact
 from inforce.execute.aggregates import aggregate
 from inforce.execute.arithmetic import Plain, Ratio, Scaled, Value
@@ -71,6 +71,8 @@ class Executor:
         self.on_read: Callable[[Table, int], None] = lambda table, period: None
         # The period being settled, whose rows stay in memory.
         self.period: int | None = None
+        # Finding why a value is missing costs as much as a run, and a caller may only want to know whether it is.
+        self.explains = True
         self._held: dict[int | None, _Held] = defaultdict(_Held)
         self._singles: dict[Step, Cell] = {}
         self._ids, self._backlog = Ids(self), Backlog()
@@ -264,6 +266,8 @@ class Executor:
         try:
             yield
         except Lacking as lacking:
+            if not self.explains:
+                raise refusal("missing-data", f"{lacking.site.name} has no value") from None
             raise InforceError(*why_missing(self, lacking.step, lacking.rows, lacking.site)) from None
 
 

@@ -10,7 +10,7 @@ import z3
 from inforce.diagnostics import listing
 from inforce.formula.normal_form import normal_form
 from inforce.formula.tree import Call
-from inforce.proofs.examples import ExampleFinder
+from inforce.proofs.examples import ExampleFinder, OneRowFinder
 from inforce.proofs.formulas import Translator, Trust
 from inforce.proofs.operators import Term, differ, every
 from inforce.proofs.premises import Premises, Reach, carrying
@@ -92,12 +92,14 @@ def _normal(variable: Variable, side: Analysis, premises: Premises, trust: Trust
     return attrs.evolve(variable, cases=tuple(cases))
 
 
-def telling_values(old: Variable, new: Variable, premises: Premises, supplied: Collection[str]) -> dict[str, str]:
+def telling_values(
+    old: Variable, new: Variable, premises: Premises, supplied: Collection[str], one_row: bool = False
+) -> dict[str, str]:
     """Inputs and times that may tell the two apart, by name. Only the engine can say whether they do."""
     if not _are_comparable(old, new, *premises.sides):
         return {}
     with Z3_LOCK:
-        finder = ExampleFinder(premises, supplied, may_set=True)
+        finder = (OneRowFinder if one_row else ExampleFinder)(premises, supplied, may_set=True)
         was, now = _terms(old, new, finder)
         claims = z3.And(was.defined, now.defined, was.value != now.value), differ(was, now)
         return next(filter(None, (finder.find(claim, finder.inputs, sizable=True) for claim in claims)), {})

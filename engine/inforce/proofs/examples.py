@@ -13,7 +13,7 @@ from typing import Any
 import attrs
 import z3
 
-from inforce.calendar import GRAINS, Calendar, day_of
+from inforce.calendar import GRAINS, Calendar, day_number, day_of
 from inforce.decimals import format_number
 from inforce.formula.printer import to_text
 from inforce.formula.tree import Call, Node, Reference, Text
@@ -101,7 +101,7 @@ class ExampleFinder(Translator):
 
     def over_rows(self, node: Call, setting: Setting) -> Term:
         time = setting.analysis.inference.time_of(node, setting.grain)
-        if not _has_one_row_form(node, self.calendar) or {time, setting.grain} - {None, *GRAINS}:
+        if not self._writes_out(node) or {time, setting.grain} - {None, *GRAINS}:
             return super().over_rows(node, setting)
         self._summed.update(node.over)
         keys = {name: key for name, key in setting.keys.items() if name not in node.over}
@@ -115,6 +115,9 @@ class ExampleFinder(Translator):
         each = z3.If(body.value, z3.RealVal(1), 0) if node.label == "count" else body.value
         return operators.choice(where, attrs.evolve(body, value=rows * each), EMPTY)
 
+    def _writes_out(self, node: Call) -> bool:
+        return _has_one_row_form(node) and _is_alike_throughout(node, self.calendar)
+
     def _rows_in(self, time: str, setting: Setting) -> Any:
         """How many of a shorter time make up the formula's own."""
         if time == setting.grain or not setting.grain:
@@ -127,11 +130,34 @@ class ExampleFinder(Translator):
         return z3.simplify(times.hours_in(setting.grain) * self.calendar.per_hour(time))
 
 
-def _has_one_row_form(node: Call, calendar: Calendar) -> bool:
+class OneRowFinder(ExampleFinder):
+    """For tables with a single row, whose cells have no more decimals than a file may. That is how a tie is found."""
+
+    def facts(self) -> list[Any]:
+        first = self.premises.sides[-1].version.span.first
+        onward = z3.Int("date") >= day_number(first), z3.Int("period") > self.calendar.periods.number(first)
+        return [*super().facts(), *onward]
+
+    def at_keys(self, node: Reference, steps: int, keys: Mapping[str, Any], setting: Setting) -> Term:
+        term, table = super().at_keys(node, steps, keys, setting), setting.analysis.vocabulary.tables.get(node.name)
+        if table and z3.is_real(term.value) and (decimals := table.column(node.column).decimals) is not None:
+            self.unknowns.facts.append(z3.IsInt(term.value * 10**decimals))
+        return term
+
+    def _writes_out(self, node: Call) -> bool:
+        return _has_one_row_form(node)
+
+    def _rows_in(self, time: str, setting: Setting) -> Any:
+        return 1
+
+
+def _has_one_row_form(node: Call) -> bool:
     if node.label not in ("sum", "count", "mean", "min", "max") or node.options.keys() - {"over", "where"}:
         return False
-    if any(isinstance(own, Call) and own.label == "outer" for own in node.walk()):
-        return False
+    return not any(isinstance(own, Call) and own.label == "outer" for own in node.walk())
+
+
+def _is_alike_throughout(node: Call, calendar: Calendar) -> bool:
     timed = {"previous", *GRAINS}
     parts = [*node.arguments, *node.listed("where")]
     inside = (own for part in parts for own in _outside_durations(part))

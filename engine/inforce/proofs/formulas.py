@@ -271,21 +271,32 @@ class Translator:
 
     def _bounds(self, node: Call, whole: Term, setting: Setting) -> Iterator[Any]:
         """What follows for a function from what holds of each of its terms."""
+        inner = setting.for_terms(node)
+        key = node, inner.analysis, inner.grain, inner.rules_day, inner.reach, inner.choices, self.trust
+        # Without this, a sum inside sums is examined again for each that holds it.
+        if key not in self.premises.bounds:
+            self.premises.bounds[key] = self._examine(node, setting)
+        is_never_negative, is_never_missing = self.premises.bounds[key]
+        if node.label == "count":
+            yield z3.IsInt(whole.value)
+        if is_never_negative:
+            yield whole.value >= 0
+        if is_never_missing:
+            yield whole.defined
+
+    def _examine(self, node: Call, setting: Setting) -> tuple[bool, bool]:
+        """Whether a function is never negative, and whether it is never missing."""
         logic = Translator(self.premises, self.trust)
         where, each = logic._terms(node, setting)
-        if node.label == "count":
-            yield z3.And(whole.value >= 0, z3.IsInt(whole.value))
-        elif logic.is_impossible(z3.And(holds(where), each.defined, each.value < 0)):
-            yield whole.value >= 0
+        is_never_negative = node.label == "count" or logic.is_impossible(
+            z3.And(holds(where), each.defined, each.value < 0)
+        )
+        is_plain_total = node.label in ("sum", "count") and not node.options.keys() - {"over", "where", "by"}
         # A window is missing where a table has no rows for one of its periods.
-        if (
-            node.label in ("sum", "count")
-            and not node.options.keys() - {"over", "where", "by"}
-            and not self.trust.complete
-        ):
-            is_there = z3.And(where.defined, z3.Implies(where.value, each.defined))
-            if setting.for_terms(node).reach < Reach.ANY_DAY and logic.is_impossible(z3.Not(is_there)):
-                yield whole.defined
+        if not is_plain_total or self.trust.complete or setting.for_terms(node).reach == Reach.ANY_DAY:
+            return is_never_negative, False
+        is_there = z3.And(where.defined, z3.Implies(where.value, each.defined))
+        return is_never_negative, logic.is_impossible(z3.Not(is_there))
 
     def _terms(self, node: Call, setting: Setting) -> tuple[Term, Term]:
         """Whether a function takes a term, and that term, at any one row."""

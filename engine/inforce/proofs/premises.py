@@ -32,6 +32,8 @@ class Premises:
         """The proof is for the days of the last of the `sides`, and for those of any `later` versions."""
         self.sides, self._timelines, self._later = sides, timelines, later
         self.answers: dict[tuple[str, Reach], tuple[bool, bool]] = {}
+        # What has been proved from these premises of each function over rows.
+        self.bounds: dict[Hashable, tuple[bool, bool]] = {}
 
     def is_steady(self, name: str, reach: Reach) -> bool:
         """Whether a variable has one wording, or a parameter or a table in the rules one value, within reach."""

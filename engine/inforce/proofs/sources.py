@@ -8,7 +8,7 @@ import attrs
 
 from inforce.formula.functions import reaches_other_days
 from inforce.formula.printer import to_text
-from inforce.formula.tree import Call, Node, Reference, Text, looked_up
+from inforce.formula.tree import Call, Named, Node, Reference, Text, looked_up
 from inforce.rulebook.variables.analysis import Analysis
 from inforce.rulebook.variables.variable import Variable
 
@@ -43,7 +43,8 @@ def sources_of(trees: Iterable[Node], analysis: Analysis) -> Sources:
             node, way = found[0], way | {f"{found[1]} back"}
         elif isinstance(node, Call) and reaches_other_days(node):
             way |= {to_text(node.options[end]) for end in ("from", "to", "last", "within") if end in node.options}
-        waiting += [(child, way) for child in node.children]
+        # The mode of a rounding is quoted, but is no id.
+        waiting += [(child, way) for child in node.children if not (isinstance(child, Named) and child.label == "mode")]
         if isinstance(node, Text) and has_found_ids and node.label not in choices:
             quoted.add(node.label)
         elif isinstance(node, Reference) and node.name in analysis.vocabulary.tables:

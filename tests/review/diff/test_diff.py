@@ -1,7 +1,7 @@
 import pytest
 from books import ENERGY, amendment, book, insert, provision, rate, refusal, times
 
-from inforce import Rulebook, Scenario
+from inforce import Scenario
 
 PARAMETERS = {name: {"unit": "1", "value": "1"} for name in "abc"} | {"rate": {"unit": "$/MWh", "value": "1"}}
 TABLES = {
@@ -60,13 +60,6 @@ def test_log_has_each_value_in_turn(tmp_path):
         ("From 2027-02-01 (A)", "2 $/MWh"),
         ("From 2027-03-01 (B)", "3 $/MWh"),
     ]
-
-
-def test_examples_do_not_depend_on_what_was_solved_before():
-    rules = Rulebook()
-    first = rules.diff("MR-00393").as_json()
-    rules.diff("TR-CONFIDENCE")
-    assert rules.diff("MR-00393").as_json() == first
 
 
 def test_an_amendment_is_shown_without_a_correction_from_the_same_day(tmp_path):

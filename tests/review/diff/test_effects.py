@@ -10,8 +10,15 @@ from evaluating import MONTH, per, rulebook, tables, values
 from inforce import Rulebook, Scenario
 from inforce.algebra import differences
 from inforce.formula.parser import parse
+from inforce.review.diff import judge
 
 DATA = tables(sales="A 1, B 5, C -7", returns="A 3, B 1, D 2", pots="2")
+
+
+@pytest.fixture(autouse=True)
+def no_witness(monkeypatch):
+    """An effect does not rest on one."""
+    monkeypatch.setattr(judge, "find_witness", lambda _: None)
 
 
 def amended(old, new, keys="shop period", **fields):

@@ -1,5 +1,6 @@
 """The verdict on a change: what is proved, what is shown by the engine, and what `--affecting` may leave out."""
 
+import pickle
 from fractions import Fraction
 
 import pytest
@@ -63,6 +64,7 @@ def no_witness(monkeypatch):
         ("sum(if(t.x > 0, t.x, 0), over = site)", "sum(t.x, over = site, where = t.x > 0)"),
         ("max(sum(abs(t.x), over = site), 0)", "sum(abs(t.x), over = site)"),
         ("round(a, 0.01)", {"formula": "a", "round": CENTS}),
+        ("round(a, 1)", 'round(round(a, 1), 1, mode = "up")'),
     ],
 )
 def test_a_rewritten_formula_is_proved_equivalent(tmp_path, old, new):
@@ -123,6 +125,25 @@ def test_a_difference_is_shown_in_a_few_rows(tmp_path, old, new):
     assert sum(text.count("\n") - 1 for text in found["given"].values()) <= 4
 
 
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("round(sum(t.x / 7, over = date), 0.01)", 'round(sum(t.x / 7, over = date), 0.01, mode = "to-even")'),
+        ("sum(t.x, over = date)", "sum(t.x, over = date, where = day_of_week(date) != 7 or t.x != 123)"),
+    ],
+)
+def test_a_difference_at_one_rare_row_is_found(tmp_path, monkeypatch, old, new):
+    monkeypatch.setattr(search, "_ATTEMPTS", 0)
+    assert verdict(tmp_path, old, new, MONTHLY)["kind"] == "different"
+
+
+def test_a_value_that_the_data_may_state_is_not_its_formula(tmp_path):
+    total = "sum(t.x, over = date)"
+    tables = TABLES | {"opening": table("x", keys=MONTHLY[::-1])}
+    stated = {"balance": variable(total, MONTHLY, "1", output="figure", stated_in="opening.x")}
+    assert verdict(tmp_path, "balance", total, MONTHLY, stated, tables=tables)["kind"] == "different"
+
+
 def test_an_empty_numerator_is_not_a_zero(tmp_path, no_witness):
     assert verdict(tmp_path, "t.x / u.y", "(t.x + a - a) / u.y", DAILY) == {"kind": "undecided"}
 
@@ -174,7 +195,7 @@ def test_what_is_neither_proved_nor_shown_is_undecided(tmp_path, monkeypatch):
 
 
 def test_a_witness_says_when_other_rules_take_over_before_its_period_ends(tmp_path):
-    rise = amendment("RISE", "2027-02-20", {"set": "a", "value": "2"})
+    rise = amendment("RISE", "2027-02-20", amend(based_on="any", result={"formula": "b"}))
     found = verdict(tmp_path, "a", "2 * a", ["period"], earlier=[rise])
     assert found["supposing"] == "if these rules were in force on 2027-02-28"
 
@@ -221,12 +242,45 @@ def test_a_named_function_is_judged_by_its_callers(tmp_path, formula, kind):
 def test_a_witness_shows_this_change_and_not_the_others(tmp_path):
     (found,) = verdicts(book(tmp_path, amendment("A", "2027-02-01", times(2), rate(7))).diff("A"))
     assert (found["example"], Fraction(found["after"]) / Fraction(found["before"])) == ({"rate": "7"}, 2)
+    assert found["supposing"] == "taking rate as amended on both sides"
 
 
-def test_a_proof_that_a_later_amendment_undoes_says_so(tmp_path):
+@pytest.mark.parametrize(("old", "new", "ratio"), [("a", "one * a", 2), ("one * a", "a", Fraction(1, 2))])
+def test_a_change_that_a_later_amendment_makes_real_is_different_from_then(tmp_path, old, new, ratio):
     later = amendment("B", "2027-05-01", amend(based_on="any", one={"formula": "2"}))
+    found = verdict(tmp_path, old, new, others={"one": variable("1", [], "1")}, earlier=[later])
+    assert (found["kind"], found["from"], found["period"]) == ("different", "2027-05-01", "2027-05-01")
+    assert Fraction(found["after"]) / Fraction(found["before"]) == ratio
+
+
+def test_a_proof_that_lapses_is_not_called_equivalent(tmp_path, no_witness):
+    later = amendment("B", "2027-05-15", amend(based_on="any", one={"formula": "2"}))
     found = verdict(tmp_path, "a", "one * a", others={"one": variable("1", [], "1")}, earlier=[later])
-    assert found["supposing"].endswith("which it does not from 2027-05-01")
+    assert found == {"kind": "undecided", "from": "2027-05-15"}
+
+
+def test_a_proof_outlasts_a_later_change_that_does_not_bear_on_it(tmp_path):
+    later = amendment("B", "2027-05-01", {"set": "a", "value": "2"})
+    found = verdict(tmp_path, "sum(a * t.x, over = date)", "a * sum(t.x, over = date)", MONTHLY, earlier=[later])
+    assert found == EQUIVALENT | {"supposing": "no parameter that it reads changes inside a period or a window"}
+
+
+def test_a_real_change_of_rate_is_shown_before_a_supposed_one(tmp_path):
+    rise = amendment("RISE", "2027-02-15", {"set": "a", "value": "2"})
+    found = verdict(tmp_path, "sum(a * t.x, over = date)", "a * sum(t.x, over = date)", MONTHLY, earlier=[rise])
+    assert (found["kind"], found["period"], found["supposing"]) == ("different", "2027-02-01..2027-02-28", "")
+
+
+def test_a_witness_is_looked_for_only_if_it_is_read(tmp_path, monkeypatch):
+    sought = []
+    monkeypatch.setattr(judge, "find_witness", lambda compared: sought.append(compared.name))
+    defines = {name: variable("a", ["date"], "1", output="figure") for name in ("x", "y")}
+    changes = [amend(name, **{name: {"formula": "b"}}) for name in defines]
+    provisions = [provision(name, {name: own}) for name, own in defines.items()]
+    own = book(tmp_path, amendment("A", "2027-02-01", *changes), provisions=provisions, parameters=PARAMETERS)
+    report = own.diff("2027-01-01", "2027-02-01", affecting=["y"])
+    assert verdicts(pickle.loads(pickle.dumps(report))) == [{"kind": "undecided"}]
+    assert sought == ["y"]
 
 
 def test_a_change_affects_an_output_that_looks_back_at_it_after_it_has_ended(tmp_path):

@@ -193,7 +193,7 @@ class _Matcher:
                 )
             outputs.append(self._match(name, first, second, recorded, both_settled=True))
         names = {output.name for output in outputs}
-        edits = causes(self.run.analyses.timeline, other.analyses.timeline, span, names).edits
+        edits = causes(self.run.analyses.timeline, other.analyses.timeline, span, names, effects=False).edits
         unlisted = any(own["kind"] is None for own in self.run.record["outputs"].values())
         rules = [
             f"{edit.heading}: {edit.summary[0].lower()}{edit.summary[1:]}"

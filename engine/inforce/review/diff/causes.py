@@ -18,9 +18,9 @@ from inforce.rulebook.variables.fingerprints import takes_other_days
 from inforce.rulebook.variables.variable import Variable
 
 
-def causes(base: Timeline, timeline: Timeline, span: Span, names: Collection[str]) -> Redline:
+def causes(base: Timeline, timeline: Timeline, span: Span, names: Collection[str], effects: bool = True) -> Redline:
     """The edits in force on these days, and on other days that the named results read by look-back or by period."""
-    redline = diff_views(base, timeline, span)
+    redline = diff_views(base, timeline, span, effects=effects)
     sides = [Side.of(own, own.on(day)) for own in (base, timeline) for day in _firsts(own, span)]
     periods = timeline.book.calendar.periods
     whole = Span(periods.around(span.first).first, periods.around(span.last).last)
@@ -29,7 +29,7 @@ def causes(base: Timeline, timeline: Timeline, span: Span, names: Collection[str
     looking = [name for name in names if any(_looks_back(side, own) for side, own in _reached(sides, name))]
     for days, outputs in ((whole, by_period), (past, looking)):
         if outputs and (days := _without_conflicts(days, span, [base, timeline])) != span:
-            further = diff_views(base, timeline, days, sides).affecting(outputs)
+            further = diff_views(base, timeline, days, sides, effects).affecting(outputs)
             shown = {(edit.subject, edit.id, edit.amendments) for edit in redline.edits}
             stages = (
                 Stage(stage.heading, tuple(e for e in stage.edits if (e.subject, e.id, e.amendments) not in shown))

@@ -33,7 +33,9 @@ def diff_dates(base: Timeline, first: date, timeline: Timeline, last: date) -> R
     return Redline(title, tuple(basis), _stages({"": edits_between(before, after)}))
 
 
-def diff_views(base: Timeline, timeline: Timeline, within: Span | None = None, onward: Sequence[Side] = ()) -> Redline:
+def diff_views(
+    base: Timeline, timeline: Timeline, within: Span | None = None, onward: Sequence[Side] = (), effects: bool = True
+) -> Redline:
     """Two rulebooks, or two views of one, on every day. Each edit is given once, with the days on which it holds."""
     within = within or Span(min(base.book.start, timeline.book.start), LAST_DAY)
     holds: dict[Edit, list[Span]] = defaultdict(list)
@@ -43,7 +45,7 @@ def diff_views(base: Timeline, timeline: Timeline, within: Span | None = None, o
         for new in news:
             if days := old.version.span.overlap(new.version.span):
                 others = [side for side in (*olds, *news) if side not in (old, new)]
-                for edit in edits_between(old, new, onward=onward, others=others):
+                for edit in edits_between(old, new, onward=onward, others=others, effects=effects):
                     holds[first.setdefault(edit.without_witnesses, edit)].append(days)
     stages: dict[str, list[Edit]] = defaultdict(list)
     for edit, spans in holds.items():

@@ -37,14 +37,16 @@ def edits_between(
     only: Collection[str] | None = None,
     onward: Sequence[Side] = (),
     others: Sequence[Side] = (),
+    effects: bool = True,
 ) -> list[Edit]:
     """Lists the edits from one version to another.
 
     `only` limits the provisions and parameters compared. `onward` gives later versions, in which more outputs may be
-    affected. `others` gives versions whose outputs may read these days.
+    affected. `others` gives versions whose outputs may read these days. `effects` costs algebra, which
+    a caller that shows no formula can spare.
     """
     edits = [*_provision_edits(before, after, only, onward), *_parameter_edits(before, after, only, onward)]
-    edits = [with_effects(edit, before.analysis, after.analysis) for edit in edits]
+    edits = [with_effects(edit, before.analysis, after.analysis) if effects else edit for edit in edits]
     edits += _table_edits(before, after, only, onward)
     if before.timeline.book is not after.timeline.book and only is None:
         edits += _vocabulary_edits(before, after)

@@ -37,7 +37,7 @@ def _effect(field: FieldEdit, provision: str, before: Analysis, after: Analysis)
     name = field.label.removeprefix("formula of ")
     if not (field.trees and field.trees[1] and name in before.declarations and name in after.declarations):
         return None
-    if (field.verdict and field.verdict.kind == "equivalent") or before.symbols[name] != after.symbols[name]:
+    if (field.verdict and field.verdict.is_proved) or before.symbols[name] != after.symbols[name]:
         return None
     try:
         was, now = before.variable(name), after.variable(name)

@@ -7,7 +7,9 @@ holds its condition, and a named function by the variables and checks that call 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
-from functools import lru_cache
+from datetime import date
+from functools import lru_cache, partial
+from itertools import chain, islice
 
 import attrs
 
@@ -17,14 +19,16 @@ from inforce.formula.tree import FormulaError, Number
 from inforce.proofs.equivalence import Proof, prove_equivalence
 from inforce.proofs.premises import Answers, Premises, meaning_of
 from inforce.review.diff.sides import Side
-from inforce.review.diff.verdict import Subject, Verdict
+from inforce.review.diff.verdict import Search, Subject, Verdict, Witness
 from inforce.review.diff.witness.search import find_witness
-from inforce.review.diff.witness.trial import Compared, grounds, with_check
+from inforce.review.diff.witness.trial import Compared, grounds, moved_to, with_check
 from inforce.rulebook.variables.analysis import Analysis
 from inforce.rulebook.variables.dependencies import closure
 from inforce.rulebook.variables.variable import Variable
 
-_UNDECIDED = Verdict("undecided")
+_UNDECIDED = Verdict()
+# A witness is looked for in so many later versions, if the change's own days have none that is plain.
+_LATER_VERSIONS = 2
 
 
 def judge(subject: Subject, before: Side, after: Side, onward: Sequence[Side], reworded: bool = True) -> Verdict | None:
@@ -52,16 +56,62 @@ def judge(subject: Subject, before: Side, after: Side, onward: Sequence[Side], r
 def _verdict(compared: Compared, onward: Sequence[Side]) -> Verdict:
     name, shown, sides = compared.name, compared.after.witnesses, (compared.old, compared.new)
     old, new = (meaning_of(name, side) for side in sides)
-    witness = (shown or {}).get((name, old, new))
+    is_check = name not in compared.after.analysis.declarations
+    lasting = [side for side in onward if is_check or meaning_of(name, side.analysis) == new]
+    known = (shown or {}).get((name, old, new))
     # Other inputs may make two wordings that differ elsewhere agree here, though hardly if they read other tables.
-    is_plain = witness and len({frozenset(closure(side, [name]).tables) for side in sides}) > 1
+    is_plain = known and len({frozenset(closure(side, [name]).tables) for side in sides}) > 1
     if not is_plain and (proof := _proof(compared, ())):
-        return Verdict("equivalent", (*proof.provisos, *_further_provisos(compared, proof, onward)))
-    witness = witness or find_witness(compared)
-    if witness and shown is not None:
+        proofs, day = _later_proofs(compared, proof, lasting)
+        supposed = (text for own in proofs for text in (*own.provisos, *_further_provisos(compared, own, lasting)))
+        provisos = tuple(dict.fromkeys(supposed))
+        if not day:
+            return Verdict(provisos)
+        later = [side for side in lasting if side.version.span.first >= day]
+        return Verdict(provisos, Search(partial(_witness, compared, later, on_own_days=False)), day)
+    if shown is None:
+        return Verdict(search=Search(partial(_witness, compared, lasting)))
+    # The first pair to have the change gives the witness, so here the search cannot wait.
+    if witness := known or _witness(compared, lasting):
         shown[name, old, new] = witness
         shown.setdefault((name, new, old), attrs.evolve(witness, before=witness.after, after=witness.before))
-    return Verdict("different", witness=witness) if witness else _UNDECIDED
+    return Verdict(search=Search(None, witness))
+
+
+def _witness(compared: Compared, later: Sequence[Side], on_own_days: bool = True) -> Witness | None:
+    """One that supposes nothing, if there is one on the change's own days or where what it reads next changes."""
+    weaker = None
+    try:
+        for own in chain([compared] * on_own_days, islice(_carried_on(compared, later), _LATER_VERSIONS)):
+            if (found := find_witness(own)) and not found.supposing:
+                return found
+            weaker = weaker or found
+    except (FormulaError, InforceError):
+        pass
+    return weaker
+
+
+def _carried_on(compared: Compared, later: Sequence[Side]) -> Iterator[Compared]:
+    """The same two wordings in later versions, each time that something which either reads has changed."""
+    seen = {(grounds(compared.old, compared.name), grounds(compared.new, compared.name))}
+    for own in filter(None, (moved_to(compared, side) for side in later)):
+        if (key := (grounds(own.old, own.name), grounds(own.new, own.name))) not in seen:
+            seen.add(key)
+            yield own
+
+
+def _later_proofs(compared: Compared, proof: Proof, lasting: Sequence[Side]) -> tuple[list[Proof], date | None]:
+    """The proofs that cover the later versions, and the first day for which there is none."""
+    proofs, later = [proof], [side.analysis for side in lasting]
+    if not later or _proof(compared, later) == proof:
+        return proofs, None
+    start = next(at for at in range(len(later)) if _proof(compared, later[: at + 1]) != proof)
+    for side in lasting[start:]:
+        moved = moved_to(compared, side)
+        if not (own := moved and _proof(moved, ())):
+            return proofs, side.version.span.first
+        proofs += [own] * (own not in proofs)
+    return proofs, None
 
 
 def _proof(compared: Compared, later: Sequence[Analysis]) -> Proof | None:
@@ -83,18 +133,12 @@ def _proofs(_: Hashable) -> list[tuple[Answers, Proof | None]]:
     return []
 
 
-def _further_provisos(compared: Compared, proof: Proof, onward: Sequence[Side]) -> Iterator[str]:
+def _further_provisos(compared: Compared, proof: Proof, lasting: Sequence[Side]) -> Iterator[str]:
     name, old, new = compared.name, compared.old, compared.new
-    is_check = name not in compared.after.analysis.declarations
     if old.declarations[name].output != new.declarations[name].output:
         yield "it does not matter whether, or as what, it is settled"
-    lasting = [side.analysis for side in onward if is_check or meaning_of(name, side.analysis) == meaning_of(name, new)]
-    if lasting and _proof(compared, lasting) != proof:
-        day = next(
-            own for at, own in enumerate(lasting) if _proof(compared, lasting[: at + 1]) != proof
-        ).version.span.first
-        yield f"what it reads stays as it is, which it does not from {day}"
-    if not proof.as_empty and any(_tells_empty_from_zero(name, side) for side in (new, *lasting)):
+    readers = [new, *(side.analysis for side in lasting)]
+    if not proof.as_empty and any(_tells_empty_from_zero(name, side) for side in readers):
         yield "no formula that reads it tells a zero from an absent row"
 
 
@@ -118,19 +162,24 @@ def _of_function(name: str, before: Side, after: Side, onward: Sequence[Side]) -
     if not all(name in side.analysis.functions.by_name for side in (before, after)):
         return None
     old, new = (_callers(name, side.analysis) for side in (before, after))
-    verdicts = []
     # A caller that is otherwise unchanged shows the function's own effect.
-    for subject in sorted((own for own in new if own in old), key=lambda own: old[own] != new[own]):
-        verdicts.append(judge(subject, before, after, onward) or _UNDECIDED)
-        if verdicts[-1].witness:
-            return verdicts[-1]
-    if not verdicts or _UNDECIDED in verdicts:
-        return _UNDECIDED if verdicts else None
-    provisos = [proviso for verdict in verdicts for proviso in verdict.provisos]
+    callers = sorted((own for own in new if own in old), key=lambda own: old[own] != new[own])
+    verdicts = [judge(subject, before, after, onward) or _UNDECIDED for subject in callers]
+    if not verdicts:
+        return None
+    if doubts := [own for own in verdicts if not own.is_proved]:
+        lapses = [own.lapses for own in doubts]
+        day = min(filter(None, lapses)) if all(lapses) else None
+        return Verdict(None, Search(partial(_first_witness, doubts)), day)
+    provisos = [proviso for verdict in verdicts for proviso in verdict.provisos or ()]
     others = (_callers(name, side.analysis).items() - new.items() for side in onward)
     if old != new or any(others):
         provisos.append("it is called only as it is on both sides")
-    return attrs.evolve(verdicts[0], provisos=tuple(dict.fromkeys(provisos)))
+    return Verdict(tuple(dict.fromkeys(provisos)))
+
+
+def _first_witness(verdicts: Sequence[Verdict]) -> Witness | None:
+    return next(filter(None, (own.witness for own in verdicts)), None)
 
 
 def _callers(function: str, analysis: Analysis) -> dict[Subject, tuple[str | None, ...]]:

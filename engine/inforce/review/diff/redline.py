@@ -77,7 +77,7 @@ class Edit:
     @property
     def without_witnesses(self) -> Edit:
         """Equal for one edit under different versions, whose witnesses are of different days."""
-        verdicts = (own.verdict and attrs.evolve(own.verdict, witness=None) for own in self.fields)
+        verdicts = (own.verdict and attrs.evolve(own.verdict, search=None) for own in self.fields)
         fields = (attrs.evolve(own, verdict=verdict) for own, verdict in zip(self.fields, verdicts, strict=True))
         return attrs.evolve(self, fields=tuple(fields))
 

@@ -131,7 +131,9 @@ class CauseFinder:
     def _edits_on(self, days: Span) -> list[tuple[str, Edit]]:
         if days not in self._edits:
             names = {name for own in self._differences.values() for name in own}
-            redline = causes(self._runs[0].analyses.timeline, self._runs[1].analyses.timeline, days, names)
+            redline = causes(
+                self._runs[0].analyses.timeline, self._runs[1].analyses.timeline, days, names, effects=False
+            )
             self._edits[days] = [
                 ("" if own.heading == str(days) else own.heading, e) for own in redline.stages for e in own.edits
             ]

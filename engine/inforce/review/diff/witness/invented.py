@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from fractions import Fraction
-from itertools import product
+from itertools import cycle, product
 from random import Random
 
 import attrs
@@ -43,8 +43,9 @@ class Inventor:
         # What the formulas name: columns, parameters, numbers, and ids by their dimension.
         self.read, self.parameters, self.numbers = set(supplied), dict[str, Analysis](), set[Fraction]()
         self.quoted: dict[str, dict[str, None]] = defaultdict(dict)
-        # The tables that state an opening position, and so have no row for the days that are settled.
+        # The tables that state an opening position, and so mostly have no row for the days that are settled.
         self.openings: set[str] = set()
+        self.rounds = False
         for side, found in trial.reached(supplied):
             self.parameters |= dict.fromkeys(found.parameters, side)
             for name in found.tables:
@@ -84,6 +85,7 @@ class Inventor:
             self.read.add(own)
             if own in self.dimensions and (register := self.dimensions[own].listed_in):
                 self._add(side.vocabulary.tables[register], side)
+        self.rounds |= bool(variable.declaration.rounding) or any(node.label in ("round", "floor") for node in nodes)
         self.numbers.update(node.value for node in nodes if isinstance(node, Number))
         for node in nodes:
             for family, text in _quoted_ids(node, side):
@@ -130,6 +132,7 @@ class _Attempt:
         )
         self.times: Times = inventor.times.choose(self.random, number, wanted)
         self._ids: dict[str, list[str]] = {}
+        self._signs: dict[tuple[str, str], Iterator[int]] = defaultdict(lambda: cycle([1, -1]))
         self._turns: dict[str, int] = defaultdict(lambda: self.random.randrange(12))
 
     def chance(self, share: float) -> bool:
@@ -209,7 +212,8 @@ class _Attempt:
             starts = [times.covered.first, *[cut] * (split and cut > times.covered.first)]
             ends = [*(str(own - timedelta(valid.through)) for own in starts[1:]), ""]
             return [((valid.start, str(first)), (valid.end, end)) for first, end in zip(starts, ends, strict=True)]
-        if table.name in self.inventor.openings and grain:
+        # A value that is stated for the very days that are settled takes the place of its rule.
+        if table.name in self.inventor.openings and grain and not self.chance(0.3):
             before = times.settled.first - ONE_DAY
             return (
                 times.throughout(grain, split, before)
@@ -290,6 +294,12 @@ class _Attempt:
             named = [own + step for own in sorted(self.inventor.numbers) for step in (0, 0, 1, -1)]
             choices = self.random.choice([_ODD, _ODD, named or _ODD, [column.minimum or Fraction(0)]])
         value = self.random.choice(choices) if wanted is None else wanted
+        if not self.is_plain and self.number % 3 == 0 and self.inventor.rounds:
+            # Every decimal is used, so that there is something to round.
+            value += Fraction(self.random.choice([1, 3, 5, 5, 7]), 10 ** min(column.decimals or 0, 3))
+        elif not self.is_plain and self.number % 3 == 1:
+            # Rows that cancel show where a floor or a netting is taken.
+            value = abs(value) * next(self._signs[table, column.name])
         value = round(value, 6 if column.decimals is None else column.decimals)
         # A supplied variable may be one that its rules keep from being negative.
         least = Fraction(0) if column.decimals is None and min(usual, default=0) >= 0 else column.minimum

@@ -18,7 +18,7 @@ from inforce.calendar import Span, parse_day, within_period
 from inforce.diagnostics import Diagnostic
 from inforce.proofs.equivalence import telling_values
 from inforce.proofs.premises import Premises
-from inforce.review.diff.verdict import Witness
+from inforce.review.diff.verdict import ROWS_SHOWN, Witness
 from inforce.review.diff.witness.invented import PLAIN_ATTEMPTS, Inventor
 from inforce.review.diff.witness.sample import Pairs, Row, Sample
 from inforce.review.diff.witness.telling import Difference, told
@@ -28,6 +28,8 @@ from inforce.review.diff.witness.worked import first_day_of, variations, worked_
 _ATTEMPTS, _WORKED_EXAMPLES, _VARIATIONS, _SHRINKING_RUNS = 40, 3, 6, 10
 # A witness with no more rows than this is easy to follow as it is.
 _FEW_ROWS = 3
+# One that is shown whole is left as it is after so many tries in a row have failed to shrink it.
+_PATIENCE = 3
 # A refusal for any other reason is a fault of the sample, and shows nothing about the rules.
 _TELLING_REFUSALS = ("division-by-zero", "missing-data", "gap", "overlap", "not-in-force", "no-rows")
 
@@ -38,7 +40,8 @@ def find_witness(compared: Compared) -> Witness | None:
     if not known:
         found = _search(trial)
         known.append(told(_shrunk(found, trial), trial) if found else None)
-    return known[0]
+    witness = known[0]
+    return witness and attrs.evolve(witness, amended=trial.amended(dict(witness.tables)))
 
 
 @lru_cache(maxsize=1024)
@@ -51,7 +54,7 @@ def _search(trial: Trial) -> Difference | None:
     """Two amounts make a plainer witness than a refusal, and the rules as they stand than supposed ones."""
     weaker, tried = None, set[Sample]()
     for sample in _samples(trial):
-        if sample not in tried and (found := _difference(sample, trial)):
+        if sample not in tried and (found := _difference(sample, trial, amounts_only=bool(weaker))):
             if not found.is_refusal:
                 return found
             weaker = weaker or found
@@ -62,7 +65,7 @@ def _search(trial: Trial) -> Difference | None:
 def _samples(trial: Trial) -> Iterator[Sample]:
     """The likeliest to be small and plausible come first."""
     inventor = Inventor(trial, trial.supplied)
-    yield from map(inventor.sample, (0, 1))
+    yield inventor.sample(0)
     old, new = (side.variable(trial.name) for side in trial.sides)
     if wanted := telling_values(old, new, Premises(trial.sides, []), trial.supplied):
         yield inventor.sample(0, wanted)
@@ -72,16 +75,19 @@ def _samples(trial: Trial) -> Iterator[Sample]:
         examples.append(own.completed(sample))
         worked.append(first_day_of(examples[-1]) if own.times.keeps_to_its_day else examples[-1])
         yield worked[-1]
+    yield inventor.sample(1)
     yield from islice(variations(worked[0], trial), _VARIATIONS) if worked else ()
     yield from islice(variations(inventor.sample(0), trial), _VARIATIONS)
     yield from map(inventor.sample, range(2, PLAIN_ATTEMPTS))
     yield from [inventor.sample(1, wanted)] if wanted else ()
+    if wanted := telling_values(old, new, Premises(trial.sides, []), trial.supplied, one_row=True):
+        yield inventor.sample(0, wanted)
     yield from examples
     yield from map(inventor.sample, range(PLAIN_ATTEMPTS, _ATTEMPTS))
 
 
 def _difference(sample: Sample, trial: Trial, amounts_only: bool = False) -> Difference | None:
-    outcomes = trial.outcomes(sample)
+    outcomes = trial.outcomes(sample, explained=not amounts_only)
     new = next(outcomes)
     if isinstance(new, Diagnostic) and (amounts_only or new.code not in _TELLING_REFUSALS):
         return None
@@ -118,15 +124,15 @@ def _paired(old: dict[Pairs, Any], new: dict[Pairs, Any]) -> Iterator[tuple[Pair
 
 def _shrunk(found: Difference, trial: Trial) -> Difference:
     """Takes away what is supposed, then rows: many at once where it can, since each try is a run of the engine."""
-    runs = 0
+    runs = failures = 0
 
     def keeps(sample: Sample) -> bool:
-        nonlocal found, runs
+        nonlocal found, runs, failures
         if sample == found.sample or runs >= _SHRINKING_RUNS:
             return False
         runs += 1
         smaller = _difference(sample, trial, amounts_only=not found.is_refusal)
-        found = smaller or found
+        found, failures = smaller or found, 0 if smaller else failures + 1
         return bool(smaller)
 
     keeps(attrs.evolve(found.sample, set=(), reset=(), reset_on=None))
@@ -137,7 +143,8 @@ def _shrunk(found: Difference, trial: Trial) -> Difference:
     ):
         keeps(attrs.evolve(found.sample, days=Span(day, day)))
     waiting = [[row for row in found.sample.rows if _is_elsewhere(row, found.at)], *_groups(found, trial)]
-    while waiting and len(found.sample.rows) > _FEW_ROWS:
+    failures = 0
+    while waiting and len(found.sample.rows) > (_FEW_ROWS if failures < _PATIENCE else ROWS_SHOWN):
         rows = [row for row in waiting.pop(0) if row in found.sample.rows]
         if rows and not keeps(found.sample.without(rows)) and len(rows) > 1:
             waiting += [rows[len(rows) // 2 :], rows[: len(rows) // 2]]

@@ -113,7 +113,10 @@ class TimeChooser:
         # A window refuses a period with no rows at all.
         earlier = [(own.last, *slot[1:]) for own in calendar.by_period(covered) if not own.overlap(settled)]
         earlier += [(day - ONE_DAY, *slot[1:])] if first < day and is_daily else []
-        return Times(calendar, settled, covered, tuple(dict.fromkeys([slot, random.choice(near), *earlier])))
+        # A period in which the rules changed has a row under each.
+        earlier += [(eve, *slot[1:])] if (eve := self.trial.days.first - ONE_DAY) in settled else []
+        second = random.choice(near) if attempt < 4 or attempt % 3 != 1 else near[attempt // 3 % len(near)]
+        return Times(calendar, settled, covered, tuple(dict.fromkeys([slot, second, *earlier])))
 
     def _day(self, random: Random, attempt: int, wanted: Mapping[str, str]) -> date:
         """Soon after the change, where a look-back meets the earlier rules, or else far enough on that it does not."""
@@ -127,13 +130,16 @@ class TimeChooser:
             days.first if periods.around(days.first).first == days.first else periods.around(days.first).last + ONE_DAY
         )
         clear = periods.around(first + timedelta(self.days_back) - ONE_DAY).last + ONE_DAY
-        if attempt < 4:
+        if attempt == 3 and first != days.first:
+            chosen = days.first
+        elif attempt < 4:
             is_early = first - timedelta(self.days_back) < self.trial.sides[1].timeline.book.start
             chosen = (clear if attempt % 2 or is_early else first) + timedelta(attempt)
         else:
             named = [own + timedelta(step) for own in self._named for step in (0, -1) if own in days]
             near = [own + timedelta(random.randrange(7)) for own in (days.first, first, clear)]
-            chosen = random.choice([*near, clear + timedelta(random.randrange(366)), *named])
+            ends = [periods.days(periods.number(clear) + step).last for step in (0, 1)]
+            chosen = random.choice([*near, clear + timedelta(random.randrange(366)), random.choice(ends), *named])
         return chosen if chosen in days else days.first + timedelta(random.randrange(min(days.days, 28)))
 
     def _visit(self, side: Analysis, name: str, back: int, seen: set[tuple[str, int]]) -> None:

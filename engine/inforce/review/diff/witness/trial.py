@@ -55,6 +55,22 @@ class Compared:
     # Each side's analysis, with the variable that stands for a check if that is what is compared.
     old: Analysis
     new: Analysis
+    # Where the change was made, if it is being tried in a later version.
+    origin: Compared | None = None
+
+
+def moved_to(compared: Compared, later: Side) -> Compared | None:
+    """The same two wordings among a later version's rules. None if the old one does not fit there."""
+    name, old, new = compared.name, compared.old, later.analysis
+    if name not in new.declarations or old.declarations[name].is_carried or later.version.conflicts:
+        return None
+    names = {name, *(own for own, _ in reads(old, name))}
+    if any(new.symbols.get(own) != old.symbols[own] for own in names) or closure(new, [name]).faults:
+        return None
+    unamended = new.replacing({old.variable(name): old.symbols[name]})
+    if closure(unamended, [name]).faults:
+        return None
+    return Compared(name, later, later, unamended, new, compared)
 
 
 def with_check(analysis: Analysis, subject: Subject) -> Analysis:
@@ -109,13 +125,15 @@ class Trial:
 
     @cached_property
     def days(self) -> Span:
-        """Those of the new side, and of the versions next to it in which this variable is just the same."""
+        """Those of the new side, and of adjoining versions in which all that either wording reads is the same."""
         compared, days = self.compared, self.compared.new.version.span
         if compared.before.timeline is not compared.after.timeline or compared.new is not compared.after.analysis:
             return days
         versions = compared.after.timeline.versions
         earlier = [own for own in reversed(versions) if own.span.last < days.first]
         ours = grounds(compared.new, self.name, self.supplied)
+        old = closure(self.sides[0], [self.name], self.supplied)
+        inputs = {*old.variables, *old.parameters, *old.tables} - {self.name, *self.supplied}
         for run in (earlier, [own for own in versions if own.span.first > days.last]):
             for other in map(compared.after.analyses.of, run):
                 is_sound = not other.version.conflicts and not closure(other, [self.name]).faults
@@ -123,6 +141,7 @@ class Trial:
                     not is_sound
                     or self.name not in other.declarations
                     or grounds(other, self.name, self.supplied) != ours
+                    or any(meaning_of(own, other) != meaning_of(own, compared.new) for own in inputs)
                 ):
                     break
                 days = Span(min(days.first, other.version.span.first), max(days.last, other.version.span.last))
@@ -133,6 +152,13 @@ class Trial:
         """Equal for trials that would go the same way."""
         scenarios = [repr(side.timeline.scenario) for side in self.sides]
         return self.name, self.days, *scenarios, *(grounds(side, self.name, self.supplied) for side in self.sides)
+
+    def amended(self, supplied: Collection[str]) -> tuple[str, ...]:
+        """What the old side reads in its amended form, and so not as a run without the change would."""
+        made, found = self.compared.origin or self.compared, closure(self.sides[0], [self.name], supplied)
+        names = {*found.variables, *found.parameters} - {self.name, *supplied}
+        was = {own: meaning_of(own, made.old) for own in sorted(names) if own in made.old.symbols}
+        return tuple(own for own in was if was[own] not in (meaning_of(own, made.new), meaning_of(own, self.sides[0])))
 
     def reached(self, supplied: Collection[str]) -> list[tuple[Analysis, Closure]]:
         """What the variable reads under each set of rules that it may meet."""
@@ -159,7 +185,7 @@ class Trial:
         lacking = [own.name for own in keys if not (own.listed_in or own.choices or (own.family or own.name) in listed)]
         return table_for(IDS, _declared(lacking, None, "1", "amount"), vocabulary) if lacking else None
 
-    def outcomes(self, sample: Sample) -> Iterator[Outcome]:
+    def outcomes(self, sample: Sample, explained: bool = True) -> Iterator[Outcome]:
         """Under the new rules, then under the old. The old are run only if they are asked for."""
         inputs = Inputs({name: [self._input(name, sample)] for name in sample.headings})
         data: Data | None = None
@@ -168,7 +194,9 @@ class Trial:
             try:
                 if not data or data.vocabulary is not timeline.vocabulary:
                     data = Data(inputs, timeline.book, timeline.vocabulary)
-                yield self._result(Calculation(analyses, data, None), sample.days)
+                calculation = Calculation(analyses, data, None)
+                calculation.executor.explains = explained
+                yield self._result(calculation, sample.days)
             except InforceError as error:
                 yield error.diagnostics[0]
 
