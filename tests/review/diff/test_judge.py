@@ -3,11 +3,12 @@
 import pickle
 from fractions import Fraction
 
+import polars as pl
 import pytest
 from books import CENTS, ENERGY, amendment, book, insert, provision, rate, times, variable
 from helpers import ROOT
 
-from inforce import Rulebook
+from inforce import Rulebook, Scenario, compare
 from inforce.review.diff import judge
 from inforce.review.diff.witness import search
 from inforce.rulebook.load.book import load_book
@@ -253,6 +254,16 @@ def test_a_change_that_a_later_amendment_makes_real_is_different_from_then(tmp_p
     assert Fraction(found["after"]) / Fraction(found["before"]) == ratio
 
 
+@pytest.mark.parametrize("suffix", ["html", "md"])
+def test_a_page_says_from_when_a_change_differs_and_what_it_takes_as_amended(tmp_path, suffix):
+    defines = {"one": variable("1", [], "1"), "result": variable("a", ["date"], "1", output="figure")}
+    change = amendment("A", "2027-02-01", amend(result={"formula": "one * a"}), {"set": "a", "value": "3"})
+    later = amendment("B", "2027-05-01", amend(based_on="any", one={"formula": "2"}))
+    rules(tmp_path, defines, change, later).diff("A").save(page := tmp_path / f"page.{suffix}")
+    assert "from 2027-05-01, when what it reads changes" in page.read_text().replace("\\", "")
+    assert "as amended on both sides" in page.read_text()
+
+
 def test_a_proof_that_lapses_is_not_called_equivalent(tmp_path, no_witness):
     later = amendment("B", "2027-05-15", amend(based_on="any", one={"formula": "2"}))
     found = verdict(tmp_path, "a", "one * a", others={"one": variable("1", [], "1")}, earlier=[later])
@@ -269,6 +280,15 @@ def test_a_real_change_of_rate_is_shown_before_a_supposed_one(tmp_path):
     rise = amendment("RISE", "2027-02-15", {"set": "a", "value": "2"})
     found = verdict(tmp_path, "sum(a * t.x, over = date)", "a * sum(t.x, over = date)", MONTHLY, earlier=[rise])
     assert (found["kind"], found["period"], found["supposing"]) == ("different", "2027-02-01..2027-02-28", "")
+
+
+def test_a_comparison_names_its_causes_without_a_witness(tmp_path, monkeypatch):
+    monkeypatch.setattr(judge, "find_witness", lambda _: pytest.fail("a witness was sought"))
+    own = book(tmp_path / "rules", amendment("A", "2027-02-01", times(2)))
+    data = {"meter": pl.DataFrame({"date": ["2027-02-01"], "site": "S", "energy": "1"})}
+    for name, without in ("before", ["A"]), ("after", []):
+        own.settle(data, "2027-02-01", scenario=Scenario(without=without)).save(tmp_path / name)
+    assert compare(tmp_path / "before", tmp_path / "after").as_json()["rules_changed"] == ["s.1 A rule: amended by A"]
 
 
 def test_a_witness_is_looked_for_only_if_it_is_read(tmp_path, monkeypatch):

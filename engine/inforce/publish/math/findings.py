@@ -66,12 +66,14 @@ def _effect(effect: Effect, names: Names) -> Finding:
 
 
 def _verdict(verdict: Verdict, names: Names) -> Finding:
+    since = f"from {verdict.lapses}, when what it reads changes, " if verdict.lapses else ""
     if not (own := verdict.witness):
-        return Finding(verdict.kind, _prose(verdict.sentence.partition(": ")[2], names))
+        return Finding(verdict.kind, _prose(since + verdict.sentence.partition(": ")[2], names))
     before, after = (_signed(roughly(value)) for value in (own.before, own.after))
     subject = _symbol(own.name, names) if names.role(own.name) else own.name
     told = subject, *_prose(f" was {before} and becomes {after}{_unit(own, names)}", names)
-    return Finding(verdict.kind, (*told, ", on invented data."), tuple(_case(own, verdict.rows, names)))
+    basis = _prose(f", on invented data{own.taking and f' and {own.taking}'}.", names)
+    return Finding(verdict.kind, (*_prose(since, names), *told, *basis), tuple(_case(own, verdict.rows, names)))
 
 
 def _case(witness: Witness, rows: list[str], names: Names) -> Iterator[Fact]:

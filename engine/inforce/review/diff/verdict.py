@@ -49,10 +49,13 @@ class Witness:
     amended: tuple[str, ...] = ()
 
     @property
+    def taking(self) -> str:
+        return f"taking {listing(self.amended)} as amended on both sides" if self.amended else ""
+
+    @property
     def suppositions(self) -> str:
         """All that keeps its results from being those of two ordinary runs."""
-        taken = f"taking {listing(self.amended)} as amended on both sides" if self.amended else ""
-        return " and ".join(filter(None, [taken, self.supposing]))
+        return " and ".join(filter(None, [self.taking, self.supposing]))
 
     def __str__(self) -> str:
         keys = listing([f"{heading} {cell}" for heading, cell in self.at], limit=30)
