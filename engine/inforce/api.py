@@ -138,7 +138,10 @@ class Report:
     """What `diff`, `log`, `impact`, `explain`, `compare` or `statements` found."""
 
     def __init__(
-        self, fields: dict[str, Any], save: Callable[[Path], None] | None = None, sources: Iterable[object] = ()
+        self,
+        fields: dict[str, Any] | Callable[[], dict[str, Any]],
+        save: Callable[[Path], None] | None = None,
+        sources: Iterable[object] = (),
     ) -> None:
         self._fields, self._save = fields, save
         # In full, as the current folder may change before the report is saved.
@@ -146,6 +149,8 @@ class Report:
 
     def as_json(self) -> dict[str, Any]:
         """What the command prints with `--format json`. Numbers are exact text."""
+        if callable(self._fields):
+            self._fields = self._fields()
         return self._fields
 
     def save(self, file: PathLike) -> None:
@@ -156,7 +161,7 @@ class Report:
             self._save(path)
         else:
             require_format(path, {".json": "json"})
-            write_file(path, json.dumps(self._fields, indent=2) + "\n")
+            write_file(path, json.dumps(self.as_json(), indent=2) + "\n")
 
 
 class Rulebook:
@@ -243,7 +248,8 @@ class Rulebook:
         given = _given(data, opening, dates, decimal, encoding, mapping)
         span = None if period is None else parse_span(str(period))
         found = measure_impact(self._book, scenario or Scenario(), given, span, _names(only), cluster=cluster, of=of)
-        return Report(impact_json(found), partial(save_impact, found), (data, opening, mapping))
+        # Its JSON has the redline, whose verdicts a spreadsheet does not need.
+        return Report(partial(impact_json, found), partial(save_impact, found), (data, opening, mapping))
 
 
 def explain(

@@ -282,10 +282,11 @@ def test_a_real_change_of_rate_is_shown_before_a_supposed_one(tmp_path):
     assert (found["kind"], found["period"], found["supposing"]) == ("different", "2027-02-01..2027-02-28", "")
 
 
-def test_a_comparison_names_its_causes_without_a_witness(tmp_path, monkeypatch):
+def test_a_comparison_and_a_spreadsheet_of_impact_need_no_witness(tmp_path, monkeypatch):
     monkeypatch.setattr(judge, "find_witness", lambda _: pytest.fail("a witness was sought"))
     own = book(tmp_path / "rules", amendment("A", "2027-02-01", times(2)))
     data = {"meter": pl.DataFrame({"date": ["2027-02-01"], "site": "S", "energy": "1"})}
+    own.impact(data, "2027-02-01", of="A").save(tmp_path / "impact.csv")
     for name, without in ("before", ["A"]), ("after", []):
         own.settle(data, "2027-02-01", scenario=Scenario(without=without)).save(tmp_path / name)
     assert compare(tmp_path / "before", tmp_path / "after").as_json()["rules_changed"] == ["s.1 A rule: amended by A"]
