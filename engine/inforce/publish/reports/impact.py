@@ -45,6 +45,10 @@ def impact_markdown(impact: Impact) -> str:
 def save_impact_rows(impact: Impact, path: Path) -> None:
     """CSV has no place for notes, so they go in its last columns: the data on each row, the warnings on the first."""
     headings, rows, numbers = impact_table(impact)
+    if not impact.of:
+        # A scenario's columns are released, and programs take those after `change` for its parts.
+        save_rows(headings, rows, numbers, path, impact_about(impact))
+        return
     data = impact.data.sentence.removeprefix("Data: ")
     headings, rows = [*headings, "data"], [[*row, data] for row in rows or [[""] * len(headings)]]
     warnings = [
