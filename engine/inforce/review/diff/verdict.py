@@ -47,6 +47,8 @@ class Witness:
     assumed: tuple[str, ...] = ()
     # The inputs that the same change amends too, and that both results take in their new form.
     amended: tuple[str, ...] = ()
+    # The cells that are read, each under the name that a formula has for it.
+    inputs: Pairs = ()
 
     @property
     def taking(self) -> str:
@@ -145,7 +147,7 @@ class Verdict:
             return head | ({"supposing": ", and ".join(self.provisos)} if self.provisos and self.is_proved else {})
         return {
             **head,
-            "example": dict([*own.parameters, *own.set]),
+            "example": dict([*own.inputs, *own.parameters, *own.set]),
             "supposing": own.suppositions,
             "before": own.before,
             "after": own.after,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -64,7 +65,30 @@ def told(found: Difference, trial: Trial) -> Witness:
         sample.set,
         " and ".join(supposed),
         tuple(own for own, parameter in values.items() if parameter.assumed and own not in dict(sample.set)),
+        inputs=tuple(_inputs(sample, found.at, read, trial.sides[1])),
     )
+
+
+def _inputs(sample: Sample, at: Pairs, read: set[str], side: Analysis) -> Iterator[tuple[str, str]]:
+    """Where a name's rows differ, those not `at` the result have their keys, as in prices.price[zone = ON]."""
+    found: dict[str, dict[str, str]] = {}
+    for row in (row for row in sample.rows if row.table != IDS):
+        table = side.vocabulary.tables.get(row.table)
+        names = [(heading, row.table) for heading in ("value", row.table)]
+        if table:
+            names = [
+                (heading, f"{row.table}.{own.name}") for own in table.columns for heading in (own.heading, own.name)
+            ]
+        cells, values = dict(row.cells), dict(names)
+        pairs = [(heading, cell) for heading, cell in row.cells if heading not in values]
+        keys = "" if set(pairs) <= set(at) else f"[{', '.join(f'{heading} = {cell}' for heading, cell in pairs)}]"
+        for heading, name in names:
+            if (cell := cells.get(heading)) and (name in read or not table):
+                is_text = name in side.symbols and side.symbols[name].shape.kind == "text"
+                found.setdefault(name, {})[keys] = f'"{cell}"' if is_text else cell
+    for name, by_keys in found.items():
+        is_one_value = len(set(by_keys.values())) == 1
+        yield from {name if is_one_value else name + keys: cell for keys, cell in by_keys.items()}.items()
 
 
 def _key_text(heading: str, cell: str, side: Analysis) -> str:
