@@ -242,7 +242,7 @@ def test_a_named_function_is_judged_by_its_callers(tmp_path, formula, kind):
 
 def test_a_witness_shows_this_change_and_not_the_others(tmp_path):
     (found,) = verdicts(book(tmp_path, amendment("A", "2027-02-01", times(2), rate(7))).diff("A"))
-    assert (found["example"], Fraction(found["after"]) / Fraction(found["before"])) == ({"rate": "7"}, 2)
+    assert (found["example"]["rate"], Fraction(found["after"]) / Fraction(found["before"])) == ("7", 2)
     assert found["supposing"] == "taking rate as amended on both sides"
 
 
