@@ -1,6 +1,7 @@
 """Ordinary files that could be misread give the right rows, or say what is in doubt."""
 
 import io
+import re
 import zipfile
 from datetime import date
 from fractions import Fraction
@@ -65,6 +66,27 @@ def test_text_stays_text_and_a_number_keeps_its_digits(tmp_path):
     prices, (warning,) = told(tmp_path, xlsx([[DAY, 1, "4100.1000200", 1.0000000002], [DAY, 1, 2e-10, 1]]))
     assert prices == {"4100.1000200": 1, "0.0000000002": 1}
     assert warning.endswith("such as '1.0000000002'")
+
+
+SPELLINGS = {
+    "prefixed": lambda xml: re.sub(r"<(/?)(?=\w)", r"<\1x:", xml).replace("xmlns=", "xmlns:x="),
+    "indented": lambda xml: xml.replace("><", ">\n  <"),
+    "type first": lambda xml: re.sub(r'(r="D2") (t="\w+")', r"\2 \1", xml),
+}
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+@pytest.mark.parametrize(("stored", "words"), [("#N/A", "cannot be '#N/A'"), (0, "was never calculated")])
+def test_a_cell_with_no_value_is_found_however_the_xml_is_spelt(tmp_path, spelling, stored, words):
+    files = xlsx([[DAY, 1, "ON"]], lambda book, sheet: sheet.write_formula("D2", "=NA()", None, stored))
+    with (
+        zipfile.ZipFile(io.BytesIO(files["prices.xlsx"])) as old,
+        zipfile.ZipFile(tmp_path / "prices.xlsx", "w") as new,
+    ):
+        for name in old.namelist():
+            xml = old.read(name).decode()
+            new.writestr(name, SPELLINGS[spelling](xml) if name.endswith("sheet1.xml") else xml)
+    assert words in faults(told, tmp_path, {})[0].message
 
 
 def test_an_error_in_ods_is_not_blank(tmp_path):

@@ -15,12 +15,16 @@ from inforce.tables.formats.sheet_marks import Marks
 MAX_CELLS = 30_000_000
 UNCALCULATED = "a formula that was never calculated"
 _CHUNK = 1 << 22
-_CELL = rb'<(?:\w+:)?c (?:[^>]* )?r="([A-Z]{1,3})([0-9]{1,9})"'
-_FILLED = re.compile(_CELL + rb"[^>]*(?<!/)>")
-_ERROR = re.compile(_CELL + rb'[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]+)')
+# Some programs put a prefix before each tag's name, space between tags, and attributes in another order.
+_OPEN, _CLOSE = rb"\s*<(?:\w+:)?", rb"\s*</(?:\w+:)?"
+_PLACE = rb' (?:[^>]* )?r="([A-Z]{1,3})([0-9]{1,9})"[^>]*(?<!/)>'
+_CELL = rb"<(?:\w+:)?c"
+_FORMULA = rb"%bf[^>]*(?:/>|>[^<]*%bf>)" % (_OPEN, _CLOSE)
+_FILLED = re.compile(_CELL + _PLACE)
+_ERROR = re.compile(rb'%b(?=[^>]* t="e")%b(?:%b)?%bv>([^<]+)' % (_CELL, _PLACE, _FORMULA, _OPEN))
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row(?=[^>]* hidden="(?:1|true)")[^>]* r="([0-9]{1,9})"')
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3})([0-9]{1,9}):([A-Z]{1,3})([0-9]{1,9})"')
-_FORMULA_AT_ZERO = re.compile(_CELL + rb"[^>]*><f[^>]*>[^<]*</f>(?:<v>0?</v>|<v ?/>|</c>)")
+_FORMULA_AT_ZERO = re.compile(_CELL + _PLACE + _FORMULA + rb"(?:%bv(?:>0?</| ?/>)|%bc>)" % (_OPEN, _CLOSE))
 
 
 def hidden_xlsx_sheets(archive: zipfile.ZipFile) -> set[str]:
@@ -57,7 +61,7 @@ def xlsx_marks(archive: zipfile.ZipFile, sheet: str | None, place: Place) -> Mar
             marks.valueless |= {
                 (_column(c), int(row) - 1): text.decode(errors="replace") for c, row, text in _ERROR.findall(chunk)
             }
-        if uncalculated and b"</f>" in chunk:
+        if uncalculated and b"f>" in chunk:
             marks.valueless |= {(_column(c), int(row) - 1): UNCALCULATED for c, row in _FORMULA_AT_ZERO.findall(chunk)}
     return marks
 
