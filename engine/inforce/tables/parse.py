@@ -21,7 +21,7 @@ from inforce.tables.formats.headings import as_headed
 from inforce.tables.formats.sheets import Sheet
 from inforce.tables.input import Conventions
 from inforce.tables.row_times import RowTimes
-from inforce.tables.rows import Layout, TableRows, during
+from inforce.tables.rows import Layout, TableRows, during, integer_type, largest
 from inforce.tables.scan import Scan
 from inforce.tables.times import subdivided
 
@@ -84,7 +84,9 @@ class SheetParser:
                 numbers, denominator = reader.numbers(conversion.as_written, written, comma)
             numbers, denominator = conversion.applied(numbers, denominator)
             if heading in self.sheet.opposite:
-                numbers = numbers * pl.Series([-1], dtype=numbers.dtype)
+                # The lowest integer of a type has no opposite in it, and Polars would leave it as it is.
+                wide = integer_type(largest(numbers))
+                numbers = numbers.cast(wide) * pl.Series([-1], dtype=wide)
             if column in self.table.keys:
                 parsed[name] = reader.as_key(column, *conversion.for_key(numbers, denominator))
             else:

@@ -52,6 +52,13 @@ def test_a_layout(settled, text, entry):
     assert [(site, hour, Fraction(value)) for site, hour, value in rows if value] == [("A", 1, Fraction("1.5005"))]
 
 
+def test_the_lowest_32_bit_number_changes_its_sign(settled, monkeypatch):
+    monkeypatch.setattr("inforce.tables.scan._LARGE", 0)
+    entry = "file: '*', table: meter, columns: {E: {is: energy, sign: opposite}}"
+    (value,) = settled("date,hour,site,E\n2027-01-02,1,A,-2147483.648\n", entry).results["charge"]["value"]
+    assert Fraction(value) == Fraction("2147483.648")
+
+
 def test_the_run_keeps_its_mapping_for_verify_and_explain(settled, tmp_path):
     run = tmp_path / "run"
     settled(DOWNLOAD, ENTRY).save(run)
