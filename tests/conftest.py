@@ -1,7 +1,10 @@
 """Gives the tests, and the commands that they start, a cache of their own in place of the user's."""
 
 import os
+import zoneinfo
 from pathlib import Path
 
 os.environ["INFORCE_CACHE_DIR"] = str(Path(__file__).parents[1] / ".pytest_cache" / "inforce")
 os.environ.pop("INFORCE_NO_CACHE", None)
+# Expected times come from the tzdata package, as the engine's do, however old the system's copy is.
+zoneinfo.reset_tzpath([])

@@ -3,13 +3,15 @@
 import csv
 import json
 from datetime import UTC, date, datetime, time, timedelta
-from zoneinfo import ZoneInfo
+from importlib.resources import files
+from zoneinfo import ZoneInfo, reset_tzpath
 
 import pytest
 from books import ENERGY, amendment, book, faults, provision, rate, variable
 from helpers import inforce, write_files
 
 from inforce import Scenario, compare, explain, verify
+from inforce.calendar import Clock, day_number
 
 CHANGES = [
     ("America/Toronto", "2027-03-14", 23),
@@ -161,6 +163,17 @@ def test_an_example_gives_every_hour_of_a_range_of_days(tmp_path, first, last, e
 def test_a_zone_that_moves_by_half_an_hour_is_refused(tmp_path):
     (fault,) = faults(book, tmp_path, calendar={"interval_minutes": "30", "zone": "Australia/Lord_Howe"})
     assert "part of an hour" in fault.message
+
+
+def test_the_systems_copy_of_the_zones_is_not_used(tmp_path):
+    london = files("tzdata").joinpath("zoneinfo/Europe/London").read_bytes()
+    reset_tzpath([write_files(tmp_path / "zones", {"America/Regina": london, "localtime": london})])
+    try:
+        assert Clock.of("America/Regina", date(2027, 1, 1)).hours_in(day_number(date(2027, 3, 28))) == 24
+        (fault,) = faults(book, tmp_path / "rules", calendar={"interval_minutes": "30", "zone": "localtime"})
+        assert fault.message == "'localtime' is not a time zone"
+    finally:
+        reset_tzpath([])
 
 
 def periodic(folder, period, firsts):

@@ -154,6 +154,12 @@ def test_doubtful_times_are_refused(tmp_path, times, form, grain, words):
     assert words in found and "add them up" not in found
 
 
+def test_est_is_a_fixed_offset(tmp_path):
+    form = "time: {column: At, marks: start, zone: EST}"
+    ((_, start, _),) = rows(opened(tmp_path, csv("2026-07-01T12:00Z"), form, zone=None))
+    assert start.hour == 7
+
+
 def test_hours_are_those_that_the_day_has(tmp_path):
     assert "2026-03-08 has 23 hours" in fault(tmp_path, "meter,date,hour,energy\nA,2026-03-08,24,1")
     twice = fault(tmp_path, "meter,date,hour,energy\nA,2026-11-01,2,1\nA,2026-11-01,2,1")

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
-from zoneinfo import ZoneInfo
 
 import attrs
 
 from inforce.calendar.days import day_number, day_of
+from inforce.calendar.zones import zone_rules
 from inforce.diagnostics import refusal
 
 _EPOCH, _HOUR = datetime(1970, 1, 1, tzinfo=UTC), timedelta(hours=1)
@@ -23,7 +23,7 @@ class Clock:
 
     @staticmethod
     def of(zone: str, start: date) -> Clock:
-        offset = datetime.combine(start, time(), ZoneInfo(zone)).utcoffset()
+        offset = datetime.combine(start, time(), zone_rules(zone)).utcoffset()
         assert offset is not None
         return Clock(zone, _EPOCH - offset)
 
@@ -39,14 +39,14 @@ class Clock:
     def local(self, hour: int, minutes: int = 0) -> datetime:
         """What the clock shows at the start of an hour, or some minutes into it."""
         instant = self.origin + timedelta(hours=hour, minutes=minutes)
-        return instant.astimezone(ZoneInfo(self.zone)) if self.zone else instant.replace(tzinfo=None)
+        return instant.astimezone(zone_rules(self.zone)) if self.zone else instant.replace(tzinfo=None)
 
 
 @lru_cache(maxsize=65_536)
 def _first_hour(clock: Clock, day: int) -> int:
     assert clock.zone
     # Where the clocks skip or repeat midnight, this is still the day's first instant.
-    midnight = datetime.combine(day_of(day), time(), ZoneInfo(clock.zone))
+    midnight = datetime.combine(day_of(day), time(), zone_rules(clock.zone))
     hours, rest = divmod(midnight.astimezone(UTC) - clock.origin, _HOUR)
     if rest:
         message = f"the clocks of {clock.zone} have moved by part of an hour by {day_of(day)}"

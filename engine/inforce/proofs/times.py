@@ -13,11 +13,11 @@ from datetime import date, datetime, time, timedelta
 from functools import cache
 from itertools import pairwise
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import z3
 
 from inforce.calendar import FIRST_DAY, LAST_DAY, Calendar, Cycle, Span, day_number, day_of
+from inforce.calendar.zones import zone_rules
 from inforce.diagnostics import InforceError
 
 PARTS = ("hour_of_day", "day_of_week", "month_of_year")
@@ -154,7 +154,7 @@ def _first_day(period: Any, periods: Cycle) -> Any:
 @cache
 def _clock_changes(zone: str) -> tuple[list[int], int]:
     """The whole hours that a day has ever gained or lost, and the most that any run of days can."""
-    clock, hour = ZoneInfo(zone), timedelta(hours=1)
+    clock, hour = zone_rules(zone), timedelta(hours=1)
     days = range(day_number(FIRST_DAY), day_number(_LAST_NEW_RULE))
     offsets = [clock.utcoffset(datetime.combine(day_of(day), time())) or timedelta() for day in days]
     changes = {before - after for before, after in pairwise(offsets)}

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Any, cast
-from zoneinfo import ZoneInfo, available_timezones
 
 from inforce.calendar import Calendar, Clock, Cycle
 from inforce.calendar.cycles import Length, read_cycle
+from inforce.calendar.zones import zone_names, zone_rules
 from inforce.diagnostics import suggestion
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.source import Block, Scalar
@@ -24,13 +24,11 @@ def build_calendar(fields: Block, start: date, faults: Faults) -> Calendar:
 
 
 def _clock(zone: Scalar, start: date, faults: Faults) -> Clock:
-    try:
-        ZoneInfo(zone)
-    except (KeyError, ValueError, OSError):
-        hint = suggestion(zone, available_timezones(), "Write an IANA name, such as Europe/London.")
+    if zone not in zone_names():
+        hint = suggestion(zone, zone_names(), "Write an IANA name, such as Europe/London.")
         faults.add("schema", f"'{zone}' is not a time zone", zone, hint)
         return Clock()
-    offsets = {datetime(start.year, month, 1, tzinfo=ZoneInfo(zone)).utcoffset() for month in (1, 7)}
+    offsets = {datetime(start.year, month, 1, tzinfo=zone_rules(zone)).utcoffset() for month in (1, 7)}
     if len({(offset and offset.total_seconds() % 3600) or 0 for offset in offsets}) > 1:
         hint = "Leave out 'zone', and give all times in the zone's standard time."
         faults.add(

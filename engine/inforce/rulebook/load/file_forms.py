@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from zoneinfo import ZoneInfo, available_timezones
-
+from inforce.calendar.zones import fixed_offset, zone_names
 from inforce.diagnostics import suggestion
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.source import Block, Scalar
@@ -50,10 +49,10 @@ def zone_of(fields: Block, calendar: Block, faults: Faults) -> str | None:
     zone = fields.get("zone", "local")
     if zone == "local":
         return None
-    if zone != "UTC" and zone not in (known := available_timezones() - {"localtime"}):
-        hint = suggestion(zone, known, "Write UTC, local, or a name such as Europe/London.")
+    if zone not in zone_names():
+        hint = suggestion(zone, zone_names(), "Write UTC, local, or a name such as Europe/London.")
         faults.add("schema", f"'{zone}' is not a time zone", zone, hint)
-    elif "zone" not in calendar and ZoneInfo(zone).utcoffset(None) is None:
+    elif "zone" not in calendar and fixed_offset(zone) is None:
         hint = "Give the calendar a 'zone', or name one that is a fixed offset, such as UTC or Etc/GMT+5."
         faults.add("schema", f"the clocks of {zone} change, but the calendar has no zone", zone, hint)
     return str(zone)

@@ -17,8 +17,8 @@ from inforce.diagnostics import InforceError, Place, counted, misuse, refusal
 
 # Seconds to wait for the scheduler to answer or a first worker to join, and for one to come back after all are lost.
 PATIENCE, PATIENCE_MIDWAY = 5.0, 60.0
-# Frames travel in Polars' own form, which is not stable between its versions.
-_MUST_MATCH = ("inforce", "polars")
+# Frames travel in Polars' own form, which is not stable between its versions. tzdata says when clocks change.
+_MUST_MATCH = ("inforce", "polars", "tzdata")
 
 
 @contextmanager
@@ -57,7 +57,7 @@ def _start(client: Any, address: str) -> None:
 
 
 class Workers:
-    """The workers of a connected cluster, checked to have this process's versions of inforce and Polars."""
+    """The workers of a connected cluster, checked to have this process's versions of the packages that must match."""
 
     def __init__(self, client: Any, place: Place, periods: Cycle) -> None:
         self._client, self._place, self._periods = client, place, periods

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from datetime import UTC, datetime, timedelta
-from zoneinfo import ZoneInfo
 
 import attrs
 
 from inforce.calendar import Clock
+from inforce.calendar.zones import fixed_offset, zone_rules
 
 HOUR, DAY = 3600, 86_400
 _STAMP = re.compile(
@@ -55,12 +55,12 @@ def instants(shown: int, offset: int | None, zone: str | None, clock: Clock) -> 
     zone = zone or clock.zone
     if not clock.zone:
         # The rules' clock is then the zone's, which never changes.
-        own = ZoneInfo(zone).utcoffset(None) if zone else None
+        own = fixed_offset(zone) if zone else None
         return (shown,) if offset is None else () if own is None else (shown - offset + own // _SECOND,)
     start = (clock.origin - _EPOCH.replace(tzinfo=UTC)) // _SECOND
     if offset is not None:
         return (shown - offset - start,)
     assert zone
-    time, rules = _EPOCH + timedelta(seconds=shown), ZoneInfo(zone)
+    time, rules = _EPOCH + timedelta(seconds=shown), zone_rules(zone)
     before, after = ((rules.utcoffset(own) or timedelta()) // _SECOND for own in (time, time.replace(fold=1)))
     return () if before < after else tuple(dict.fromkeys((shown - before - start, shown - after - start)))

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from zoneinfo import ZoneInfo
 
 import attrs
 import polars as pl
 
 from inforce.calendar import Calendar
+from inforce.calendar.zones import fixed_offset
 from inforce.diagnostics import Diagnostic, InforceError, Place, counted, listing, refusal, suggestion
 from inforce.rulebook.vocabulary import TimeColumns
 from inforce.tables.file_mapping import HOUR_ENDING, IGNORE, NUMBER, TIME, ColumnMapping, FileMapping, starred
@@ -134,7 +134,7 @@ def time_columns(fields: Sequence[Field], calendar: Calendar) -> TimeColumns | N
     for own in fields:
         if own.meaning == TIME:
             zone = own.mapping.zone
-            if zone and not calendar.clock.zone and ZoneInfo(zone).utcoffset(None) is None:
+            if zone and not calendar.clock.zone and fixed_offset(zone) is None:
                 message = f"the clocks of {zone} change, but the calendar has no zone"
                 raise refusal("schema", message, own.mapping.place, "Name a fixed offset, such as UTC or Etc/GMT+5.")
             return TimeColumns(TIME, own.mapping.marks, zone, minutes=own.mapping.minutes)

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-from zoneinfo import available_timezones
 
 import yaml
 
+from inforce.calendar.zones import zone_names
 from inforce.diagnostics import Diagnostic, InforceError, Place, UsageError, refusal, suggestion
 from inforce.rulebook.load.book import read_source
 from inforce.rulebook.load.schema import validate_against
@@ -60,8 +60,8 @@ def _faults(entry: Block) -> Iterator[Diagnostic]:
         if (fields["is"] == TIME) != ("marks" in fields) or ("zone" in fields and "marks" not in fields):
             hint = "Write {is: time, marks: start} or {is: time, marks: end}, and add any zone to that."
             yield Diagnostic("schema", "'is: time' and 'marks' go together", heading.place, hint)
-        if (zone := fields.get("zone", "UTC")) != "UTC" and zone not in (known := available_timezones()):
-            hint = suggestion(zone, known, "Write UTC, or a name such as Europe/London.")
+        if (zone := fields.get("zone", "UTC")) not in zone_names():
+            hint = suggestion(zone, zone_names(), "Write UTC, or a name such as Europe/London.")
             yield Diagnostic("schema", f"'{zone}' is not a time zone", zone.place, hint)
         if "minutes" in fields and fields["is"] not in (TIME, NUMBER):
             yield Diagnostic("schema", "'minutes' is only for a 'time' or a 'number'", heading.place, "Take it out.")
