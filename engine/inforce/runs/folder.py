@@ -16,11 +16,12 @@ import attrs
 import polars as pl
 
 from inforce.calendar import Calendar
-from inforce.diagnostics import Diagnostic, Place, refusal
+from inforce.diagnostics import Diagnostic, Place, listing, refusal
 from inforce.files.atomic import digest, is_within, new_folder, require_free
 from inforce.files.names import file_names, portable_paths
 from inforce.rulebook.assumptions import Assumption
 from inforce.rulebook.source import Source
+from inforce.rulebook.timeline.scenario import Scenario, scenario_as_json
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.runs.closing_position import OPENING
 from inforce.runs.head_start import EarlyDigest
@@ -138,7 +139,7 @@ def read_record(folder: Path) -> dict[str, Any]:
     return record
 
 
-def with_opening(inputs: Inputs, run: Path) -> Inputs:
+def with_opening(inputs: Inputs, run: Path, timeline: Timeline) -> Inputs:
     """The inputs, with the position that an earlier run closed with in place of any that they state."""
     record = read_record(run)
     closing = {name: hash for name, hash in record["files"].items() if name.startswith(f"{CLOSING}/")}
@@ -146,6 +147,7 @@ def with_opening(inputs: Inputs, run: Path) -> Inputs:
         hint = "Open from a run that settled a value with 'stated_in'. One per period needs a whole period."
         raise refusal("no-opening", "this run closed with no position", Place(str(run)), hint)
     by_name, warnings = dict(inputs.by_name), list(inputs.warnings)
+    warnings += _other_scenario(record, timeline, Place(str(run)))
     for name, hash in closing.items():
         path, table = run / name, PurePosixPath(original_name(record, name)).stem
         if not path.is_file() or digest(path) != hash:
@@ -159,6 +161,24 @@ def with_opening(inputs: Inputs, run: Path) -> Inputs:
         for own in record["assumptions"]
     )
     return attrs.evolve(inputs, by_name=by_name, warnings=tuple(warnings), assumed=assumed)
+
+
+def _other_scenario(record: dict[str, Any], timeline: Timeline, place: Place) -> Iterator[Diagnostic]:
+    """A position carries on the rules that it was settled under. `known_at` is expected to move from run to run."""
+    own, theirs = scenario_as_json(timeline.scenario), record["scenario"]
+    flags = [
+        f"--{key} {name}"
+        for key in ("with", "without", "assume", "set")
+        for name in theirs.get(key) or ()
+        if name not in own[key] or (key != "without" and own[key][name] != theirs[key][name])
+    ]
+    if dropped := [id for id in own["without"] if id not in theirs.get("without", ())]:
+        usual = Timeline(timeline.book, Scenario()).schedule.amendments
+        flags += [f"{id} applied" for id in dropped if id in usual and str(usual[id].first) <= record["last"]]
+    if flags:
+        message = f"the opening run was settled with {listing(flags)}, unlike this one, and its position rests on that"
+        hint = "If that is not meant, open from a run with this run's scenario."
+        yield Diagnostic("run", message, place, hint, severity="warning")
 
 
 def _is_whole(record: Any) -> bool:

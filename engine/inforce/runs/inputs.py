@@ -39,4 +39,6 @@ def open_data(analyses: Analyses, given: GivenData) -> Data:
     else:
         inputs = frame_inputs(given.tables, {*tables, *variables})
     inputs = attrs.evolve(inputs, conventions=given.conventions)
-    return Data(with_opening(inputs, given.opening) if given.opening else inputs, timeline.book, timeline.vocabulary)
+    if given.opening:
+        inputs = with_opening(inputs, given.opening, timeline)
+    return Data(inputs, timeline.book, timeline.vocabulary)

@@ -27,6 +27,7 @@ from inforce.runs.closing_position import OPENING, closing_tables, not_passed_on
 from inforce.runs.parts import Part, Shelf
 from inforce.runs.periods import PeriodJobs, PeriodRunner
 from inforce.runs.results import Result
+from inforce.runs.span_coverage import uncovered_days
 from inforce.tables.data import Data
 from inforce.tables.data_folder import Inputs
 from inforce.tables.input import Input
@@ -94,6 +95,7 @@ def settle(
             raise InforceError(*so_far.without_opening.values())
         if opened := [name for name, own in data.inputs.by_name.items() if own and own[0].name.startswith(OPENING)]:
             data.warnings.update(dict.fromkeys(not_passed_on(calculation, opened, request.span.last)))
+        data.warnings.update(dict.fromkeys(uncovered_days(calculation, request.span)))
         closing = closing_tables(calculation, [job.span for job in settled])
     except RecursionError:
         raise refusal("limit", "the formulas nest too deeply to be worked out", hint="Flatten them.") from None

@@ -30,8 +30,9 @@ from inforce.tables.parse import SheetParser
 from inforce.tables.range_tables import RangeTables
 from inforce.tables.ranges import in_period
 from inforce.tables.read_ahead import ReadAhead
-from inforce.tables.rows import TIME, Layout, TableRows, stacked
+from inforce.tables.rows import TIME, Layout, TableRows, collected, stacked
 from inforce.tables.rule_tables import rival_inputs, written_inputs
+from inforce.tables.times import coarsened
 from inforce.tables.total_rows import without_totals
 from inforce.tables.units.spellings import Units, with_any_dollar
 
@@ -55,6 +56,7 @@ class Data:
         self._rows: dict[tuple[Table, int | None], TableRows] = {}
         self._periods: dict[Table, dict[tuple[Any, ...], pl.DataFrame]] = {}
         self._days: dict[Table, set[int]] = {}
+        self._days_by_id: dict[tuple[Table, str, int], pl.DataFrame] = {}
         self._ranges = RangeTables(self, book.calendar)
         # A file that is already being read, in case the first period needs it.
         self.ahead: ReadAhead | None = None
@@ -104,6 +106,17 @@ class Data:
             self._days[table] = {day for period in periods for day in self.rows(table, period).frame[TIME].unique()}
         return self._days[table]
 
+    def days_by_id(self, table: Table, key: str, period: int, rows: TableRows | None = None) -> pl.DataFrame:
+        """Each `id` of a key with each `day` of a period on which it has rows."""
+        if (table, key, period) not in self._days_by_id:
+            assert table.grain
+            frame = (rows or self.rows(table, period)).frame
+            pairs = frame.lazy().select(id=key, day=coarsened(table.grain, "date", self.book.calendar)).unique()
+            self._days_by_id[table, key, period] = collected(pairs, frame.height).cast(
+                {"id": pl.String, "day": pl.Int64}
+            )
+        return self._days_by_id[table, key, period]
+
     def lists(self, table: Table, period: int) -> bool:
         """Whether a table with a time has any row in a period."""
         if table.valid:
@@ -134,6 +147,12 @@ class Data:
         if not can_have_gaps(table):
             return ()
         rows = rows or self.rows(table, self.book.calendar.period_of(span))
+        # A run compares these with its spans at the end, when the rows may have left memory.
+        for register in (own for own in self.vocabulary.dimensions.values() if within_period(table.grain)):
+            if register.span and register.listed_in and self.has(register.listed_in):
+                owner = self.vocabulary.tables[register.listed_in].column(register.span.owner).family
+                if owner and owner in table.dimensions:
+                    self.days_by_id(table, owner, self.book.calendar.period_of(span), rows)
         return tuple(gaps(table, rows, span, self.book.calendar, self.where(table.name)))
 
     def place(self, table: Table, file: int, row: int, heading: str = "") -> Place:

@@ -28,6 +28,7 @@ from inforce.runs.changed_inputs import require_unchanged, stamps_of
 from inforce.runs.periods import PeriodJobs, PeriodRunner
 from inforce.runs.results import places_of
 from inforce.runs.settle import Progress, period_runner
+from inforce.runs.span_coverage import uncovered_days
 from inforce.tables.data import Data
 
 # For each output, by party and period, the value on each side.
@@ -72,6 +73,7 @@ def compare_sides(
     changed = [own.name for own in outputs if own.changed]
     settled = merged(job.span for jobs in plans for job in jobs) if chosen else []
     span = Span(settled[0].first, settled[-1].last) if settled else span
+    data.warnings.update(dict.fromkeys(found for own in calculations for found in uncovered_days(own, span)))
     return Impact(
         span=span,
         periods=tuple(settled or [span]),

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from inforce.calendar import Span
+from inforce.calendar import Span, day_of
 from inforce.decimals import format_number
 from inforce.diagnostics import Diagnostic, Place, counted, listing, misuse, refusal, suggestion
 from inforce.files.atomic import digest
@@ -17,8 +18,10 @@ from inforce.review.statements.charges import Addressee, analyses_of, billed, ch
 from inforce.review.statements.notes import Notes
 from inforce.review.statements.statement import Charge, Statement
 from inforce.rulebook.outlines import one_line
+from inforce.rulebook.vocabulary import Column
 from inforce.runs.folder import RECORD
 from inforce.runs.saved_run import SavedRun
+from inforce.runs.span_coverage import spans_of
 
 
 class Batch:
@@ -42,6 +45,7 @@ class Batch:
             raise refusal("run", f"no {party_of(run).heading} has an amount for {self.days}", Place(str(run.folder)))
         self.addressees: list[Addressee] = [own for own in self._charges if not parties or own[1] in parties]
         self._causes = CauseFinder(Notes(previous), self._notes, comparison, known) if previous and comparison else None
+        self._firsts: dict[Column, dict[str, date]] = {}
         self._left_out: dict[Span, list[str]] = {}
 
     def __iter__(self) -> Iterator[Statement]:
@@ -74,7 +78,7 @@ class Batch:
     def _statement(self, addressee: Addressee, days: Span, own: list[Charge]) -> Statement:
         timeline, names = self.run.analyses.timeline, [charge.name for charge in own]
         read = sorted(self._notes.reached(names, days) & {n for n, files in self.run.record["inputs"].items() if files})
-        versions = [(part, timeline.on(part.first)) for part in timeline.split(days)]
+        versions = [(part, timeline.on(part.first)) for part in timeline.split(self._days_priced(days, own))]
         return Statement(
             timeline.book.title,
             one_line(timeline.book.description),
@@ -89,6 +93,29 @@ class Batch:
             (*self._omissions(days), *self._notes.warnings(addressee[1], self.names, days)),
             self._causes.of(addressee, days) if self._causes else None,
         )
+
+    def _days_priced(self, days: Span, charges: list[Charge]) -> Span:
+        """A span that ends in these days may have begun under earlier rules."""
+        first, calendar = days.first, self.run.calendar
+        for charge in (own for own in charges if own.is_by_span):
+            declared = (own.declarations.get(charge.name) for own in analyses_of(self.run, days))
+            span = next((own.span for own in declared if own and own.span), None)
+            dimension = self.run.analyses.timeline.vocabulary.dimensions.get(span or "")
+            for line in charge.lines:
+                if span and span in calendar.spans and line.day:
+                    first = min(first, calendar.spans[span].around(line.day).first)
+                elif dimension and dimension.heading in charge.keys:
+                    id = line.keys[charge.keys.index(dimension.heading)]
+                    first = min(first, self._first_days(dimension).get(id, first))
+        return Span(max(first, self.run.analyses.timeline.book.start), days.last)
+
+    def _first_days(self, dimension: Column) -> dict[str, date]:
+        """Of each span in a register. There are none if the run's inputs have changed."""
+        if dimension not in self._firsts:
+            data = self._notes.data
+            rows = spans_of(data, dimension).select("id", "first").iter_rows() if data else ()
+            self._firsts[dimension] = {id: day_of(first) for id, first in rows}
+        return self._firsts[dimension]
 
     def _omissions(self, days: Span) -> list[str]:
         """A total must not pass for the whole bill when it is not."""
