@@ -40,6 +40,12 @@ class Scalar(str):
     def place(self) -> Place:
         return self.source.place(self.line, self.column)
 
+    def reworded(self, text: str) -> Scalar:
+        """Other text, which messages will place where this stands."""
+        scalar = Scalar(text)
+        vars(scalar).update(vars(self))
+        return scalar
+
     def place_at(self, offset: int) -> Place:
         """Where a character of the value stands in the file. YAML folds only white space, so count the rest."""
         wanted = sum(not character.isspace() for character in self[:offset])

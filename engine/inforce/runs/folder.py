@@ -115,8 +115,7 @@ def _companions(settlement: Settlement) -> dict[str, str]:
 
 def statement_texts(settlement: Settlement) -> Iterator[tuple[str, str]]:
     timeline = settlement.timeline
-    if party := timeline.book.party:
-        heading = timeline.vocabulary.dimensions[party].heading
+    if heading := timeline.party_heading:
         amounts = (own for own in settlement.results.values() if own.output == "amount" and heading in own.keys)
         yield from statements((own.by_day(heading) for own in amounts), heading, timeline.book.calendar.periods)
 

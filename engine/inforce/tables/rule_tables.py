@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import csv
-import io
 from collections.abc import Iterator
 
 from inforce.diagnostics import Diagnostic, Place
+from inforce.rulebook.load.csv_text import as_csv
 from inforce.rulebook.vocabulary import Table, Vocabulary
 from inforce.tables.checks.integrity import ids_are_listed
 from inforce.tables.data_folder import Inputs
@@ -20,10 +19,10 @@ def written_inputs(table: Table) -> list[Input]:
     assert table.written
     inputs = []
     for file in dict.fromkeys(row.place.file for row in table.written.rows):
-        rows, text = [row for row in table.written.rows if row.place.file == file], io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows([table.headings, *(row.cells for row in rows)])
+        rows = [row for row in table.written.rows if row.place.file == file]
+        text = as_csv([table.headings, *(row.cells for row in rows)])
         lines = [row.place.line for row in rows]
-        inputs.append(Input(f"{table.name}.csv", text.getvalue(), Place(file), (min(lines) - 1, *lines)))
+        inputs.append(Input(f"{table.name}.csv", text, Place(file), (min(lines) - 1, *lines)))
     return inputs
 
 

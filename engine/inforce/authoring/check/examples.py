@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
@@ -16,6 +14,7 @@ from inforce.calendar import Calendar
 from inforce.decimals import format_number, parse_number
 from inforce.diagnostics import Diagnostic, InforceError, Place, UsageError, listing
 from inforce.plan.jobs import choose_jobs, variable_names
+from inforce.rulebook.load.csv_text import as_csv
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.model import Book, Example
 from inforce.rulebook.source import Scalar
@@ -89,9 +88,7 @@ def implied_time(example: Example, calendar: Calendar) -> dict[str, str]:
 
 def _input(name: Scalar, text: Scalar, calendar: Calendar) -> Input:
     rows, lines = example_rows(text, calendar)
-    content = io.StringIO()
-    csv.writer(content, lineterminator="\n").writerows(rows)
-    return Input(f"{name}.csv", content.getvalue(), Place(text.source.shown), tuple(lines))
+    return Input(f"{name}.csv", as_csv(rows), Place(text.source.shown), tuple(lines))
 
 
 def _settled(

@@ -170,7 +170,7 @@ class Deriver:
                 unwritten = [f"defines.{name}.{key}" for key in implied if key not in in_force]
                 removed = [path for path in removed if path not in unwritten]
         if differing or removed:
-            remove = {"remove": [_placed(path, id) for path in removed]} if removed else {}
+            remove = {"remove": [id.reworded(path) for path in removed]} if removed else {}
             yield self._change("amend", id, {"based_on": _wording(provision), **remove, **differing}, fields)
         reworded = any(old.get(key) != new.get(key) for key in ("functions", "defines"))
         if "assumed" in new and "assumed" not in differing and reworded:
@@ -225,12 +225,6 @@ class Deriver:
 def _as_format_1(entry: Mapping[str, Any]) -> bool:
     """Whether the choices beside a formula are only those that format 1 makes by itself."""
     return entry.get("parameters_at") in (None, "period-end") and entry.get("keys") in (None, "found")
-
-
-def _placed(text: str, at: Scalar) -> Scalar:
-    scalar = Scalar(text)
-    vars(scalar).update(vars(at))
-    return scalar
 
 
 def _wording(provision: Provision) -> str:

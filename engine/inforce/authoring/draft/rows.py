@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import csv
-import io
-from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
 
 from inforce.calendar import ONE_DAY
+from inforce.rulebook.load.csv_text import as_csv
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.load.table_rows import changed_rows, read_covers, read_rows
 from inforce.rulebook.model import BASELINE
-from inforce.rulebook.source import Block, Scalar
+from inforce.rulebook.source import Block
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.vocabulary import Table
 from inforce.rulebook.written_rows import Row
@@ -21,7 +19,7 @@ from inforce.rulebook.written_rows import Row
 def table_fields(table: Table) -> dict[str, Any]:
     assert table.written
     covers = {"covers": f"{days[-1].first}..{days[-1].last}"} if (days := table.written.covers) else {}
-    return {**covers, "rows": _csv([table.headings, *(row.cells for row in table.written.rows)])}
+    return {**covers, "rows": as_csv([table.headings, *(row.cells for row in table.written.rows)])}
 
 
 def row_changes(table: Table, edited: Block, timeline: Timeline, day: date, faults: Faults) -> dict[str, Any]:
@@ -43,10 +41,10 @@ def row_changes(table: Table, edited: Block, timeline: Timeline, day: date, faul
         elif last and span != last[0]:
             # Only the new days, so that it claims nothing for those that another amendment brought.
             first = last[0].last + ONE_DAY if span.first == last[0].first else span.first
-            fields["covers"] = _placed(f"{first}..{span.last}", edited["covers"])
+            fields["covers"] = edited["covers"].reworded(f"{first}..{span.last}")
     for field, rows in groups.items():
         width = keys if field == "remove_rows" else len(table.headings)
-        fields |= {field: _placed(_lines(table, rows, width), edited["rows"])} if rows else {}
+        fields |= {field: edited["rows"].reworded(_lines(table, rows, width))} if rows else {}
     fields |= {"assumed": edited["assumed"]} if "assumed" in edited else {}
     changes = [own for own, span in timeline.schedule.changes.items() if day in span and own.target == table.name]
     touched = {row.key for rows in groups.values() for row in rows}
@@ -56,16 +54,4 @@ def row_changes(table: Table, edited: Block, timeline: Timeline, day: date, faul
 
 
 def _lines(table: Table, rows: list[Row], width: int) -> str:
-    return _csv([table.headings[:width], *(row.cells[:width] for row in rows)])
-
-
-def _csv(rows: Iterable[Sequence[str]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue()
-
-
-def _placed(text: str, at: Scalar) -> Scalar:
-    scalar = Scalar(text)
-    vars(scalar).update(vars(at))
-    return scalar
+    return as_csv([table.headings[:width], *(row.cells[:width] for row in rows)])

@@ -221,17 +221,13 @@ class _Matcher:
             return hashes[0][name] != hashes[1][name]
         return (name in self.run.record["inputs"]) != (name in other.record["inputs"])
 
-    @property
-    def _party(self) -> str | None:
-        timeline = self.run.analyses.timeline
-        return timeline.book.party and timeline.vocabulary.dimensions[timeline.book.party].heading
-
     def _of_parties(self, frame: pl.DataFrame) -> pl.DataFrame:
         if not self.parties:
             return frame
-        if not self._party or self._party not in frame.columns:
+        party = self.run.analyses.timeline.party_heading
+        if not party or party not in frame.columns:
             return frame.clear()
-        return frame.filter(pl.col(self._party).cast(pl.String).is_in(self.parties))
+        return frame.filter(pl.col(party).cast(pl.String).is_in(self.parties))
 
     def _match(
         self, name: str, first: pl.DataFrame, second: pl.DataFrame, recorded: dict[str, Any], both_settled: bool = False

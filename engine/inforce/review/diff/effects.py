@@ -47,7 +47,7 @@ def _effect(field: FieldEdit, provision: str, before: Analysis, after: Analysis)
     if not new or now.is_condition or now.declaration.kind != "number" or was.for_each != now.for_each:
         return None
     old = _replaced(new, was, now)
-    if not old or _reading(old) != _reading(new):
+    if not old or old.choices.meaning != new.choices.meaning:
         return None
     found = _shortest((_Formula(before, old, was.declaration.time), _Formula(after, new, now.declaration.time)))
     if found is None:
@@ -67,10 +67,6 @@ def _any_of(names: list[str]) -> list[str | Node]:
         return ["what it reads"]
     joints = [*[", "] * (len(names) - 2), " or "][: len(names) - 1]
     return [own for pair in zip(["", *joints], map(Reference.of, names), strict=True) for own in pair if own]
-
-
-def _reading(case: Case) -> tuple[str, bool]:
-    return case.choices.parameters_at, case.choices.keys_found
 
 
 def _applies(case: Case, variable: Variable) -> Node | None:

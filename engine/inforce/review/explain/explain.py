@@ -17,7 +17,6 @@ from inforce.review.explain.settled import Settled
 from inforce.review.explain.totals import Row, Totals, merged_rows, rows_with
 from inforce.review.explain.tree import Explanation
 from inforce.review.explain.value_text import ABSENT, shown_unit
-from inforce.rulebook.variables.analysis import Analysis
 
 STATEMENT = "statement"
 
@@ -49,8 +48,7 @@ class _Question:
 
     @property
     def party(self) -> str | None:
-        timeline = self.run.analyses.timeline
-        return timeline.book.party and timeline.vocabulary.dimensions[timeline.book.party].heading
+        return self.run.analyses.timeline.party_heading
 
     @property
     def headed_keys(self) -> dict[str, str]:
@@ -174,7 +172,7 @@ class _Question:
     def _is_unsettled(self, name: str) -> bool:
         """An output that one run's rules lack is zero there. One that it merely left out is not."""
         return any(
-            name not in run.outputs and any(name in own.outputs for own in _versions(run, self.days))
+            name not in run.outputs and any(name in own.outputs for own in run.analyses.during(self.days))
             for run in self.runs
         )
 
@@ -182,15 +180,11 @@ class _Question:
         units = {
             parse_unit(own.declarations[name].unit, run.analyses.timeline.book.units)
             for run in self.runs
-            for own in _versions(run, days)
+            for own in run.analyses.during(days)
             if self.before and name in own.declarations and own.declarations[name].kind == "number"
         }
         if len(units) > 1:
             raise refusal("unit", f"{name} has different units in the two runs", hint="Explain each run by itself.")
-
-
-def _versions(run: Settled, days: Span) -> list[Analysis]:
-    return [run.analyses.on(part.first) for part in run.analyses.timeline.split(days)]
 
 
 def _has_row(run: Settled, row: Row) -> bool:

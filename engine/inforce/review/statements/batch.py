@@ -14,7 +14,7 @@ from inforce.diagnostics import Diagnostic, Place, counted, listing, misuse, ref
 from inforce.files.atomic import digest
 from inforce.review.compare.compare import compare
 from inforce.review.statements.causes import CauseFinder
-from inforce.review.statements.charges import Addressee, analyses_of, billed, charges, party_of
+from inforce.review.statements.charges import Addressee, billed, charges, party_of
 from inforce.review.statements.notes import Notes
 from inforce.review.statements.statement import Charge, Statement
 from inforce.rulebook.outlines import one_line
@@ -98,7 +98,7 @@ class Batch:
         """A span that ends in these days may have begun under earlier rules."""
         first, calendar = days.first, self.run.calendar
         for charge in (own for own in charges if own.is_by_span):
-            declared = (own.declarations.get(charge.name) for own in analyses_of(self.run, days))
+            declared = (own.declarations.get(charge.name) for own in self.run.analyses.during(days))
             span = next((own.span for own in declared if own and own.span), None)
             dimension = self.run.analyses.timeline.vocabulary.dimensions.get(span or "")
             for line in charge.lines:
@@ -124,7 +124,7 @@ class Batch:
             skipped = {own["name"]: own["days"] for own in self.run.record.get("skipped", ())}
             amounts = {
                 name: declared
-                for analysis in analyses_of(self.run, days)
+                for analysis in self.run.analyses.during(days)
                 for name, declared in analysis.declarations.items()
                 if declared.output == "amount" and party in declared.dimensions
             }

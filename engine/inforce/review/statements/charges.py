@@ -14,7 +14,6 @@ from inforce.calendar import GRAINS, Span
 from inforce.diagnostics import Place, refusal
 from inforce.review.statements.statement import Charge, Line, Sums
 from inforce.rulebook.outlines import one_line
-from inforce.rulebook.variables.analysis import Analysis
 from inforce.rulebook.vocabulary import Column
 from inforce.runs.saved_run import SavedRun
 from inforce.runs.statements import summed
@@ -32,10 +31,6 @@ def party_of(run: SavedRun) -> Column:
         hint = "Name the dimension whose ids are billed under 'party' in rulebook.yaml, and settle again."
         raise refusal("run", "the run's rules do not say who gets a statement", Place(str(run.folder)), hint)
     return timeline.vocabulary.dimensions[timeline.book.party]
-
-
-def analyses_of(run: SavedRun, days: Span) -> list[Analysis]:
-    return [run.analyses.on(part.first) for part in run.analyses.timeline.split(days)]
 
 
 def billed(run: SavedRun) -> list[str]:
@@ -78,7 +73,7 @@ def _within(run: SavedRun, name: str, days: Span) -> pl.DataFrame:
 
 def _heading(name: str, runs: list[SavedRun], frames: list[pl.DataFrame]) -> Charge:
     run, party = runs[-1], party_of(runs[-1])
-    declared = [own.declarations[name] for own in analyses_of(run, run.request.span) if name in own.declarations][-1]
+    declared = [own.declarations[name] for own in run.analyses.during(run.request.span) if name in own.declarations][-1]
     # A key that names the other side of a trade would show another party's id, so its rows are added together.
     parties = [own for own in run.analyses.timeline.vocabulary.dimensions.values() if own.family == party.family]
     hidden = {*GRAINS, "period", *(text for own in parties for text in (own.name, own.heading))}
@@ -98,7 +93,7 @@ def _heading(name: str, runs: list[SavedRun], frames: list[pl.DataFrame]) -> Cha
 def _sections(run: SavedRun, name: str) -> dict[str, str]:
     return {
         analysis.version.label: str(owner.section)
-        for analysis in analyses_of(run, run.request.span)
+        for analysis in run.analyses.during(run.request.span)
         for owner, own in analysis.definitions.get(name, ())
         if own.declaration
     }

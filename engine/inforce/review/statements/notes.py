@@ -17,7 +17,7 @@ import polars as pl
 
 from inforce.calendar import Span, day_number, day_of, parse_day, spans_text
 from inforce.diagnostics import counted, listing
-from inforce.review.statements.charges import analyses_of, party_of
+from inforce.review.statements.charges import party_of
 from inforce.review.statements.holdings import Holdings
 from inforce.rulebook.assumptions import Assumption, assumptions
 from inforce.rulebook.variables.dependencies import closure
@@ -71,7 +71,7 @@ class Notes:
         for name in names:
             if (name, days) not in self._reached:
                 supplied = self.run.record.get("supplied", ())
-                found = [closure(own, [name], supplied) for own in analyses_of(self.run, days)]
+                found = [closure(own, [name], supplied) for own in self.run.analyses.during(days)]
                 self._reached[name, days] = {n for c in found for n in (*c.variables, *c.parameters, *c.tables)}
         return {own for name in names for own in self._reached[name, days]}
 

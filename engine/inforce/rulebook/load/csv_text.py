@@ -1,10 +1,10 @@
-"""Splits the CSV text of a table in the rules into rows. A date FIRST..LAST gives a row for each day."""
+"""The CSV text of a table in the rules, to rows and back. A date FIRST..LAST gives a row for each day."""
 
 from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from inforce.calendar import day_number, day_of, parse_day
 from inforce.diagnostics import refusal
@@ -25,6 +25,12 @@ def csv_rows(text: Scalar) -> list[tuple[list[str], int]]:
     except csv.Error as error:
         raise refusal("data", f"the table is not CSV: {error}", text.place, "Check its quotes.") from None
     return rows
+
+
+def as_csv(rows: Iterable[Sequence[str]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()
 
 
 def _each_day(cells: list[str], headings: list[str]) -> Iterator[list[str]]:

@@ -188,9 +188,8 @@ def _held(fields: Block, field: str) -> tuple[str, Scalar]:
         return CONDITION if fields["unit"] == CONDITION else "number", fields["unit"]
     if field == "type":
         return "date", fields["type"]
-    words = Scalar(f"id of {fields[field]}" if field == "dimension" else f"one of {', '.join(fields[field])}")
-    vars(words).update(vars(fields.key(field)))
-    return "text", words
+    words = f"id of {fields[field]}" if field == "dimension" else f"one of {', '.join(fields[field])}"
+    return "text", fields.key(field).reworded(words)
 
 
 def _check(id: Scalar, fields: Block) -> Check:

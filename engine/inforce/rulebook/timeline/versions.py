@@ -83,6 +83,11 @@ class Timeline:
     def versions(self) -> tuple[Version, ...]:
         return tuple(self._version(index) for index in range(len(self._starts)))
 
+    @property
+    def party_heading(self) -> str | None:
+        """The heading of the results' column that says who is billed."""
+        return self.book.party and self.vocabulary.dimensions[self.book.party].heading
+
     def on(self, day: date) -> Version:
         """The version in force. One that has conflicts is refused."""
         if day < self.book.start:

@@ -16,7 +16,7 @@ from functools import cached_property, partial
 
 import attrs
 
-from inforce.calendar import GRAINS, is_finer
+from inforce.calendar import GRAINS, Span, is_finer
 from inforce.diagnostics import Diagnostic, InforceError, listing, suggestion
 from inforce.formula.repeated_totals import repetitions
 from inforce.formula.shapes import Shape, Symbol
@@ -347,6 +347,9 @@ class Analyses:
 
     def on(self, day: date) -> Analysis:
         return self.of(self.timeline.on(day))
+
+    def during(self, days: Span) -> list[Analysis]:
+        return [self.on(part.first) for part in self.timeline.split(days)]
 
     @cached_property
     def variables(self) -> list[str]:

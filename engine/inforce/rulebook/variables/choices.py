@@ -25,6 +25,11 @@ class Choices:
     # The fields that were not written, and have the value that format 1 gives them.
     implied: frozenset[str] = frozenset()
 
+    @property
+    def meaning(self) -> tuple[str, bool]:
+        """Those that can change a value. `repeats` only allows a formula."""
+        return self.parameters_at, self.keys_found
+
 
 def resolve_choices(written: WrittenChoices, format: int, grain: str | None, repeated: tuple[str, ...] = ()) -> Choices:
     """`repeated` holds what the formula takes whole at a shorter time without saying so."""

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from contextlib import suppress
 from datetime import date
 
 from inforce.calendar import LAST_DAY, Span
 from inforce.diagnostics import InforceError
 from inforce.formula.functions import reaches_other_days
-from inforce.formula.tree import Call, Node, references
+from inforce.formula.tree import Call, Node
 from inforce.rulebook.variables.analysis import Analyses, Analysis
 from inforce.rulebook.variables.dependencies import Closure, closure, reads
 from inforce.rulebook.variables.variable import Case, Guard, Variable
@@ -21,23 +21,6 @@ def fingerprint(analysis: Analysis, name: str, supplied: Collection[str] = (), v
     return _fingerprint(analysis, [name], supplied, values)
 
 
-def grounds(sides: Sequence[Analysis], trees: Sequence[Node]) -> Hashable:
-    """A cache key for a proof: the definitions, in each version, of every name that the formulas depend on."""
-    names, count = {reference.name for tree in trees for reference, _ in references(tree)}, 0
-    while count < len(names):
-        count = len(names)
-        for found in [closure(side, names) for side in sides]:
-            names |= {*found.variables, *found.parameters, *found.tables}
-    return tuple(
-        (
-            side.timeline.book,
-            _fingerprint(side, names, (), True),
-            frozenset((name, side.symbols.get(name), side.vocabulary.tables.get(name)) for name in names),
-        )
-        for side in sides
-    )
-
-
 def _fingerprint(analysis: Analysis, names: Iterable[str], supplied: Collection[str], values: bool) -> Hashable:
     reached = closure(analysis, names, supplied)
     if reached.faults:
@@ -46,8 +29,8 @@ def _fingerprint(analysis: Analysis, names: Iterable[str], supplied: Collection[
     parts += [(name, rows.meaning) for name, rows in written_rows(analysis, reached).items()]
     for variable in (analysis.variable(own) for own in reached.variables if own not in supplied):
         declared = variable.declaration
-        cases = frozenset((case.when, case.formula, *_choices(case)) for case in variable.cases)
-        guards = frozenset((own.for_each, own.require, own.check.warns, *_choices(own)) for own in variable.guards)
+        cases = frozenset((case.when, case.formula, case.choices.meaning) for case in variable.cases)
+        guards = frozenset((own.for_each, own.require, own.check.warns, own.choices.meaning) for own in variable.guards)
         keys = (
             variable.dimensions,
             variable.grain,
@@ -75,11 +58,6 @@ def _named_in(analysis: Analysis, name: str) -> Iterator[Node]:
     with suppress(InforceError):
         for tree in analysis.variable(name).formulas() if analysis.version.tables else ():
             yield from tree.walk()
-
-
-def _choices(formula: Case | Guard) -> tuple[str, bool]:
-    """`repeats` only allows a formula, and changes no value."""
-    return formula.choices.parameters_at, formula.choices.keys_found
 
 
 def takes_other_days(variable: Variable) -> bool:

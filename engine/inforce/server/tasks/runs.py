@@ -123,7 +123,7 @@ def _zipped(folder: Path, stem: Path, progress: Progress) -> Download:
 
 def _parties(record: Mapping[str, Any], timeline: Timeline, rows: Callable[[str, str], pl.DataFrame]) -> Json:
     """Each party's total of each amount."""
-    party = timeline.book.party and timeline.vocabulary.dimensions[timeline.book.party].heading
+    party = timeline.party_heading
     totals: dict[str, dict[str, str]] = defaultdict(dict)
     for name, output in record["outputs"].items():
         if party and output.get("kind") == "amount" and party in output["keys"]:

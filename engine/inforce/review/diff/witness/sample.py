@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import csv
-import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from datetime import date
 
 import attrs
 
 from inforce.calendar import Span
+from inforce.rulebook.load.csv_text import as_csv
 from inforce.rulebook.vocabulary import Column
 
 Pairs = tuple[tuple[str, str], ...]
@@ -45,9 +44,3 @@ class Sample:
 def code_of(column: Column, id: str) -> str:
     """What a file has for an id."""
     return next((code for code, label in column.labels if label == id), id)
-
-
-def as_csv(rows: Iterable[Sequence[str]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue()

@@ -25,7 +25,8 @@ from inforce.plan.supplied import table_for
 from inforce.proofs.premises import Premises, meaning_of
 from inforce.review.diff.sides import Side, read_on_other_days
 from inforce.review.diff.verdict import Subject
-from inforce.review.diff.witness.sample import Pairs, Sample, as_csv
+from inforce.review.diff.witness.sample import Pairs, Sample
+from inforce.rulebook.load.csv_text import as_csv
 from inforce.rulebook.model import CONDITION, Declaration, Definition
 from inforce.rulebook.source import Scalar
 from inforce.rulebook.timeline.versions import Version
