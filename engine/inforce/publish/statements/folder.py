@@ -24,7 +24,7 @@ def write_statements(
     batch: Batch, folder: Path, replace: bool = False, progress: Callable[[str, int, int], None] | None = None
 ) -> dict[str, Any]:
     """The folder appears whole or not at all. Gives what `--format json` prints."""
-    _require_writable(batch, folder, replace)
+    _require_writable(folder, replace)
     names, written, rows = file_names({party for _, party in batch.addressees}), [], []
     with new_folder(folder, replace) as staging:
         for done, statement in enumerate(batch):
@@ -49,7 +49,7 @@ def write_statements(
     }
 
 
-def _require_writable(batch: Batch, folder: Path, replace: bool) -> None:
+def _require_writable(folder: Path, replace: bool) -> None:
     """Only a folder that holds nothing but statements is ever replaced."""
     if not (folder / INDEX).is_file():
         require_free(folder, "Choose a new or empty folder.")
