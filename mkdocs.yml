@@ -12,22 +12,38 @@ plugins:
 nav:
   - Manual:
       - index.md
+      - terms.md
+      - markets.md
       - workbench.md
-      - author.md
-      - analyst.md
-      - reviewer.md
-      - rule-format.md
-      - formulas.md
-      - calendars.md
-      - recipes.md
-      - meaning.md
-      - data.md
-      - mapping.md
-      - ieso-reports.md
-      - runs.md
-      - python.md
-      - speed.md
-      - architecture.md
+      - Authors:
+          - author.md
+          - check.md
+      - Analysts:
+          - analyst.md
+          - explain.md
+          - compare.md
+          - statements.md
+          - runs.md
+      - Reviewers:
+          - reviewer.md
+          - verdicts.md
+          - impact.md
+      - Rules:
+          - rule-format.md
+          - formulas.md
+          - calendars.md
+          - recipes.md
+          - meaning.md
+      - Data:
+          - data.md
+          - mapping.md
+          - ieso-reports.md
+      - Systems:
+          - python.md
+          - http-api.md
+          - speed.md
+      - Developers:
+          - architecture.md
   - Reference:
       - reference/commands.md
       - reference/fields.md

@@ -6,6 +6,7 @@ with a title is saved under that name, and a `diff` block with a title edits tha
 
 import re
 import shlex
+import shutil
 
 import pytest
 from helpers import ROOT, SHARED, inforce
@@ -51,6 +52,9 @@ def test_page_does_what_it_shows(page, tmp_path, monkeypatch):
         if not (SHARED / "ieso-reports").is_dir():
             pytest.skip("IESO's reports are not here")
         (folder / "downloads").symlink_to(SHARED / "ieso-reports")
+    # Settling the whole demo is slow, so only the README does it. Other pages just need the data that it copies.
+    if "inforce-demo/data" in page.read_text():
+        shutil.copytree(ROOT / "rules" / "demo-data", folder / "inforce-demo" / "data")
     for kind, title, block in BLOCK.findall(page.read_text()):
         if kind == "diff" and title:
             edit(folder / title, block)
