@@ -43,19 +43,29 @@ def test_one_workbook_holds_every_table(whole):
     assert tables(whole) == tables(whole.parent) == tables(DEMO_DATA)
 
 
-@pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
+def save_with_libreoffice(file, kind, folder):
+    def converts(source, into):
+        profile = f"-env:UserInstallation={(folder.parent / 'profile').as_uri()}"
+        command = ["soffice", profile, "--headless", "--convert-to", kind, "--outdir", into, source]
+        subprocess.run(command, capture_output=True, timeout=120)
+        return (into / f"{source.stem}.{kind}").exists()
+
+    if shutil.which("soffice") and converts(file, folder):
+        return
+    # LibreOffice may be installed without Calc, and then cannot open even the simplest table.
+    simplest = folder.parent / "simplest.csv"
+    simplest.write_text("a,b\n1,2\n")
+    assert not (shutil.which("soffice") and converts(simplest, folder.parent)), f"Calc cannot open {file}"
+    pytest.skip("needs LibreOffice Calc")
+
+
 def test_a_workbook_saved_by_libreoffice(whole, tmp_path):
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", tmp_path / "saved", whole]
-    subprocess.run(command, check=True, capture_output=True, timeout=120)
+    save_with_libreoffice(whole, "xlsx", tmp_path / "saved")
     assert tables(tmp_path / "saved") == tables(DEMO_DATA)
 
 
-@pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
 def test_an_xls_workbook_is_read_with_a_warning_of_what_is_not_checked(whole, tmp_path):
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", "xls", "--outdir", tmp_path / "saved", whole]
-    subprocess.run(command, check=True, capture_output=True, timeout=120)
+    save_with_libreoffice(whole, "xls", tmp_path / "saved")
     outcome = inforce("settle", tmp_path / "saved", "--period", "2012-10-01", "--only", "HOEP")
     assert (outcome.code, "is not checked for hidden rows" in outcome.err) == (0, True)
 
