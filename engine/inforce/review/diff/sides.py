@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import attrs
 
 from inforce.calendar import Span
-from inforce.diagnostics import InforceError
 from inforce.formula.functions import reaches_other_days
 from inforce.formula.tree import Call, references
 from inforce.review.diff.verdict import Witness
@@ -81,10 +79,10 @@ class Side:
     @cached_property
     def _read_on_other_days(self) -> dict[str, set[str]]:
         """By each output: in a window, by `previous`, or in a span."""
-        far: dict[str, set[str]] = {}
-        for name in self.analysis.declarations:
-            with suppress(InforceError):
-                far[name] = read_on_other_days(self.analysis.variable(name))
+        valid = self.analysis.valid_variables.items()
+        far = {name: read for name, own in valid if (read := own.memo.once(Side, partial(read_on_other_days, own)))}
+        if not far:
+            return {output: set() for output in self.analysis.outputs}
         return {output: {own for name in needs for own in far.get(name, ())} for output, needs in self.needs.items()}
 
     @cached_property
