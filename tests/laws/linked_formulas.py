@@ -42,7 +42,8 @@ class LinkedWriter(Writer):
         return self.pick(ranges) if ranges and self.chance(0.3) else super().anchor(scope, over)
 
     def plain(self, scope):
-        return super().plain(scope) + ["interval_of_hour(interval)"] * 4 * (scope.grain == "interval")
+        counts = ["interval_of_hour(interval)", "interval_of_day(interval)"] * 2
+        return super().plain(scope) + counts * (scope.grain == "interval")
 
     def has_rules(self, scope):
         return not (self.young and scope.back)

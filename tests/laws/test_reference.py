@@ -9,7 +9,7 @@ from laws.functions import FUNCTIONS
 from laws.seeds import generate
 
 # The first seeds of each kind, and a few more for what those lack.
-COUNTS, RARE = (24, 20, 24), [100045, 100050, 100072, 200051, 200064, 200100, 200157, 200352]
+COUNTS, RARE = (24, 20, 24), [100045, 100050, 100072, 200051, 200064, 200100, 200157, 200352, 200435]
 FEATURES = {
     *("format 1", "format 2", "register", "no register", "kind", "owner", "tier"),
     *("0 dimensions", "2 dimensions", "3 dimensions", "per None", "per date", "per hour", "per interval"),

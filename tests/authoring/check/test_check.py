@@ -85,7 +85,7 @@ def test_the_export_floor_read_by_its_where_clause_has_a_gap_at_exactly_zero(tmp
     assert export_floor_read_as("> 0", tmp_path) == [("gap", 0)]
 
 
-def test_the_bundled_rulebook_is_clean(tmp_path, monkeypatch):
+def test_the_bundled_rulebook_is_clean_and_its_worked_examples_hold(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     outcome = inforce("check", "--strict")
     assert (outcome.code, outcome.err) == (0, "")
