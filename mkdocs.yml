@@ -24,14 +24,20 @@ nav:
           - compare.md
           - statements.md
           - runs.md
+          - scenarios.md
       - Reviewers:
           - reviewer.md
           - verdicts.md
           - impact.md
       - Rules:
           - rule-format.md
+          - amendments.md
+          - tables.md
           - formulas.md
           - calendars.md
+          - windows.md
+          - balances.md
+          - equations.md
           - recipes.md
           - meaning.md
       - Data:
@@ -41,9 +47,12 @@ nav:
       - Systems:
           - python.md
           - http-api.md
+          - cluster.md
           - speed.md
+          - upgrading.md
       - Developers:
           - architecture.md
+          - contributing.md
   - Reference:
       - reference/commands.md
       - reference/fields.md

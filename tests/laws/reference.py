@@ -1,4 +1,4 @@
-"""docs/meaning.md and calendars.md as a program: every cell of every variable, one at a time, in fractions.
+"""docs/meaning.md and the pages on time as a program: every cell of every variable, one at a time, in fractions.
 
 It shares nothing with the engine but the parser. It trusts the rulebook to be well formed, and skips nothing, so both
 branches of an `if` are worked out. A fault is a missing value, never an exception.

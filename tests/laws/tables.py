@@ -1,4 +1,4 @@
-"""A table's rows by key, and what its columns make of an absent row, a blank cell or a code (docs/data.md)."""
+"""A table's rows by key, and what its columns make of an absent row, a blank cell or a code (docs/tables.md)."""
 
 import csv
 import math

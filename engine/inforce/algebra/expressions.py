@@ -1,4 +1,4 @@
-"""A variable's meaning as a SymPy expression. docs/python.md says how names, ids and times appear in it."""
+"""A variable's meaning as a SymPy expression. docs/equations.md says how names, ids and times appear in it."""
 
 from __future__ import annotations
 
