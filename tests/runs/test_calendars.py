@@ -95,6 +95,15 @@ def test_a_day_on_which_the_clocks_change(tmp_path, zone, day, hours):
     assert impact["power"]["rows"][0]["time"] == f"{day} hour {hours} interval 1 start {halves[-2]}"
 
 
+def test_verify_names_another_version_of_the_zones(tmp_path):
+    rules, data = hourly(tmp_path, "Europe/London", "2027-10-31")
+    rules.settle(data, "2027-10-31", only="charge").save(tmp_path / "run")
+    record = json.loads((tmp_path / "run/record.json").read_text())
+    (tmp_path / "run/record.json").write_text(json.dumps(record | {"tzdata": "2019.1"}))
+    (finding,) = verify(tmp_path / "run")
+    assert finding.message == f"the run took its time zone from tzdata 2019.1, and this is {record['tzdata']}"
+
+
 def test_a_result_can_be_supplied_to_another_run(tmp_path):
     rules, data = hourly(tmp_path, "Europe/London", "2027-10-31")
     first = rules.settle(data, "2027-10-31")

@@ -82,6 +82,7 @@ def write_run(
         files = {path: _write(staging / path, text) for path, text in texts}
         files |= {path: written.result() for path, written in results.items()}
         record = {"format": FORMAT, "engine": version("inforce"), **summary(settlement)}
+        record |= {"tzdata": version("tzdata")} if settlement.timeline.book.calendar.clock.zone else {}
         for name, output in record["outputs"].items():
             output["file"] = names[name]
         record |= {

@@ -61,6 +61,10 @@ def verify(folder: Path, data: Path | None = None, progress: Progress | None = N
                 severity="warning",
             )
         )
+    if (zones := record.get("tzdata", version("tzdata"))) != version("tzdata"):
+        message = f"the run took its time zone from tzdata {zones}, and this is {version('tzdata')}"
+        hint = "That matters only if results differ. If they do, install that version of tzdata and verify again."
+        findings.append(Diagnostic("engine", message, hint=hint, severity="warning"))
     if all(
         isinstance(input.content, Path) and input.content.is_file()
         for own in run.inputs.by_name.values()
