@@ -1,4 +1,4 @@
-"""A versioned rule engine. The names in `__all__` are the whole public interface; every module is private."""
+"""A versioned rule engine. The public interface is the names in `__all__`, and `markets.Summary` for readers."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
