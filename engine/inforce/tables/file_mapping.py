@@ -57,10 +57,10 @@ class MappingFile:
     entries: tuple[FileMapping, ...]
 
     def names(self, file: str) -> bool:
-        return any(_fits(own.file, file) for own in self.entries)
+        return any(_fits_file(own.file, file) for own in self.entries)
 
     def entries_for(self, file: str, sheet: str | None) -> list[FileMapping]:
-        return [own for own in self.entries if _fits(own.file, file) and _fits(own.sheet, sheet or "")]
+        return [own for own in self.entries if _fits_file(own.file, file) and _fits(own.sheet, sheet or "")]
 
     def unused(self, used: Collection[FileMapping], source: object) -> Iterator[Diagnostic]:
         """A misspelt name would otherwise leave its file to be read as if there were no mapping."""
@@ -79,3 +79,7 @@ def starred(pattern: str) -> re.Pattern[str]:
 
 def _fits(pattern: str, name: str) -> bool:
     return bool(starred(pattern).fullmatch(name))
+
+
+def _fits_file(pattern: str, path: str) -> bool:
+    return _fits(pattern, path) or _fits(pattern, path.rpartition("/")[2])

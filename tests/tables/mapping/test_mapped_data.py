@@ -52,6 +52,11 @@ def test_a_layout(settled, text, entry):
     assert [(site, hour, Fraction(value)) for site, hour, value in rows if value] == [("A", 1, Fraction("1.5005"))]
 
 
+def test_a_file_in_a_subfolder_is_known_by_its_name(settled):
+    values = settled(DOWNLOAD, ENTRY, "meter/download.csv").results["charge"]["value"]
+    assert sum(map(Fraction, values)) == Fraction("1.5005")
+
+
 def test_the_lowest_32_bit_number_changes_its_sign(settled, monkeypatch):
     monkeypatch.setattr("inforce.tables.scan._LARGE", 0)
     entry = "file: '*', table: meter, columns: {E: {is: energy, sign: opposite}}"
