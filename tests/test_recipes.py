@@ -185,3 +185,12 @@ def test_price_that_holds_until_the_next(settle):
     for (who, day, _), energy in usage.items():
         expected[who] += energy * Fraction(1 if day.day < 10 else 3, 10)
     assert settle("list_charge", "2025-12", "account", usage, price_list=prices) == expected
+
+
+def test_half_hours_in_a_five_minute_calendar(settle):
+    ends = [f"2025-03-03 {n // 12}:{n % 12 * 5:02}" for n in range(1, 289)]
+    prices = {(end,): n * n % 17 for n, end in enumerate(ends)}
+    readings = {("A", ends[n]): n for n in range(5, 288, 6)}
+    expected = sum(n * sum(prices[end,] for end in ends[n - 5 : n + 1]) for n in readings.values())
+    files = {"dispatch_prices": table("End,price", prices), "readings": table("account,End,energy", readings)}
+    assert settle("spot_charge", "2025-03-03", "account", **files) == {"A": Fraction(expected, 6)}

@@ -5,6 +5,7 @@ from books import book, provision, variable
 from helpers import inforce, write_files
 
 DAYS = {"2027-10-30": 48, "2027-10-31": 50}
+MIXED = {"date": "date", "number": "n", "minutes": "30"}
 
 
 def warned(folder, is_lost, keys=("site",), **fields):
@@ -48,5 +49,17 @@ def test_a_whole_or_thin_or_sparse_table_is_not(tmp_path):
     assert "no-rows" not in warned(tmp_path / "whole", lambda day, n, id: False)
     assert "no-rows" not in warned(tmp_path / "thin", lambda day, n, id: n > 30)
     assert "no-rows" not in warned(tmp_path / "sparse", lambda day, n, id: n > 48, sparse="true")
-    mixed = {"date": "date", "number": "n", "minutes": "30"}
-    assert "no-rows" not in warned(tmp_path / "mixed", lambda day, n, id: (n, id) == (2, "B"), time=mixed)
+    assert "no-rows" not in warned(tmp_path / "mixed", lambda day, n, id: id == "B" and n % 2 == 0, time=MIXED)
+
+
+def test_an_hourly_meter_among_shorter_ones_is_held_to_its_own_spacing(tmp_path):
+    lost = ("2027-10-30", 3)
+    err = warned(tmp_path, lambda day, n, id: id == "B" and (n % 2 == 0 or (day, n) == lost), time=MIXED)
+    assert "for 1 site: B lacks 2027-10-30 hour 2 interval 1\n" in err
+    inforce("statements", tmp_path / "run", "--party", "B", "--out", tmp_path / "out")
+    assert "B lacks 1 interval in 2027-10-30." in (tmp_path / "out/2027-10/B.html").read_text()
+
+
+def test_hours_that_are_numbered_as_intervals(tmp_path):
+    err = warned(tmp_path, lambda day, n, id: day == "2027-10-30" and n > 24)
+    assert "meter numbers its rows for 2027-10-30 as if each were 60 minutes, but each is read as 30" in err

@@ -25,6 +25,7 @@ from inforce.rulebook.vocabulary import Table
 from inforce.runs.folder import INHERITED
 from inforce.runs.saved_run import SavedRun
 from inforce.tables.checks.gaps import series_key
+from inforce.tables.checks.spacing import DAY, DUE, ROWS, may_be_mixed, rows_due
 from inforce.tables.data import Data
 from inforce.tables.rows import TIME, key_text
 from inforce.tables.times import coarsened
@@ -132,15 +133,19 @@ class Notes:
         frame = frame.filter(pl.col("#day").is_between(day_number(days.first), day_number(days.last)))
         counts = {(id, day): count for id, day, count in frame.group_by(series.name, "#day").len().iter_rows()}
         whole = {day: len(calendar.slots(Span(day_of(day), day_of(day)), table.grain)) for _, day in counts}
+        lost = {(id, day): whole[day] - count for (id, day), count in counts.items()}
+        if may_be_mixed(table):
+            due = rows_due(frame, table, whole, calendar).filter(pl.col(ROWS) > 0)
+            lost = {(id, day): count - has for id, day, count, has in due.select(series.name, DAY, DUE, ROWS).rows()}
         named = {key.name for key in table.keys if key.family == self._party.family}
         found = defaultdict[str, list[str]](list)
         for id in sorted({id for id, _ in counts}):
             text, lacking = key_text(series, id), defaultdict[str, dict[int, int]](dict)
-            for day in (day for day in sorted(whole) if counts.get((id, day), 0) < whole[day]):
+            for day in (day for day in sorted(whole) if lost.get((id, day), whole[day]) > 0):
                 # Where the rows themselves name the party, a day with none is the gap of whoever has the others.
                 within = (min(whole), max(whole)) if named else (day, day)
                 for party in self.holdings.holders(series, text, within) or ():
-                    lacking[party][day] = whole[day] - counts.get((id, day), 0)
+                    lacking[party][day] = lost.get((id, day), whole[day])
             for party, own in lacking.items():
                 when = spans_text(Span(day_of(day), day_of(day)) for day in own)
                 what = "day" if table.grain == "date" else table.grain

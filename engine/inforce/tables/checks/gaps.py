@@ -10,6 +10,7 @@ import polars as pl
 from inforce.calendar import Calendar, Span, day_number, day_of, spans_text, within_period
 from inforce.diagnostics import Diagnostic, Place, counted
 from inforce.rulebook.vocabulary import Table
+from inforce.tables.checks.spacing import DAY, DUE, ROWS, STEP, longer_steps, marked_interval, may_be_mixed, rows_due
 from inforce.tables.rows import TIME, TableRows, collected, time_text
 from inforce.tables.times import coarsened
 
@@ -44,17 +45,24 @@ def gaps(table: Table, rows: TableRows, span: Span, calendar: Calendar, place: P
     empty = [day_of(day) for day in range(day_number(span.first), day_number(span.last) + 1) if day not in days]
     is_continuous = is_series = bool(table.series)
     lacking: list[int] = []
+    mixed = None
     if days and not table.series and table.grain != "date":
         times = set(collected(frame.lazy().select(pl.col(TIME).unique()), frame.height)[TIME])
         whole = [slot for day in listed.to_series() for slot in _slots(day, table.grain, calendar)]
         is_continuous = len(times) >= _NEARLY_FULL * len(whole)
-        # With `minutes`, a file may hold hourly readings among the shorter ones.
-        may_be_mixed = bool(table.time and table.time.minutes)
-        is_series = bool(ids) and not may_be_mixed and frame.height >= _NEARLY_FULL * ids * len(whole)
+        is_series = bool(ids) and frame.height >= _NEARLY_FULL * ids * len(whole)
         lacking = sorted(slot for slot in whole if slot in slots and slot not in times)
+        yield from _short_days(table, times, days, calendar, place)
+        if key and may_be_mixed(table):
+            lengths = {day: len(_slots(day, table.grain, calendar)) for day in listed.to_series()}
+            due = rows_due(frame, table, lengths, calendar)
+            if is_series := frame.height >= _NEARLY_FULL * int(due[DUE].sum()):
+                is_continuous, mixed = True, due.filter(pl.col(DAY).is_in(days), pl.col(ROWS) < pl.col(DUE))
     if not days or (is_continuous and empty):
         yield _no_rows(table, spans_text(Span(day, day) for day in empty), place)
-    if key and is_series and days:
+    if key and mixed is not None:
+        yield from _broken_mixed_series(table, key, frame, mixed, calendar, place)
+    elif key and is_series and days:
         inside = frame.lazy().filter(pl.col(TIME).is_between(slots.start, slots.stop - 1))
         yield from _broken_series(table, key, inside, frame.height, days, calendar, place)
     elif is_continuous and lacking:
@@ -95,8 +103,50 @@ def _broken_series(
     for id, listed in broken.head(_SHOWN).iter_rows():
         lacking = sorted({slot for own in slots for slot in own} - set(listed))
         found.append(f"{id} lacks {_times_text(lacking, table.grain, calendar)}")
+    yield from _has_gaps(table, key, found, broken.height, place)
+
+
+def _broken_mixed_series(
+    table: Table, key: str, rows: pl.DataFrame, short: pl.DataFrame, calendar: Calendar, place: Place | None
+) -> Iterator[Diagnostic]:
+    """`short` has each id and day with fewer rows than its own spacing calls for."""
+    ids, found = sorted(short[key].unique()), []
+    for id in ids[:_SHOWN]:
+        due: set[int] = set()
+        for day, step in short.filter(pl.col(key) == id).select(DAY, STEP).iter_rows():
+            slots = _slots(day, "interval", calendar)
+            due.update(slots[marked_interval(table, step) :: step] if step else slots)
+        lacking = sorted(due - set(rows.filter(pl.col(key) == id)[TIME]))
+        found.append(f"{id} lacks {_times_text(lacking, 'interval', calendar)}")
+    yield from _has_gaps(table, key, found, len(ids), place)
+
+
+def _short_days(
+    table: Table, times: set[int], days: set[int], calendar: Calendar, place: Place | None
+) -> Iterator[Diagnostic]:
+    """A file that numbers a day's 48 half-hours fills only its first four hours, if an interval is five minutes."""
+    if table.grain != "interval" or not table.time or not table.time.number or table.time.minutes == 60:
+        return
+    for step in longer_steps(calendar):
+        short = []
+        for day in sorted(days):
+            slots = _slots(day, "interval", calendar)
+            count, own = len(slots) // step, times.intersection(slots)
+            if max(own) == slots[count - 1] and len(own) >= _NEARLY_FULL * count:
+                short.append(Span(day_of(day), day_of(day)))
+        if short:
+            minutes = 60 // calendar.intervals_per_hour
+            message = (
+                f"{table.name} numbers its rows for {spans_text(short)} as if each were {minutes * step} minutes, "
+                f"but each is read as {minutes}, and the rest of the day counts as zero"
+            )
+            hint = f"Number the day's intervals of {minutes} minutes, or add the rows that are missing."
+            yield Diagnostic("no-rows", message, place, hint, severity="warning")
+
+
+def _has_gaps(table: Table, key: str, found: list[str], count: int, place: Place | None) -> Iterator[Diagnostic]:
     if found:
-        if broken.height > _SHOWN:
-            found.append(f"and {broken.height - _SHOWN:,} more")
-        message = f"{table.name} has gaps, which count as zero, for {counted(broken.height, key)}: {'; '.join(found)}"
+        if count > _SHOWN:
+            found.append(f"and {count - _SHOWN:,} more")
+        message = f"{table.name} has gaps, which count as zero, for {counted(count, key)}: {'; '.join(found)}"
         yield Diagnostic("no-rows", message, place, "Add the rows, with 0 where nothing flowed.", severity="warning")

@@ -12,6 +12,7 @@ from inforce.formula.units import parse_unit
 from inforce.rulebook.model import Book
 from inforce.rulebook.source import Block
 from inforce.rulebook.vocabulary import Table, Vocabulary
+from inforce.tables.checks.spacing import ROWS, STEP, longer_steps, spacing
 from inforce.tables.findings import FILE, ROW, Findings
 from inforce.tables.formats.sheets import Sheet
 from inforce.tables.rows import TIME, collected
@@ -59,19 +60,24 @@ def unspread_columns(
 
 def rows_are_intervals(frame: pl.DataFrame, table: Table, calendar: Calendar, findings: Findings) -> None:
     """A time does not say how long its row is. Rows spaced more widely than intervals need the rulebook's word."""
-    per_hour, time, day = calendar.intervals_per_hour, pl.col(TIME), coarsened("interval", "date", calendar)
-    days = frame.lazy().group_by(*table.dimensions, day.alias("#day"))
-    ends = days.agg(
-        pl.col(FILE, ROW).min(), time.min().alias("#first"), time.max().alias("#last"), pl.len().alias("#rows")
-    )
-    found, gaps = collected(ends, frame.height), pl.col("#rows").cast(pl.Int32) - 1
-    for step in (step for step in range(2, per_hour + 1) if per_hour % step == 0):
-        spaced = (pl.col("#last") - pl.col("#first") == gaps * step) & (pl.col("#first") % step == 0)
-        # Two rows may be half an hour apart by chance.
-        suspect = found.filter(spaced, gaps >= (1 if step == per_hour else 3))
+    per_hour, time, rows = calendar.intervals_per_hour, pl.col(TIME), pl.col(ROWS).cast(pl.Int32)
+    reach = (time.max() - time.min()).alias("#reach")
+    days = frame.lazy().group_by(*table.dimensions, coarsened("interval", "date", calendar))
+    # Most files have no day with so few rows, and are spared the closer look.
+    thin = days.agg(reach, pl.len().alias(ROWS)).filter(rows > 1, pl.col("#reach") >= 2 * (rows - 1))
+    if collected(thin, frame.height).is_empty():
+        return
+    found = collected(spacing(frame.lazy(), table, calendar, reach, pl.col(FILE, ROW).min()), frame.height)
+    for step in longer_steps(calendar):
+        # Two rows may be half an hour apart by chance. Half a day of them are not, even if some are lost.
+        even = (pl.col("#reach") == (rows - 1) * step) & (rows >= (2 if step == per_hour else 4))
+        suspect = found.filter(pl.col(STEP) == step, even | (rows * step >= 12 * per_hour))
+        mend = f"'minutes: 60' for an hour, or 'minutes: {60 // per_hour}'"
+        if step < per_hour:
+            mend = f"'minutes: {60 // per_hour}' keeps each row whole in the one interval that its time marks"
         words = (
             f"the rows of this day are {60 * step // per_hour} minutes apart, but {table.name} is by interval",
-            f"Say how long a row is, in the table's 'time': 'minutes: 60' for an hour, or 'minutes: {60 // per_hour}'.",
+            f"Say how long a row is, in the table's 'time': {mend}.",
         )
         findings.add("data", suspect, [], lambda _, words=words: words)  # type: ignore[misc]
 
