@@ -138,6 +138,23 @@ def test_upload_stays_in_its_folder(server, name):
     assert list(server.folder.rglob("out.csv")) == []
 
 
+def test_file_is_moved_but_never_over_another_or_out_of_its_upload(server):
+    id = server.upload({"a.csv": b"a", "b.csv": b"bb"})
+    path = f"uploads/{id}/files/a.csv"
+    assert server.api.patch(path, json={"to": "b.csv"}).status_code == 409
+    assert server.api.patch(path, json={"to": "../a.csv"}).status_code == 400
+    assert server.api.patch(path, json={"to": "b.csv/a.csv"}).is_client_error
+    moved = server.api.patch(path, json={"to": "readings/a.csv"}).json()["files"]
+    assert moved == [{"name": "b.csv", "bytes": 2}, {"name": "readings/a.csv", "bytes": 1}]
+    assert server.api.patch(path, json={"to": "c.csv"}).status_code == 404
+
+
+def test_field_given_twice_is_refused(server):
+    body = '{"period": "2027-06", "scenario": {"set": {"first_rate": "1", "first_rate": "2"}}}'
+    answer = server.api.post("settle", content=body, headers={"Content-Type": "application/json"})
+    assert refusal(answer) == (400, "first_rate: this field is given 2 times")
+
+
 def test_names_are_never_paths(server, run):
     for field in ("upload", "opening"):
         assert server.job("settle", **JUNE, **{field: "../../rules/demo-data"})["state"] == "failed"

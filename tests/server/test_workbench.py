@@ -126,6 +126,22 @@ def test_review(page, server):
     assert is_as_wide_as_a_phone(page)
 
 
+def test_parameter_shows_the_value_that_the_chosen_amendments_give(page, server):
+    page.goto(server.link)
+    rate = page.get_by_role("textbox", name="demand_rate")
+    expect(rate).to_have_value("6.00")
+    page.get_by_role("switch", name="EVENING-PEAK").click()
+    expect(rate).to_have_value("4.50")
+    rate.fill("6.00")
+    page.keyboard.press("Enter")
+    # Its peak over the whole day is 4 * 59.147 kW.
+    expect(page.get_by_role("row", name="BAKERY").first).to_contain_text("1,419.53")
+    expect(page.get_by_text("These totals count demand_charge.")).to_be_visible()
+    button(page, "What changed").click()
+    expect(page.get_by_text("choices hold on both dates")).to_be_visible()
+    expect(page.get_by_text("in the scenario (without EVENING-PEAK, set demand_rate=6.00)").first).to_be_visible()
+
+
 def test_draft(page, server, problems):
     page.goto(server.link)
     press(page, page.get_by_role("button", name="Amend s.1"))
@@ -193,7 +209,7 @@ def test_settle(page, server):
     files = {name: content.decode().replace("VILLA", MARKUP) for name, content in demo_files().items()}
     drop(page, files | {"customers.csv": files["customers.csv"].replace("DINER,business", "DINER,busy"), "a.csv": "x"})
     expect(page.get_by_role("row", name="readings.csv").get_by_role("cell").nth(1)).to_have_text("readings")
-    expect(page.get_by_role("row", name="a.csv").get_by_role("cell").nth(1)).to_have_text("no table")
+    expect(page.get_by_role("row", name="a.csv").get_by_role("combobox")).to_have_value("")
     expect(page.locator(".finding.error")).to_contain_text("customers.csv, line 3")
     press(page, button(page, "Remove a.csv"))
     expect(page.get_by_role("row", name="a.csv")).to_have_count(0)
@@ -223,6 +239,50 @@ def test_settle(page, server):
     expect(page.get_by_text("They differ.")).to_be_visible()
     assert zipfile.is_zipfile(io.BytesIO(downloaded(page, "Download the differences")))
     assert is_as_wide_as_a_phone(page)
+
+
+def test_files_with_other_names_are_given_a_table_corrected_and_compared(page, server):
+    page.goto(f"{server.link}#settle")
+    expect(page.get_by_text("Every file can be read.")).to_be_visible()
+    readings = "date,hour,interval,customer,energy\n{},19,1,A,{}\n".format
+    drop(page, {"customers.csv": "customer,class\nA,business\n", "July (2).csv": readings("05/07/2027", 1)})
+    page.get_by_label("Table of July (2).csv").select_option("readings")
+    button(page, "Use July (2).csv").click()
+    expect(page.locator(".error .hint")).to_contain_text("Say which with “Dates”, under")
+    page.get_by_label("Dates").select_option("dmy")
+    expect(page.get_by_text("Every file can be read.")).to_be_visible()
+    button(page, "Settle").click()
+    expect(button(page, "24.00").last).to_be_visible()
+
+    outdated = page.get_by_text("The run below does not follow them")
+    expect(outdated).to_be_hidden()
+    drop(page, {"July (2).csv": readings("05/07/2027", 2)})
+    expect(outdated).to_be_visible()
+    button(page, "Settle").click()
+    expect(button(page, "48.00").last).to_be_visible()
+    expect(outdated).to_be_hidden()
+
+    stated = b"customer,period,debit,credit\nA,2027-07,48.00,\n"
+    file = {"name": "demand_charge.csv", "mimeType": "text/csv", "buffer": stated}
+    page.locator("input[type=file]").last.set_input_files(file)
+    expect(page.locator(".error .hint")).to_contain_text("Under “Signs”, choose")
+    page.get_by_label("Only these outputs").last.fill("demand_charge")
+    page.get_by_label("Signs").select_option("debit")
+    expect(page.get_by_text("The statement agrees with the run.")).to_be_visible()
+
+
+def test_hints_name_the_controls_of_the_page(page, server):
+    page.goto(server.link)
+    hints = {
+        "Give it with --set a=VALUE, or accept it with --accept a.": (
+            "To accept it, enter a under “Assumptions accepted”."
+        ),
+        "To compare only it, add --party $1 & Co.": "To compare only it, enter $1 & Co under “Only this party”.",
+        "Give it one: --with A@YYYY-MM-DD.": "Give it one under “What if…” on Review.",
+        "Run: inforce settle --only X": "Run: inforce settle --only X",
+    }
+    reword = "async ([file, texts]) => texts.map((await import(file)).inPageWords)"
+    assert page.evaluate(reword, [f"/static/{server.token}/hints.js", [*hints]]) == [*hints.values()]
 
 
 def test_slow_job_leaves_the_page_responsive_and_is_cancelled(page, server):

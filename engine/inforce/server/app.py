@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import asyncio
+import json
 import os
 import socket
+from collections import Counter
 from collections.abc import AsyncIterator, Callable, Sequence
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from importlib.metadata import version
 from typing import Any
 
@@ -17,7 +19,7 @@ from fastapi.responses import JSONResponse
 from fastapi.security import HTTPBearer
 from starlette.exceptions import HTTPException
 
-from inforce.diagnostics import Diagnostic, InforceError, UsageError, refusal
+from inforce.diagnostics import Diagnostic, InforceError, UsageError, misuse, refusal
 from inforce.server.guard import Guard, problem
 from inforce.server.models import Problem
 from inforce.server.refusals import refused
@@ -55,7 +57,11 @@ def create_app(service: Service) -> FastAPI:
     app.state.service = service
     # The guard checks the token. This only puts it in the description.
     bearer = Depends(HTTPBearer(auto_error=False, description="The token in the link that `inforce serve` prints."))
-    api = APIRouter(prefix=API, dependencies=[bearer], responses={"4XX": {"model": Problem, "description": "Refused"}})
+    api = APIRouter(
+        prefix=API,
+        dependencies=[bearer, Depends(_each_field_once)],
+        responses={"4XX": {"model": Problem, "description": "Refused"}},
+    )
     for module in (rules, amounts, runs, drafts, uploads, jobs):
         api.include_router(module.router, tags=[module.__name__.rpartition(".")[2]])
     app.include_router(api)
@@ -89,6 +95,21 @@ def serve(service: Service, port: int, origins: Sequence[str], announce: Callabl
         )
         announce(f"{own[0]}/?token={service.token}")
         uvicorn.Server(config).run([listener])
+
+
+async def _each_field_once(request: Request) -> None:
+    """JSON would keep the last of two periods, or of two values for a parameter, and say nothing."""
+
+    def require_distinct(pairs: list[tuple[str, Any]]) -> None:
+        for name, count in Counter(name for name, _ in pairs).items():
+            if count > 1:
+                raise misuse(f"{name}: this field is given {count} times", "Keep one.")
+
+    # A route that takes no JSON, as for an uploaded file, reads its body itself.
+    if request.scope["route"].body_field:
+        # A body that is not JSON is refused by the route.
+        with suppress(ValueError):
+            json.loads(await request.body(), object_pairs_hook=require_distinct)
 
 
 async def _refusal(_: Request, error: Any) -> Response:

@@ -104,8 +104,14 @@ class Compare(Reading):
     tolerance: str = "0"
     only: list[str] = []
     parties: list[str] = []
-    sign: Literal["same", "opposite"] = "same"
+    sign: Literal["same", "opposite", "credit", "debit"] = Field(
+        default="same", description="For a statement of debits and credits, the side that the rules show as positive."
+    )
     format: Literal["json", "csv", "xlsx"] = Field(default="json", description="With csv or xlsx, the job has a file.")
+
+
+class Move(Request):
+    to: str = Field(description="The file's new name. In a folder named after a table, it is taken for that table.")
 
 
 class NewDraft(Request):

@@ -12,9 +12,10 @@ from starlette.requests import ClientDisconnect
 
 from inforce.diagnostics import misuse
 from inforce.files.atomic import writing
+from inforce.server import models
 from inforce.server.folders import UPLOADS, new_id
 from inforce.server.refusals import refused
-from inforce.server.service import Served
+from inforce.server.service import Served, Service
 
 router = APIRouter(prefix="/uploads")
 Json = dict[str, Any]
@@ -71,12 +72,24 @@ async def put_file(service: Served, id: str, name: str, request: Request) -> Jso
     return _outline(folder)
 
 
+@router.patch("/{id}/files/{name:path}")
+async def move_file(service: Served, id: str, name: str, asked: models.Move) -> Json:
+    """Renames a file, but never over another."""
+    service.folders.require_writable()
+    async with service.uploading:
+        path, target = _existing(service, id, name), service.folders.uploaded_file(id, asked.to)
+        if target.exists():
+            raise refused(409, "file", f"the upload already has '{asked.to}'", "Remove one of the two.")
+        with writing(target):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            path.rename(target)
+    return _outline(service.folders.find(UPLOADS, id))
+
+
 @router.delete("/{id}/files/{name:path}")
 def delete_file(service: Served, id: str, name: str) -> Json:
     service.folders.require_writable()
-    if not (path := service.folders.uploaded_file(id, name)).is_file():
-        raise refused(404, "file", f"the upload has no file '{name}'")
-    with writing(path):
+    with writing(path := _existing(service, id, name)):
         path.unlink()
     return _outline(service.folders.find(UPLOADS, id))
 
@@ -86,6 +99,12 @@ def delete_upload(service: Served, id: str) -> None:
     service.folders.require_writable()
     with writing(folder := service.folders.find(UPLOADS, id)):
         shutil.rmtree(folder)
+
+
+def _existing(service: Service, id: str, name: str) -> Path:
+    if not (path := service.folders.uploaded_file(id, name)).is_file():
+        raise refused(404, "file", f"the upload has no file '{name}'")
+    return path
 
 
 def _files(folder: Path) -> list[Path]:

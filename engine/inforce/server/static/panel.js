@@ -1,6 +1,7 @@
 // A part of the page that is filled by work on the server, and the list of findings that work may end in.
 import { Refusal } from "./api.js";
 import { button, el, fill, sentence } from "./dom.js";
+import { inPageWords } from "./hints.js";
 
 const SHOWN = 30;
 
@@ -66,9 +67,9 @@ export function findings(all, { shorten = briefly, go = () => null } = {}) {
       el("b", own.severity === "error" ? "Error" : "Warning"),
       " ",
       place && (act ? button(sentence(place), act, ".link") : el("span.place", place)),
-      el("div.message", own.message, own.dates && ` (${own.dates})`),
+      el("div.message", own.code === "usage" ? inPageWords(own.message) : own.message, own.dates && ` (${own.dates})`),
       own.related?.map((other) => el("div.soft", `${other.label}: ${placeText(other, shorten)}`)),
-      own.hint && el("div.hint", own.hint),
+      own.hint && el("div.hint", inPageWords(own.hint)),
     );
   };
   const sorted = all.toSorted((one, other) => (one.severity !== "error") - (other.severity !== "error"));

@@ -19,7 +19,7 @@ export function sources(book, uploads) {
 /** A box for the period, with a button for each period that the data has. */
 export class PeriodInput {
   #chips = el("div.chips", { role: "group", ariaLabel: "Periods in the data" });
-  #input = el("input", { placeholder: "2027-07", size: 22, spellcheck: false, title: "A month, a day, or FIRST..LAST" });
+  #input = el("input", { placeholder: "2027-07", size: 22, required: true, spellcheck: false, title: "A month, a day, or FIRST..LAST" });
   #counts = new Map();
   node = [field("Period", this.#input), this.#chips];
 

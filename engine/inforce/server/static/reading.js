@@ -1,14 +1,14 @@
-// The choices for files that could be read two ways. Findings name them by their flags, so the labels do too.
+// The choices for files that could be read two ways.
 import { el, field, options } from "./dom.js";
 
 export function readingChoices(changed) {
   const choice = (pairs) => el("select", { onchange: changed }, options([["", "As each file shows"], ...pairs]));
   const inputs = {
-    dates: choice([["dmy", "Day first (dmy)"], ["mdy", "Month first (mdy)"]]),
+    dates: choice([["dmy", "Day first"], ["mdy", "Month first"]]),
     decimal: choice([["point", "Point"], ["comma", "Comma"]]),
     encoding: el("input", { onchange: changed, placeholder: "Unicode", size: 10 }),
   };
-  const labels = { dates: "Dates (--dates)", decimal: "Decimal mark (--decimal)", encoding: "Code page (--encoding)" };
+  const labels = { dates: "Dates", decimal: "Decimal mark", encoding: "Code page" };
   const fields = Object.entries(inputs).map(([name, input]) => field(labels[name], input));
   const node = el("details.more", el("summary", "How to read the files"), el("div.toolbar", fields));
   return {

@@ -72,8 +72,8 @@ export function reviewScreen(book) {
   async function showValues() {
     const wanted = { rules: state.on, changes: state.last, gains: firstDay(pricing.period.value) }[state.view];
     const [day, asked] = [/^\d{4}-\d\d-\d\d$/.test(wanted) && wanted >= book.start ? wanted : book.start, ++valuesAsked];
-    // The view itself says what is wrong with a day.
-    const found = await call("GET", `provisions?on=${day}`).catch(() => null);
+    // Each box starts from the value that the chosen amendments give. The view itself says what is wrong with a day.
+    const found = await call("GET", `provisions?${query({ ...state.scenario, set: {} }, { on: day })}`).catch(() => null);
     if (found && asked === valuesAsked) whatIf.showValues(day, found.parameters);
   }
 
@@ -92,7 +92,9 @@ export function reviewScreen(book) {
 
   async function loadChanges(watch) {
     const asked = state.amendment ? { first: state.amendment } : { first: state.first, last: state.last };
-    return report((await job("diff", { ...asked, scenario: state.scenario, html: true }, watch)).html);
+    const { html } = await job("diff", { ...asked, scenario: state.scenario, html: true }, watch);
+    const words = "Your “What if…” choices hold on both dates, so this does not show what they change. For that, see Who gains.";
+    return [!state.amendment && changeCount(state.scenario) > 0 && el("p.note", words), report(html)];
   }
 
   function invitation() {

@@ -1,12 +1,14 @@
 // A settled run: its totals and rows, its downloads, and its comparison with a statement.
 import { call, download, job } from "./api.js";
-import { button, counted, debounced, el, field, fill, grouped, sentence, table } from "./dom.js";
+import { button, counted, debounced, el, field, fill, grouped, names, options, sentence, table } from "./dom.js";
 import { explain } from "./explain.js";
 import { dropZone, send } from "./files.js";
+import { inPageWords } from "./hints.js";
 import { Panel, findings } from "./panel.js";
 import { readingChoices } from "./reading.js";
 
 const PAGE = 50;
+const SIGNS = [["same", "As in the run"], ["opposite", "The opposite"], ["credit", "Credits are positive"], ["debit", "Debits are positive"]];
 
 /** `asked` is the request that settled it, by which a run that was not saved is explained. */
 export function runView(book, run, asked) {
@@ -57,7 +59,7 @@ export function runView(book, run, asked) {
       hasParties && parties(run, amount),
       run.supplied.map((name) => el("p.note", `${name} is taken from the data, not from its formula.`)),
       run.warnings.length > 0 && el("details.more", { open: run.warnings.length <= 3 }, el("summary", `Warnings (${run.warnings.length})`), findings(run.warnings)),
-      folded("Not settled", run.skipped.map((own) => el("p", el("b", own.name), ` (${own.days}): ${own.reason}.`))),
+      folded("Not settled", run.skipped.map((own) => el("p", el("b", own.name), ` (${own.days}): ${inPageWords(own.reason)}.`))),
       folded("Assumptions relied on", run.assumptions.map((own) => el("p.note", el("b", own.id), ` (${own.subject}). ${own.reason}`))),
     ),
     isWritable && comparer(run, amount),
@@ -83,7 +85,8 @@ function comparer(run, amount) {
   const result = new Panel();
   const again = () => files && compare(files);
   const tolerance = el("input", { value: "0", size: 8, onchange: again });
-  const opposite = el("input", { type: "checkbox", onchange: again });
+  const sign = el("select", { onchange: again }, options(SIGNS));
+  const only = el("input", { placeholder: "Every output", onchange: again, title: `Any of ${Object.keys(run.outputs).join(", ")}` });
   const party = el("input", { placeholder: "Everyone", onchange: again });
   const reading = readingChoices(again);
   let files = null;
@@ -94,7 +97,7 @@ function comparer(run, amount) {
     try {
       const refused = await send(id, files, watch);
       const parties = party.value.trim() ? [party.value.trim()] : [];
-      const asked = { upload: id, tolerance: tolerance.value, parties, sign: opposite.checked ? "opposite" : "same" };
+      const asked = { upload: id, tolerance: tolerance.value, parties, only: names(only.value), sign: sign.value };
       return findings(refused) || (await act({ ...asked, ...reading.values() }));
     } catch (error) {
       reading.offerFor(error.diagnostics ?? []);
@@ -119,7 +122,7 @@ function comparer(run, amount) {
         el("p.soft", `Compared with ${pairs.map(([name]) => name).join(", ")}.`),
         differing.map(([name, own]) => differences(name, own, amount, within(own))),
         equal.length > 0 && el("p", `Equal: ${equal.map(([name, own]) => `${name} (${counted(own.rows, "row")}${within(own)})`).join(", ")}.`),
-        found.notes.map((note) => el("p.soft", note)),
+        found.notes.map((note) => el("p.soft", inPageWords(note))),
         findings([...found.unchecked, ...found.warnings]),
         differing.length > 0 && [el("p", button("Download the differences", () => saving.load("Writing", file))), saving.node],
       ];
@@ -131,7 +134,7 @@ function comparer(run, amount) {
     "section.card",
     el("h2", el("span.count", "4"), "Compare with a statement"),
     dropZone("Drop the statement here, with its mapping if it needs one.", "Choose a statement", compare),
-    el("div.toolbar", field("Let a row differ by", tolerance), run.party && field(`Only this ${run.party} (--party)`, party), el("label", opposite, " Its signs are the opposite")),
+    el("div.toolbar", field("Let a row differ by", tolerance), run.party && field("Only this party", party), field("Only these outputs", only), field("Signs", sign)),
     reading.node,
     result.node,
   );

@@ -1,7 +1,8 @@
 // Settle: the files and what is wrong in them, then the period and the run.
 import { call, job } from "./api.js";
-import { button, counted, el, field, fill, kept, madeAt, names, options, saveAs, table } from "./dom.js";
+import { button, el, field, fill, kept, madeAt, names, options } from "./dom.js";
 import { dropZone, filePath, send } from "./files.js";
+import { inventory } from "./inventory.js";
 import { Panel, findings } from "./panel.js";
 import { PeriodInput, sources } from "./pricing.js";
 import { readingChoices } from "./reading.js";
@@ -12,10 +13,14 @@ const span = (run) => (run.first === run.last ? run.first : `${run.first} to ${r
 
 export function settleScreen(book) {
   const state = store.get("settle") ?? { upload: null, run: null };
-  const set = (fields) => store.set("settle", Object.assign(state, fields));
+  const words = "The files above, or how they are read, have changed. The run below does not follow them until you click Settle.";
+  const outdated = el("p.note", { hidden: true }, words);
+  const showOutdated = () => (outdated.hidden = !state.isOutdated || !run.node.querySelector(".card"));
+  const set = (fields) => (store.set("settle", Object.assign(state, fields)), showOutdated());
+  const filesChanged = () => (set({ isOutdated: true }), inspect());
   const [sending, files, run] = [new Panel(), new Panel(), new Panel()];
-  const source = el("select", { onchange: () => (set({ upload: source.value || null }), sending.show(), inspect()) });
-  const reading = readingChoices(() => inspect());
+  const source = el("select", { onchange: () => (set({ upload: source.value || null }), sending.show(), filesChanged()) });
+  const reading = readingChoices(filesChanged);
   const period = new PeriodInput(() => (isChosen = true));
   const only = el("input", { placeholder: "Every output", title: `Any of ${Object.keys(book.outputs).join(", ")}` });
   const [opening, strict] = [el("select"), el("input", { type: "checkbox" })];
@@ -47,11 +52,11 @@ export function settleScreen(book) {
     return runs;
   }
 
-  const openRun = (id) => run.load("Opening the run", async () => (set({ run: id }), runView(book, await call("GET", `runs/${id}`))));
+  const openRun = (id) => run.load("Opening the run", async () => (set({ run: id, isOutdated: false }), runView(book, await call("GET", `runs/${id}`))));
 
   function deleteRun(id) {
     if (!confirm("Delete this run for good?")) return;
-    run.load("Deleting", async () => (await call("DELETE", `runs/${id}`), set({ run: null }), await listRuns(), []));
+    run.load("Deleting", async () => (await call("DELETE", `runs/${id}`), set({ run: null, isOutdated: false }), await listRuns(), []));
   }
 
   function add(pairs) {
@@ -59,19 +64,33 @@ export function settleScreen(book) {
     const top = pairs[0]?.[0].match(/^([^/]+)\//)?.[1];
     const fold = (name) => name.toLowerCase().replace(/[\s_-]/g, "");
     const isWhole = top && !tables.some((own) => fold(own.name) === fold(top)) && pairs.every(([name]) => name.startsWith(`${top}/`));
-    const named = isWhole ? pairs.map(([name, file]) => [name.slice(top.length + 1), file]) : pairs;
+    const named = replacing(isWhole ? pairs.map(([name, file]) => [name.slice(top.length + 1), file]) : pairs);
     const make = async (watch) => {
       if (!state.upload) set({ upload: (await call("POST", "uploads")).id });
-      return findings(await send(state.upload, named, watch).finally(inspect));
+      return findings(await send(state.upload, named, watch).finally(filesChanged));
     };
     if (pairs.length) sending.load("Sending", make, { cancellable: true });
   }
 
-  const change = (method, path, then = () => {}) => () => {
-    sending.load("Working", async () => (then(await call(method, path())), inspect(), []));
+  /** A corrected file comes without the folder that its first version is in. Only the user knows that it is the same file. */
+  function replacing(pairs) {
+    const held = uploads.find((own) => own.id === state.upload)?.files.map((own) => own.name) ?? [];
+    const earlierOf = (name) => {
+      const alike = held.includes(name) ? [] : held.filter((own) => own.endsWith(`/${name}`));
+      return alike.length === 1 ? alike[0] : null;
+    };
+    const replaced = pairs.map(([name]) => earlierOf(name)).filter(Boolean);
+    const isMeant = replaced.length > 0 && confirm(`Replace ${replaced.join(", ")}? With Cancel, both old and new are kept.`);
+    return isMeant ? pairs.map(([name, file]) => [earlierOf(name) ?? name, file]) : pairs;
+  }
+
+  const change = (act) => sending.load("Working", async () => (await act(), filesChanged(), []));
+  const edit = {
+    remove: (name) => change(() => call("DELETE", filePath(state.upload, name))),
+    move: (name, to) => change(() => call("PATCH", filePath(state.upload, name), { to })),
   };
-  const fresh = button("New set of files", change("POST", () => "uploads", (own) => set({ upload: own.id })), ".quiet");
-  const deleteUpload = change("DELETE", () => `uploads/${state.upload}`);
+  const fresh = button("New set of files", () => change(async () => set({ upload: (await call("POST", "uploads")).id })), ".quiet");
+  const deleteUpload = () => change(() => call("DELETE", `uploads/${state.upload}`));
   const remove = button("Delete these files", () => confirm("Delete these files from the server?") && deleteUpload(), ".quiet");
 
   function inspect() {
@@ -86,7 +105,7 @@ export function settleScreen(book) {
       if (!isChosen) period.value = demo || period.best();
       reading.offerFor(found.findings);
       const upload = uploads.find((own) => own.id === state.upload);
-      return inventory(found, upload, upload && !book.read_only && ((name) => change("DELETE", () => filePath(upload.id, name))));
+      return inventory(found, upload, upload && !book.read_only && edit);
     };
     return files.load("Reading the files", make, { cancellable: true });
   }
@@ -102,9 +121,11 @@ export function settleScreen(book) {
       return runView(book, found, asked);
     };
     run.show();
+    set({ isOutdated: false });
     const done = run.load("Settling", make, { cancellable: true });
     run.node.scrollIntoView({ block: "nearest" });
     await done;
+    showOutdated();
     if (node.contains(document.activeElement) || document.activeElement === document.body) run.node.querySelector("h2")?.focus();
   }
 
@@ -134,37 +155,13 @@ export function settleScreen(book) {
       el("p", el("button.primary", "Settle")),
       earlier,
     ),
+    outdated,
     run.node,
   );
   inspect();
   run.load("Opening", async () => {
     const isThere = (await listRuns()).some((own) => own.run === state.run);
     return isThere ? runView(book, await call("GET", `runs/${state.run}`)) : [];
-  });
+  }).then(showOutdated);
   return { node, show: () => {} };
-}
-
-/** Which table each file was taken for, and what is wrong. `remover` gives the action that deletes a file. */
-function inventory(found, upload, remover) {
-  const shorten = (file) => (file.startsWith(found.folder) && file.slice(found.folder.length + 1)) || file;
-  const isIn = (name) => (own) => own.file && [name, `${name}[`].some((text, at) => (at ? shorten(own.file).startsWith(text) : shorten(own.file) === text));
-  const row = (name) => {
-    const taken = found.files.filter((own) => own.name === name).map((own) => (own.sheet ? `${own.table} (sheet ${own.sheet})` : own.table));
-    const faults = found.findings.filter(isIn(name));
-    const errors = faults.filter((own) => own.severity === "error").length;
-    const [style, words] = errors ? ["error", counted(errors, "error")] : faults.length ? ["warning", counted(faults.length, "warning")] : ["good", "read"];
-    const drop = remover && Object.assign(button("Remove", remover(name), ".quiet"), { ariaLabel: `Remove ${name}` });
-    const use = taken.join(", ") || (name === found.mapping ? "the mapping" : el("span.soft", "no table"));
-    return [name, use, (taken.length > 0 || faults.length > 0) && el(`span.outcome.${style}`, words), drop];
-  };
-  const listed = upload?.files.map((own) => own.name) ?? [...new Set(found.files.map((own) => own.name))];
-  const list = listed.length > 0 && table(["File", "Taken for", "State", ""], listed.map(row));
-  const absent = found.tables.filter((own) => !found.files.some((file) => file.table === own.name));
-  const blank = (own) => () => saveAs(`${own.name}.csv`, new Blob([`${[...new Set(own.columns.map((column) => column.heading))]}\n`]));
-  const wanted = absent.map((own) => [own.name, [own.description, own.optional && " (optional)"], button("Blank file", blank(own), ".link")]);
-  return [
-    listed.length > 8 ? el("details.more", el("summary", `${counted(listed.length, "file")}, and the table of each`), list) : list,
-    findings(found.findings, { shorten }) || (listed.length > 0 && el("p.outcome.good", "Every file can be read.")),
-    absent.length > 0 && el("details.more", el("summary", `Tables with no file (${absent.length})`), table(["Table", "Holds", ""], wanted)),
-  ];
 }

@@ -6,6 +6,8 @@ from datetime import date
 from importlib import import_module
 from typing import Any
 
+import attrs
+
 from inforce.authoring.check.check import check as check_book
 from inforce.authoring.draft.locations import find_root
 from inforce.authoring.draft.reminders import find_drafts, unread_edits
@@ -15,6 +17,7 @@ from inforce.review.diff.arguments import diff_from_arguments
 from inforce.review.diff.redline import redline_json
 from inforce.rulebook.outlines import one_line, timeline_outline, version_outline
 from inforce.rulebook.timeline.pending import own_date
+from inforce.rulebook.timeline.scenario import scenario_flags
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analysis
 from inforce.runs.settle import Progress
@@ -81,6 +84,10 @@ def diff(folders: Folders, asked: models.Diff, progress: Progress) -> Json:
     redline = diff_from_arguments(book_of(folders, asked), scenario_of(asked), asked.first, asked.last)
     if not asked.html:
         return redline_json(redline)
+    if flags := scenario_flags(scenario_of(asked)):
+        # The page has switches, and no flags.
+        words = f"in the scenario ({', '.join(flag.removeprefix('--') for flag in flags)})"
+        redline = attrs.evolve(redline, basis=tuple(line.replace(" ".join(flags), words) for line in redline.basis))
     return {"html": part("preview.html" if asked.draft else "diff.html", title=redline.title, redline=redline)}
 
 
