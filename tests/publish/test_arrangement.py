@@ -71,8 +71,13 @@ def test_an_assumed_date_is_marked_where_it_heads_a_stage(redline):
     events = {"rain": {"description": "It rains.", "date": "2027-04-01", "assumed": "A forecast."}}
     seen, _ = redline(rate(3, ends="rain"), events=events)
     assert seen.startswith("From 2027-03-01 Parameter rate")
-    assert "From 2027-04-01 (rain) date assumed The event: It rains." in seen
+    assert "From 2027-04-01: It rains date assumed The rulebook calls this event rain." in seen
     assert redline(rate(3), dates={"assumed": "A guess."})[0].startswith("From 2027-03-01 date assumed")
+
+
+def test_an_event_with_no_date_heads_its_stage_in_words(redline):
+    seen, _ = redline(rate(3, ends="first_rain"), events={"first_rain": {"description": "It rains."}})
+    assert "From a day not yet set: It rains The rulebook calls this event first_rain." in seen
 
 
 def test_an_effect_prints_a_name_that_is_gone_as_its_equation_did(redline):

@@ -6,6 +6,7 @@ set aside, and `Arranged.aside` says in a few words what is there.
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 
 import attrs
@@ -16,7 +17,7 @@ from inforce.publish.math.findings import Finding, findings
 from inforce.publish.math.layout import Box
 from inforce.publish.math.where import Term
 from inforce.review.diff.markup import Marked, Piece, mark_words
-from inforce.review.diff.redline import Edit, FieldEdit
+from inforce.review.diff.redline import Edit, FieldEdit, Stage
 from inforce.rulebook.notation import in_words
 
 # Fields that describe the variable, function or check whose name ends their label.
@@ -124,6 +125,15 @@ def arrange(edit: Edit) -> Arranged:
         tuple(terms.values()),
         edit.affects if len(edit.affects) > _MOST_OUTPUTS else (),
     )
+
+
+def stage_words(stage: Stage) -> tuple[str, str]:
+    """A stage's heading and its small print. A reader is told what happens, and only then the event's name."""
+    event = stage.event.rstrip(".")
+    if event and (named := re.fullmatch(r"(From \S+) \((\w+)\)|On (\w+)", stage.heading)):
+        when, name = named[1] or "From a day not yet set", named[2] or named[3]
+        return f"{when}: {event}", f"The rulebook calls this event {name}."
+    return stage.heading, event and f"The event: {event}."
 
 
 def ending(edit: Edit, amendment: str) -> str:

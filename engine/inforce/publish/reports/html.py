@@ -9,7 +9,7 @@ from typing import Any
 import jinja2
 
 from inforce.diagnostics import printable
-from inforce.publish.arrangement import arrange, ending
+from inforce.publish.arrangement import arrange, ending, stage_words
 from inforce.publish.math import equations
 from inforce.publish.math.mathml import draw
 
@@ -25,7 +25,8 @@ def environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"equations": equations, "draw": draw, "arrange": arrange, "ending": ending}
+    environment.globals |= {"equations": equations, "draw": draw}
+    environment.globals |= {"arrange": arrange, "ending": ending, "stage_words": stage_words}
     return environment
 
 

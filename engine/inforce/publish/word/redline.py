@@ -8,7 +8,7 @@ from docx.enum.text import WD_COLOR_INDEX
 from docx.shared import Inches, Pt
 from docx.text.paragraph import Paragraph
 
-from inforce.publish.arrangement import Arranged, Formula, Line, arrange, ending
+from inforce.publish.arrangement import Arranged, Formula, Line, arrange, ending, stage_words
 from inforce.publish.math.equations import Equation
 from inforce.publish.math.findings import Finding, Phrases
 from inforce.publish.math.layout import width
@@ -41,9 +41,10 @@ class RedlineWriter:
         writer = self._writer
         writer.remark(_KEY)
         for stage in redline.stages:
-            _tag(writer.heading(stage.heading, 2), "date assumed" * stage.is_assumed)
-            if stage.event:
-                writer.remark(f"The event: {stage.event.rstrip('.')}.").paragraph_format.keep_with_next = True
+            heading, small_print = stage_words(stage)
+            _tag(writer.heading(heading, 2), "date assumed" * stage.is_assumed)
+            if small_print:
+                writer.remark(small_print).paragraph_format.keep_with_next = True
             for edit in sorted(stage.edits, key=lambda own: self._amendment in own.undone):
                 if self._amendment in edit.undone:
                     writer.heading(edit.heading, 3)
@@ -52,7 +53,7 @@ class RedlineWriter:
                 shown = arrange(edit)
                 self._edit(edit, shown)
                 for term in (own for own in shown.terms if own.text):
-                    self._terms.setdefault(term.name, {}).setdefault(term, stage.heading)
+                    self._terms.setdefault(term.name, {}).setdefault(term, heading)
         if redline.assumed_dates:
             writer.heading("Assumed dates", 2)
         for reason in redline.assumed_dates:
