@@ -12,6 +12,7 @@ from inforce.rulebook.load.book import load_book
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.tables.data import Data
 from inforce.tables.data_folder import find_inputs
+from inforce.tables.units.labels import units_in_any_heading
 
 RULES = """
 format: 2
@@ -57,15 +58,18 @@ def read(folder, content, rules=RULES):
         ("site,loss\nA,3.5%\nB,0.02", "0.035 0.02", 0),
         ("site;loss\nA;3,5 %", "0.035", 0),
         ("site,loss (%)\nA,3.5\nB,2%", "0.035 0.02", 1),
-        ("site,use,unit\nA,2,G1\nB,3,1", "2 3", 0),
         ("site,use,currency\nA,2,USD", "2", 0),
         ("site,price,unit,currency\nA,€2,kWh,EUR", "2", 0),
         ("MW Holdings: a 50 MWh battery\nsite,use\nA,2", "2", 0),
     ],
-    ids=range(19),
+    ids=range(18),
 )
 def test_a_stated_unit_is_converted_exactly(tmp_path, content, values, conversions):
     assert read(tmp_path, content) == (list(map(Fraction, values.split())), ["converted"] * conversions)
+
+
+def test_a_column_headed_unit_that_holds_no_known_one_is_named_as_unread(tmp_path):
+    assert read(tmp_path, "site,use,unit\nA,2,G1\nB,3,1") == ([2, 3], ["column"])
 
 
 def test_a_column_in_another_unit_beside_the_plain_one_is_named_as_unread(tmp_path):
@@ -97,6 +101,52 @@ def test_any_other_is_refused(tmp_path, content, words):
         read(tmp_path, content)
     (fault,) = caught.value.diagnostics
     assert words in fault.message
+
+
+PENCE = RULES.replace("cent", "p").replace("EUR", "GBP").replace("GBP/kWh", "p/kWh")
+
+
+@pytest.mark.parametrize(
+    ("content", "values"),
+    [
+        ("site,price\nA,£0.0315\nB,2", "3.15 2"),
+        ("site,price (£/MWh)\nA,£30", "3"),
+        ("Prices in £\nsite,price\nA,0.03", "3"),
+        ("Prices in pounds per kWh\nsite,price\nA,0.03", "3"),
+        ("Prices p/MWh\nsite,price\nA,3000", "3"),
+        ("site,price (pence per MWh)\nA,3000", "3"),
+        ("Losses in per cent\nsite,loss\nA,3", "0.03"),
+        ("Losses, per cent\nsite,loss\nA,3", "0.03"),
+    ],
+    ids=range(8),
+)
+def test_pounds_become_pence(tmp_path, content, values):
+    assert read(tmp_path, content, PENCE) == (list(map(Fraction, values.split())), ["converted"])
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("site,price (p/kWh)\nA,£1", "in p/kWh by its heading, but in £/kWh by the cell"),
+        ("site,price\nA,$1", "'$' by the cell"),
+        ("Prices in p/th\nsite,price\nA,1", "'pence/th' by the title"),
+        ("Prices in £/bbl\nsite,price\nA,1", "'GBP/bbl' by the title"),
+        ("Prices in £k\nsite,price\nA,1", "'GBPk/kWh' by the title"),
+        ("Flows (mcm)\nsite,use\nA,1", "'mcm' by the title"),
+        ("Flows, '000 kWh\nsite,use\nA,1", "000' by the title"),
+        ("site,use,unit\nA,1,th", "'th' by the column 'unit'"),
+    ],
+    ids=range(8),
+)
+def test_a_unit_of_the_gas_trade_is_not_overlooked(tmp_path, content, words):
+    with pytest.raises(InforceError) as caught:
+        read(tmp_path, content, PENCE)
+    (fault,) = caught.value.diagnostics
+    assert words in fault.message
+
+
+def test_a_statement_may_be_headed_in_pence():
+    assert [units_in_any_heading(f"Amount ({own})", {}) for own in "p1A"] == [["p"], [], []]
 
 
 def test_each_period_takes_its_own_rows_units(tmp_path):

@@ -41,9 +41,11 @@ class Conversion:
             self._take_by_row(by_row, filled)
         if texts is None:
             return None
-        for sign in foreign_signs(self.column.unit):
+        written = [own.unit for own in self.stated.whole[self.column]]
+        written += [unit for own in self.stated.by_row[self.column] for unit in own.units.values()]
+        for sign in sorted(set.intersection(*(set(foreign_signs(own)) for own in written or [self.column.unit]))):
             if (signed := texts.str.contains(sign, literal=True).fill_null(False)).any():
-                self._refuse(Stated(sign, "the cell", self._place(signed)))
+                self._take_sign(sign, signed, written[0] if written else self.column.unit)
                 # So that the cell is not refused a second time, as no number.
                 texts = texts.str.replace(sign, "", literal=True)
         self._percentages = texts.str.contains(_PERCENT).fill_null(False)
@@ -96,6 +98,14 @@ class Conversion:
             elif not text and self._needs_a_unit(by_row):
                 message = f"{source} has a blank for {self.column.heading}, and some rows state another unit"
                 self._error(message, self._place(own, heading), "Give every row its unit.")
+
+    def _take_sign(self, sign: str, rows: pl.Series, written: str) -> None:
+        """`£0.03` in a column of pence is three pence, unless the file also says that it is in pence."""
+        unit = sign + "".join(written.partition("/")[1:])
+        if factor(unit, self.column.unit, self.stated.units):
+            self._take(Stated(unit, "the cell", self._place(rows)), rows)
+        else:
+            self._refuse(Stated(sign, "the cell", self._place(rows)))
 
     def _needs_a_unit(self, by_row: StatedByRow) -> bool:
         factors = (factor(unit, self.column.unit, self.stated.units) for unit in by_row.units.values())

@@ -13,13 +13,13 @@ from collections.abc import Iterator, Mapping, Sequence
 import attrs
 import polars as pl
 
-from inforce.diagnostics import Place
+from inforce.diagnostics import Diagnostic, Place
 from inforce.rulebook.vocabulary import Column, Table
-from inforce.tables.findings import ROW
+from inforce.tables.findings import ROW, shown
 from inforce.tables.formats.sheets import Sheet
 from inforce.tables.names import folded
 from inforce.tables.units import labels
-from inforce.tables.units.spellings import ENERGY, MONEY, POWER, Units, factor, is_unit, kinds
+from inforce.tables.units.spellings import ENERGY, MONEY, POWER, VOLUME, Units, factor, is_unit, kinds
 
 # A column with more different cells than this is no column of units, and the rest are refused unexamined.
 _MOST_UNITS = 100
@@ -98,6 +98,11 @@ class StatedUnits:
         distinct = self.sheet.collect(self.sheet.frame.select(unit_cells(heading).unique()))[heading].to_list()
         written = heading.removeprefix(labels.UNIT_COLUMN)
         if labels.may_be_names(written) and not any(is_unit(text, self.units) for text in distinct):
+            if first := min(filter(None, distinct), default=""):
+                message = f"the column {shown(written)} is not read, since {shown(first)} is no known unit"
+                hint = "If it is a unit, add it to the rulebook's 'units'."
+                warning = Diagnostic("column", message, self.sheet.input.place, hint, severity="warning")
+                self.sheet = attrs.evolve(self.sheet, warnings=(*self.sheet.warnings, warning))
             return
         named = labels.columns_named(written, self.columns)
         is_currency = bool(re.search("currency|ccy", folded(written)))
@@ -129,10 +134,9 @@ class StatedUnits:
                     self.whole[column].append(Stated(unit, "the title", place))
         for text, place in found:
             is_multiple = not is_unit(text, self.units)
-            is_stray = kinds(text) in ((ENERGY,), (POWER,)) and not any(self._fitting(text, self.columns))
+            is_stray = not any(self._fitting(text, self.columns))
             for column in open_columns:
-                # Power for energy is a common slip. Any other unit that fits no column is about something else.
-                is_slip = is_stray and not self.whole[column] and kinds(column.unit) in ((ENERGY,), (POWER,))
+                is_slip = is_stray and not self.whole[column] and _may_be_meant_for(text, column.unit)
                 if is_slip or (is_multiple and column.unit != "1"):
                     self.whole[column].append(Stated(text.removeprefix("in ").lstrip("("), "the title", place))
 
@@ -147,11 +151,21 @@ class StatedUnits:
         # A plain number may be a count, so a percentage is not taken for one of several.
         yield from ((column, text) for column in alike if own != ("share",) or len(alike) == 1)
         for column in (column for column in columns if column not in alike):
-            above, _, below = column.unit.partition("/")
-            if below and own == kinds(above) == (MONEY,):
+            below = column.unit.partition("/")[2]
+            if below and own == kinds(column.unit)[:1] == (MONEY,):
                 yield column, f"{text}/{below}"
             elif below and not alike and factor(text, below, self.units) == 1:
                 yield column, column.unit
+
+
+def _may_be_meant_for(text: str, unit: str) -> bool:
+    """For a title's unit that fits no column. All but these common slips are about something else."""
+    stated, wanted = kinds(text), kinds(unit)
+    if stated == (MONEY, None):
+        return len(wanted) == 2 and wanted[0] == MONEY
+    if stated == (VOLUME,):
+        return wanted == (ENERGY,)
+    return {stated, wanted} <= {(ENERGY,), (POWER,)}
 
 
 def unit_cells(heading: str) -> pl.Expr:

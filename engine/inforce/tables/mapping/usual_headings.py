@@ -8,7 +8,9 @@ from inforce.tables.file_mapping import HOUR_ENDING, NUMBER, TIME
 from inforce.tables.names import folded
 from inforce.tables.units.spellings import is_unit
 
-_OF_TRADE = "trade|trading|operating|operation|opr|delivery|market|flow|service|usage|reading|transaction|settlement"
+_OF_TRADE = (
+    "trade|trading|operating|operation|opr|delivery|market|flow|gas|service|usage|reading|transaction|settlement"
+)
 _STEP = "interval|hour|period|time|date|datetime"
 _TIMES = {
     "date": rf"({_OF_TRADE})?(date|day|dt)",

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from inforce.rulebook.vocabulary import Column, Table
 from inforce.tables.names import folded
-from inforce.tables.units.spellings import ENERGY, POWER, Units, is_unit, kinds, shortened
+from inforce.tables.units.spellings import ENERGY, MONEY, POWER, Units, is_unit, kinds, shortened
 
 # A sheet's frame holds each column of units under this, followed by the file's heading.
 UNIT_COLUMN = "#unit "
@@ -15,7 +15,7 @@ _UNIT_HEADING = re.compile(r"(.*?)\(?(units?|uom|units?ofmeasure(?:ment)?|curren
 _ANY_COLUMN = ("", "measure", "measurement", "reading", "value", "quantity", "qty", "energy", "price")
 _BRACKETED = re.compile(r"(.+?)[(\[]\s*(?:in )?([^()\[\]]+?)\s*[)\]]\s*")
 _WORD = re.compile(r"[^\s,;:=|\"()\[\]_]+")
-_MULTIPLE = re.compile(r"\bin (?:thousands|millions)\b|(?:[$€£] ?'?|\('?)000s?\b", re.IGNORECASE)
+_MULTIPLE = re.compile(r"\bin (?:thousand|million)s?\b|(?:[$€£] ?['’]?|\(['’]?|(?<!\w)['’])000s?\b", re.IGNORECASE)
 _INTRODUCED = re.compile(
     r"(?:\b(?:in|(?:expressed|given|shown|stated|reported) as|"
     r"units?|uom|measure|currency|are|average|avg|mean)\W*|[(\[]\s*)$",
@@ -57,7 +57,8 @@ def units_in_any_heading(cell: str, units: Units) -> list[str]:
     """For a heading that is not the column's name, such as `Delivered kWh` or `Net ($000)`."""
     if multiples := _MULTIPLE.findall(cell) or re.findall(r"(?i)\b(?:thousands|millions|x ?1,?000)\b", cell):
         return [own.removeprefix("in ").lstrip("(") for own in multiples]
-    if (found := _BRACKETED.fullmatch(cell)) and is_unit(found[2], units):
+    # In brackets after an amount, even the one letter of `(p)` is a unit.
+    if (found := _BRACKETED.fullmatch(cell)) and (is_unit(found[2], units) or kinds(found[2]) == (MONEY,)):
         return [found[2]]
     words = _WORD.findall(shortened(re.sub("(?<=[a-z]{2})(?=[kKMG]W)", " ", cell.replace("_", " "))))
     return [own for word in words for own in word.strip(".*").split("-") if is_unit(own, {}) and all(kinds(own))]
@@ -94,5 +95,6 @@ def units_in_title(title: str, units: Units) -> Iterator[str]:
             continue
         if is_unit(word, units) and not _QUANTITY.search(before):
             is_plainly_one = all(kinds(word)) and ("/" in word or (kinds(word) == (ENERGY,) and len(word) > 2))
-            if is_plainly_one or _INTRODUCED.search(before):
+            ends_the_title = word == "%" and before.endswith(", ") and not text[found.end() :].strip(" ,;")
+            if is_plainly_one or ends_the_title or _INTRODUCED.search(before):
                 yield word

@@ -14,18 +14,18 @@ from inforce.formula.units import Unit, parse_unit
 
 Units = Mapping[str, Unit]
 
-MONEY, ENERGY, POWER = "money", "energy", "power"
+MONEY, ENERGY, POWER, VOLUME = "money", "energy", "power", "volume"
 _DOLLARS = "USD|CAD|AUD|NZD|SGD|HKD|MXN"
 _KINDS = {
     kind: re.compile(pattern, re.IGNORECASE)
     for kind, pattern in {
         MONEY: rf"[a-z]{{0,3}}[$€£¥][a-z]{{0,3}}|[km]?(?:{_DOLLARS}|EUR|GBP|DKK|SEK|NOK|CHF|JPY|CNY|INR|PLN|CZK|HUF"
-        r"|BRL|ZAR|KRW)|cent|pence|øre|öre|kr",
-        ENERGY: r"[kmgt]?Wh|[kmgt]J|therm|Dth|(?:MM)?Btu",
+        r"|BRL|ZAR|KRW)(?:k|mn?|bn)?|cent|pence|øre|öre|kr",
+        ENERGY: r"[kmgt]?Wh|[kmgt]J|therm|(?-i:th)|Dth|(?:MM)?Btu",
         POWER: r"[kmg]?W",
         "reactive or apparent energy": r"[km]?VAr?h",
         "reactive or apparent power": r"[km]VAr?",
-        "volume": r"m3|ft3|[cm]cf|lit(?:re|er)|[km]L|gal(?:lon)?",
+        VOLUME: r"[NS]?m3|ft3|[cms]cf|(?:[mb]s?|s)cm|lit(?:re|er)|[km]L|gal(?:lon)?",
         "mass": r"kg|tonne|ton|lb",
         "share": "%",
     }.items()
@@ -33,19 +33,19 @@ _KINDS = {
 _SPELT_OUT = [
     (re.compile(pattern, re.IGNORECASE), short)
     for pattern, short in (
+        (r"\bper ?cent(?:age)?\b|\bpct\b", "%"),
         (r"\s+per\s+|\s*/\s*", "/"),
         (r"\bkilo-?watt", "kwatt"),
         (r"\bmega-?watt", "Mwatt"),
         (r"\bgiga-?watt", "Gwatt"),
         (r"\b([kMG]?)(?:watt[ -]?hours?|W[-·.]?hr?s?)\b", r"\1Wh"),
         (r"\b([kMG]?)watts?\b", r"\1W"),
-        (r"\bper ?cent(?:age)?\b|\bpct\b", "%"),
         (r"¢|\bcents\b|\bct?(?=/)", "cent"),
-        (r"\bp(?=/)", "pence"),
+        (r"\bp(?=/)|^(?-i:p)$", "pence"),
         (r"\bUS dollars?\b", "USD"),
         (r"\bdollars?\b", "$"),
         (r"\beuros?\b|€", "EUR"),
-        ("£", "GBP"),
+        (r"£|\bpounds? sterling\b|\bpounds\b", "GBP"),
         ("³", "3"),
         (r"\b(therm|litre|liter|gallon|tonne|ton|lb)s\b", r"\1"),
     )
@@ -82,7 +82,9 @@ def resolved(text: str, units: Units) -> Unit | None:
         return unit if text else None
     meanings: dict[str, set[Unit]] = {}
     for name, own in units.items():
-        meanings.setdefault(shortened(name).casefold(), set()).add(own)
+        # Before a stroke, a name such as `ct` is spelt out too.
+        for spelling in (shortened(name), shortened(f"{name}/")[:-1]):
+            meanings.setdefault(spelling.casefold(), set()).add(own)
     meanings.setdefault("%", {Unit(scale=Fraction(1, 100))})
     meanings.setdefault("$", {own for name, own in units.items() if re.fullmatch(rf"{_DOLLARS}|[A-Z]+\$", name)})
     known = {name: next(iter(own)) for name, own in meanings.items() if len(own) == 1}
@@ -98,9 +100,9 @@ def factor(stated: str, wanted: str, units: Units) -> Fraction | None:
 
 
 def foreign_signs(unit: str) -> str:
-    """The currency signs that cannot stand before a number in a unit such as `EUR/kWh`."""
+    """The currency signs that cannot stand before a number in a unit such as `EUR/kWh`. Before cents, none can."""
     money = shortened(unit).split("/")[0].upper()
-    if kinds(money) != (MONEY,) or money in ("CENT", "PENCE"):
+    if kinds(money) != (MONEY,):
         return ""
     own = {"$": rf".*\$.*|{_DOLLARS}|BRL", "€": "EUR", "£": "GBP"}
     return "".join(sign for sign, pattern in own.items() if not re.fullmatch(pattern, money))
