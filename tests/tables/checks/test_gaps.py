@@ -63,3 +63,17 @@ def test_an_hourly_meter_among_shorter_ones_is_held_to_its_own_spacing(tmp_path)
 def test_hours_that_are_numbered_as_intervals(tmp_path):
     err = warned(tmp_path, lambda day, n, id: day == "2027-10-30" and n > 24)
     assert "meter numbers its rows for 2027-10-30 as if each were 60 minutes, but each is read as 30" in err
+
+
+@pytest.mark.parametrize(("lost", "is_warned"), [({15}, True), (set(), False), (set(range(6, 32, 7)), False)])
+def test_a_table_by_date_that_lacks_only_a_few_days_is_warned_of(tmp_path, lost, is_warned):
+    columns = {"energy": {"unit": "MWh", "decimals": "0", "absent": "zero"}}
+    charge = variable("rate * meter.energy", ["site", "date"], output="amount")
+    meter = {"keys": ["date", "site"], "columns": columns}
+    book(tmp_path, provisions=[provision("energy", {"charge": charge})], tables={"meter": meter})
+    lines = "".join(f"2027-10-{day:02},A,1\n" for day in range(1, 32) if day not in lost)
+    write_files(tmp_path, {"data/meter.csv": f"date,site,energy\n{lines}"})
+    done = inforce(
+        "settle", tmp_path / "data", "--rulebook", tmp_path, "--period", "2027-10", "--out", tmp_path / "run"
+    )
+    assert (done.code, "meter has no rows for 2027-10-" in done.err) == (0, is_warned)

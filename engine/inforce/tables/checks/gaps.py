@@ -58,6 +58,8 @@ def gaps(table: Table, rows: TableRows, span: Span, calendar: Calendar, place: P
             due = rows_due(frame, table, lengths, calendar)
             if is_series := frame.height >= _NEARLY_FULL * int(due[DUE].sum()):
                 is_continuous, mixed = True, due.filter(pl.col(DAY).is_in(days), pl.col(ROWS) < pl.col(DUE))
+    elif not table.series:
+        is_continuous = listed.height >= _NEARLY_FULL * room
     if not days or (is_continuous and empty):
         yield _no_rows(table, spans_text(Span(day, day) for day in empty), place)
     if key and mixed is not None:
