@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import attrs
 
-from inforce.diagnostics import counted
+from inforce.diagnostics import counted, listing
 from inforce.review.impact.numbers import number_text
 from inforce.review.impact.report import Impact, OutputImpact, Row
 
@@ -41,7 +41,9 @@ def party_tables(impact: Impact, most: int) -> list[TextTable]:
             for own in parties[:most]
         ]
         headings = [f"In all ({unit})", *impact.sides, "Change"]
-        tables.append(TextTable(headings, rows, note=_left_out(len(parties) - most)))
+        names = list(dict.fromkeys(name for own in parties for name in own.outputs))
+        note = f"These totals have only the amounts that change: {listing(names, limit=len(names))}."
+        tables.append(TextTable(headings, rows, note=" ".join(filter(None, [note, _left_out(len(parties) - most)]))))
     return tables
 
 
