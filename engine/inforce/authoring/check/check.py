@@ -9,6 +9,7 @@ from itertools import combinations, pairwise
 
 import attrs
 
+from inforce.authoring.check.conversions import inverted_conversions
 from inforce.authoring.check.coverage import Coverage
 from inforce.authoring.check.example_rules import worked_examples
 from inforce.authoring.check.examples import ExampleRunner
@@ -47,6 +48,7 @@ def check(book: Book, scenario: Scenario | None = None, second_process: bool = F
     with running_examples(book, second_process) as finish_examples:
         checker.findings += [fault for faults in book.broken.values() for fault in faults]
         checker.findings += unknown_symbols(book)
+        checker.findings += inverted_conversions(book)
         checker.inspect(standing)
         sound = [own for own in pending if checker.inspect(standing, [own])]
         for pair in combinations(sound, 2):
