@@ -77,3 +77,27 @@ def test_a_table_by_date_that_lacks_only_a_few_days_is_warned_of(tmp_path, lost,
         "settle", tmp_path / "data", "--rulebook", tmp_path, "--period", "2027-10", "--out", tmp_path / "run"
     )
     assert (done.code, "meter has no rows for 2027-10-" in done.err) == (0, is_warned)
+
+
+def test_one_of_a_few_ids_loses_most_of_its_rows(tmp_path):
+    assert "B lacks 2027-10-30 hour 3" in warned(tmp_path, lambda day, n, id: id == "B" and n > 4)
+
+
+@pytest.mark.parametrize(
+    ("listed", "lost", "is_warned"), [("ABC", 0, True), ("ABC", 1, True), ("AB", 0, False), ("ABCDE", 0, False)]
+)
+def test_an_id_of_the_register_has_no_rows(tmp_path, listed, lost, is_warned):
+    meter = {"keys": ["hour", "site"], "columns": {"energy": {"unit": "MWh", "decimals": "0", "absent": "zero"}}}
+    charge = variable("rate * sum(meter.energy, over = hour)", ["site", "date"], output="amount")
+    rules = book(
+        tmp_path,
+        provisions=[provision("energy", {"charge": charge})],
+        calendar={"interval_minutes": "60", "period": "day"},
+        dimensions={"site": {"listed_in": "sites"}},
+        tables={"meter": meter, "sites": {"keys": ["site"]}},
+    )
+    rows = [f"2027-10-30,{hour},{id},1" for id in "AB" for hour in range(1, 25)][lost:]
+    files = {"meter.csv": "\n".join(["date,hour,site,energy", *rows]), "sites.csv": "\n".join(["site", *listed])}
+    run = rules.settle(write_files(tmp_path / "data", files), "2027-10-30")
+    found = [own.message for own in run.warnings if "register" in own.message]
+    assert found == ["meter has no rows in 2027-10-30 for 1 site of the register, which counts as zero: C"] * is_warned

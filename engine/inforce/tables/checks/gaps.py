@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 
 import polars as pl
 
 from inforce.calendar import Calendar, Span, day_number, day_of, spans_text, within_period
-from inforce.diagnostics import Diagnostic, Place, counted
+from inforce.diagnostics import Diagnostic, Place, counted, listing
 from inforce.rulebook.vocabulary import Table
 from inforce.tables.checks.spacing import DAY, DUE, ROWS, STEP, longer_steps, marked_interval, may_be_mixed, rows_due
 from inforce.tables.rows import TIME, TableRows, collected, time_text
@@ -29,7 +29,10 @@ def series_key(table: Table) -> str | None:
     return table.series or (table.dimensions[0] if len(table.dimensions) == 1 else None)
 
 
-def gaps(table: Table, rows: TableRows, span: Span, calendar: Calendar, place: Place | None) -> Iterator[Diagnostic]:
+def gaps(
+    table: Table, rows: TableRows, span: Span, calendar: Calendar, place: Place | None, registered: Collection[str] = ()
+) -> Iterator[Diagnostic]:
+    """`registered` has the ids that a register lists for the series' key."""
     if not table.grain or not within_period(table.grain):
         period = calendar.periods.text(calendar.period_of(span))
         yield from [_no_rows(table, period, place)] if rows.frame.is_empty() else []
@@ -39,6 +42,7 @@ def gaps(table: Table, rows: TableRows, span: Span, calendar: Calendar, place: P
     key = series_key(table)
     ids = len(rows.ids.get(key or "", ()))
     if ids and (rows.one_per_series or not table.series) and frame.height == ids * room:
+        yield from _lost_series(table, rows.ids[key or ""], registered, calendar.whole_period(span), place)
         return
     listed = collected(frame.lazy().select(coarsened(table.grain, "date", calendar).unique()), frame.height)
     days = {day for day in listed.to_series() if day_of(day) in span}
@@ -51,6 +55,8 @@ def gaps(table: Table, rows: TableRows, span: Span, calendar: Calendar, place: P
         whole = [slot for day in listed.to_series() for slot in _slots(day, table.grain, calendar)]
         is_continuous = len(times) >= _NEARLY_FULL * len(whole)
         is_series = bool(ids) and frame.height >= _NEARLY_FULL * ids * len(whole)
+        if key and is_continuous and not is_series:
+            is_series = _half_are_whole(frame, key, len(whole))
         lacking = sorted(slot for slot in whole if slot in slots and slot not in times)
         yield from _short_days(table, times, days, calendar, place)
         if key and may_be_mixed(table):
@@ -62,6 +68,9 @@ def gaps(table: Table, rows: TableRows, span: Span, calendar: Calendar, place: P
         is_continuous = listed.height >= _NEARLY_FULL * room
     if not days or (is_continuous and empty):
         yield _no_rows(table, spans_text(Span(day, day) for day in empty), place)
+    if key and is_series and days and registered:
+        present = collected(frame.lazy().select(pl.col(key).unique()), frame.height)[key].to_list()
+        yield from _lost_series(table, present, registered, calendar.whole_period(span), place)
     if key and mixed is not None:
         yield from _broken_mixed_series(table, key, frame, mixed, calendar, place)
     elif key and is_series and days:
@@ -69,6 +78,27 @@ def gaps(table: Table, rows: TableRows, span: Span, calendar: Calendar, place: P
         yield from _broken_series(table, key, inside, frame.height, days, calendar, place)
     elif is_continuous and lacking:
         yield _no_rows(table, _times_text(lacking, table.grain, calendar), place)
+
+
+def _half_are_whole(frame: pl.DataFrame, key: str, times: int) -> bool:
+    """Among a few ids, one that loses most of its rows takes the table far from full."""
+    counts = collected(frame.lazy().group_by(key).len(), frame.height)["len"]
+    return 2 * (counts == times).sum() >= len(counts)
+
+
+def _lost_series(
+    table: Table, present: Collection[str], registered: Collection[str], period: Span, place: Place | None
+) -> Iterator[Diagnostic]:
+    """Where most of a register's ids have no rows, it is taken to list more than this table is about."""
+    if len(registered) > len(present) and 2 * len(present) >= len(registered):
+        lost = sorted(set(registered) - set(present))
+        message = (
+            f"{table.name} has no rows in {period} for {counted(len(lost), series_key(table) or 'id')} of the register"
+        )
+        hint = "Add the rows, with 0 where nothing flowed. If absent rows are normal, mark the table 'sparse: true'."
+        yield Diagnostic(
+            "no-rows", f"{message}, which counts as zero: {listing(lost)}", place, hint, severity="warning"
+        )
 
 
 def _slots(day: int, grain: str, calendar: Calendar) -> range:
