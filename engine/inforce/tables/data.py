@@ -16,9 +16,10 @@ from inforce.formula.units import parse_unit
 from inforce.rulebook.model import Book
 from inforce.rulebook.vocabulary import Table, Vocabulary
 from inforce.tables.checks import integrity
-from inforce.tables.checks.gaps import can_have_gaps, gaps
+from inforce.tables.checks.gaps import can_have_gaps, gaps, series_key
 from inforce.tables.checks.hourly_files import unspread_columns
 from inforce.tables.checks.spans import spans_follow_one_another
+from inforce.tables.checks.stated_zone import with_zone_checked
 from inforce.tables.checks.validity import ranges_do_not_overlap
 from inforce.tables.data_folder import Inputs
 from inforce.tables.findings import Findings
@@ -153,7 +154,15 @@ class Data:
                 owner = self.vocabulary.tables[register.listed_in].column(register.span.owner).family
                 if owner and owner in table.dimensions:
                     self.days_by_id(table, owner, self.book.calendar.period_of(span), rows)
-        return tuple(gaps(table, rows, span, self.book.calendar, self.where(table.name)))
+        return tuple(gaps(table, rows, span, self.book.calendar, self.where(table.name), self._registered(table, rows)))
+
+    def _registered(self, table: Table, rows: TableRows) -> Collection[str]:
+        """The ids in the register of a table's series. Checking its rows has read that register already."""
+        for key in (own for own in table.keys if own.name == series_key(table) and not rows.frame.is_empty()):
+            if key.listed_in and key.listed_in != table.name and key.listed_in in self.inputs.by_name:
+                register = self.vocabulary.tables[key.listed_in]
+                return self.rows(register, None).ids[register.dimensions[0]]
+        return ()
 
     def place(self, table: Table, file: int, row: int, heading: str = "") -> Place:
         return self._open(table.source or table)[file].sheet.place(row, heading)
@@ -223,7 +232,7 @@ class Data:
         if input.mapping:
             sheet, table = mapped_sheet(input, self._layout(table), encoding)
         else:
-            sheet = open_sheet(input, table, implied, encoding)
+            sheet = with_zone_checked(open_sheet(input, table, implied, encoding), table, self.book.calendar)
         return without_totals(sheet, table), table
 
     def _read(self, table: Table, period: int | None) -> TableRows:

@@ -10,6 +10,7 @@ import polars as pl
 from inforce.calendar import time_columns as plain_times
 from inforce.diagnostics import Place, refusal, suggestion
 from inforce.rulebook.vocabulary import Column, Table
+from inforce.tables.checks.stated_zone import with_zone_checked
 from inforce.tables.file_mapping import HOUR_ENDING, IGNORE, NUMBER, TIME
 from inforce.tables.formats.headed_grid import open_grid
 from inforce.tables.formats.headings import heading_count, match_headings
@@ -51,6 +52,10 @@ def mapped_sheet(input: Input, layout: Layout, encoding: str | None) -> tuple[Sh
         found = attrs.evolve(dated, fields=[own for own in dated.fields if own.meaning != "date"])
     fields = [own for own in found.fields if own.meaning != IGNORE]
     _require_numbers(fields, meanings)
+    times = [own for own in fields if own.meaning == TIME and TIME not in own_names]
+    if len(times) > 1:
+        message = f"both '{times[0].heading}' and '{times[1].heading}' are read as the time"
+        raise refusal("column", message, times[1].mapping.place, "Keep the start or the end, and ignore the other.")
     time = time_columns([own for own in fields if own.meaning not in own_names], layout.calendar)
     table = attrs.evolve(table, time=time) if time else table
     headings = [meanings[own.meaning].heading if own.meaning else own.heading for own in fields]
@@ -61,7 +66,8 @@ def mapped_sheet(input: Input, layout: Layout, encoding: str | None) -> tuple[Sh
     read = {heading: fields[at] for heading, at in matched.items()}
     sheet = found.sheet(found.rows.filter(~pl.col(SKIPPED)), read, layout.units)
     warnings = (*unread_columns(input, table, headings, matched, grid.top), *found.warnings)
-    return attrs.evolve(sheet, warnings=warnings, may_have_totals=True), table
+    sheet = attrs.evolve(sheet, warnings=warnings, may_have_totals=True)
+    return with_zone_checked(sheet, table, layout.calendar, times[0].heading if times else ""), table
 
 
 def _require_numbers(fields: Sequence[Field], meanings: dict[str, Column]) -> None:
