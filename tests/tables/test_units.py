@@ -86,6 +86,8 @@ def test_a_column_in_another_unit_beside_the_plain_one_is_named_as_unread(tmp_pa
         ("Prices in DKK\nsite,price\nA,1", "'DKK/kWh' by the title, but the rulebook needs EUR/kWh"),
         ("All volumes are average kW\nsite,use\nA,1", "'kW' by the title, but the rulebook needs kWh"),
         ("Volumes expressed as kW\nsite,use\nA,1", "'kW' by the title, but the rulebook needs kWh"),
+        ("Forbruk i kW\nsite,use\nA,1", "'kW' by the title, but the rulebook needs kWh"),
+        ("Alle priser i SEK\nsite,price\nA,1", "'SEK/kWh' by the title"),
         ("All in thousands\nsite,use\nA,1", "'thousands' by the title"),
         ("site,price\nA,$1", "'$' by the cell, but the rulebook needs EUR/kWh"),
         ("site,use\nA,1%", "'%' by the cell, but the rulebook needs kWh"),
@@ -94,7 +96,7 @@ def test_a_column_in_another_unit_beside_the_plain_one_is_named_as_unread(tmp_pa
         ("site,use\nA,MWh\nB,1", "use cannot be 'MWh'"),
         (workbook(Sheet={"A1": ["site", "loss (%)"], "A2": ["A", 0.035]}), "stores a cell that shows 5% as 0.05"),
     ],
-    ids=range(14),
+    ids=range(16),
 )
 def test_any_other_is_refused(tmp_path, content, words):
     with pytest.raises(InforceError) as caught:

@@ -18,6 +18,8 @@ _WORD = re.compile(r"[^\s,;:=|\"()\[\]_]+")
 _MULTIPLE = re.compile(r"\bin (?:thousand|million)s?\b|(?:[$€£] ?['’]?|\(['’]?|(?<!\w)['’])000s?\b", re.IGNORECASE)
 _INTRODUCED = re.compile(
     r"(?:\b(?:in|(?:expressed|given|shown|stated|reported) as|"
+    # The words for "in", "unit" and "currency" in other languages of Europe.
+    r"(?-i:i|en|em|w|v)(?= )|enhe[td]|einheit|eenheid|unité|valuta|währung|devise|"
     r"units?|uom|measure|currency|are|average|avg|mean)\W*|[(\[]\s*)$",
     re.IGNORECASE,
 )
