@@ -194,6 +194,10 @@ class FunctionExplainer:
             return [child for own in listed for child in self.explainer.formula(own, parts, row)[1]]
 
         substituted, children = self.explainer.formula(body, parts, row)
+        if children and ("top" in node.options or function.name in ("min", "max")):
+            # Where a few terms are picked, as a step of a tariff is, the filter says why it was these.
+            named = {(own.name, own.keys) for own in children}
+            children = [*children, *(own for own in read_by("where") if (own.name, own.keys) not in named)]
         # Where the term is only a key, such as a price, it is the filter that leads on to the data.
         children = [*(children or read_by("where")), *(read_by("by") if node.label != "apportion" else ())]
         return attrs.evolve(term, substituted=substituted, children=tuple(children), reasons=lambda: read_by("where"))
