@@ -77,6 +77,26 @@ def test_brackets(settle):
     assert settle("bracket_charge", "2025-12", "account", usage) == expected
 
 
+def test_step(settle):
+    usage = invented_usage("2025-12-01", "2025-12-31")
+    usage |= {("SMALL", date(2025, 12, 1), hour): 13 for hour in (1, 2, 3)}  # one day, so the mean is exactly 5
+    usage["LARGE", date(2025, 12, 9), 1] = 12
+    assert settle("step_fee", "2025-12", "account", usage) == {"SMALL": 25, "MIDDLE": 10, "LARGE": 40}
+
+
+def test_cap(settle):
+    usage, expected, left = (
+        invented_usage("2025-11-01", "2025-11-30"),
+        dict.fromkeys(SIZES, 0),
+        dict.fromkeys(SIZES, 1000),
+    )
+    for (who, day, hour), energy in usage.items():
+        covered = min(energy, left[who])
+        left[who] -= covered
+        expected[who] -= covered * Fraction(2 if is_business_day(day) and 7 <= hour - 1 < 19 else 1, 20)
+    assert settle("rebate", "2025-11", "account", usage) == expected
+
+
 def test_ratchet(settle):
     usage = invented_usage("2025-04-01", "2026-04-30")
     usage["SMALL", date(2025, 4, 30), 24] = 500  # twelve months back, which is too long ago

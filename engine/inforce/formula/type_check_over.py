@@ -126,7 +126,10 @@ def ordered_shape(inference: Inference, node: Call, grain: str | None) -> Shape:
     if node.label == "rank":
         return _rank(inference, node, grain)
     if time := inference.time_among(node):
-        hint = "Reach earlier times with previous(x) or a window."
+        hint = (
+            "Reach earlier times with previous(x) or a window. The period's total so far is "
+            "sum(x, over = hour, from = first_day(period), to = date, where = hour <= outer(hour))."
+        )
         raise type_fault("dimension", f"{node.label} cannot run over {time}", node, hint)
     value = ranked = inference.expect("number", node.arguments[0], grain)
     if node.label == "apportion":

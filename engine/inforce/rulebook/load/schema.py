@@ -74,6 +74,7 @@ def _diagnostics(error: Any) -> Iterator[Diagnostic]:
                     hint = suggestion(key, rule["properties"])
                     if value[key] == "":
                         hint = "Inside { }, put quotes around a value that holds a comma."
+                        hint += " Write a number with a decimal point and no commas." * key.isdigit()
                     yield fault(f"'{key}' is not a field here", hint, key)
         case "required":
             yield from (lacking(name) for name in wanted if name not in value)

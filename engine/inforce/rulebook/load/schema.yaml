@@ -6,7 +6,7 @@ $defs:
   name:
     type: string
     pattern: '^[A-Za-z][A-Za-z0-9_]{0,63}$(?!\n)'
-    patternErrorMessage: Start with a letter, then use up to 63 letters, digits and underscores.
+    patternErrorMessage: Start with a letter, then use up to 63 letters, digits and underscores. Letters are a to z, with no accents.
   names: {type: array, items: {$ref: "#/$defs/name"}, uniqueItems: true}
   id:
     type: [string, number]

@@ -276,6 +276,8 @@ class Analysis:
             if shape.unit and declared.unit and shape.unit != declared.unit:
                 found, wanted = (unit_text(unit, self.units) for unit in (shape.unit, declared.unit))
                 hint = "Look for a missing price, quantity or duration(...), or correct the declared unit."
+                if shape.unit.powers == declared.unit.powers:
+                    hint = "Formulas never convert. Multiply by a parameter such as {unit: kWh/MWh, value: 1000}."
                 raise FormulaError("unit", f"{subject} is declared in {wanted}, but this is in {found}", 0, hint)
             require_held(tree, subject, declared, lambda own: self.inference.shape(own, declared.time))
             extra = sorted(shape.dimensions - declared.dimensions)
