@@ -176,3 +176,21 @@ def test_format_1_takes_any_dollar_for_its_own(tmp_path):
     ]
     with pytest.raises(InforceError, match="USD"):
         read(tmp_path, content, rules)
+
+
+@pytest.mark.parametrize(
+    ("content", "warned"),
+    [
+        ("Demand report MW\nsite,use\nA,2", True),
+        ("Demand - MW\nsite,use\nA,2", True),
+        ("Prices USD\nsite,price\nA,2", True),
+        (workbook(demand_MW={"A1": ["site", "use"], "A2": ["A", 2]}), True),
+        ("Demand report kW\nsite,use\nA,2", False),
+        ("Demand report MW\nsite,use (kW)\nA,2", False),
+        ("Demand of a 50 MW plant\nsite,use\nA,2", False),
+    ],
+    ids=range(7),
+)
+def test_a_word_that_may_be_another_unit_is_pointed_out(tmp_path, content, warned):
+    rules = RULES.replace("use: {unit: kWh", "use: {unit: kW").replace("kW: base", "kW: base, MW: 1000 kW")
+    assert read(tmp_path, content, rules) == ([2], ["column"] * warned)

@@ -57,6 +57,7 @@ class StatedUnits:
             if heading.startswith(labels.UNIT_COLUMN):
                 self._read_unit_column(heading)
         self._read_titles()
+        self._warn_of_doubtful(table)
 
     def _state(self, heading: str, unit: str, source: str, place: Place) -> None:
         sharing = [column for column in self.columns if column.heading == heading]
@@ -139,6 +140,26 @@ class StatedUnits:
                 is_slip = is_stray and not self.whole[column] and _may_be_meant_for(text, column.unit)
                 if is_slip or (is_multiple and column.unit != "1"):
                     self.whole[column].append(Stated(text.removeprefix("in ").lstrip("("), "the title", place))
+
+    def _warn_of_doubtful(self, table: Table) -> None:
+        """The kW of `Demand kW` or `demand_kW.csv` may be the unit or part of a name, so it is only pointed out."""
+        source = self.sheet.input
+        texts = [("the title", title) for title in self.sheet.titles]
+        if not (source.mapping and source.mapping.ignores_titles):
+            texts += [("the file's name", source.name.replace("/", " ")), ("the sheet's name", source.sheet or "")]
+        doubts = {
+            column: f"{where} has {shown(word)}, but {column.name} is read as {column.unit}"
+            for where, text in texts
+            for word in labels.possible_units(text, self.units)
+            # The rulebook chose the name of a table such as usd_rates.
+            if word.lower() not in table.name.lower().split("_")
+            for column, unit in self._fitting(word, self.columns)
+            if not self.whole[column] and not self.by_row[column] and factor(unit, column.unit, self.units) != 1
+        }
+        for column, message in doubts.items():
+            hint = f"Give the unit in brackets after the heading of {column.name}, or as its 'unit' in a mapping."
+            warning = Diagnostic("column", message, source.place, hint, severity="warning")
+            self.sheet = attrs.evolve(self.sheet, warnings=(*self.sheet.warnings, warning))
 
     def _fitting(self, text: str, columns: Sequence[Column]) -> Iterator[tuple[Column, str]]:
         """The columns that a unit is about, each with the whole unit that it then has."""

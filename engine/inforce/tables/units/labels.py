@@ -100,3 +100,13 @@ def units_in_title(title: str, units: Units) -> Iterator[str]:
             ends_the_title = word == "%" and before.endswith(", ") and not text[found.end() :].strip(" ,;")
             if is_plainly_one or ends_the_title or _INTRODUCED.search(before):
                 yield word
+
+
+def possible_units(text: str, units: Units) -> Iterator[str]:
+    """Each word of a title or a file's name that is spelt like a unit, unless it is about one number."""
+    text = shortened(text[:1000].replace("_", " "))
+    for found in re.finditer(r"[^\s,;:=|\"()\[\].-]+", text):
+        word = found[0]
+        is_of_a_number = _QUANTITY.search(text[: found.start()]) or _ONE_VALUE.fullmatch(text[found.end() :])
+        if len(word) > 1 and is_unit(word, units) and not is_of_a_number:
+            yield word
