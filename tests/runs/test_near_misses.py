@@ -67,3 +67,27 @@ def test_a_table_with_no_time_is_checked_in_each_period(tmp_path):
     assert rules.settle(data, "2027-01", only="x").results["x"]["value"].item() == 1
     (fault,) = faults(rules.settle, data, "2027-01..2027-02", only="x")
     assert (fault.message, fault.place.line) == ("in use: site B, 2027-02", 2)
+
+
+@pytest.mark.parametrize(
+    ("time", "then", "now"), [("period", "2027-01", "2027-02"), ("date", "2027-02-03", "2027-02-28")]
+)
+@pytest.mark.parametrize(("before", "after", "warned"), [("5", "", True), ("5", "0", False), ("0", "", False)])
+def test_a_position_that_leaves_out_a_balance(tmp_path, time, then, now, before, after, warned):
+    debt = variable("previous(debt)", ["site", time], stated_in="debts.amount")
+    tables = {"debts": ACCOUNT_TABLES["debts"] | {"keys": [time, "site"]}}
+    rules = book(tmp_path, provisions=[provision("a", {"debt": debt})], tables=tables)
+    rows = f"{time},site,amount\n{then},A,{before}\n{now},B,1\n" + (f"{now},A,{after}\n" if after else "")
+    run = rules.settle(write_files(tmp_path / "data", {"debts.csv": rows}), "2027-03", only="debt")
+    assert ["restarts from zero for A" in own for own in messages(run)] == [True] * warned
+
+
+def test_a_position_that_is_too_late_for_a_window_is_not_called_absent(tmp_path):
+    defines = {
+        "balance": variable("previous(balance)", stated_in="position.amount"),
+        "x": variable("sum(balance, over = period, from = period - 2, to = period)"),
+    }
+    rules = book(tmp_path, provisions=[provision("a", defines)], tables=ACCOUNT_TABLES)
+    data = write_files(tmp_path / "data", {"position.csv": "period,amount\n2027-03,1\n"})
+    (fault,) = faults(rules.settle, data, "2027-04", only="x")
+    assert "balance is needed from before 2027-03-31" in fault.message

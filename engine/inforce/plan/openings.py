@@ -85,6 +85,10 @@ class Openings:
             f"Add the position at the close of {before} to {listing([table.name for table in tables])}, "
             "or name the run that closed it with --opening."
         )
+        earliest = min((end for table in tables for end in self.stated_ends(table)), default=asked.first)
+        if self.analyses.timeline.book.start <= earliest < asked.first:
+            message = f"{name} is needed from before {earliest}, the earliest day for which its position is stated"
+            hint = "A rule reads further back, as a sum over a year does. Start from an earlier position or run."
         section = analysis.variable(name).provision.section
         return NoOpening(Diagnostic("no-opening", message, self.facts.where(tables[0].name), hint, section))
 

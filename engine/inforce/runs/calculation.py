@@ -16,6 +16,7 @@ from inforce.plan.plans import Plan
 from inforce.plan.steps import Defined, Given, Read, Step
 from inforce.rulebook.variables.analysis import Analyses, Analysis
 from inforce.rulebook.vocabulary import Table
+from inforce.runs.dropped_balances import dropped_balances
 from inforce.runs.quoted_ids import unlisted_ids
 from inforce.runs.results import places_of, presented
 from inforce.tables.data import Data
@@ -63,6 +64,8 @@ class Calculation:
         self.data.warnings.update(dict.fromkeys(plan.notes))
         for step in (step for step in plan.steps if isinstance(step, Defined)):
             self.data.warnings.update(dict.fromkeys(unlisted_ids(step.analysis, step.variable, self.data)))
+        for given in (step for step in plan.steps if isinstance(step, Given) and step.stated):
+            self.data.warnings.update(dict.fromkeys(dropped_balances(given, self.planner.openings, self.data)))
 
         def on_read(table: Table, period: int) -> None:
             self.find_gaps(
