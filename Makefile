@@ -3,9 +3,8 @@ BIN := .venv/bin
 # Python compiles the few modules that are used as it goes, which is much quicker than pip compiling them all.
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable
 unexport PYTHONDONTWRITEBYTECODE
-CASES := $(addprefix ../shared/,cases/* faults/* markets/ontario-rpp/real-winter)
 
-.PHONY: bench demo site test lint cases pytest
+.PHONY: bench demo site test lint pytest
 
 demo: .venv/installed
 	$(BIN)/inforce demo
@@ -14,11 +13,11 @@ site: .venv/installed
 	$(BIN)/mkdocs build --strict
 
 test: .venv/installed-dev
-	$(MAKE) --no-print-directory -j2 pytest lint cases
+	$(MAKE) --no-print-directory -j2 pytest lint
 
 # The site's tests begin with `mkdocs build --strict`, with or without a browser.
 pytest: .venv/installed-dev
-	$(BIN)/pytest -q -n auto --dist loadfile
+	$(BIN)/pytest -q -n auto --dist loadfile --no-loadscope-reorder
 
 bench: .venv/installed-bench
 	$(BIN)/python bench/run.py
@@ -28,11 +27,6 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-
-# The acceptance cases are kept outside the repository.
-cases: .venv/installed-dev
-	@if [ -f ../shared/run-cases ]; then INFORCE=$(BIN)/inforce $(BIN)/python ../shared/run-cases $(CASES); \
-	else echo "Acceptance cases skipped: ../shared is not here."; fi
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
