@@ -99,6 +99,9 @@ def test_a_title_may_not_put_dated_rows_in_another_period(check):
     rows = "date,amount\n2027-01-13,1210.50\n2027-01-14,3\n"
     assert "gives the period as '2027-02'" in faults(check, f"Billing Period: 2027-02\n{rows}", **ENERGY)[0].message
     assert check(f"Billing Period: 2027-01\nDate: 2027-02-10\n{rows}", **ENERGY)["agrees"]
+    (fault,) = faults(check, f"Periode: 01.02.2027 - 28.02.2027\n{rows}", **ENERGY)
+    assert "gives the days '01.02.2027 - 28.02.2027'" in fault.message
+    assert check(f"Periode: 01.01.2027 til 31.01.2027\n{rows}", **ENERGY)["agrees"]
 
 
 def test_a_comma_does_not_cut_a_total_in_the_title(check):

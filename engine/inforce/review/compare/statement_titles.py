@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
 from pathlib import PurePath
 
 from inforce.diagnostics import Diagnostic, Place, listing
@@ -119,6 +120,23 @@ def _contradictions(
             if is_of_rows and meaning not in taken and lies_outside(text, outputs):
                 message = f"the title gives the {meaning} as {shown(text)}, which is not in {outputs.run.request.span}"
                 yield Diagnostic("column", message, Place(file, line), _HINT)
+                break
+        else:
+            if days := _other_range(", ".join(cells), outputs):
+                message = f"the title gives the days {shown(days)}, which are not in {outputs.run.request.span}"
+                yield Diagnostic("column", message, Place(file, line), _HINT)
+
+
+def _other_range(text: str, outputs: RunOutputs) -> str | None:
+    """From one day to another is the time that a statement covers, in whatever language it is labelled."""
+    span = outputs.run.request.span
+    for start, end in () if _OF_ISSUE.search(text) else pairwise(_DATE.finditer(text)):
+        firsts, lasts = day_readings(start[0]), day_readings(end[0])
+        orders = firsts.keys() & lasts.keys()
+        is_range = orders and re.fullmatch(r" *([-–]|\.\.|[^\W\d]{1,7}) *", text[start.end() : end.start()])
+        if is_range and all(lasts[own] < span.first or firsts[own] > span.last for own in orders):
+            return text[start.start() : end.end()]
+    return None
 
 
 def _stated_keys(
