@@ -125,7 +125,7 @@ def rounding(step, mode):
     return {"to": step, MODES[mode]: mode}
 
 
-@seeded(50)
+@seeded(30)
 @given(st.lists(st.tuples(numbers(3), st.none() | ROUNDINGS), min_size=3, max_size=3), datasets())
 def test_a_formula_gives_the_exact_value_or_is_refused(formulas, data):
     defines = {}

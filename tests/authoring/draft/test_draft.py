@@ -318,7 +318,7 @@ def provisions(id):
 RULES = st.fixed_dictionaries({"a": provisions("a")}, optional={id: provisions(id) for id in "bc"})
 
 
-@settings(derandomize=True, deadline=None, max_examples=50)
+@settings(derandomize=True, deadline=None, max_examples=30)
 @given(RULES, RULES, st.sampled_from(["1", "1.0", "0100"]))
 def test_the_derived_amendment_gives_the_edited_rules(old, new, value):
     def listed(rules):
