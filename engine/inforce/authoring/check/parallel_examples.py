@@ -5,24 +5,21 @@ from __future__ import annotations
 import multiprocessing
 import signal
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
-from contextlib import contextmanager, suppress
-from functools import cache
+from contextlib import contextmanager, nullcontext, suppress
+from multiprocessing.connection import Connection
+from threading import Thread
 
-from inforce.authoring.check.example_rules import WorkedExample, worked_examples
+from inforce.authoring.check.example_rules import worked_examples
 from inforce.authoring.check.examples import ExampleRunner
 from inforce.authoring.check.outdated_examples import judged
 from inforce.diagnostics import Diagnostic
 from inforce.garbage_collection import collect_rarely
 from inforce.rulebook.load.book import build_book
 from inforce.rulebook.model import Book
-from inforce.rulebook.source import Source
 
 # The failures, and the identity of each case that was reached.
 ExampleResults = tuple[list[Diagnostic], set[object]]
 MANY = 40
-
-_files: list[Source] = []
 
 
 @contextmanager
@@ -30,46 +27,55 @@ def running_examples(book: Book, shared: bool) -> Iterator[Callable[[], ExampleR
     """Yields a function that finishes the examples and returns their results.
 
     The second process starts at once and works backwards from the last. The function works forwards from the first.
+    It never waits for the other process, so nothing is lost if that one is slow or dies.
     """
     runner, examples = ExampleRunner(book), list(worked_examples(book))
-    futures: dict[int, Future[ExampleResults]] = {}
+    received: dict[int, ExampleResults] = {}
 
     def finish() -> ExampleResults:
         failed = []
         for index, worked in enumerate(examples):
-            if index in futures and not futures[index].cancel():
-                with suppress(BrokenExecutor):
-                    faults, reached = futures[index].result()
-                    failed += faults
-                    runner.reached |= reached
-                    continue
-            failed += judged(runner, worked)
+            faults, reached = received.get(index) or (judged(runner, worked), set())
+            failed += faults
+            runner.reached |= reached
         return failed, runner.reached
 
-    if not shared or len(examples) < MANY:
+    with _second_process(book, received) if shared and len(examples) >= MANY else nullcontext():
         yield finish
-        return
+
+
+@contextmanager
+def _second_process(book: Book, received: dict[int, ExampleResults]) -> Iterator[None]:
     # Polars cannot be forked.
-    pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start, (book.files,))
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    process = context.Process(target=_work_backwards, args=(theirs,), daemon=True)
+
+    def listen() -> None:
+        with ours, suppress(EOFError, OSError):
+            ours.send(book.files)
+            while True:
+                received.update(ours.recv())
+
+    # Once our copy of its end is closed, the pipe breaks when the process ends, and that stops the listener.
+    with theirs:
+        process.start()
+    listener = Thread(target=listen, daemon=True)
+    listener.start()
     try:
-        futures = {index: pool.submit(_run, index) for index in reversed(range(len(examples)))}
-        yield finish
+        yield
     finally:
-        pool.shutdown(cancel_futures=True)
+        process.kill()
+        process.join()
+        listener.join()
 
 
-def _start(files: tuple[Source, ...]) -> None:
+def _work_backwards(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     collect_rarely()
-    _files.extend(files)
-
-
-@cache
-def _own_examples() -> tuple[ExampleRunner, list[WorkedExample]]:
-    book = build_book(_files, "")
-    return ExampleRunner(book), list(worked_examples(book))
-
-
-def _run(index: int) -> ExampleResults:
-    runner, examples = _own_examples()
-    return judged(runner, examples[index]), runner.reached
+    # The first process runs whatever this one does not send, and so meets and reports any fault itself.
+    with suppress(Exception):
+        book = build_book(pipe.recv(), "")
+        runner = ExampleRunner(book)
+        for index, worked in reversed(list(enumerate(worked_examples(book)))):
+            pipe.send({index: (judged(runner, worked), runner.reached)})
