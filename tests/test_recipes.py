@@ -42,7 +42,7 @@ def table(heading, values):
 
 @pytest.fixture
 def settle(tmp_path):
-    def values(name, period, keys, usage=None, **files):
+    def values(name, period, keys, usage=None, refused=False, **files):
         recipe = next(recipe for recipe in (FIRST, *OTHERS) if name in recipe["defines"])
         manifest = BASE | {"calendar": recipe.get("calendar", BASE["calendar"])}
         for part in ("dimensions", "tables", "parameters", "defines"):
@@ -55,6 +55,9 @@ def settle(tmp_path):
         data = write_files(tmp_path / "data", {f"{file}.csv": text for file, text in files.items()})
         run = tmp_path / "run"
         outcome = inforce("settle", data, "--rulebook", tmp_path, "--period", period, "--only", name, "--out", run)
+        if refused:
+            assert outcome.code == 1
+            return outcome.err
         assert outcome.code == 0, outcome.err
         rows = csv.DictReader((run / f"{name}.csv").read_text(encoding="utf-8-sig").splitlines())
         return {" ".join(row[key] for key in keys.split()): Fraction(row["value"]) for row in rows}
@@ -183,6 +186,23 @@ def test_contract_with_no_end(settle):
     """
     expected = {"OPEN": 31 * 2, "RENEWED": 10 * 1 + 11 * 3, "ENDED": 5}
     assert settle("standing_charge", "2025-12", "account", contracts=contracts) == expected
+
+
+def test_lost_reading(settle):
+    connections = "account,from_date,to_date\nSMALL,2020-01-01,\nMIDDLE,2025-11-17,\nLARGE,2020-01-01,2025-11-01"
+    usage = invented_usage("2025-11-01", "2025-11-30")
+    usage = {key: own for key, own in usage.items() if key[0] == "SMALL" or (key[0] == "MIDDLE" and key[1].day >= 17)}
+
+    def settled(kept, refused):
+        files = {"connections": connections, "metered": table("account,date,hour,energy", kept)}
+        return settle("metered_energy", "2025-11", "account", refused=refused, **files)
+
+    one_hour_lost = {key: own for key, own in usage.items() if key != ("SMALL", date(2025, 11, 2), 25)}
+    assert "metered has no value for account SMALL, 2025-11-02 hour 25" in settled(one_hour_lost, refused=True)
+    meter_lost = {key: own for key, own in usage.items() if key[0] != "MIDDLE"}
+    assert "metered has no value for account MIDDLE, 2025-11-17 hour 1 " in settled(meter_lost, refused=True)
+    totals = {who: sum(own for key, own in usage.items() if key[0] == who) for who in ("SMALL", "MIDDLE")}
+    assert {who: own for who, own in settled(usage, refused=False).items() if own} == totals
 
 
 def test_change_of_supplier(settle):

@@ -123,3 +123,39 @@ def test_frames_give_what_files_give(data, read):
 def test_what_is_not_a_frame_is_refused():
     with pytest.raises(InforceError, match="readings is a list"):
         Rulebook(TARIFF).settle({"readings": []}, "2027-07")
+
+
+@pytest.fixture
+def doubtful(tmp_path):
+    """It has a digit too many, and no rows for July."""
+    readings = "date,hour,interval,customer,energy\n2027-06-30,19,1,BAKERY,5.0001\n"
+    return write_files(tmp_path / "doubtful", {"customers.csv": CUSTOMERS, "readings.csv": readings})
+
+
+def test_summary_counts_the_warnings(doubtful):
+    outcome = settle(doubtful)
+    assert outcome.code == 0
+    assert "The run drew 2 warnings: no-rows and rounded." in outcome.out
+
+
+def test_warnings_can_refuse_a_run_and_leave_the_earlier_one(data, doubtful, tmp_path):
+    run = tmp_path / "run"
+    assert settle(data, "--fail-on-warnings", "--out", run).code == 0
+    before = (run / "record.json").read_bytes()
+    outcome = settle(doubtful, "--fail-on-warnings", "--allow", "rounded", "--out", run, "--replace")
+    assert (outcome.code, outcome.out) == (1, "")
+    assert "warning[no-rows]" in outcome.err
+    assert "the run drew 1 warning, so --fail-on-warnings refuses it" in outcome.err
+    assert (run / "record.json").read_bytes() == before
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["data", "doubtful", "run"]
+    assert settle(doubtful, "--fail-on-warnings", "--allow", "rounded,no-rows").code == 0
+
+
+@pytest.mark.parametrize(
+    ("flags", "hint"),
+    [(["--allow", "rounded"], "Add --fail-on-warnings."), (["--fail-on-warnings", "--allow", "norows"], "no-rows?")],
+)
+def test_allow_is_never_passed_over(data, flags, hint):
+    outcome = settle(data, *flags)
+    assert outcome.code == 2
+    assert hint in outcome.err

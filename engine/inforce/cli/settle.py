@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import typer
 
@@ -27,7 +27,7 @@ from inforce.cli.options import (
 )
 from inforce.cli.report_parts import format_total, print_assumptions, print_rulebook
 from inforce.cli.terminal import heading, line, print_json, progress_bar, table, verbatim, warn
-from inforce.diagnostics import misuse
+from inforce.diagnostics import Code, Diagnostic, counted, listing, misuse, refusal, suggestion
 
 if TYPE_CHECKING:
     from inforce.rulebook.timeline.versions import Timeline
@@ -49,6 +49,10 @@ def command(
     mapping: MappingPath = None,
     strict: Annotated[bool, typer.Option("--strict", help="Refuse to depend on anything assumed.")] = False,
     accept: Annotated[list[str] | None, typer.Option(metavar="ID", help="Accept an assumption.")] = None,
+    fail_on_warnings: Annotated[
+        bool, typer.Option("--fail-on-warnings", help="Refuse a run that draws any warning.")
+    ] = False,
+    allow: Annotated[list[str] | None, typer.Option(metavar="CODE", help="Let warnings of this code pass.")] = None,
     cluster: Cluster = None,
     format: Format = "text",
 ) -> None:
@@ -57,6 +61,7 @@ def command(
     from inforce.runs.head_start import head_start
 
     span = parse_span(period)
+    allowed = _allowed_codes(names(allow), fail_on_warnings)
     with head_start(data, span.first, read=not (cluster or mapping), hash=bool(out)) as started, ExitStack() as stack:
         # Imported only now, while the data is being read.
         from inforce.rulebook.variables.analysis import Analyses
@@ -79,6 +84,8 @@ def command(
         try:
             with offering_data_draft(given, lambda: analyses.timeline.vocabulary), progress_bar() as progress:
                 settlement = settle(analyses, tables, request, progress, cluster, shelf)
+                if fail_on_warnings:
+                    _refuse_warnings([own for own in settlement.warnings if own.code not in allowed])
                 if out:
                     progress("writing", 1, 1)
                     write_run(settlement, out, keep_inputs, replace, started.digest)
@@ -89,6 +96,23 @@ def command(
         print_json(run)
     else:
         _print_run(run, analyses.timeline, out)
+
+
+def _allowed_codes(codes: tuple[str, ...], fail_on_warnings: bool) -> tuple[str, ...]:
+    if codes and not fail_on_warnings:
+        raise misuse("--allow makes an exception to --fail-on-warnings", "Add --fail-on-warnings.")
+    for code in codes:
+        if code not in get_args(Code):
+            hint = "Give the word in a warning's brackets, such as rounded."
+            raise misuse(f"no warning has the code '{code}'", suggestion(code, get_args(Code), hint))
+    return codes
+
+
+def _refuse_warnings(warnings: list[Diagnostic]) -> None:
+    if warnings:
+        codes = ",".join(sorted({own.code for own in warnings}))
+        message = f"the run drew {counted(len(warnings), 'warning')}, so --fail-on-warnings refuses it"
+        raise refusal("run", message, hint=f"Mend what the warnings name, or let them pass with --allow {codes}.")
 
 
 def _print_run(run: dict[str, Any], timeline: Timeline, folder: Path | None) -> None:
@@ -129,6 +153,10 @@ def _print_run(run: dict[str, Any], timeline: Timeline, folder: Path | None) -> 
             for (reason, when), skipped in alike.items()
         )
     line()
+    if run["warnings"]:
+        # They went to standard error, which a log of this report may not have.
+        codes = listing(sorted({own["code"] for own in run["warnings"]}))
+        line(f"The run drew {counted(len(run['warnings']), 'warning')}: {codes}.")
     verbatim(f"Written to {folder}" if folder else "Nothing was written. Add --out RUN to keep the results.")
 
 
