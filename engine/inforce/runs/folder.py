@@ -1,4 +1,4 @@
-"""Writes a run's folder, reads its record.json, and takes an opening position from an earlier run."""
+"""Writes a run's folder, and reads its record.json."""
 
 from __future__ import annotations
 
@@ -16,12 +16,11 @@ import attrs
 import polars as pl
 
 from inforce.calendar import Calendar
-from inforce.diagnostics import Diagnostic, Place, listing, refusal
+from inforce.diagnostics import Place, refusal
 from inforce.files.atomic import digest, is_within, new_folder, require_free
 from inforce.files.names import file_names, portable_paths
 from inforce.rulebook.assumptions import Assumption
 from inforce.rulebook.source import Source
-from inforce.rulebook.timeline.scenario import Scenario, scenario_as_json
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.runs.closing_position import OPENING
 from inforce.runs.head_start import EarlyDigest
@@ -30,14 +29,12 @@ from inforce.runs.results import Result, csv_text, write_csv
 from inforce.runs.settle import Settlement, require_unchanged
 from inforce.runs.statements import statements
 from inforce.runs.times import with_start
-from inforce.tables.data_folder import Inputs
 from inforce.tables.file_mapping import MappingFile
 from inforce.tables.input import Input
 
 # The format that is written, and those that are read.
 FORMAT, FORMATS = 2, (1, 2)
 RECORD, RULES, INPUTS, CLOSING = "record.json", "rulebook", "inputs", "closing"
-INHERITED = "Through the opening position: "
 MAPPING = "mapping.yaml"
 
 
@@ -137,48 +134,6 @@ def read_record(folder: Path) -> dict[str, Any]:
         raise refusal("run", "the run's record is damaged", place, "Restore it from a copy, or settle again.")
     assert isinstance(record, dict)
     return record
-
-
-def with_opening(inputs: Inputs, run: Path, timeline: Timeline) -> Inputs:
-    """The inputs, with the position that an earlier run closed with in place of any that they state."""
-    record = read_record(run)
-    closing = {name: hash for name, hash in record["files"].items() if name.startswith(f"{CLOSING}/")}
-    if not closing:
-        hint = "Open from a run that settled a value with 'stated_in'. One per period needs a whole period."
-        raise refusal("no-opening", "this run closed with no position", Place(str(run)), hint)
-    by_name, warnings = dict(inputs.by_name), list(inputs.warnings)
-    warnings += _other_scenario(record, timeline, Place(str(run)))
-    for name, hash in closing.items():
-        path, table = run / name, PurePosixPath(original_name(record, name)).stem
-        if not path.is_file() or digest(path) != hash:
-            raise refusal("changed", "this file has changed since its run", Place(str(path)), "Settle that run again.")
-        for input in by_name.get(table, ()):
-            message, hint = f"this is not read: {table} comes from {run}", "Leave out --opening to use it."
-            warnings.append(Diagnostic("unused-file", message, input.place, hint, severity="warning"))
-        by_name[table] = [Input(f"{OPENING}{table}.csv", path, Place(str(path)))]
-    assumed = tuple(
-        Assumption(own["id"], own["kind"], own["subject"], INHERITED + own["reason"].removeprefix(INHERITED))
-        for own in record["assumptions"]
-    )
-    return attrs.evolve(inputs, by_name=by_name, warnings=tuple(warnings), assumed=assumed)
-
-
-def _other_scenario(record: dict[str, Any], timeline: Timeline, place: Place) -> Iterator[Diagnostic]:
-    """A position carries on the rules that it was settled under. `known_at` is expected to move from run to run."""
-    own, theirs = scenario_as_json(timeline.scenario), record["scenario"]
-    flags = [
-        f"--{key} {name}"
-        for key in ("with", "without", "assume", "set")
-        for name in theirs.get(key) or ()
-        if name not in own[key] or (key != "without" and own[key][name] != theirs[key][name])
-    ]
-    if dropped := [id for id in own["without"] if id not in theirs.get("without", ())]:
-        usual = Timeline(timeline.book, Scenario()).schedule.amendments
-        flags += [f"{id} applied" for id in dropped if id in usual and str(usual[id].first) <= record["last"]]
-    if flags:
-        message = f"the opening run was settled with {listing(flags)}, unlike this one, and its position rests on that"
-        hint = "If that is not meant, open from a run with this run's scenario."
-        yield Diagnostic("run", message, place, hint, severity="warning")
 
 
 def _is_whole(record: Any) -> bool:

@@ -11,7 +11,7 @@ import attrs
 from inforce.diagnostics import misuse
 from inforce.plan.jobs import variable_names
 from inforce.rulebook.variables.analysis import Analyses
-from inforce.runs.folder import with_opening
+from inforce.runs.opening import with_opening
 from inforce.tables.data import Data
 from inforce.tables.data_folder import find_inputs, frame_inputs
 from inforce.tables.input import Conventions
@@ -40,5 +40,5 @@ def open_data(analyses: Analyses, given: GivenData) -> Data:
         inputs = frame_inputs(given.tables, {*tables, *variables})
     inputs = attrs.evolve(inputs, conventions=given.conventions)
     if given.opening:
-        inputs = with_opening(inputs, given.opening, timeline)
+        inputs = with_opening(inputs, given.opening, analyses)
     return Data(inputs, timeline.book, timeline.vocabulary)

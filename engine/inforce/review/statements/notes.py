@@ -22,7 +22,7 @@ from inforce.review.statements.holdings import Holdings
 from inforce.rulebook.assumptions import Assumption, assumptions
 from inforce.rulebook.variables.dependencies import closure
 from inforce.rulebook.vocabulary import Table
-from inforce.runs.folder import INHERITED
+from inforce.runs.opening import INHERITED
 from inforce.runs.saved_run import SavedRun
 from inforce.tables.checks.gaps import series_key
 from inforce.tables.checks.spacing import DAY, DUE, ROWS, may_be_mixed, rows_due

@@ -16,12 +16,19 @@ from inforce.rulebook.variables.variable import Case, Guard, Variable
 from inforce.rulebook.written_rows import WrittenRows
 
 
-def fingerprint(analysis: Analysis, name: str, supplied: Collection[str] = (), values: bool = True) -> Hashable:
-    """Equal where every formula that it rests on is written alike and, with `values`, every parameter is equal."""
-    return _fingerprint(analysis, [name], supplied, values)
+def fingerprint(
+    analysis: Analysis, name: str, supplied: Collection[str] = (), values: bool = True, choices: bool = True
+) -> Hashable:
+    """Equal where every formula that it rests on is written alike and, with `values`, every parameter is equal.
+
+    Without `choices`, those beside a formula, such as `parameters_at`, may differ.
+    """
+    return _fingerprint(analysis, [name], supplied, values, choices)
 
 
-def _fingerprint(analysis: Analysis, names: Iterable[str], supplied: Collection[str], values: bool) -> Hashable:
+def _fingerprint(
+    analysis: Analysis, names: Iterable[str], supplied: Collection[str], values: bool, choices: bool = True
+) -> Hashable:
     reached = closure(analysis, names, supplied)
     if reached.faults:
         return object()
@@ -29,8 +36,10 @@ def _fingerprint(analysis: Analysis, names: Iterable[str], supplied: Collection[
     parts += [(name, rows.meaning) for name, rows in written_rows(analysis, reached).items()]
     for variable in (analysis.variable(own) for own in reached.variables if own not in supplied):
         declared = variable.declaration
-        cases = frozenset((case.when, case.formula, case.choices.meaning) for case in variable.cases)
-        guards = frozenset((own.for_each, own.require, own.check.warns, own.choices.meaning) for own in variable.guards)
+        cases = frozenset((case.when, case.formula, choices and case.choices.meaning) for case in variable.cases)
+        guards = frozenset(
+            (own.for_each, own.require, own.check.warns, choices and own.choices.meaning) for own in variable.guards
+        )
         keys = (
             variable.dimensions,
             variable.grain,
