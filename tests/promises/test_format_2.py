@@ -67,6 +67,17 @@ def test_rules_and_mapping_settle_to_the_same_run(tmp_path):
     assert inforce.compare(RUN, tmp_path / "again").as_json()["agrees"]
 
 
+def test_rows_of_several_intervals_are_divided(copy):
+    """The harbour's half-hours in a calendar of ten minutes, by the table's word and then by a mapping's."""
+    manifest, mapping = Path("rules/rulebook.yaml"), Path("mapping.yaml")
+    manifest.write_text(manifest.read_text().replace("interval_minutes: 30", "interval_minutes: 10"))
+    entry = "  - {file: usage.csv, columns: {Start: {is: time, marks: start, zone: UTC, minutes: 30}}}\n"
+    mapping.write_text((RUN / "mapping.yaml").read_text() + entry)
+    for own in (RUN / "mapping.yaml", mapping):
+        run = inforce.Rulebook().settle(RUN / "inputs", WEEK, mapping=own, only="power_charge")
+        assert run.totals == {"power_charge": Fraction("63.65")}
+
+
 def test_run_is_opened_from():
     balances = settle(RUN / "rulebook", "2030-10-28", only="balance", opening=RUN).results["balance"]
     assert [Fraction(own) for own in balances["value"]] == [Fraction("117.57"), Fraction("50.50")]

@@ -41,6 +41,10 @@ class Calendar:
         """Of `date`, `period` or one of the spans."""
         return Cycle("day") if time == "date" else self.periods if time == "period" else self.spans[time]
 
+    @property
+    def interval_minutes(self) -> int:
+        return 60 // self.intervals_per_hour
+
     def per_hour(self, grain: str) -> int:
         return self.intervals_per_hour if grain == "interval" else 1
 

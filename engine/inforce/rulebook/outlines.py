@@ -178,7 +178,7 @@ def _time_held(column: Column, table: Table) -> str:
         return f"{'last day on which it holds' if valid.through else 'when it no longer holds'}; blank for no end"
     if not time or column.kind in ("date", "interval"):
         return column.kind
-    grain = "hour" if time.minutes == 60 else table.grain
+    grain = "hour" if time.minutes == 60 else f"{time.minutes}-minute interval" if time.minutes else table.grain
     if time.column:
         return f"{time.marks} of the {grain}, in {time.zone or 'local time'}"
     return f"{grain} of the day, counted from 1" if time.number else "hour ending on the clock"

@@ -13,6 +13,7 @@ from inforce.execute.executor import Executor
 from inforce.execute.scope import Domain, Tabulated, stacked
 from inforce.plan.planner import Planner
 from inforce.plan.plans import Plan
+from inforce.plan.priced_reads import priced_by_interval
 from inforce.plan.steps import Defined, Given, Read, Step
 from inforce.rulebook.variables.analysis import Analyses, Analysis
 from inforce.rulebook.vocabulary import Table
@@ -36,6 +37,7 @@ class Calculation:
         # The warnings of each table's rows that have been checked for gaps.
         self.gaps: dict[Read, tuple[Diagnostic, ...]] = {}
         self._known: set[Step] = set()
+        self._priced: set[Read] = set()
 
     def frame(self, name: str, span: Span) -> pl.DataFrame:
         """One variable on days of one period and one version, as users see it."""
@@ -82,6 +84,11 @@ class Calculation:
             self.reliance.trace(plan, Domain(rows.frame, rows.dimensions, rows.grain))
         self.find_gaps(reads)
         self.data.warnings.update(dict.fromkeys(warning for read in reads for warning in self.gaps[read]))
+        for read in priced_by_interval(plan) if self.days else ():
+            if read.span and read not in self._priced:
+                self._priced.add(read)
+                held = self.executor.held(read.table, self.calendar.period_of(read.span))
+                self.data.warn_of_whole_readings(read.table, read.span, held)
         self.used |= {step.variable.name for step in plan.steps if isinstance(step, Defined)}
         self.used |= {step.name for step in plan.steps if isinstance(step, Given) and step.stated}
         self.supplied |= plan.supplied

@@ -65,7 +65,7 @@ class ChangedRows:
         differs = [pl.col(name).ne_missing(pl.col(name + REVISED)) for name in values]
         # The table's keys and time, and each side's file, row and values.
         self.frame = joined.filter(pl.any_horizontal(pl.col(ROW).is_null(), pl.col(ROW + REVISED).is_null(), *differs))
-        # An hour's line is held as a row for each of its intervals.
+        # A longer line is held as a row for each of its intervals.
         self.frame = self.frame.with_columns(pl.len().over(FILE, ROW, FILE + REVISED, ROW + REVISED).alias("#parts"))
 
     def changes(self, rows: pl.DataFrame) -> Iterator[RowChange]:
@@ -99,8 +99,12 @@ class ChangedRows:
         grain = self.table.grain
         if self.table.valid:
             return f"from {_bound_text(row[FROM], calendar) or 'the start'}"
-        if grain == "interval" and row["#parts"] > 1:
-            return time_text(row[TIME] // calendar.intervals_per_hour, "hour", calendar)
+        if grain == "interval" and (parts := row["#parts"]) > 1:
+            hour, before = divmod(row[TIME], calendar.intervals_per_hour)
+            if parts == calendar.intervals_per_hour:
+                return time_text(hour, "hour", calendar)
+            text = time_text(row[TIME], grain, calendar)
+            return text.replace(f"interval {before + 1}", f"intervals {before + 1} to {before + parts}")
         return time_text(row.get(TIME, self._period or 0), grain, calendar) if grain else ""
 
     def _value(self, column: Column, cell: Any, parts: int, data: Data) -> Value:

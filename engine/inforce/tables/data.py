@@ -17,12 +17,13 @@ from inforce.rulebook.model import Book
 from inforce.rulebook.vocabulary import Table, Vocabulary
 from inforce.tables.checks import integrity
 from inforce.tables.checks.gaps import can_have_gaps, gaps, series_key
-from inforce.tables.checks.hourly_files import unspread_columns
+from inforce.tables.checks.long_rows import readings_kept_whole, unspread_columns
 from inforce.tables.checks.spans import spans_follow_one_another
 from inforce.tables.checks.stated_zone import with_zone_checked
+from inforce.tables.checks.stray_rows import stray_rows
 from inforce.tables.checks.validity import ranges_do_not_overlap
 from inforce.tables.data_folder import Inputs
-from inforce.tables.findings import Findings
+from inforce.tables.findings import FILE, Findings
 from inforce.tables.formats.headings import NoHeadings
 from inforce.tables.formats.sheets import Sheet, open_sheet
 from inforce.tables.input import Conventions, Input
@@ -31,7 +32,7 @@ from inforce.tables.parse import SheetParser
 from inforce.tables.range_tables import RangeTables
 from inforce.tables.ranges import in_period
 from inforce.tables.read_ahead import ReadAhead
-from inforce.tables.rows import TIME, Layout, TableRows, collected, stacked
+from inforce.tables.rows import TIME, Layout, TableRows, collected, during, stacked
 from inforce.tables.rule_tables import rival_inputs, written_inputs
 from inforce.tables.times import coarsened
 from inforce.tables.total_rows import without_totals
@@ -154,7 +155,23 @@ class Data:
                 owner = self.vocabulary.tables[register.listed_in].column(register.span.owner).family
                 if owner and owner in table.dimensions:
                     self.days_by_id(table, owner, self.book.calendar.period_of(span), rows)
-        return tuple(gaps(table, rows, span, self.book.calendar, self.where(table.name), self._registered(table, rows)))
+        place, registered = self.where(table.name), self._registered(table, rows)
+        scans = (own.scan for own in self._parsers.get(table, ()) if own.grain == "interval")
+        numbered = {own.calendar.interval_minutes for own in scans if own.table.time and own.table.time.number}
+        return tuple(gaps(table, rows, span, self.book.calendar, place, registered, numbered))
+
+    def warn_of_whole_readings(self, table: Table, span: Span, rows: TableRows | None = None) -> None:
+        """For days of one period on which a table is priced by interval. Without `minutes`, such rows are errors."""
+        period = self.book.calendar.period_of(span)
+        for parser in () if table.source or table.written else self._open(table):
+            time, scan = parser.table.time, parser.scan
+            if time and time.minutes and parser.grain == "interval" and period in scan.periods:
+                rows = rows or self.rows(table, period)
+                own = during(rows.frame, self.book.calendar.slots(span, "interval")).filter(
+                    pl.col(FILE) == parser.number
+                )
+                found = readings_kept_whole(own, parser.table, parser.sheet, scan.calendar, parser.parts)
+                self.warnings.update(dict.fromkeys(found))
 
     def _registered(self, table: Table, rows: TableRows) -> Collection[str]:
         """The ids in the register of a table's series. Checking its rows has read that register already."""
@@ -251,7 +268,9 @@ class Data:
                 # The files of a table mostly have the same columns, so those are named once.
                 said = self._said.setdefault((table.name, warning.message), warning)
                 findings.warnings.append(said if warning.code == "column" else warning)
-            for finding in unspread_columns(table, parser.sheet, parser.grain, self.book, self.vocabulary):
+            if period is not None and not table.written and not self.implied:
+                findings.warnings += stray_rows(parser.scan, period)
+            for finding in unspread_columns(parser.table, parser.sheet, parser.parts, self.book, self.vocabulary):
                 (findings.errors if finding.severity == "error" else findings.warnings).append(finding)
         try:
             rows = stacked([parser.parse(period, findings) for parser in parsers])

@@ -1,4 +1,4 @@
-"""Parses a sheet's raw cells into typed rows of its table, and spreads hourly rows over intervals."""
+"""Parses a sheet's raw cells into typed rows of its table, and spreads longer rows over their intervals."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from inforce.tables.cells.columns import ColumnReader
 from inforce.tables.cells.conversion import Conversion
 from inforce.tables.cells.ids_and_times import SPACES
 from inforce.tables.cells.stated_units import StatedUnits
-from inforce.tables.checks.hourly_files import rows_are_intervals
+from inforce.tables.checks.long_rows import rows_are_intervals
 from inforce.tables.findings import FILE, ROW, Findings
 from inforce.tables.formats.headings import as_headed
 from inforce.tables.formats.sheets import Sheet
@@ -23,7 +23,7 @@ from inforce.tables.input import Conventions
 from inforce.tables.row_times import RowTimes
 from inforce.tables.rows import Layout, TableRows, during, integer_type, largest
 from inforce.tables.scan import Scan
-from inforce.tables.times import subdivided
+from inforce.tables.times import in_parts
 
 
 class SheetParser:
@@ -44,12 +44,14 @@ class SheetParser:
         if self.table.valid:
             # Its rows belong to no one period, so the file is read whole.
             self.table = attrs.evolve(self.table, grain=None)
-        # What one row covers.
-        self.grain, time = self.table.grain, self.table.time
-        if self.grain == "interval" and (
-            time.minutes == 60 if time and not time.hour_ending else "interval" not in self._own_types
-        ):
-            self.grain = "hour"
+        # What one row covers, in a calendar whose intervals are as long as the rows, and how many intervals that is.
+        self.grain, calendar, self.parts = self.table.grain, layout.calendar, 1
+        if self.grain == "interval" and (minutes := self._minutes()):
+            calendar = attrs.evolve(calendar, intervals_per_hour=60 // minutes)
+            self.grain, self.parts = (
+                "hour" if minutes == 60 else "interval",
+                minutes // layout.calendar.interval_minutes,
+            )
         absent = {column.heading: None for column in self.table.columns if column.optional} | dict(implied)
         filled = {
             heading: pl.lit(text, pl.String) for heading, text in absent.items() if heading not in self._own_types
@@ -57,7 +59,7 @@ class SheetParser:
         wanted = *self.table.times, *self.table.keys, *self.table.columns
         self.columns = [column for column in wanted if column.heading in {*self._own_types, *filled}]
         cells = sheet.frame.with_columns(**filled)
-        self.scan = Scan(sheet, cells, self.table, self.grain, self.columns, layout.calendar, conventions.dates, alone)
+        self.scan = Scan(sheet, cells, self.table, self.grain, self.columns, calendar, conventions.dates, alone)
         self._given_mark = conventions.decimal
         # Rows written in a rule file have points, like the rest of it.
         self._declared_mark = None if isinstance(sheet.input.content, str) else self.table.decimal
@@ -101,6 +103,12 @@ class SheetParser:
         rows = rows.drop_nulls(keys) if findings.errors else rows
         return self._with_time_slots(TableRows(rows, denominators, ids), period, findings)
 
+    def _minutes(self) -> int | None:
+        """The length of a row of a table by interval, if its `time` says or the file has no intervals."""
+        if (time := self.table.time) and not time.hour_ending:
+            return time.minutes
+        return None if "interval" in self._own_types else 60
+
     def _doubtful_numbers(self, frame: pl.DataFrame, findings: Findings) -> dict[str, pl.Series]:
         """The original text of each number column that the fast parser could not read in full."""
         numbers = list(dict.fromkeys(column.heading for column in self.columns if column.kind == "number"))
@@ -133,19 +141,16 @@ class SheetParser:
     def _with_time_slots(self, rows: TableRows, period: int | None, findings: Findings) -> TableRows:
         if not self.grain:
             return rows
-        calendar, time = self.layout.calendar, self.table.time
-        frame, per_hour = (
-            RowTimes(self.table, self.grain, self.scan, findings).added_to(rows.frame),
-            calendar.intervals_per_hour,
-        )
+        calendar, time = self.scan.calendar, self.table.time
+        frame = RowTimes(self.table, self.grain, self.scan, findings).added_to(rows.frame)
         if time and time.column and period is not None and within_period(self.grain):
             # A repeated hour may lie across the end of a period.
             frame = during(frame, calendar.slots(calendar.periods.days(period), self.grain))
             if self.grain == "interval" and not time.minutes:
                 rows_are_intervals(frame, self.table, calendar, findings)
         rows = attrs.evolve(rows, frame=frame)
-        if self.grain == self.table.grain:
+        if self.parts == 1:
             return rows
         spread = {f"{self.table.name}.{name}" for name in self.layout.spread}
-        denominators = {name: own * (per_hour if name in spread else 1) for name, own in rows.denominators.items()}
-        return TableRows(subdivided(rows.frame, "hour", "interval", self.layout.calendar), denominators, rows.ids)
+        denominators = {name: own * (self.parts if name in spread else 1) for name, own in rows.denominators.items()}
+        return TableRows(in_parts(rows.frame, self.parts), denominators, rows.ids)

@@ -23,7 +23,7 @@ from inforce.tables.times import first_slots
 @attrs.frozen
 class RowTimes:
     table: Table
-    # What one row covers: the table's grain, or an hour.
+    # What one row covers: the table's grain, or an hour. An interval is one of the scan's calendar.
     grain: str
     scan: Scan
     findings: Findings
@@ -40,7 +40,8 @@ class RowTimes:
         if self.grain in ("hour", "interval"):
             counted, heading = (self.grain, time.number) if time else ("hour", "hour")
             if time or calendar.clock.zone:
-                frame = within_their_days(frame, names[1], heading, counted, calendar, self.findings)
+                minutes = time.minutes if time and counted == "interval" else None
+                frame = within_their_days(frame, names[1], heading, counted, minutes, calendar, self.findings)
             slot = first_slots(slot, counted, calendar) + (pl.col(names[1]) - 1)
         if "interval" in names:
             slot = slot * calendar.intervals_per_hour + (pl.col("interval") - 1)

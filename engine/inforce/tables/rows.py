@@ -28,7 +28,7 @@ class Layout:
 
     table: Table
     calendar: Calendar
-    # The columns whose hourly values are divided among the intervals.
+    # The columns whose values are divided among the intervals of a longer row.
     spread: frozenset[str]
     # The rulebook's units, by name.
     units: Mapping[str, Unit] = attrs.field(factory=dict, hash=False)

@@ -76,6 +76,16 @@ class Scan:
                 periods.setdefault(period, []).append(cell)
         return periods
 
+    @cached_property
+    def rows_by_cell(self) -> Mapping[Any, tuple[int, int]]:
+        """For each cell of `periods`, how many rows have it and the first of them. It takes a pass over the column."""
+        first = self.columns[0]
+        cell = pl.col(first.heading) if self._at_once else self._general_form(first)[0]
+        cells = self._read_whole().frame.lazy() if self._at_once else self.cells
+        found = self.sheet.collect(cells.group_by(cell.alias("#cell")).agg(pl.len(), pl.col(ROW).min()))
+        keys = found["#cell"].to_physical() if found.schema["#cell"] == pl.Datetime else found["#cell"]
+        return dict(zip(keys, found.drop("#cell").iter_rows(), strict=True))
+
     def time_of(self, text: str) -> Choices | Unplaced:
         """Of a cell in the time column. Each is parsed once, however many rows have it."""
         if text not in self._times:

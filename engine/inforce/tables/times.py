@@ -42,7 +42,11 @@ def subdivided(frame: pl.DataFrame, grain: str, finer: str, calendar: Calendar) 
         return frame.with_columns(pl.int_ranges(first, following, dtype=pl.Int32).alias(TIME)).explode(
             TIME, empty_as_null=False
         )
-    parts = calendar.per_hour(finer) * (24 if grain == "date" else 1)
+    return in_parts(frame, calendar.per_hour(finer) * (24 if grain == "date" else 1))
+
+
+def in_parts(frame: pl.DataFrame, parts: int) -> pl.DataFrame:
+    """Each row repeated for the equal parts of its time, which are numbered as all such parts are."""
     offsets = pl.DataFrame({"#part": range(parts)}, {"#part": pl.Int32})
     repeated = frame.join(offsets, how="cross", maintain_order="left_right")
     return repeated.with_columns(pl.col(TIME) * parts + pl.col("#part")).drop("#part")

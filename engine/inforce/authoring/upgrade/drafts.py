@@ -15,7 +15,7 @@ from inforce.rulebook.model import Book
 from inforce.rulebook.source import Block, Source
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analysis
-from inforce.tables.checks.hourly_files import unspread_units
+from inforce.tables.checks.long_rows import unspread_units
 
 
 def upgraded_draft(file: Source, old: Book, new: Book) -> Source:

@@ -34,7 +34,7 @@ from inforce.rulebook.timeline.scenario import Scenario
 from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analysis
 from inforce.rulebook.variables.dependencies import closure
-from inforce.tables.checks.hourly_files import is_unspread, unspread_units
+from inforce.tables.checks.long_rows import is_unspread, unspread_units
 
 
 @attrs.frozen

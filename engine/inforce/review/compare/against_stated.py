@@ -12,7 +12,7 @@ from inforce.diagnostics import Diagnostic, Place, counted, listing
 from inforce.review.compare.debits_and_credits import CREDIT, DEBIT, SIDES
 from inforce.review.compare.run_outputs import RunOutputs
 from inforce.review.compare.stated_amounts import StatedAmounts
-from inforce.review.compare.stated_rows import added_up
+from inforce.review.compare.stated_rows import added_up, in_longer_rows
 from inforce.runs.differences import OutputDifferences, match
 from inforce.runs.times import period_texts, with_start
 from inforce.tables.names import folded
@@ -83,6 +83,10 @@ class AgainstStated:
             added = f"added up by {listing(keys)}" if keys else "added up"
             notes += [f"{name} is {added}, as the stated table has no {absent}."] if periods is None else []
             ours = added_up(ours, keys, calendar)
+        if "interval" in keys and (intervals := self.stated.intervals(name)) > 1:
+            ours, stated = (in_longer_rows(frame, keys, intervals) for frame in (ours, stated))
+            minutes = intervals * calendar.interval_minutes
+            notes.append(f"{name} is added up to rows of {minutes} minutes, each shown at its first interval.")
         if "period" in keys and any(part != calendar.whole_period(part) for part in calendar.by_period(days)):
             notes.append(f"{name} is stated for whole periods, but the run covers only {days}.")
         ours, stated = (with_start(frame, calendar) for frame in (ours, stated))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
@@ -139,6 +140,10 @@ class StatedAmounts:
             doubts, warnings = unread_columns(sheet, compared, read)
             self.unchecked += [*doubts, *other_parties(sheet.found, sheet.remarks, self._reading.parties, outputs)]
             self.warnings += warnings
+
+    def intervals(self, name: str) -> int:
+        """The fewest intervals that hold a whole number of each sheet's rows for an output."""
+        return math.lcm(*(part.intervals for part in self._parts.get(name, ())))
 
     def _joined(self, name: str, parts: Sequence[StatedRows]) -> pl.DataFrame:
         """Sheets with the same keys continue one another. One with fewer is a summary, and is checked like a total."""

@@ -42,6 +42,8 @@ class StatedRows:
     warnings: Sequence[Diagnostic]
     # Of rows for days that the run does not cover.
     outside: Sequence[Diagnostic]
+    # How many of the result's intervals a row covers. It is keyed by the first of them.
+    intervals: int
 
 
 def stated_rows(sheet: StatementSheet, part: Part) -> StatedRows:
@@ -64,6 +66,11 @@ def stated_rows(sheet: StatementSheet, part: Part) -> StatedRows:
         unread_keys([own for own in doubtful if not own.is_mapped], part.rows, absent, outputs, sheet.place)
     ):
         raise InforceError(*faults)
+    minutes = table.time.minutes if table.time and "interval" in keys else None
+    intervals = minutes // outputs.calendar.interval_minutes if minutes else 1
+    if intervals > 1 and name not in outputs.amounts:
+        message = f"{name} cannot be added up, so it cannot be compared with rows of {minutes} minutes"
+        raise refusal("column", message, sheet.place, "Give a row for each interval.")
     if (absent or finer) and name not in outputs.amounts:
         hint = f"Give it the columns {listing(outputs.tables[name].headings)}."
         raise refusal("column", f"{name} cannot be added up, so the table needs all of its keys", sheet.place, hint)
@@ -72,7 +79,7 @@ def stated_rows(sheet: StatementSheet, part: Part) -> StatedRows:
     except InforceError as error:
         raise InforceError(*(_naming_unread(own, absent, sheet) for own in error.diagnostics)) from None
     frame = added_up(frame, keys, outputs.calendar) if finer else frame.select(*keys, "value")
-    return StatedRows(frame, sheet.place, sheet.is_summary, list(read.values()), finer, warnings, outside)
+    return StatedRows(frame, sheet.place, sheet.is_summary, list(read.values()), finer, warnings, outside, intervals)
 
 
 def added_up(frame: pl.DataFrame, keys: Sequence[str], calendar: Calendar) -> pl.DataFrame:
@@ -80,6 +87,12 @@ def added_up(frame: pl.DataFrame, keys: Sequence[str], calendar: Calendar) -> pl
         of_date = period_texts(pl.col("date").cast(pl.String), calendar.periods)
         frame = frame.with_columns(period=pl.coalesce(of_date, "period") if "period" in frame.columns else of_date)
     return summed_to(frame, keys)
+
+
+def in_longer_rows(frame: pl.DataFrame, keys: Sequence[str], intervals: int) -> pl.DataFrame:
+    """Added up to rows of some intervals, each keyed by its first."""
+    first = (pl.col("interval").cast(pl.String).cast(pl.Int32) - 1) // intervals * intervals + 1
+    return summed_to(frame.with_columns(first.cast(pl.String).cast(frame.schema["interval"])), keys)
 
 
 def _table_as_stated(sheet: StatementSheet, part: Part) -> tuple[Table, dict[str, Field]]:
@@ -117,8 +130,8 @@ def _with_time(
         stamp = given[file_mapping.TIME]
         time = fields.time_columns([stamp], calendar)
         assert time
-        minutes = time.minutes or 60 // calendar.intervals_per_hour
-        grain = "hour" if time.minutes else table.grain
+        minutes = time.minutes or calendar.interval_minutes
+        grain = "hour" if time.minutes == 60 else "interval" if time.minutes else table.grain
         time = attrs.evolve(time, minutes=minutes if grain == "interval" else None)
         return attrs.evolve(table, grain=grain, time=time), {file_mapping.TIME: stamp}
     if (hour or "interval" in given) and not ("date" in given and hour):
@@ -127,7 +140,7 @@ def _with_time(
         raise refusal("column", f"there is no column '{lacking}'", sheet.place, hint)
     if hour:
         by_interval = hour != NUMBER and "interval" in given
-        is_counted = hour == NUMBER and calendar.intervals_per_hour > 1 and not given[hour].mapping.minutes
+        is_counted = hour == NUMBER and calendar.intervals_per_hour > 1 and given[hour].mapping.minutes != 60
         if is_counted and table.grain == "hour" and _may_count_hours(given[hour], part.rows):
             message = f"the column {shown(given[hour].heading)} could count the day's hours or its intervals"
             raise refusal("column", message, sheet.place, f"Map it to hour or to {NUMBER}.")
@@ -171,6 +184,8 @@ def _parsed(
         keys_are_not_repeated(found.frame, layout, findings)
         findings.raise_errors()
         frame = found.frame.rename({value: VALUE})
+        # A longer row was repeated whole in each of its intervals.
+        frame = frame.filter(pl.col(rows.TIME) % parser.parts == 0) if parser.parts > 1 else frame
         if table.grain and within_period(table.grain):
             slots = calendar.slots(span, table.grain)
             frame = frame.filter(pl.col(rows.TIME).is_between(slots.start, slots.stop - 1))

@@ -35,7 +35,7 @@ _GENERAL = {
     "unsplit": re.compile(r"\w+ changes on |the formula of \w+ changes on |\w+ comes into force on "),
     "no-opening": re.compile(r"the opening run passes on no position for "),
     "missing-table": re.compile(r"the data has no \w+, so any "),
-    "spread": re.compile(r"there is no column 'interval', |each row covers an hour, "),
+    "spread": re.compile(r"there is no column 'interval', |each row covers (?:an hour|\d+ minutes), "),
     "no-rows": re.compile(r"\w+ has no rows for (?:[-+\d,:() ]|to|hour|interval|and|more)+, which counts as zero$"),
 }
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
@@ -134,7 +134,7 @@ class Notes:
         counts = {(id, day): count for id, day, count in frame.group_by(series.name, "#day").len().iter_rows()}
         whole = {day: len(calendar.slots(Span(day_of(day), day_of(day)), table.grain)) for _, day in counts}
         lost = {(id, day): whole[day] - count for (id, day), count in counts.items()}
-        if may_be_mixed(table):
+        if may_be_mixed(table, calendar):
             due = rows_due(frame, table, whole, calendar).filter(pl.col(ROWS) > 0)
             lost = {(id, day): count - has for id, day, count, has in due.select(series.name, DAY, DUE, ROWS).rows()}
         named = {key.name for key in table.keys if key.family == self._party.family}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from inforce.calendar.zones import fixed_offset, zone_names
-from inforce.diagnostics import suggestion
+from inforce.diagnostics import listing, suggestion
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.source import Block, Scalar
 from inforce.rulebook.vocabulary import TimeColumns, Validity
@@ -23,10 +23,19 @@ def time_columns_of(table: Scalar, fields: Block, grain: str | None, calendar: B
     if minutes and (grain != "interval" or "hour_ending" in fields):
         message = "'minutes' is only for a table by interval whose time is a 'column' or a 'number'"
         faults.add("schema", message, minutes, "Take it out.")
-    elif minutes and minutes not in ("60", interval):
-        faults.add("schema", f"a row cannot cover {minutes} minutes", minutes, f"Write {interval} or 60.")
+    elif minutes and (words := unfit_minutes(int(minutes), int(interval))):
+        faults.add("schema", words[0], minutes, words[1])
     headings = {name: str(fields.get(name, "")) for name in ("column", "marks", "date", "number", "hour_ending")}
     return TimeColumns(**headings, zone=zone_of(fields, calendar, faults), minutes=int(minutes) if minutes else None)
+
+
+def unfit_minutes(minutes: int, interval: int) -> tuple[str, str] | None:
+    """The fault and its mend, unless a row of this length is a whole number of intervals and divides the hour."""
+    fit = [str(own) for own in range(interval, 61, interval) if 60 % own == 0]
+    if str(minutes) in fit:
+        return None
+    hint = f"A row is a whole number of intervals that divides the hour. Write {listing(fit, 'or', limit=12)}."
+    return f"a row cannot cover {minutes} minutes", hint
 
 
 def validity_of(table: Scalar, fields: Block, grain: str | None, calendar: Block, faults: Faults) -> Validity:

@@ -220,10 +220,10 @@ $defs:
             number: {description: The heading of a column that counts the day's hours or intervals from 1., $ref: "#/$defs/heading"}
             hour_ending: {description: The heading of a column of hours ending on the clock., $ref: "#/$defs/heading"}
             minutes:
-              description: "In a table by interval, how long each row is: one interval, or 60."
+              description: "In a table by interval, how long each row is: a whole number of intervals that divides the hour."
               type: [string, integer]
               pattern: '^[1-9][0-9]?$'
-              patternErrorMessage: Write the minutes of one interval, or 60.
+              patternErrorMessage: Write a number of minutes, such as 30 or 60.
         valid:
           description: The columns that say when each row starts and ends. The row then stands at every time between.
           type: object

@@ -88,4 +88,6 @@ class TimeReader:
 
     def _off_boundary(self, rule: str) -> Unplaced:
         what = {"interval": "an interval", "hour": "an hour", "date": "a day", "period": "a period"}[self.grain]
+        if self.grain == "interval" and self.time.minutes:
+            what = f"a {self.time.minutes}-minute interval"
         return Unplaced(f"is not the {self.time.marks} of {what}", f"{rule} Correct the cell, or the table's 'time'.")

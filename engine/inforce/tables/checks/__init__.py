@@ -1,1 +1,1 @@
-"""Checks on input rows: duplicates, unknown ids, gaps in a series, and hourly files given for interval tables."""
+"""Checks on input rows: duplicates, unknown ids, gaps in a series, and rows longer than an interval."""

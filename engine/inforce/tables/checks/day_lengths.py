@@ -12,7 +12,13 @@ from inforce.tables.times import first_slots
 
 
 def within_their_days(
-    frame: pl.DataFrame, name: str, heading: str, grain: str, calendar: Calendar, findings: Findings
+    frame: pl.DataFrame,
+    name: str,
+    heading: str,
+    grain: str,
+    minutes: int | None,
+    calendar: Calendar,
+    findings: Findings,
 ) -> pl.DataFrame:
     """The rows whose column `name`, which counts the hours or intervals of `date`, is not past the day's end."""
     length = first_slots(pl.col("date") + 1, grain, calendar) - first_slots(pl.col("date"), grain, calendar)
@@ -20,7 +26,8 @@ def within_their_days(
     late = frame.filter(pl.col(name) > 22 * calendar.per_hour(grain)).filter(beyond)
 
     def worded(row: dict[str, Any]) -> tuple[str, str]:
-        message = f"{day_of(row['date'])} has {row['#length']} {grain}s, so there is no {grain} {row[name]}"
+        parts = f"{grain}s of {minutes} minutes" if minutes else f"{grain}s"
+        message = f"{day_of(row['date'])} has {row['#length']} {parts}, so there is no {grain} {row[name]}"
         return message, f"Number the day's {grain}s as they pass, from 1 to {row['#length']}."
 
     if late.is_empty():

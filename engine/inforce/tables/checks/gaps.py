@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 
+import attrs
 import polars as pl
 
 from inforce.calendar import Calendar, Span, day_number, day_of, spans_text, within_period
@@ -30,9 +31,16 @@ def series_key(table: Table) -> str | None:
 
 
 def gaps(
-    table: Table, rows: TableRows, span: Span, calendar: Calendar, place: Place | None, registered: Collection[str] = ()
+    table: Table,
+    rows: TableRows,
+    span: Span,
+    calendar: Calendar,
+    place: Place | None,
+    registered: Collection[str],
+    numbered: Collection[int],
 ) -> Iterator[Diagnostic]:
-    """`registered` has the ids that a register lists for the series' key."""
+    """`registered` has the ids that a register lists for the series' key, and `numbered` the minutes of the rows of
+    the files that number a day's intervals."""
     if not table.grain or not within_period(table.grain):
         period = calendar.periods.text(calendar.period_of(span))
         yield from [_no_rows(table, period, place)] if rows.frame.is_empty() else []
@@ -58,8 +66,9 @@ def gaps(
         if key and is_continuous and not is_series:
             is_series = _half_are_whole(frame, key, len(whole))
         lacking = sorted(slot for slot in whole if slot in slots and slot not in times)
-        yield from _short_days(table, times, days, calendar, place)
-        if key and may_be_mixed(table):
+        if numbered:
+            yield from _short_days(table, min(numbered), times, days, calendar, place)
+        if key and may_be_mixed(table, calendar):
             lengths = {day: len(_slots(day, table.grain, calendar)) for day in listed.to_series()}
             due = rows_due(frame, table, lengths, calendar)
             if is_series := frame.height >= _NEARLY_FULL * int(due[DUE].sum()):
@@ -154,12 +163,10 @@ def _broken_mixed_series(
 
 
 def _short_days(
-    table: Table, times: set[int], days: set[int], calendar: Calendar, place: Place | None
+    table: Table, minutes: int, times: set[int], days: set[int], calendar: Calendar, place: Place | None
 ) -> Iterator[Diagnostic]:
     """A file that numbers a day's 48 half-hours fills only its first four hours, if an interval is five minutes."""
-    if table.grain != "interval" or not table.time or not table.time.number or table.time.minutes == 60:
-        return
-    for step in longer_steps(calendar):
+    for step in longer_steps(attrs.evolve(calendar, intervals_per_hour=60 // minutes)):
         short = []
         for day in sorted(days):
             slots = _slots(day, "interval", calendar)
@@ -167,12 +174,13 @@ def _short_days(
             if max(own) == slots[count - 1] and len(own) >= _NEARLY_FULL * count:
                 short.append(Span(day_of(day), day_of(day)))
         if short:
-            minutes = 60 // calendar.intervals_per_hour
             message = (
                 f"{table.name} numbers its rows for {spans_text(short)} as if each were {minutes * step} minutes, "
                 f"but each is read as {minutes}, and the rest of the day counts as zero"
             )
-            hint = f"Number the day's intervals of {minutes} minutes, or add the rows that are missing."
+            hint = (
+                f"If they are, give the 'time' or the mapping 'minutes: {minutes * step}'. If not, add the other rows."
+            )
             yield Diagnostic("no-rows", message, place, hint, severity="warning")
 
 

@@ -10,6 +10,7 @@ import polars as pl
 from inforce.calendar import Calendar
 from inforce.calendar.zones import fixed_offset
 from inforce.diagnostics import Diagnostic, InforceError, Place, counted, listing, refusal, suggestion
+from inforce.rulebook.load.file_forms import unfit_minutes
 from inforce.rulebook.vocabulary import TimeColumns
 from inforce.tables.file_mapping import HOUR_ENDING, IGNORE, NUMBER, TIME, ColumnMapping, FileMapping, starred
 from inforce.tables.findings import ROW, shown
@@ -132,6 +133,8 @@ def mapped_fields(grid: HeadedGrid, entry: FileMapping, kind_of: Callable[[str],
 def time_columns(fields: Sequence[Field], calendar: Calendar) -> TimeColumns | None:
     """None where the time is given in the plain way."""
     for own in fields:
+        if own.mapping.minutes and (words := unfit_minutes(own.mapping.minutes, calendar.interval_minutes)):
+            raise refusal("schema", words[0], own.mapping.place, words[1])
         if own.meaning == TIME:
             zone = own.mapping.zone
             if zone and not calendar.clock.zone and fixed_offset(zone) is None:

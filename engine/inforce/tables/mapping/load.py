@@ -100,7 +100,7 @@ def _column(heading: Scalar, fields: dict[str, Any]) -> ColumnMapping:
         codes=_plain(fields.get("codes", {})),
         only=tuple(map(str, fields.get("only", ()))),
         skip=tuple(map(str, fields.get("skip", ()))),
-        minutes=60 if "minutes" in fields else None,
+        minutes=int(fields["minutes"]) if "minutes" in fields else None,
         **texts,
     )
 

@@ -57,6 +57,10 @@ def mapped_sheet(input: Input, layout: Layout, encoding: str | None) -> tuple[Sh
         message = f"both '{times[0].heading}' and '{times[1].heading}' are read as the time"
         raise refusal("column", message, times[1].mapping.place, "Keep the start or the end, and ignore the other.")
     time = time_columns([own for own in fields if own.meaning not in own_names], layout.calendar)
+    for own in (own for own in fields if table.grain != "interval" and own.mapping.minutes not in (None, 60)):
+        message = f"{table.name} is not by interval, so a row cannot cover {own.mapping.minutes} minutes"
+        hint = f"Add the rows up to one for each {table.grain}, or key the table by interval."
+        raise refusal("schema", message, own.mapping.place, hint)
     table = attrs.evolve(table, time=time) if time else table
     headings = [meanings[own.meaning].heading if own.meaning else own.heading for own in fields]
     matched = match_headings(headings, table, Place(input.place.file, grid.top), ())

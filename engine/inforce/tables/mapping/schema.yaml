@@ -39,4 +39,4 @@ properties:
               across: *text
               marks: {enum: [start, end]}
               zone: *text
-              minutes: {enum: ["60"]}
+              minutes: {enum: ["1", "2", "3", "4", "5", "6", "10", "12", "15", "20", "30", "60"]}
