@@ -227,6 +227,12 @@ def test_price_that_holds_until_the_next(settle):
     assert settle("list_charge", "2025-12", "account", usage, price_list=prices) == expected
 
 
+def test_price_that_was_not_set_again_in_time(settle):
+    usage = invented_usage("2025-12-01", "2025-12-31")
+    with pytest.raises(AssertionError, match="for 2024-12-10, is by then 365 days old"):
+        settle("list_charge", "2025-12", "account", usage, price_list="date,price\n2024-12-10,0.10")
+
+
 def test_half_hours_in_a_five_minute_calendar(settle):
     ends = [f"2025-03-03 {n // 12}:{n % 12 * 5:02}" for n in range(1, 289)]
     prices = {(end,): n * n % 17 for n, end in enumerate(ends)}

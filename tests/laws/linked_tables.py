@@ -1,5 +1,6 @@
 """Invented tables with validity ranges, latest values, blanks, defaults and codes, and tables in the rules."""
 
+import random
 from datetime import UTC
 from itertools import pairwise
 
@@ -109,7 +110,17 @@ class LinkedTables:
             times = self.times("date" if grain == "period" else grain, self.pick([0, 2, 4]))
             times = {self.calendar.containing(time, grain) for time in times} | {*[long_ago] * self.chance(0.9)}
             rows += [self.calendar.cells(time) | {"shop": shop} | filled() for time in sorted(times)]
+        self.limit(columns, grain, random.Random(str(rows)))
         self.generator.add_table("changes", ["shop"], grain, columns, rows, sparse=True)
+
+    def limit(self, columns, grain, chance):
+        """Gives some latest values a `holds_for`. Its own chance leaves the rest of each seed's case as it is."""
+        limits = ["1 day", "3 days", "2 weeks", "45 days", "1 month", "2 months", "57 months", "1 year", "5 years"]
+        limits += ["1 hour", "7 hours", "30 hours"] * (grain in ("hour", "interval"))
+        for name, own in columns.items():
+            if own.get("absent") == "latest" and chance.random() < 0.5:
+                columns[name] = own | {"holds_for": chance.choice(limits)}
+                self.features.add("holds_for")
 
     def add_rule_tables(self):
         bounds, days = ["0", "2", "5.5"], [str(as_date(day)) for day in self.generator.near]

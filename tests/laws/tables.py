@@ -2,10 +2,12 @@
 
 import csv
 import math
+from calendar import monthrange
+from datetime import date, timedelta
 from fractions import Fraction
 
 from laws.syntax import split
-from laws.times import day_of
+from laws.times import MONTHS, Time, as_date, day_of
 from laws.values import EMPTY, MISSING, ZERO
 
 
@@ -68,7 +70,29 @@ class Table:
             return (self.row(time, ids) or {}).get(name)
         now = self.book.calendar.containing(time, self.grain).number
         earlier = {first: row for first, _, row in self.stretches.get(ids, ()) if first <= now and name in row}
-        return earlier[max(earlier)][name] if earlier else None
+        if not earlier:
+            return None
+        since, limit = max(earlier), self.columns[name].get("holds_for")
+        if limit and since < now and not self._holds(Time(self.grain, since), Time(self.grain, now), limit):
+            return None
+        return earlier[since][name]
+
+    def _holds(self, since, now, limit):
+        """Whether all of a later time is within `holds_for` of a row's start."""
+        calendar, (count, unit) = self.book.calendar, limit.rstrip("s").split()
+        if unit == "hour":
+            return (now.number - since.number) * calendar.duration(now) < int(count)
+        first = as_date(calendar.first_day(since))
+        if unit in ("day", "week"):
+            end = first + timedelta(**{f"{unit}s": int(count)})
+        else:
+            year, month = divmod(first.year * 12 + first.month - 1 + int(count) * MONTHS[unit], 12)
+            end = date(year, month + 1, min(first.day, monthrange(year, month + 1)[1]))
+        today = as_date(calendar.last_day(now))
+        if today != end or self.grain in ("date", "period"):
+            return today < end
+        so_far = [own for own in calendar.within(day_of(end), self.grain) if own <= now]
+        return all(calendar.clock(own).time() < calendar.clock(since).time() for own in so_far)
 
     def cell(self, name, time, ids):
         if (value := self.given(name, time, ids)) is not None:

@@ -27,7 +27,7 @@ FEATURES = {
     *(f"variable of {kind}" for kind in ("shop", "town", "kind", "size", "date")),
     *("ranges by date", "ranges by hour", "ranges by interval", "through", "bound with a time of day"),
     *("for_each over ranges", "absent latest", "absent default", "blank", "labels", "named function"),
-    *("add_rows", "change_rows", "remove_rows", "amended function", "amended holder"),
+    *("holds_for", "add_rows", "change_rows", "remove_rows", "amended function", "amended holder"),
 }
 
 

@@ -78,6 +78,16 @@ def test_rows_of_several_intervals_are_divided(copy):
         assert run.totals == {"power_charge": Fraction("63.65")}
 
 
+def test_latest_value_holds_for_a_stated_time(copy):
+    manifest = Path("rules/rulebook.yaml")
+    text = manifest.read_text()
+    manifest.write_text(text.replace("absent: latest", "absent: latest, holds_for: 1 year"))
+    assert settle(".", WEEK).totals["power_charge"] == Fraction("63.65")
+    manifest.write_text(text.replace("absent: latest", "absent: latest, holds_for: 2 days"))
+    with pytest.raises(inforce.InforceError, match="holds for 2 days"):
+        settle(".", WEEK)
+
+
 def test_run_is_opened_from():
     balances = settle(RUN / "rulebook", "2030-10-28", only="balance", opening=RUN).results["balance"]
     assert [Fraction(own) for own in balances["value"]] == [Fraction("117.57"), Fraction("50.50")]

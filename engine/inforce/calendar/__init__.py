@@ -15,6 +15,7 @@ from inforce.calendar.days import (
     parse_span,
     spans_text,
 )
+from inforce.calendar.durations import Duration, parse_duration
 from inforce.calendar.grains import GRAINS, finest, is_finer, time_columns, within_period
 from inforce.calendar.times import Calendar
 
@@ -26,6 +27,7 @@ __all__ = [
     "Calendar",
     "Clock",
     "Cycle",
+    "Duration",
     "Span",
     "as_day",
     "day_number",
@@ -34,6 +36,7 @@ __all__ = [
     "is_finer",
     "merged",
     "parse_day",
+    "parse_duration",
     "parse_span",
     "spans_text",
     "time_columns",

@@ -15,12 +15,14 @@ from inforce.diagnostics import Code, Diagnostic, counted, listing
 from inforce.execute.compiler import rows_where
 from inforce.execute.needed_rows import merged, narrowed, needs, with_conditions
 from inforce.execute.scope import Domain, Source, describe
+from inforce.execute.stale_rows import stale_faults
 from inforce.formula.printer import to_text
 from inforce.plan.division import divides
 from inforce.plan.functions import Function, Ordered, Selection
 from inforce.plan.steps import ZERO, Apply, Calculated, Cases, Column, Covered, Missing, Site, Split, Step, walk
 from inforce.rulebook.vocabulary import Table
 from inforce.tables.findings import FILE, ROW, SHOWN, Findings
+from inforce.tables.ranges import SINCE
 from inforce.tables.rows import TIME, keys_text, time_text
 
 _TOO_LONG = f"needs more than {MAX_BITS * 3 // 10:,} digits to be held exactly"
@@ -49,6 +51,7 @@ class _Blame:
         self.source, self.by_estimate = source, by_estimate
         self.faults: list[Diagnostic] = []
         self.lacking: dict[Table, list[pl.DataFrame]] = defaultdict(list)
+        self.stale: dict[Table, list[pl.DataFrame]] = defaultdict(list)
         # The columns that may have been left blank in a row that is there.
         self.blank: dict[Table, set[str]] = defaultdict(set)
         self.first_needed: dict[Table, Site] = {}
@@ -61,6 +64,9 @@ class _Blame:
         for step in reversed(list(walk([root]))):
             if step in self._pending:
                 self._visit(step, self._pending.pop(step), self._sites[step])
+        for table, frames in self.stale.items():
+            faults = stale_faults(table, pl.concat(frames), self.source.data)
+            self.faults.extend(_cited(fault, self.first_needed[table]) for fault in faults)
         for table, frames in self.lacking.items():
             self._report_lacking(table, pl.concat(frames).unique())
         return list(dict.fromkeys(self.faults))
@@ -181,9 +187,19 @@ class _Blame:
         frame = frame.with_columns(time.alias(TIME)).select(*table.dimensions, TIME)
         if step.name and table.column(step.name).blank and not table.latest:
             frame = self._without_blank_cells(step, frame, site)
+        elif table.latest and table.column(table.latest).holds_for:
+            frame = self._without_stale_rows(step, frame)
         self.blank[table].update(own.heading for own in table.columns if own.optional and own.name == step.name)
         self.lacking[table].append(frame)
         self.first_needed.setdefault(table, site)
+
+    def _without_stale_rows(self, step: Column, lacking: pl.DataFrame) -> pl.DataFrame:
+        """Notes the rows that no longer hold, and returns the keys that have had none."""
+        rows = self.source.read(step.read)
+        lines = rows.frame.select(*rows.keys, FILE, ROW, SINCE)
+        stale = lacking.join(lines, on=rows.keys) if rows.keys else lacking.join(lines, how="cross")
+        self.stale[step.read.table].append(stale)
+        return lacking.join(stale, on=lacking.columns, how="anti")
 
     def _without_blank_cells(self, step: Column, lacking: pl.DataFrame, site: Site) -> pl.DataFrame:
         """Reports the lines that are there, and returns the keys that have none."""

@@ -270,7 +270,8 @@ def _with_codes(choice: str, column: Column) -> str:
 def _absence(column: Column) -> str:
     default = Fraction(0) if column.absent_is_zero else column.default
     if default is None:
-        return "; holds until the next row" * column.absent_is_latest
+        at_most = f", for {column.holds_for} at most" if column.holds_for else ""
+        return f"; holds until the next row{at_most}" * column.absent_is_latest
     text = format_number(default) if isinstance(default, Fraction) else default
     return f"; no row means {day_of(text) if isinstance(text, int) else text}"
 

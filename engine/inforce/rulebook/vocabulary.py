@@ -9,7 +9,7 @@ from typing import Literal
 
 import attrs
 
-from inforce.calendar import time_columns
+from inforce.calendar import Duration, time_columns
 from inforce.rulebook.memo import Memo
 from inforce.rulebook.source import Scalar
 from inforce.rulebook.written_rows import WrittenRows
@@ -55,6 +55,8 @@ class Column:
     # Whether a cell may be blank. In an optional column it may too, and the column may be left out.
     blank: bool = False
     absent_is_latest: bool = False
+    # How long the latest row holds. None for until the next, however late that is.
+    holds_for: Duration | None = None
     # What an absent row or a blank cell means: a number, an id, or the number of a day.
     default: Fraction | str | int | None = None
     # Each code in the files with its label, and the label of any other code.

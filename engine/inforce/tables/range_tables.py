@@ -14,7 +14,7 @@ from inforce.calendar import Calendar
 from inforce.diagnostics import InforceError, Place, refusal
 from inforce.rulebook.vocabulary import FROM, Table
 from inforce.tables import ranges
-from inforce.tables.findings import Findings
+from inforce.tables.findings import FILE, ROW, Findings
 from inforce.tables.rows import MAX_ROWS, TIME, TableRows, stacked
 
 
@@ -80,7 +80,10 @@ class RangeTables:
         rows = stacked([*self._before(source, latest, period), self._timed(source, period)])
         by_period = source.grain == "period"
         slots = range(period, period + 1) if by_period else calendar.slots(calendar.periods.days(period), source.grain)
-        return attrs.evolve(rows, frame=ranges.within(ranges.until_the_next(rows.frame, table, latest, TIME), slots))
+        frame = ranges.until_the_next(rows.frame, table, latest, TIME)
+        if holds_for := table.column(table.latest).holds_for:
+            frame = ranges.expired(frame, latest, holds_for, source.grain, calendar)
+        return attrs.evolve(rows, frame=ranges.within(frame, slots))
 
     def _before(self, source: Table, column: str, period: int) -> list[TableRows]:
         reached, last = self._carried.get((source, column), (None, []))
@@ -94,6 +97,12 @@ class RangeTables:
 
     def _timed(self, source: Table, period: int) -> TableRows:
         rows = self._files.rows(source, period)
-        if source.grain != "period":
-            return rows
-        return attrs.evolve(rows, frame=rows.frame.with_columns(pl.lit(period, pl.Int32).alias(TIME)))
+        frame, start = rows.frame, pl.col(TIME)
+        if source.grain == "period":
+            frame = frame.with_columns(pl.lit(period, pl.Int32).alias(TIME))
+        if any(own.holds_for for own in source.columns):
+            if source.grain == "interval":
+                # A line for a whole hour is a row for each of its intervals, which are all as old as the first.
+                start = start.min().over(FILE, ROW, start // self._calendar.intervals_per_hour)
+            frame = frame.with_columns(start.alias(ranges.SINCE))
+        return attrs.evolve(rows, frame=frame)

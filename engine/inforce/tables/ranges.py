@@ -13,13 +13,16 @@ from typing import Any
 import attrs
 import polars as pl
 
-from inforce.calendar import Calendar, within_period
+from inforce.calendar import Calendar, Duration, within_period
 from inforce.rulebook.vocabulary import FROM, UNTIL, Table
 from inforce.tables.cells.bounds import FOREVER
 from inforce.tables.cells.stamps import HOUR
 from inforce.tables.findings import Findings
 from inforce.tables.rows import TIME, TableRows, stacked
 from inforce.tables.times import coarsened, first_slots
+
+# Where a row holds for a limited time, the time at which it starts.
+SINCE = "#since"
 
 
 def in_period(frame: pl.DataFrame, calendar: Calendar, period: int) -> pl.DataFrame:
@@ -67,6 +70,16 @@ def until_the_next(frame: pl.DataFrame, table: Table, column: str, time: str) ->
     following = following.over(table.dimensions) if table.keys else following
     frame = frame.drop_nulls(column).with_columns(pl.col(time).cast(pl.Int64).alias(FROM)).drop(TIME, strict=False)
     return frame.sort(FROM).with_columns(following.fill_null(FOREVER).alias(UNTIL))
+
+
+def expired(frame: pl.DataFrame, column: str, holds_for: Duration, grain: str, calendar: Calendar) -> pl.DataFrame:
+    """Each range cut where its row stops holding. The rest has no value, but keeps the line that a fault will name."""
+    ends = {start: holds_for.end(start, grain, calendar) for start in frame[SINCE].unique()}
+    end = pl.col(SINCE).replace_strict(ends, default=None, return_dtype=pl.Int64).fill_null(FOREVER)
+    # A row always holds for its own time.
+    cut = end.clip(pl.col(FROM) + 1, pl.col(UNTIL))
+    stale = frame.with_columns(cut.alias(FROM), pl.lit(None, frame.schema[column]).alias(column))
+    return pl.concat([frame.with_columns(cut.alias(UNTIL)), stale.filter(pl.col(FROM) < pl.col(UNTIL))]).sort(FROM)
 
 
 def within(frame: pl.DataFrame, slots: range) -> pl.DataFrame:

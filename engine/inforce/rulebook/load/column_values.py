@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import attrs
 
-from inforce.calendar import day_number
+from inforce.calendar import day_number, parse_duration
 from inforce.decimals import parse_number
 from inforce.rulebook.load.faults import Faults
 from inforce.rulebook.source import Block, Scalar
@@ -53,6 +53,26 @@ def with_absent(column: Column, absent: Scalar | None, grain: str | None, faults
     return attrs.evolve(column, default=default)
 
 
+def with_holds_for(column: Column, fields: Block, grain: str | None, has_ranges: bool, faults: Faults) -> Column:
+    if "holds_for" not in fields:
+        return column
+    key, text = fields.key("holds_for"), fields["holds_for"]
+    duration = parse_duration(text)
+    if fields.get("absent") != "latest":
+        hint = "Write 'absent: latest' beside it, or take it out."
+        faults.add("schema", f"{column.name} has 'holds_for', but does not take its latest row", key, hint)
+    elif has_ranges:
+        hint = "Take it out. With 'absent: error', the value is missing once its range ends."
+        faults.add("schema", f"{column.name} cannot have 'holds_for', as 'valid' says when its rows end", key, hint)
+    elif not duration:
+        hint = "Write a whole number of hours, days, weeks, months or years, such as '1 month'."
+        faults.add("schema", f"'holds_for' cannot be '{text}'", text, hint)
+    elif duration.unit == "hour" and grain in ("date", "period"):
+        hint = "Write days, weeks, months or years."
+        faults.add("schema", f"{column.name} cannot hold for hours, as its table is by {grain}", text, hint)
+    return attrs.evolve(column, holds_for=duration)
+
+
 def _default(column: Column, text: Scalar, faults: Faults) -> Fraction | str | int | None:
     if column.kind == "number":
         number = Fraction(0) if text == "zero" else parse_number(text)
@@ -83,5 +103,5 @@ def shares_headings_soundly(table: Table, may_share: bool) -> bool:
 
 
 def _cells(column: Column) -> Mapping[str, object]:
-    meanings = "name", "description", "unit", "absent_is_zero", "absent_is_latest", "default"
+    meanings = "name", "description", "unit", "absent_is_zero", "absent_is_latest", "holds_for", "default"
     return attrs.asdict(column, recurse=False, filter=attrs.filters.exclude(*meanings))

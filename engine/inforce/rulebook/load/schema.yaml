@@ -251,6 +251,9 @@ $defs:
               absent:
                 description: "What a missing row means: zero, error (wherever an amount needs the value), latest, or a default value."
                 $ref: "#/$defs/text"
+              holds_for:
+                description: "With `absent: latest`, the longest that a row holds, such as 1 month. After that the value is missing."
+                $ref: "#/$defs/text"
               blank: {description: Lets a cell be blank. Its value is then absent although the row is there., enum: [allowed]}
               labels: {$ref: "#/$defs/labels"}
               other: {$ref: "#/$defs/other"}

@@ -10,7 +10,7 @@ import attrs
 from inforce.calendar import GRAINS, within_period
 from inforce.decimals import parse_number
 from inforce.formula.units import Unit
-from inforce.rulebook.load.column_values import shares_headings_soundly, with_absent, with_labels
+from inforce.rulebook.load.column_values import shares_headings_soundly, with_absent, with_holds_for, with_labels
 from inforce.rulebook.load.faults import Faults, split_keys
 from inforce.rulebook.load.file_forms import time_columns_of, validity_of, zone_of
 from inforce.rulebook.load.table_rows import check_change, with_rows
@@ -105,7 +105,11 @@ class _Builder:
             attrs.evolve(key, heading=str(headed[key.name]), usual_heading=key.heading) if key.name in headed else key
             for key in keys
         ]
-        columns = [self.column(other, own, described, grain) for other, own in described.items() if other not in headed]
+        columns = [
+            with_holds_for(self.column(other, own, described, grain), own, grain, "valid" in fields, self.faults)
+            for other, own in described.items()
+            if other not in headed
+        ]
         optional, description = fields.get("optional") == "true", fields.get("description", "")
         table = Table(str(name), tuple(keys), grain, tuple(columns), description, optional, fields.get("known_in"))
         table = attrs.evolve(table, sparse=fields.get("sparse") == "true")
@@ -119,7 +123,7 @@ class _Builder:
             self.faults.known(fields["series"], timed, "a key of ids in a table by interval, hour or date")
             table = attrs.evolve(table, series=str(fields["series"]))
         if not shares_headings_soundly(table, may_share="rows" not in fields):
-            hint = "Rename one. Columns of a data file may share a heading if they differ only in 'absent' and 'unit'."
+            hint = "Rename one. Columns of a data file that share one may differ only in absent, holds_for and unit."
             self.faults.add("duplicate", f"two columns of {name} have the same heading", name, hint)
         self.tables[name] = table
 
