@@ -160,9 +160,10 @@ def _reduced(
     totals = grouped.agg(total, count.alias(COUNT), column.null_count().alias("#missing"))
     # With no keys, Polars makes a group even of no rows.
     result = collected(totals.filter(pl.col(COUNT) > 0), rows)
-    result = result.with_columns(pl.when(pl.col("#missing") == 0).then(column)).drop("#missing")
+    if result["#missing"].sum():
+        result = result.with_columns(pl.when(pl.col("#missing") == 0).then(column))
     values, form = exact.measured(result[VALUE], form)
-    return result.with_columns(values), form
+    return pl.DataFrame([values if own.name == VALUE else own for own in result if own.name != "#missing"]), form
 
 
 def _per_group(lists: pl.DataFrame, function: Callable[[list[Fraction]], Any]) -> tuple[pl.DataFrame, Value]:

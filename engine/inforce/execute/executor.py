@@ -48,6 +48,9 @@ from inforce.rulebook.vocabulary import Column, Table, Vocabulary
 from inforce.tables.data import Data
 from inforce.tables.rows import TIME, TableRows, during, largest
 
+# Python compares this many keys in the time that Polars takes to set up a join.
+_FEW_KEYS = 500
+
 
 @attrs.define
 class _Held:
@@ -92,7 +95,7 @@ class Executor:
             if isinstance(forms[VALUE], Ratio) and not (long := frame.filter(is_long(pl.col(VALUE)))).is_empty():
                 raise InforceError(*too_long(self, Domain(long, rows.dimensions, rows.grain), plan.rows.site))
             self._note_reached(plan)
-        frame = frame.drop_nulls(rows.dimensions) if rows.dimensions else frame
+        frame = frame.drop_nulls(rows.dimensions) if _lacks_keys(frame, rows) else frame
         return Tabulated(frame, rows.dimensions, rows.grain, {VALUE: forms[VALUE]})
 
     def nothing(self, dimensions: tuple[str, ...], span: Span) -> Tabulated:
@@ -169,7 +172,7 @@ class Executor:
     def tabulate(self, step: Step, members: pl.DataFrame | None = None) -> Tabulated:
         done, table = self._steps(step).get(step, (None, None))
         if table and done is not None and members is not None:
-            if members.join(done, on=done.columns, how="anti").is_empty():
+            if _includes(done, members):
                 return table
             members = pl.concat([done, members]).unique()
         elif table:
@@ -184,7 +187,7 @@ class Executor:
 
     def exactly(self, step: Aggregate, groups: Domain) -> Tabulated:
         known, wanted = self._held_with(step).exact, groups.frame
-        if step not in known or not wanted.join(known[step][0], on=wanted.columns, how="anti").is_empty():
+        if step not in known or not _includes(known[step][0], wanted):
             members = None if lists_itself(step) else wanted.select(step.groups).unique()
             with self._explained():
                 known[step] = wanted, aggregate(self, step, members, groups)
@@ -232,23 +235,30 @@ class Executor:
                 rows = list_rows(self, step.rows)
                 return Tabulated(rows.frame, keys, step.grain, {})
             case Earlier():
-                parts = (
-                    self._at(own, Rows(nonzero(own), keys, step.time, span, step.site), members)
-                    for span, own in step.parts
-                )
-                whole = stacked(list(parts))
-                frame = whole.frame.with_columns(pl.col(TIME) + step.back)
+                whole = stacked([self._part(step, span, own, members) for span, own in step.parts])
+                frame = whole.frame.with_columns(whole.frame[TIME] + step.back)
                 return attrs.evolve(whole, frame=during(frame, self.calendar.slots(step.span, step.time)))
         assert isinstance(step, Defined)
         site = step.cases.branches[0].site
         return self._at(step.value, Rows(nonzero(step.value), keys, step.grain, step.span, site), members)
+
+    def _part(self, whole: Earlier, span: Span, step: Step, members: pl.DataFrame | None) -> Tabulated:
+        wanted = Rows(nonzero(step), tuple(sorted(whole.dimensions)), whole.time, span, whole.site)
+        is_balance = isinstance(step, Defined) and step.is_carried and (step.span, step.grain) == (span, whole.time)
+        if not is_balance or step.dimensions != whole.dimensions or (members is not None and members.is_empty()):
+            return self._at(step, wanted, members)
+        # A day's balance is a table already, so there is nothing to list or to look up.
+        table = self.tabulate(step, None if lists_itself(step) else members)
+        rows = Domain(table.frame, table.dimensions, table.grain)
+        kept = self.registered(rows, wanted, () if members is None else members.columns)
+        return attrs.evolve(table, frame=kept.frame)
 
     def _at(self, step: Step, wanted: Rows, members: pl.DataFrame | None) -> Tabulated:
         rows = list_rows(self, wanted, members)
         if isinstance(step, Among):
             return Tabulated(rows.frame.select(rows.keys), rows.dimensions, rows.grain, {})
         frame, forms = evaluate(self, {VALUE: step}, rows)
-        if any(frame[name].has_nulls() for name in rows.dimensions):
+        if _lacks_keys(frame, rows):
             keyless = frame.filter(pl.any_horizontal(pl.col(name).is_null() for name in rows.dimensions))
             if keyless[VALUE].has_nulls():
                 raise Lacking(step, Domain(keyless, rows.dimensions, rows.grain), wanted.site)
@@ -276,6 +286,17 @@ def _with_outer_keys(vocabulary: Vocabulary) -> Vocabulary:
     times = {name: Column(name, name, name) for name in ("hour", "interval")}
     outer = {f"@{name}": attrs.evolve(own, name=f"@{name}") for name, own in {**vocabulary.dimensions, **times}.items()}
     return attrs.evolve(vocabulary, dimensions={**vocabulary.dimensions, **outer})
+
+
+def _includes(known: pl.DataFrame, wanted: pl.DataFrame) -> bool:
+    """Whether all the wanted keys are among the known ones."""
+    if known.columns == wanted.columns and known.height + wanted.height < _FEW_KEYS:
+        return set(wanted.rows()) <= set(known.rows())
+    return wanted.join(known, on=known.columns, how="anti").is_empty()
+
+
+def _lacks_keys(frame: pl.DataFrame, rows: Domain) -> bool:
+    return any(frame[name].has_nulls() for name in rows.dimensions)
 
 
 def _span_of(step: Step) -> Span:

@@ -21,10 +21,11 @@ from inforce.tables.times import coarsened, subdivided
 
 
 def list_rows(source: Source, rows: Rows, members: pl.DataFrame | None = None) -> Domain:
-    """With `members`, only at those ids. They then also stand in for all the ids of their dimensions."""
+    """With `members`, only at those distinct ids. They then also stand in for all the ids of their dimensions."""
     if members is not None:
         shared = [name for name in members.columns if name in rows.dimensions]
-        members = members.select(shared).unique() if shared else None
+        if shared != members.columns:
+            members = members.select(shared).unique() if shared else None
     lister = _Lister(source, rows, members)
     clauses = either(tuple(attrs.evolve(clause, filters=useful_filters(clause, rows)) for clause in rows.support))
     found = [domain for clause in clauses if (domain := lister.clause(clause)) and not domain.frame.is_empty()]
@@ -74,7 +75,7 @@ class _Lister:
         if not keys:
             return Domain(ONE_ROW.head(len(found)), dimensions, grain)
         if found:
-            return Domain(pl.concat(domain.frame.select(keys) for domain in found).unique(), dimensions, grain)
+            return Domain(pl.concat(domain.frame[keys] for domain in found).unique(), dimensions, grain)
         types = {
             name: {"number": pl.Int64, "text": pl.Categorical}.get(known[name].kind, pl.Int32) for name in dimensions
         }
@@ -131,7 +132,7 @@ class _Lister:
         self._require_room(count, dimensions, rows.grain)
         left = left.select(*rows.keys, *(["#shared"] if other.grain else []))
         joined = left.join(right, on=shared) if shared else left.join(right, how="cross")
-        return Domain(joined.select(key_columns(dimensions, rows.grain)).collect(), dimensions, rows.grain)
+        return Domain(collected(joined.select(key_columns(dimensions, rows.grain)), count), dimensions, rows.grain)
 
     def _filtered(self, rows: Domain, step: Step) -> Domain:
         """Keeps a row at which the step is missing, so that the formula is worked out there and says what it lacks."""
@@ -162,20 +163,20 @@ class _Lister:
         return Domain(self.source.ids(name, self.rows), (name,), None)
 
     def _among_members(self, rows: Domain) -> Domain:
-        return rows if self.members is None else _among(rows, self.members)
+        return rows if self.members is None or rows.frame is self.members else _among(rows, self.members)
 
     def _timed(self, rows: Domain, grain: str | None) -> Domain:
         if not grain or not within_period(grain) or not is_finer(grain, rows.grain):
             return rows
         calendar = self.source.calendar
-        frame = rows.frame.select(rows.keys) if rows.keys else rows.frame.select(pl.first())
+        frame = rows.frame[rows.keys or rows.frame.columns[:1]]
         slots = calendar.slots(self.rows.span, grain)
         longer = len(calendar.slots(self.rows.span, rows.grain)) if rows.grain else 1
         self._require_room(frame.height * len(slots) // longer, rows.dimensions, grain)
         if rows.grain:
             return Domain(subdivided(frame, rows.grain, grain, calendar), rows.dimensions, grain)
-        times = pl.select(pl.int_range(slots.start, slots.stop, dtype=pl.Int32).alias(TIME))
-        return Domain(frame.join(times, how="cross").select(*rows.dimensions, TIME), rows.dimensions, grain)
+        times = pl.int_range(slots.start, slots.stop, dtype=pl.Int32, eager=True).to_frame(TIME)
+        return Domain(frame.join(times, how="cross")[[*rows.dimensions, TIME]], rows.dimensions, grain)
 
     def _require_room(self, count: int, dimensions: Iterable[str], grain: str | None) -> None:
         if count > MAX_ROWS:

@@ -181,7 +181,8 @@ class Scope:
         frame = self.frame.with_columns(**{name: value.expr for name, value in values.items()})
         result = self.run(frame.select(*(self.domain.keys or self.domain.frame.columns[:1]), *values))
         narrowed = {name: measured(result[name], value) for name, value in values.items()}
-        result = result.with_columns(column for column, _ in narrowed.values())
+        if changed := [column for column, _ in narrowed.values() if column.dtype != result[column.name].dtype]:
+            result = result.with_columns(changed)
         return result, {name: form for name, (_, form) in narrowed.items()}
 
     def run(self, plan: pl.LazyFrame) -> pl.DataFrame:
@@ -244,7 +245,7 @@ def stacked(parts: Sequence[Tabulated]) -> Tabulated:
         frames = [frame.with_columns(value.expr.alias(name)) for frame, value in zip(frames, columns, strict=True)]
         forms[name] = exact.moved(columns[0], pl.col(name))
     shared = [name for name in frames[0].columns if all(name in frame.columns for frame in frames)]
-    frame = pl.concat((frame.select(shared) for frame in frames), how="vertical_relaxed")
+    frame = pl.concat((frame[shared] for frame in frames), how="vertical_relaxed")
     return attrs.evolve(
         parts[0], frame=frame, values=forms, ids={}, absent_is_zero=all(p.absent_is_zero for p in parts)
     )

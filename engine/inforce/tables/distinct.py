@@ -19,7 +19,8 @@ def distinct_ids(ids: pl.Series) -> pl.Series:
         codes = _without_repeats(ids.to_physical())
         seen = pl.Series([False]).new_from_index(0, largest(codes) + 1)
         return seen.scatter(codes, True).arg_true().cast(codes.dtype).cat.to(ids.dtype).alias(ids.name)
-    return (ids.unique() if few else collected(ids.to_frame().lazy().unique(), len(ids)).to_series()).drop_nulls()
+    distinct = collected(ids.to_frame().lazy().unique(), len(ids)).to_series()
+    return distinct.drop_nulls() if distinct.has_nulls() else distinct
 
 
 def _without_repeats(codes: pl.Series) -> pl.Series:

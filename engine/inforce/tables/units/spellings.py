@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import lru_cache
 
 from inforce.formula.units import Unit, parse_unit
 
@@ -52,6 +53,7 @@ _SPELT_OUT = [
 ]
 
 
+@lru_cache(maxsize=1024)
 def shortened(text: str) -> str:
     """`cents per kilowatt-hour` becomes `cent/kWh`."""
     for pattern, short in _SPELT_OUT:
