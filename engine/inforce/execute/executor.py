@@ -236,7 +236,7 @@ class Executor:
                 return Tabulated(rows.frame, keys, step.grain, {})
             case Earlier():
                 whole = stacked([self._part(step, span, own, members) for span, own in step.parts])
-                frame = whole.frame.with_columns(whole.frame[TIME] + step.back)
+                frame = whole.frame.with_columns(whole.frame[TIME] + step.back) if step.back else whole.frame
                 return attrs.evolve(whole, frame=during(frame, self.calendar.slots(step.span, step.time)))
         assert isinstance(step, Defined)
         site = step.cases.branches[0].site

@@ -6,12 +6,14 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 
+import attrs
+
 from inforce.calendar import ONE_DAY, Span, day_number, day_of, within_period
 from inforce.diagnostics import InforceError
 from inforce.formula.tree import Call, Node, Reference
 from inforce.plan.names import Names
 from inforce.plan.registers import register_column, span_before
-from inforce.plan.steps import Calculated, Constant, Earlier, Key, LookUp, Outer, Step, Time
+from inforce.plan.steps import Calculated, Constant, Defined, Earlier, Key, LookUp, Outer, Step, Time
 from inforce.plan.versions import Setting
 
 
@@ -53,7 +55,12 @@ def earlier(node: Reference, back: int, setting: Setting, names: Names) -> Step:
     if declared and declared.is_carried:
         # Only the days that are reached: its own day may be the one that is being planned.
         parts = tuple((days, on(days)) for days in timeline.split(then))
-        return Earlier(parts[0][1].kind, parts, back, time, span, setting.site)
+        first = parts[0][1]
+        if not isinstance(first, Defined):
+            return Earlier(first.kind, parts, back, time, span, setting.site)
+        # All its readers share one step, which is then tabulated once and joined once.
+        site = attrs.evolve(first.cases.branches[0].site, span=span, day=setting.site.day)
+        return names.once((parts, back, site), lambda: Earlier(first.kind, parts, back, time, span, site))
     parts = tuple((days, on(days)) for days in [*before, *([span] if then.last >= span.first else [])])
     unread = []
     for days in timeline.split(Span(reached(calendar.whole_period(span)).first, span.last)):
