@@ -204,18 +204,18 @@ class Scope:
                 # This filter is far quicker than the join, and leaves it little to do.
                 times = self.domain.frame.select(self.time(source.grain).unique()).to_series()
                 right = right.filter(pl.col(TIME).is_in(times.cast(source.frame.schema[TIME]).implode()))
-        columns = [pl.col(name).alias(prefix + name) for name in source.values]
-        right = right.with_columns(pl.lit(True).alias(prefix), *columns).select(
-            *(pl.col(theirs).alias(ours) for ours, theirs in on.items()), prefix, *(prefix + n for n in source.values)
-        )
         if on:
-            self.frame = self.frame.join(right, on=list(on), how="left")
+            columns = on | {prefix + name: name for name in source.values}
+            self.frame = self.frame.join(right.select(pl.lit(True).alias(prefix), **columns), on=list(on), how="left")
         else:
-            row = collected(right, source.frame.height)
-            self.frame = self.frame.with_columns(pl.lit(c[0] if len(c) else None, c.dtype).alias(c.name) for c in row)
+            row = collected(right, source.frame.height) if own else source.frame
+            cells = {prefix + name: row[name] for name in source.values} | {prefix: ONE_ROW.to_series()}
+            self.frame = self.frame.with_columns(
+                pl.lit(cell[0] if row.height else None, cell.dtype).alias(name) for name, cell in cells.items()
+            )
         listed = pl.col(prefix).is_not_null()
-        if on:
-            listed = pl.when(pl.all_horizontal(pl.col(key).is_not_null() for key in on)).then(listed)
+        if unsure := [key for key in on if key not in self.domain.keys or self.domain.frame[key].has_nulls()]:
+            listed = pl.when(pl.all_horizontal(pl.col(key).is_not_null() for key in unsure)).then(listed)
         return Found({name: moved(value, pl.col(prefix + name)) for name, value in source.values.items()}, listed)
 
 

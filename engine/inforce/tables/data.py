@@ -203,10 +203,9 @@ class Data:
     def _by_period(self, table: Table) -> dict[tuple[Any, ...], pl.DataFrame]:
         if table not in self._periods:
             frame = self._cached(table, None).frame
-            parts = frame.with_columns(pl.col(TIME).alias("#period")).partition_by(
-                "#period", as_dict=True, include_key=False
-            )
-            self._periods[table] = {key: part.drop(TIME) for key, part in {**parts, (): frame.clear()}.items()}
+            parts = frame.partition_by(TIME, as_dict=True)
+            others = [name for name in frame.columns if name != TIME]
+            self._periods[table] = {key: part[others] for key, part in {**parts, (): frame.clear()}.items()}
         return self._periods[table]
 
     def _layout(self, table: Table) -> Layout:

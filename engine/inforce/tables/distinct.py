@@ -36,11 +36,13 @@ def _without_repeats(codes: pl.Series) -> pl.Series:
 
 def distinct_count(frame: pl.DataFrame, keys: Sequence[str], only_if_dense: bool = False) -> int | None:
     """How many different keys the rows have. With `only_if_dense`, None unless they can be marked by position."""
+    if frame.height < _FEW_ROWS:
+        return None if only_if_dense else collected(frame[list(keys)].lazy().unique(), frame.height).height
     codes = pl.col(*keys).to_physical()
     ends = collected(frame.lazy().select(codes.min(), codes.max().name.suffix("#max")), frame.height).row(0, named=True)
     ranges = {key: range(ends[key], ends[f"{key}#max"] + 1) for key in keys}
     room = math.prod(own.stop - own.start for own in ranges.values())
-    if frame.height >= _FEW_ROWS and room <= min(_ROOM_PER_ROW * frame.height, 2**31 - 1):
+    if room <= min(_ROOM_PER_ROW * frame.height, 2**31 - 1):
         seen = pl.Series([False]).new_from_index(0, room)
         for start in range(0, frame.height, _SLICE):
             marks = frame.lazy().slice(start, _SLICE).select(_packed(ranges, pl.UInt32()))

@@ -134,7 +134,7 @@ class SheetParser:
             own.dtype not in (pl.String, pl.Categorical) and not own.has_nulls() for own in cells
         ):
             return frame, texts
-        written = (own.cast(pl.String).str.strip_chars().fill_null("") != "" for own in cells)
+        written = (pl.lit(own).cast(pl.String).str.strip_chars().fill_null("") != "" for own in cells)
         filled = pl.select(pl.any_horizontal(written)).to_series()
         return frame.filter(filled), {name: own.filter(filled) for name, own in texts.items()}
 

@@ -85,9 +85,9 @@ class StatedUnits:
         stated = {column.heading: cells[column.heading].strip("()[] -") for column in self.columns}
         ids = [column.heading for column in (*table.keys, *table.columns) if column.kind == "text"]
         if (
-            not any(is_unit(text, self.units) for text in stated.values())
+            not all(_NO_ID.fullmatch(folded(cells.get(heading, ""))) for heading in ids)
+            or not any(is_unit(text, self.units) for text in stated.values())
             or any(re.search("[0-9]", text) and not is_unit(text.strip("()[] "), self.units) for text in cells.values())
-            or not all(_NO_ID.fullmatch(folded(cells.get(heading, ""))) for heading in ids)
         ):
             return
         for heading, unit in stated.items():

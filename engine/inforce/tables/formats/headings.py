@@ -41,9 +41,10 @@ def match_headings(cells: Sequence[str | None], table: Table, place: Place, impl
     optional = {"interval", *implied, *(column.heading for column in table.columns if column.optional)}
     renamed = {key.heading for key in table.keys if key.usual_heading}
     renamed |= {column.heading for column in table.columns if column.heading not in (column.name, "value", "amount")}
-    known = set().union(*_accepted_spellings(table).values())
+    spellings = _accepted_spellings(table)
+    known = set().union(*spellings.values())
     others = {folded(cell): cell for cell in cells if cell and folded(cell) not in known}
-    for heading, forms in _accepted_spellings(table).items():
+    for heading, forms in spellings.items():
         fits = [index for index, cell in enumerate(cells) if cell and folded(cell) in forms]
         if heading in renamed:
             # Where the file has the heading that the rulebook gives, one like the column's name is another column.
