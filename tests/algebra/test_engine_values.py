@@ -13,7 +13,7 @@ from symbolic import Evaluator, NoValue
 from inforce import InforceError
 
 # Some that are quick and settle to something. LAW_SEEDS tries others.
-USUAL = [0, 16, 100001, 100003, 200003, 200004]
+USUAL = [0, 16, 100001, 100003, 200003, 200004, 300004]
 
 
 @seeds(0, also=USUAL)

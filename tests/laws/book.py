@@ -140,7 +140,7 @@ class Book:
         dimensions = frozenset(name for names, _ in shapes for name in names)
         if node.label == "marginal":
             dimensions -= {BOUND}
-        if node.label == "rank":
+        if node.label in ("rank", "running_total"):
             return dimensions | set(node.over), node.over_time or finest(own for _, own in shapes)
         if node.label not in ORDERED and "over" in node.options:
             dimensions -= {*node.over, node.over_time}

@@ -27,6 +27,8 @@ VALUE_CODES = {"missing-data", "division-by-zero", "no-rows", "no-opening", "gap
 DATED = 100_000
 # And from here up they add grouping, ranges, tables in the rules and named functions.
 LINKED = 200_000
+# From here up, many formulas have a running total over a time.
+RUNNING = 300_000
 
 
 def sample(count, dated=0, linked=0):

@@ -150,6 +150,12 @@ def running(step, elsewhere):
     return apply
 
 
+def running_total(reference, node, at):
+    if not node.over_time:
+        return running(lambda values: add(*values), NOTHING)(reference, node, at)
+    return reference.so_far(node, reference.moved(at, reference.time_of(node.over_time, at)))
+
+
 def apportion(reference, node, at):
     amount, step = reference.value(node.arguments[0], at), node.options["step"].label
     weights = takers(reference, node, node.options["by"], at)
@@ -213,7 +219,7 @@ FUNCTIONS = {
     "given": given,
     "at_start": at_start,
     "previous": previous,
-    "running_total": running(lambda values: add(*values), NOTHING),
+    "running_total": running_total,
     "increment": running(lambda values: strict(lambda before, own: own - before)(*[ZERO, *values][-2:]), EMPTY),
     "apportion": apportion,
     # The function that takes an order reads its direction.

@@ -8,7 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 from laws.book import Book
-from laws.functions import FUNCTIONS
+from laws.functions import FUNCTIONS, add
 from laws.reading import Reading
 from laws.syntax import BILL, BOUND, OWNER, SEASON
 from laws.terms import ends
@@ -51,7 +51,7 @@ class Reference:
         # What the engine may refuse wherever it meets it, even if no result needs the value.
         self.faults = set()
         self._cell, self._call = cache(self._work_out), cache(lambda node, at: FUNCTIONS[node.label](self, node, at))
-        self.rivals = cache(self._rivals)
+        self.rivals, self._totals = cache(self._rivals), {}
 
     def result(self, name, span):
         """A variable's value at each (time, *ids) of a span such as `2024-02` or `2024-02-04..2024-02-10`."""
@@ -184,6 +184,9 @@ class Reference:
     def times(self, node, at, grain):
         """The times that a function runs over. None if an end of its window is missing."""
         first, last = ends(self, node, at)
+        if node.label == "running_total":
+            first = self.calendar.first_day(self.time_of(node.options["within"].label, at))
+            last = self.calendar.last_day(at.time)
         return None if missing(first, last) else self.calendar.between(first, last, grain)
 
     def places(self, node, at):
@@ -208,6 +211,16 @@ class Reference:
         )
         wheres = [(place, self.where(node, place)) for place in places]
         return [MISSING if missing(own) else self.value(node.arguments[0], place) for place, own in wheres if own]
+
+    def so_far(self, node, at):
+        """A running total over a time. Those of a whole day are worked out together."""
+        day = self.moved(at, self.calendar.last_day(at.time))
+        if (node, day) not in self._totals:
+            is_whole = node.options["within"].label != SEASON or self._window_is_whole(node, day)
+            total, self._totals[node, day] = EMPTY if is_whole else MISSING, {}
+            for time in self.times(node, day, node.over_time):
+                total = self._totals[node, day][time] = add(total, self.value(node.arguments[0], self.moved(at, time)))
+        return self._totals[node, day][at.time]
 
     def may_skip(self, nodes, at):
         if not (self.skips_missing and at.definition.keys_found):

@@ -1,12 +1,15 @@
 """The case that each seed stands for."""
 
-from laws.cases import DATED, LINKED
+from laws.cases import DATED, LINKED, RUNNING
 from laws.dated_generator import DatedGenerator
 from laws.generator import Generator
 from laws.linked_generator import LinkedDatedGenerator, LinkedGenerator
+from laws.running_generator import RunningDatedGenerator, RunningGenerator
 
 
 def _kind(seed):
+    if seed >= RUNNING:
+        return RunningDatedGenerator if seed % 3 else RunningGenerator
     if seed >= LINKED:
         return LinkedDatedGenerator if seed % 4 else LinkedGenerator
     return DatedGenerator if seed >= DATED else Generator

@@ -177,7 +177,7 @@ def test_law_4_no_value_depends_on_what_else_is_settled(seed):
         assert case.results(names) == {name: case.results([name])[name] for name in names}
 
 
-@seeds(1, dated=1, linked=1)
+@seeds(1, dated=1, linked=1, also=[300004])
 def test_law_4_no_value_depends_on_the_length_of_the_run(seed):
     case, names = sound_case(seed + 300, both_periods=True)
     with case.shown():

@@ -88,6 +88,15 @@ def test_latest_value_holds_for_a_stated_time(copy):
         settle(".", WEEK)
 
 
+def test_running_total_counts_from_the_start_of_the_period(copy):
+    formula = "running_total(sum(usage.energy, over = [berth, interval]), over = date, within = period)"
+    defines = {"so_far": {"per": ["date"], "unit": "kWh", "output": "figure", "formula": formula}}
+    provision = {"id": "so-far", "section": "99", "title": "Energy so far", "defines": defines}
+    Path("rules/so_far.yaml").write_text(yaml.dump({"provisions": [provision]}))
+    # Monday's 100 kWh, Thursday's 25 and Sunday's 200.
+    assert [Fraction(own) for own in settle(".", "2030-10-27", only="so_far").results["so_far"]["value"]] == [325]
+
+
 def test_run_is_opened_from():
     balances = settle(RUN / "rulebook", "2030-10-28", only="balance", opening=RUN).results["balance"]
     assert [Fraction(own) for own in balances["value"]] == [Fraction("117.57"), Fraction("50.50")]

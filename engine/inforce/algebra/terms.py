@@ -110,6 +110,8 @@ class Over:
         return own.choice(sympy.And(*(self.translate(where, own) for where in self.conditions)), place, NO_VALUE)
 
     def running_total(self) -> Expression:
+        if self.time:
+            return self.sum()
         others = self._filled_terms(self.scope)
         total = others.where(~self._before(self.scope, others.scope)).total(self._value(others))
         return self.scope.choice(self._is_filled(self.scope), total, NO_VALUE)
@@ -149,7 +151,7 @@ class Over:
         if self.time and scope.is_time(self.time):
             index, inner = inner.index(self.time)
             inner = inner.moved(self.time, index, inside=not {"from", "last", "within"} & self.node.options.keys())
-            if self.node.label == "rank" and (within := self.node.options["within"].label) in ("date", "period"):
+            if "within" in self.node.options and (within := self.node.options["within"].label) in ("date", "period"):
                 inner = attrs.evolve(inner, reach=scope.reach if within == "date" or scope.reach == "any" else "period")
             limits += ((index, *(scope.times.ending_in(self.time, days) if days else self._ends(scope))),)
         elif self.time:
@@ -165,7 +167,8 @@ class Over:
         assert self.time
         options = self.node.options
         if "within" in options:
-            return scope.times.ending_in(self.time, scope.days(options["within"].label))
+            first, last = scope.times.ending_in(self.time, scope.days(options["within"].label))
+            return first, last if self.node.label == "rank" else scope.key(self.time)
         if "from" not in options and "last" not in options:
             return scope.ends(self.time)
         window = self._window(scope)

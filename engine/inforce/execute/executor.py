@@ -33,12 +33,13 @@ from inforce.execute.missing_inputs import too_long, why_missing
 from inforce.execute.ordered import in_order
 from inforce.execute.registers import Registers
 from inforce.execute.rows import list_rows
+from inforce.execute.running_totals import so_far
 from inforce.execute.scope import NO_KEYS, VALUE, Domain, Lacking, Tabulated, stacked
 from inforce.execute.selection import ranked
 from inforce.plan.backlog import Backlog
 from inforce.plan.constants import VARIES, Cell
 from inforce.plan.division import is_estimated
-from inforce.plan.functions import Aggregate, Function, Ordered, Ranked
+from inforce.plan.functions import Aggregate, Function, Ordered, Ranked, SoFar
 from inforce.plan.plans import Plan
 from inforce.plan.rows import Among, Rows
 from inforce.plan.sparsity import lists_itself, nonzero
@@ -219,6 +220,8 @@ class Executor:
                 return (estimated_aggregate if is_estimated(step) else aggregate)(self, step, members)
             case Ranked():
                 return ranked(self, step, members)
+            case SoFar():
+                return so_far(self, step, members)
             case Picked():
                 table = self._at(step.value, Rows(nonzero(step.value), keys, None, step.span, step.site), None)
                 return attrs.evolve(table, frame=table.frame.filter(pl.col(VALUE).fill_null(True)))

@@ -15,7 +15,7 @@ from inforce.execute.compiler import Compiler, evaluate, rows_where
 from inforce.execute.rows import list_rows
 from inforce.execute.scope import NO_KEYS, ONE_ROW, Domain, Scope, Source, key_columns, key_expr
 from inforce.plan.constants import DECIDING
-from inforce.plan.functions import Function, HasTerms, Terms
+from inforce.plan.functions import Function, HasTerms, SoFar, Terms
 from inforce.plan.sparsity import lists_itself
 from inforce.plan.steps import ZERO, Apply, AtStart, Branch, Cases, Earlier, LookUp, Outer, Site, Step
 from inforce.tables.rows import TIME, collected, during
@@ -142,11 +142,22 @@ def term_rows(
         groups = groups.with_columns(coarsened(step.grain, grain, source.calendar))
     members = None if lists_itself(step) else groups.select(step.groups).drop_nulls().unique()
     found = thinned(list_rows(source, terms.rows, members))
+    if isinstance(step, SoFar):
+        return _up_to(source, step, found, narrowed(source, rows, step))
     if not keys:
         return found
     ours = [coarsened(found.grain, grain, source.calendar) if grain and key == TIME else pl.col(key) for key in keys]
     frame = found.frame.lazy().join(groups.lazy().select(keys), left_on=ours, right_on=keys, how="semi")
     return attrs.evolve(found, frame=collected(frame, found.frame.height))
+
+
+def _up_to(source: Source, step: SoFar, terms: Domain, rows: Domain) -> Domain:
+    """The terms of each group up to the last of its rows."""
+    day = (coarsened(step.grain, "date", source.calendar) if step.by_day else pl.lit(0)).alias("#day")
+    keys = [*step.groups, "#day"]
+    lasts = rows.frame.with_columns(day).group_by(keys).agg(pl.col(TIME).max().alias("#last"))
+    frame = terms.frame.with_columns(day).join(lasts, on=keys).filter(pl.col(TIME) <= pl.col("#last"))
+    return attrs.evolve(terms, frame=frame.drop("#day", "#last"))
 
 
 def _undecided(source: Source, step: Apply, rows: Domain, wanted: Wanted) -> Iterator[Need]:

@@ -89,8 +89,11 @@ FUNCTIONS = {
         "A variable, column or table one or more of its own intervals, hours, dates, periods or spans earlier.",
         range(1, 3),
     ),
-    "running_total": _ordered(
-        "running_total(x, over = dimensions, order = descending(y))", "The total of x up to and including this row."
+    "running_total": Function(
+        "running_total(x, over = dimensions, order = descending(y)) or running_total(x, over = hour, within = period)",
+        "The total of x up to and including this row. Over a time, it starts again with each date, period or span.",
+        options=("over", "order", "within"),
+        required=("over",),
     ),
     "increment": _ordered(
         "increment(x, over = dimensions, order = descending(y))",
@@ -185,6 +188,11 @@ def is_aggregate(node: Node) -> bool:
 
 def is_ordered(node: Node) -> bool:
     return isinstance(node, Call) and node.label in ORDERED
+
+
+def is_total_so_far(node: Node) -> bool:
+    """Whether it is a running total over a time. Unlike one over ids, that has a value at every key."""
+    return isinstance(node, Call) and node.label == "running_total" and "within" in node.options
 
 
 def reaches_other_days(node: Call) -> bool:

@@ -20,7 +20,7 @@ from functools import reduce
 import attrs
 
 from inforce.calendar import GRAINS, is_finer, within_period
-from inforce.formula.functions import is_aggregate, is_ordered
+from inforce.formula.functions import is_aggregate, is_ordered, is_total_so_far
 from inforce.formula.inference import Inference
 from inforce.formula.polynomials import (
     Polynomial,
@@ -102,6 +102,8 @@ def is_nil_without_rows(node: Node, dimension: str, needs_rows: Callable[[str, s
             return nil(node.children[2]) and any(map(nil, node.children[:2]))
         case Call(label="min" | "max") if not node.options:
             return all(map(nil, node.children))
+        case Call() if is_total_so_far(node):
+            return nil(node.arguments[0])
         case Call(label="sum" | "count"):
             return dimension not in node.over and any(map(nil, [node.arguments[0], *node.listed("where")]))
     return False

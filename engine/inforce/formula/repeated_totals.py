@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 import attrs
 
 from inforce.calendar import GRAINS, is_finer
-from inforce.formula.functions import DIRECTIONS, ORDERED, is_aggregate, reaches_other_days
+from inforce.formula.functions import DIRECTIONS, ORDERED, is_aggregate, is_total_so_far, reaches_other_days
 from inforce.formula.shapes import Symbol
 from inforce.formula.tree import Call, Node, Number, Operation, Reference
 from inforce.formula.units import HOURS, Unit
@@ -96,7 +96,7 @@ class _RepetitionFinder:
                     self.found.append(Repetition(name, offset, own, grain))
 
     def terms(self, node: Node, grain: str | None) -> _Terms:
-        over = node.over if isinstance(node, Call) and is_aggregate(node) else ()
+        over = node.over if isinstance(node, Call) and (is_aggregate(node) or is_total_so_far(node)) else ()
         spans = (name for name in over if any(name in own.shape.spans for own in self.symbols.values()))
         time = next((name for name in over if name in GRAINS), None) or next(spans, None)
         # Every part is visited, because a condition or a key may hold a sum of its own.
@@ -124,6 +124,9 @@ class _RepetitionFinder:
                 if isinstance(node, Call) and reaches_other_days(node) and grain != "period":
                     return _product(each, _inverse(_single_term(time)))
                 return _product(each, _product(_single_term(grain), _inverse(_single_term(time))))
+            case Call(label="running_total") if time:
+                self.use(parts[0], time)
+                return parts[0]
             case Call() if node.label in _PASSED_ON:
                 return _sum(parts[: len(node.arguments)][_PASSED_ON[node.label]])
         return _single_term(None)

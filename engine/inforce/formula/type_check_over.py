@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import attrs
 
-from inforce.calendar import GRAINS, is_finer
+from inforce.calendar import GRAINS, is_finer, within_period
 from inforce.formula.functions import DIRECTIONS, REMAINDER
 from inforce.formula.inference import Inference, type_fault
 from inforce.formula.printer import to_text
@@ -99,14 +99,32 @@ def _window(inference: Inference, node: Call, time: str | None, grain: str | Non
     return ends[0].spanning(ends)
 
 
-def _rank(inference: Inference, node: Call, grain: str | None) -> Shape:
+def _time_within(inference: Inference, node: Call) -> str | None:
+    """The time that a rank or a running total runs over, if any."""
     time, within = inference.time_among(node), node.options.get("within")
     allowed = [
         name for name in ("date", "period", *inference.calendar.spans) if time and _has_many(inference, name, time)
     ]
     if (time or within is not None) and (time not in GRAINS or within is None or within.label not in allowed):
         hint = f"Add within = {' or '.join(allowed)}." if allowed else "Put a shorter time in 'over'."
-        raise type_fault("dimension", "a rank over a time, and no other, says within which longer time", node, hint)
+        message = f"a {node.label} over a time, and no other, says within which longer time"
+        raise type_fault("dimension", message, node, hint)
+    return time
+
+
+def _total_so_far(inference: Inference, node: Call, time: str) -> Shape:
+    if len(node.over) > 1 or "order" in node.options:
+        hint = f"Take out any order, and keep only {time} in 'over'. To add up ids too, put a sum inside it."
+        raise type_fault("dimension", f"a running_total over {time} goes by time alone", node, hint)
+    terms = inference.expect("number", node.arguments[0], time)
+    if is_finer(terms.grain, time) or terms.outer or terms.spans & inference.owners.keys():
+        message = f"what is added up varies by more than its {time} and its ids"
+        raise type_fault("dimension", message, node, "Add it up first.")
+    return terms.spanning([terms, _varying_by(time)])
+
+
+def _rank(inference: Inference, node: Call, grain: str | None) -> Shape:
+    time = _time_within(inference, node)
     inner = time or grain
     value = inference.require_orderable(node, inference.shape(_direction(node.arguments[0]), inner))
     whole = value.spanning(
@@ -125,12 +143,15 @@ def _rank(inference: Inference, node: Call, grain: str | None) -> Shape:
 def ordered_shape(inference: Inference, node: Call, grain: str | None) -> Shape:
     if node.label == "rank":
         return _rank(inference, node, grain)
-    if time := inference.time_among(node):
-        hint = (
-            "Reach earlier times with previous(x) or a window. The period's total so far is "
-            "sum(x, over = hour, from = first_day(period), to = date, where = hour <= outer(hour))."
-        )
+    time = inference.time_among(node)
+    if time and not (node.label == "running_total" and within_period(time)):
+        hint = "Reach earlier times with previous(x) or a window."
+        hint += " A running_total can run over interval, hour or date." * (node.label == "running_total")
         raise type_fault("dimension", f"{node.label} cannot run over {time}", node, hint)
+    if time := _time_within(inference, node):
+        return _total_so_far(inference, node, time)
+    if "order" not in node.options:
+        raise type_fault("syntax", f"{node.label} needs order", node, "Add order = descending(y) or ascending(y).")
     value = ranked = inference.expect("number", node.arguments[0], grain)
     if node.label == "apportion":
         ranked, step = inference.expect("number", node.options["by"], grain), node.options["step"]

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 
 import attrs
 
 from inforce.calendar import Span, finest, within_period
 from inforce.diagnostics import Diagnostic, InforceError
-from inforce.formula.functions import REMAINDER, is_ordered
+from inforce.formula.functions import REMAINDER, is_ordered, is_total_so_far
 from inforce.formula.printer import to_text
 from inforce.formula.tree import Call, Node, Reference
 from inforce.plan.emptiness import all_of, filled
-from inforce.plan.functions import Aggregate, Function, Ordered, Ranked, Selection, Terms
+from inforce.plan.functions import Aggregate, Function, Ordered, Ranked, Selection, SoFar, Terms
 from inforce.plan.keys import unsure_ids, with_found_keys
 from inforce.plan.messages import empty_window
 from inforce.plan.names import Names, is_single, varies_by_day
@@ -42,8 +43,8 @@ from inforce.plan.windows import Window, whole_number, window_of
 def over_dimensions(node: Call, setting: Setting, names: Names) -> Step:
     inference, grain = setting.analysis.inference, setting.site.grain
     time = inference.time_of(node, grain)
-    if node.label == "rank" and time:
-        return _rank_over_time(node, time, setting, names)
+    if "within" in node.options and time:
+        return _within(node, time, setting, names)
     if node.label == "apportion" and is_single(node.arguments[0], setting):
         total = names.formula(node.arguments[0], setting)
         if is_nil(total, names):
@@ -133,32 +134,39 @@ def _function(node: Call, time: str | None, setting: Setting, names: Names) -> S
     return Apply(kind, "given", (*ends, found)) if ends else found
 
 
-def _rank_over_time(node: Call, time: str, setting: Setting, names: Names) -> Step:
+def _within(node: Call, time: str, setting: Setting, names: Names) -> Step:
+    """A rank or a running total over a time. Its terms are those of a longer time, however short the run is."""
     within, timeline = node.options["within"].label, setting.analysis.timeline
-    # Each day is a group of its own, so all of the setting's days can be ranked together.
+    # Each day is a group of its own, so all of the setting's days can be taken together.
     cycle, parts = setting.calendar.cycle("period" if within == "date" else within), []
     over = frozenset(node.over) - {time}
 
-    def ranked(days: Span) -> Step:
-        terms = tuple(_terms(node, setting.for_terms(run, time), TRUE, False, names) for run in timeline.split(days))
+    def planned(whole: Span, days: Span) -> Step:
+        terms = tuple(_terms(node, setting.for_terms(run, time), TRUE, False, names) for run in timeline.split(whole))
         if within in setting.calendar.spans and (
-            faults := _empty_periods(terms, Window((), must_have_rows=days), setting, names)
+            faults := _empty_periods(terms, Window((), must_have_rows=whole), setting, names)
         ):
             return Missing("number", faults, unread=tuple(step for own in terms for step in own.steps))
-        step = Ranked("number", "rank", terms, over, time, setting.site, node, by_day=within == "date")
+        step: Function
+        if node.label == "rank":
+            step = Ranked("number", "rank", terms, over, time, setting.site, node, by_day=within == "date")
+        else:
+            step = SoFar("number", "sum", terms, over, time, setting.site, node, days=days, by_day=within == "date")
         return _checked(with_rows(step, setting), setting)
 
     for run in map(cycle.days, cycle.numbers(setting.span)):
         if days := setting.span.overlap(run):
-            whole = days if within == "date" else run
+            # A total so far reads no later day, whose data may not be there yet.
+            whole = days if within == "date" else run if node.label == "rank" else Span(run.first, days.last)
+            given = whole if node.label == "rank" else days
             key = (
                 node,
                 setting.analysis,
                 setting.choices,
                 setting.choices.parameters_at != "own-time" and setting.day,
-                whole,
+                given,
             )
-            parts.append((days, names.once(key, lambda whole=whole: ranked(whole))))  # type: ignore[misc]
+            parts.append((days, names.once(key, partial(planned, whole, given))))
     for where in node.listed("where"):
         names.formula(where, setting)
     return Earlier("number", tuple(parts), 0, time, setting.span, setting.site)
@@ -177,7 +185,7 @@ def _terms(node: Call, setting: Setting, inside: Step, selects: bool, names: Nam
         value = Apply("number", "if", (value, ONE, ZERO))
     if node.label in ("sum", "count") and where and not selects:
         value, where, keeps = Apply("number", "if", (where, value, ZERO)), None, where
-    if node.label in ("running_total", "increment"):
+    if node.label in ("running_total", "increment") and not is_total_so_far(node):
         where = filled(value)
     order = []
     for item in node.listed("order"):

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import attrs
 
 from inforce.plan.constants import VARIES
-from inforce.plan.functions import Aggregate, HasTerms, Ordered, Terms
+from inforce.plan.functions import Aggregate, HasTerms, Ordered, SoFar, Terms
 from inforce.plan.sparsity import lists_itself, nonzero
 from inforce.plan.steps import (
     FALSE,
@@ -63,7 +63,7 @@ def filled(step: Step) -> Step:
             return TRUE if all(own is TRUE for _, own in parts) else attrs.evolve(step, kind="condition", parts=parts)
         case Aggregate(skips_zeros=True) if lists_itself(step) and all(map(_has_only_filled_rows, step.terms)):
             return HasTerms("condition", step)
-        case Aggregate(selection=None) if not any(own.where for own in step.terms):
+        case Aggregate(selection=None) | SoFar() if not any(own.where for own in step.terms):
             return anywhere(step, [filled(own.value) for own in step.terms])
         case Ordered(name="increment" | "apportion"):
             (terms,) = step.terms
@@ -77,7 +77,7 @@ def zero_where_empty(value: Step, sources: Sequence[Step]) -> Step:
     return value if needed is TRUE else Apply(value.kind, "if", (needed, value, zero_of(value)))
 
 
-def anywhere(like: Aggregate, conditions: Sequence[Step]) -> Step:
+def anywhere(like: Aggregate | SoFar, conditions: Sequence[Step]) -> Step:
     """Whether a condition, one for each of an aggregate's spans, holds in any of its terms."""
     if any(condition is TRUE for condition in conditions):
         return TRUE
@@ -89,7 +89,9 @@ def anywhere(like: Aggregate, conditions: Sequence[Step]) -> Step:
             own.rows, support=nonzero(condition), dimensions=dimensions, grain=grain, narrowed=False, note=None
         )
         terms.append(Terms(rows, Apply("number", "if", (condition, ONE, ZERO))))
-    count = Aggregate("number", "sum", tuple(terms), like.over, like.per, like.site)
+    count: Step = Aggregate("number", "sum", tuple(terms), like.over, like.per, like.site)
+    if isinstance(like, SoFar):
+        count = attrs.evolve(like, terms=tuple(terms), source=None)
     return Apply("condition", ">", (count, ZERO))
 
 

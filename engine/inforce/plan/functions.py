@@ -7,7 +7,7 @@ from functools import cached_property
 
 import attrs
 
-from inforce.calendar import finest
+from inforce.calendar import Span, finest
 from inforce.formula.tree import Call, Node
 from inforce.plan.rows import Rows
 from inforce.plan.steps import Site, Step
@@ -114,6 +114,23 @@ class Ranked(Ordered):
     @property
     def group_grain(self) -> str | None:
         return "date" if self.by_day else None if self.per else self.grain
+
+
+@attrs.frozen(eq=False, slots=False)
+class SoFar(Function):
+    """A running total over a time: at each time of some days, a sum of the terms up to it, which may begin earlier."""
+
+    days: Span = attrs.field(kw_only=True)
+    # Whether it starts again each day. Otherwise it goes on through all its terms.
+    by_day: bool = False
+
+    @cached_property
+    def dimensions(self) -> frozenset[str]:
+        return frozenset(self.groups)
+
+    @property
+    def group_grain(self) -> str | None:
+        return "date" if self.by_day else None
 
 
 @attrs.frozen(eq=False, slots=False)

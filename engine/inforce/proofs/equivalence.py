@@ -8,6 +8,7 @@ import attrs
 import z3
 
 from inforce.diagnostics import listing
+from inforce.formula.functions import is_total_so_far
 from inforce.formula.normal_form import normal_form
 from inforce.formula.tree import Call
 from inforce.proofs.examples import ExampleFinder, OneRowFinder
@@ -149,5 +150,6 @@ def _skips(variable: Variable) -> tuple[bool, bool]:
     """Whether its result may leave out keys at which it is missing: by `keys: found`, or by having nothing to take."""
     case, *others = variable.cases
     whole = case.formula if isinstance(case.formula, Call) and not others and case.when is None else None
-    chooses = whole and (whole.label == "running_total" or whole.options.keys() & {"where", "by"})
+    over_ids = whole and whole.label == "running_total" and not is_total_so_far(whole)
+    chooses = whole and (over_ids or whole.options.keys() & {"where", "by"})
     return case.choices.keys_found, bool(whole and chooses and whole.label not in ("sum", "count", "apportion"))

@@ -8,6 +8,7 @@ from functools import cached_property
 import attrs
 import polars as pl
 
+from inforce.formula.functions import is_total_so_far
 from inforce.formula.tree import Call
 from inforce.plan.supplied import table_for
 from inforce.rulebook.vocabulary import Table
@@ -68,7 +69,8 @@ class RunOutputs:
         formulas = [case.formula for own in self._versions for case in own.variable(name).cases]
         if any(own.for_each or own.span or own.kind != "number" for own in declared):
             return False
-        return not any(isinstance(own, Call) and own.label in _MAY_HAVE_NOTHING and own.options for own in formulas)
+        calls = (own for own in formulas if isinstance(own, Call) and not is_total_so_far(own))
+        return not any(own.label in _MAY_HAVE_NOTHING and own.options for own in calls)
 
     def result(self, name: str) -> pl.DataFrame:
         if name not in self._results:

@@ -10,7 +10,7 @@ import attrs
 
 from inforce.calendar import ONE_DAY, Calendar, Span, day_number, parse_day, parse_span, time_columns, within_period
 from inforce.decimals import parse_number
-from inforce.formula.functions import reaches_other_days
+from inforce.formula.functions import is_total_so_far, reaches_other_days
 from inforce.formula.tree import Call, Moment, Node, looked_up
 from inforce.review.diff.witness.sample import Pairs
 from inforce.review.diff.witness.trial import Trial
@@ -167,6 +167,8 @@ class TimeChooser:
             texts = (parameters[part.label].value if part.label in parameters else part.label for part in parts)
             numbers = [abs(number) for text in texts if (number := parse_number(text or ""))]
             count = int(sum(numbers)) * (2 if "last" in node.options else 1)
+            # One earlier day is enough to show that a total runs on from it.
+            count += is_total_so_far(node) and node.options["within"].label != "date"
             by_day = side.inference.is_day_window(node, grain) or "from" not in node.options
             own = self._days_in("date" if by_day else "period", count)
         inner = side.inference.time_of(node, grain) if isinstance(node, Call) and node.over else None
