@@ -335,9 +335,13 @@ class Reference:
         ]
         if len(applying) == 1:
             return applying[0]
-        ruled_out = [
-            own is False and not self.book.varies(when, at.time.grain)
+        fixed = [
+            own if when and not self.book.varies(when, at.time.grain) else None
             for (when, _), own in zip(cases, conditions, strict=True)
+        ]
+        ruled_out = [
+            own is False if when else any(other is True for other in fixed)
+            for (when, _), own in zip(cases, fixed, strict=True)
         ]
         left = [value for value, out in zip(values, ruled_out, strict=True) if not out]
         return EMPTY if left and all(value is EMPTY for value in left) else MISSING

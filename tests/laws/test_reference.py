@@ -10,7 +10,7 @@ from laws.seeds import generate
 
 # The first seeds of each kind, and a few more for what those lack.
 COUNTS, RARE = (24, 20, 24), [100045, 100050, 100072, 200051, 200064, 200100, 200157, 200352, 200435]
-RARE += [300000, 300004, 300005, 300020, 300259]
+RARE += [100242, 200080, 300124, 300000, 300004, 300005, 300020, 300259]
 FEATURES = {
     *("so far over interval", "so far over hour", "so far over date"),
     *("so far within date", "so far within period", "so far within season"),

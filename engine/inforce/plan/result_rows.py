@@ -55,6 +55,9 @@ def _anything_taken(step: Defined) -> Step | None:
         return None
     if formula.label == "rank" and "where" in formula.options and isinstance(branch.formula, Earlier):
         return branch.parts[formula.options["where"]]
+    if "last" in formula.options:
+        # Too few days are refused, and none at all are too few.
+        return None
     is_grouped = is_aggregate(formula) and "by" in formula.options
     chooses = is_grouped or "where" in formula.options or formula.label == "running_total"
     return _has_terms(branch.formula) if chooses and step.variable.dimensions else None
