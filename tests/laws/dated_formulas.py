@@ -39,9 +39,9 @@ class DatedWriter(Writer):
         return self.reaches(source.grain, scope) and not too_early and super().can_read(source, scope)
 
     def can_step_back(self, source, scope):
-        # `previous` of a bill is the bill before, which only a formula per bill has.
+        # `previous` of a bill is the bill before, which only a formula per bill has. It reads only a number.
         if source.grain == BILL:
-            return scope.grain == BILL and source in self.variables
+            return scope.grain == BILL and source in self.variables and source.unit != "condition"
         return not (self.young and source in self.variables)
 
     def shorter(self, scope):

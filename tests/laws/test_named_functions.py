@@ -1,5 +1,6 @@
 """A call of a named function means its formula written in place, in the engine as in the reference."""
 
+import pytest
 from laws.cases import assert_agrees, seeds
 from laws.seeds import generate
 
@@ -23,6 +24,8 @@ def test_a_call_changes_no_value(seed):
     case, called = with_calls(seed)
     names = case.sound()
     assert called.sound() == names
+    if not names:
+        pytest.skip("every variable of this seed is refused")
     with called.shown():
         assert called.results(names) == case.results(names)
 
