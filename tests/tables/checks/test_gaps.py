@@ -101,3 +101,54 @@ def test_an_id_of_the_register_has_no_rows(tmp_path, listed, lost, is_warned):
     run = rules.settle(write_files(tmp_path / "data", files), "2027-10-30")
     found = [own.message for own in run.warnings if "register" in own.message]
     assert found == ["meter has no rows in 2027-10-30 for 1 site of the register, which counts as zero: C"] * is_warned
+
+
+def retail(folder, is_lost, shop=lambda site, node, hour: site, sites="AB", **fields):
+    """Sites A and B take energy at two nodes each, all day."""
+    columns = {"energy": {"unit": "MWh", "decimals": "0", "absent": "zero"}}
+    charge = variable("rate * sum(meter.energy, over = [hour, node])", ["site", "date"], output="amount")
+    rules = book(
+        folder,
+        provisions=[provision("energy", {"charge": charge})],
+        calendar={"interval_minutes": "60", "period": "day"},
+        dimensions={"site": {"listed_in": "sites"}, "node": {}},
+        tables={"meter": {"keys": ["hour", "site", "node"], "columns": columns, **fields}, "sites": {"keys": ["site"]}},
+        party="site",
+    )
+    keys = [(site, node, hour) for site, node in ("AX", "AY", "BY", "BZ") for hour in range(1, 25)]
+    rows = [f"2027-10-30,{key[2]},{shop(*key)},{key[1]},1" for key in keys if not is_lost(*key)]
+    files = {"meter.csv": "\n".join(["date,hour,site,node,energy", *rows]), "sites.csv": "\n".join(["site", *sites])}
+    run = rules.settle(write_files(folder / "data", files), "2027-10-30")
+    run.save(folder / "run")
+    return [own.message for own in run.warnings]
+
+
+@pytest.mark.parametrize("fields", [{}, {"series": "site"}, {"series": "node"}], ids=["none", "site", "node"])
+@pytest.mark.parametrize(("lost", "words"), [([5], "hour 5"), (range(13, 25), "hour 13 to 2027-10-30 hour 24")])
+def test_a_gap_that_an_ids_other_rows_would_hide(tmp_path, fields, lost, words):
+    assert retail(tmp_path, lambda site, node, hour: (site, node) == ("B", "Y") and hour in lost, **fields) == [
+        f"meter has gaps, which count as zero, for 1 combination: site B, node Y lacks 2027-10-30 {words}"
+    ]
+    assert inforce("statements", tmp_path / "run", "--out", tmp_path / "out").code == 0
+    pages = {page.stem: page.read_text() for page in (tmp_path / "out").glob("*/[AB].html")}
+    assert f"site B, node Y lacks {len(lost)} hour" in pages["B"] and "lacks" not in pages["A"]
+
+
+@pytest.mark.parametrize("fields", [{}, {"series": "site"}, {"series": "node"}], ids=["none", "site", "node"])
+def test_a_change_of_hands_or_an_occasional_trade_is_no_gap(tmp_path, fields):
+    def shop(site, node, hour):
+        return "B" if node == "X" and hour > 22 else site
+
+    assert not retail(tmp_path / "moved", lambda *_: False, shop, **fields)
+    assert not retail(tmp_path / "trade", lambda site, node, hour: (site, node) == ("B", "Y") and hour > 3, **fields)
+
+
+def test_a_gap_of_the_whole_series_is_named_once(tmp_path):
+    (message,) = retail(tmp_path, lambda site, node, hour: (site, hour) == ("B", 5), series="site")
+    assert message.endswith("for 1 site: B lacks 2027-10-30 hour 5")
+
+
+@pytest.mark.parametrize(("sites", "count"), [("ABC", 1), ("ABCDEFG", 0)])
+def test_most_of_a_small_register_has_no_rows(tmp_path, sites, count):
+    found = retail(tmp_path, lambda site, node, hour: site == "B", sites=sites, series="site")
+    assert [own.endswith("which counts as zero: B and C") for own in found] == [True] * count

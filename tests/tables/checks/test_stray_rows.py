@@ -61,3 +61,14 @@ def test_an_ordinary_history_is_not_warned_of(tmp_path, days):
 def test_nor_is_a_value_that_holds_until_the_next_or_the_strays_own_period(tmp_path):
     assert not warned(tmp_path / "own", [*MARCH, "2028-03-05"], "2028-03")
     assert not warned(tmp_path / "latest", ["2026-01-01", *["2027-03-01"] * 10], absent="latest")
+
+
+@pytest.mark.parametrize("stray", ["2072-03-05", "2017-03-05"])
+def test_a_value_that_is_published_regularly_is_checked(tmp_path, stray):
+    columns = {"price": {"unit": "$", "decimals": "0", "absent": "latest", "holds_for": "9 days"}}
+    charge = variable("prices.price", ["date"], output="figure")
+    tables = {"prices": {"keys": ["date"], "columns": columns}}
+    rules = book(tmp_path, provisions=[provision("energy", {"charge": charge})], tables=tables, format="2")
+    data = write_files(tmp_path / "data", {"prices.csv": "date,price\n" + "".join(f"{d},1\n" for d in [stray, *MARCH])})
+    (warning,) = rules.settle(data, "2027-03").warnings
+    assert warning.place.line == 2 and "far from" in warning.message

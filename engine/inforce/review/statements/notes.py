@@ -24,10 +24,11 @@ from inforce.rulebook.variables.dependencies import closure
 from inforce.rulebook.vocabulary import Table
 from inforce.runs.opening import INHERITED
 from inforce.runs.saved_run import SavedRun
-from inforce.tables.checks.gaps import series_key
+from inforce.tables.checks.combinations import COUNT, short_combinations
+from inforce.tables.checks.gaps import combination_text, series_key
 from inforce.tables.checks.spacing import DAY, DUE, ROWS, may_be_mixed, rows_due
 from inforce.tables.data import Data
-from inforce.tables.rows import TIME, key_text
+from inforce.tables.rows import TIME, during, key_text
 from inforce.tables.times import coarsened
 
 # Each of these speaks only of rules, tables and days.
@@ -111,7 +112,10 @@ class Notes:
                 yield f"{gaps[1]} has gaps, which count as zero. They may not be in your rows"
                 return
             if (gaps[1], days) not in self._gaps:
-                self._gaps[gaps[1], days] = self._own_gaps(self.data, self.data.vocabulary.tables[gaps[1]], days)
+                table = self.data.vocabulary.tables[gaps[1]]
+                self._gaps[gaps[1], days] = found = self._own_gaps(self.data, table, days) if series_key(table) else {}
+                for holder, text in self._own_combinations(self.data, table, days):
+                    found.setdefault(holder, []).append(text)
             if own := self._gaps[gaps[1], days].get(party):
                 yield f"{gaps[1]} has gaps, which count as zero: {listing(own)}"
         elif code == "check" and self._is_only_about(message, party):
@@ -123,6 +127,26 @@ class Notes:
         dimensions = self.run.analyses.timeline.vocabulary.dimensions.values()
         headings = tuple(f"{own.heading} " for own in dimensions if own.family == self._party.family)
         return [key for key in keys if key.startswith(headings)] == [f"{self._party.heading} {party}"]
+
+    def _own_combinations(self, data: Data, table: Table, days: Span) -> Iterator[tuple[str, str]]:
+        """Each combination of ids with a gap that its series does not show, with each party that holds those ids."""
+        assert table.grain
+        calendar = self.run.calendar
+        if len(table.dimensions) < 2:
+            return
+        frame = during(data.rows(table, calendar.period_of(days)).frame, calendar.slots(days, table.grain))
+        whole, within = frame[TIME].n_unique(), (day_number(days.first), day_number(days.last))
+        keys = [key for key in table.keys if key.name in table.dimensions]
+        what = "day" if table.grain == "date" else table.grain
+        short = short_combinations(table, frame.group_by(table.dimensions).len(COUNT), whole)
+        if table.series:
+            unbroken = frame.group_by(table.series).agg(pl.col(TIME).n_unique()).filter(pl.col(TIME) == whole)
+            short = short.join(unbroken, on=table.series, how="semi", maintain_order="left")
+        for ids in short.iter_rows(named=True):
+            holders = [self.holdings.holders(key, key_text(key, ids[key.name]), within) for key in keys]
+            known = [own for own in holders if own is not None]
+            for party in set.intersection(*known) if known else ():
+                yield party, f"{combination_text(table, ids)} lacks {counted(whole - ids[COUNT], what)}"
 
     def _own_gaps(self, data: Data, table: Table, days: Span) -> dict[str, list[str]]:
         """For each party, its series that lack a time on a day that it held them."""

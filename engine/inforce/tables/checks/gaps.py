@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
-from fractions import Fraction
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
 
 import attrs
 import polars as pl
@@ -11,13 +11,12 @@ import polars as pl
 from inforce.calendar import Calendar, Span, day_number, day_of, spans_text, within_period
 from inforce.diagnostics import Diagnostic, Place, counted, listing
 from inforce.rulebook.vocabulary import Table
+from inforce.tables.checks.combinations import COUNT, NEARLY_FULL, short_combinations
 from inforce.tables.checks.spacing import DAY, DUE, ROWS, STEP, longer_steps, marked_interval, may_be_mixed, rows_due
-from inforce.tables.rows import TIME, TableRows, collected, time_text
+from inforce.tables.rows import TIME, TableRows, collected, key_text, time_text
 from inforce.tables.times import coarsened
 
 _SHOWN = 5
-# A table that names no series is taken for one if its rows fill this share of the times on the days that it has.
-_NEARLY_FULL = Fraction(9, 10)
 
 
 def can_have_gaps(table: Table) -> bool:
@@ -61,8 +60,8 @@ def gaps(
     if days and not table.series and table.grain != "date":
         times = set(collected(frame.lazy().select(pl.col(TIME).unique()), frame.height)[TIME])
         whole = [slot for day in listed.to_series() for slot in _slots(day, table.grain, calendar)]
-        is_continuous = len(times) >= _NEARLY_FULL * len(whole)
-        is_series = bool(ids) and frame.height >= _NEARLY_FULL * ids * len(whole)
+        is_continuous = len(times) >= NEARLY_FULL * len(whole)
+        is_series = bool(ids) and frame.height >= NEARLY_FULL * ids * len(whole)
         if key and is_continuous and not is_series:
             is_series = _half_are_whole(frame, key, len(whole))
         lacking = sorted(slot for slot in whole if slot in slots and slot not in times)
@@ -71,22 +70,27 @@ def gaps(
         if key and may_be_mixed(table, calendar):
             lengths = {day: len(_slots(day, table.grain, calendar)) for day in listed.to_series()}
             due = rows_due(frame, table, lengths, calendar)
-            if is_series := frame.height >= _NEARLY_FULL * int(due[DUE].sum()):
+            if is_series := frame.height >= NEARLY_FULL * int(due[DUE].sum()):
                 is_continuous, mixed = True, due.filter(pl.col(DAY).is_in(days), pl.col(ROWS) < pl.col(DUE))
     elif not table.series:
-        is_continuous = listed.height >= _NEARLY_FULL * room
+        is_continuous = listed.height >= NEARLY_FULL * room
     if not days or (is_continuous and empty):
         yield _no_rows(table, spans_text(Span(day, day) for day in empty), place)
     if key and is_series and days and registered:
         present = collected(frame.lazy().select(pl.col(key).unique()), frame.height)[key].to_list()
         yield from _lost_series(table, present, registered, calendar.whole_period(span), place)
+    inside = frame.lazy().filter(pl.col(TIME).is_between(slots.start, slots.stop - 1))
     if key and mixed is not None:
         yield from _broken_mixed_series(table, key, frame, mixed, calendar, place)
     elif key and is_series and days:
-        inside = frame.lazy().filter(pl.col(TIME).is_between(slots.start, slots.stop - 1))
         yield from _broken_series(table, key, inside, frame.height, days, calendar, place)
     elif is_continuous and lacking:
         yield _no_rows(table, _times_text(lacking, table.grain, calendar), place)
+    if not key and is_continuous and days and len(table.dimensions) > 1:
+        due_times = {slot for day in days for slot in _slots(day, table.grain, calendar)}.difference(lacking)
+        counts = collected(inside.group_by(table.dimensions).len(COUNT), frame.height)
+        short = short_combinations(table, counts, len(due_times))
+        yield from _broken_combinations(table, inside, short, due_times, calendar, place)
 
 
 def _half_are_whole(frame: pl.DataFrame, key: str, times: int) -> bool:
@@ -98,8 +102,9 @@ def _half_are_whole(frame: pl.DataFrame, key: str, times: int) -> bool:
 def _lost_series(
     table: Table, present: Collection[str], registered: Collection[str], period: Span, place: Place | None
 ) -> Iterator[Diagnostic]:
-    """Where most of a register's ids have no rows, it is taken to list more than this table is about."""
-    if len(registered) > len(present) and 2 * len(present) >= len(registered):
+    """Where most of a register's ids have no rows, it is taken to list more than this table is about. A few are always
+    named for a declared series, or in a small market the loss of one more id would end the warning."""
+    if 0 < len(registered) - len(present) <= max(len(present), _SHOWN if table.series else 0):
         lost = sorted(set(registered) - set(present))
         message = (
             f"{table.name} has no rows in {period} for {counted(len(lost), series_key(table) or 'id')} of the register"
@@ -133,18 +138,36 @@ def _broken_series(
     assert table.grain
     slots = [_slots(day, table.grain, calendar) for day in days]
     whole = sum(map(len, slots))
-    counts = collected(rows.group_by(table.dimensions).len(), height)
-    complete = set(counts.filter(pl.col("len") == whole)[key])
-    doubtful = [id for id in counts[key].unique() if id not in complete]
-    if not doubtful:
+    counts = collected(rows.group_by(table.dimensions).len(COUNT), height)
+    if counts[COUNT].min() == whole:
         return
+    complete = set(counts.filter(pl.col(COUNT) == whole)[key])
+    doubtful = [id for id in counts[key].unique() if id not in complete]
     times = collected(rows.filter(pl.col(key).is_in(doubtful)).group_by(key).agg(pl.col(TIME).unique()), height)
     broken = times.filter(pl.col(TIME).list.len() < whole).sort(key)
-    found = []
+    found, due = [], {slot for own in slots for slot in own}
     for id, listed in broken.head(_SHOWN).iter_rows():
-        lacking = sorted({slot for own in slots for slot in own} - set(listed))
-        found.append(f"{id} lacks {_times_text(lacking, table.grain, calendar)}")
+        found.append(f"{id} lacks {_times_text(sorted(due - set(listed)), table.grain, calendar)}")
     yield from _has_gaps(table, key, found, broken.height, place)
+    short = short_combinations(table, counts, whole).join(broken, on=key, how="anti", maintain_order="left")
+    yield from _broken_combinations(table, rows, short, due, calendar, place)
+
+
+def combination_text(table: Table, ids: Mapping[str, Any]) -> str:
+    keys = (key for key in table.keys if key.name in table.dimensions)
+    return ", ".join(f"{key.heading} {key_text(key, ids[key.name])}" for key in keys)
+
+
+def _broken_combinations(
+    table: Table, rows: pl.LazyFrame, short: pl.DataFrame, due: set[int], calendar: Calendar, place: Place | None
+) -> Iterator[Diagnostic]:
+    assert table.grain
+    found = []
+    for ids in short.head(_SHOWN).iter_rows(named=True):
+        own = rows.filter(pl.col(key) == ids[key] for key in table.dimensions).select(TIME).collect()
+        lacking = sorted(due - set(own[TIME]))
+        found.append(f"{combination_text(table, ids)} lacks {_times_text(lacking, table.grain, calendar)}")
+    yield from _has_gaps(table, "combination", found, short.height, place)
 
 
 def _broken_mixed_series(
@@ -171,7 +194,7 @@ def _short_days(
         for day in sorted(days):
             slots = _slots(day, "interval", calendar)
             count, own = len(slots) // step, times.intersection(slots)
-            if max(own) == slots[count - 1] and len(own) >= _NEARLY_FULL * count:
+            if max(own) == slots[count - 1] and len(own) >= NEARLY_FULL * count:
                 short.append(Span(day_of(day), day_of(day)))
         if short:
             message = (

@@ -17,8 +17,8 @@ _DAYS, _ROWS = 28, 40
 
 
 def stray_rows(scan: Scan, period: int) -> Iterator[Diagnostic]:
-    """For a sheet that is read for one period. Rows that hold for a range, or until the next, are rightly far apart."""
-    if not within_period(scan.grain) or any(column.absent_is_latest for column in scan.table.columns):
+    """For a sheet that is read for one period. Rows that hold for a range, or for good, are rightly far apart."""
+    if not within_period(scan.grain) or any(own.absent_is_latest and not own.holds_for for own in scan.table.columns):
         return
     numbers = sorted(own for own in scan.periods if own is not None)
     spans = [scan.calendar.periods.days(own) for own in numbers]
