@@ -82,7 +82,7 @@ def choose_jobs(analyses: Analyses, facts: Facts, span: Span, only: Sequence[str
         hint = (
             "Name each file after its table. " + reasons if reasons else "Mark a variable with 'output', or use --only."
         )
-        if not calendar.periods.is_calendar_month and reasons and "the data has no" not in reasons:
+        if reasons and "the data has no" not in reasons:
             hint = f"A value per period needs a whole one. Give --period {calendar.periods.argument(span)}."
         raise refusal("missing-table", f"no output can be settled for {span} from this data", hint=hint)
     return Jobs(tuple(sorted(jobs, key=lambda job: calendar.period_of(job.span))), left)

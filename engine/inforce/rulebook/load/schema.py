@@ -91,7 +91,7 @@ def _diagnostics(error: Any) -> Iterator[Diagnostic]:
             hint = {
                 "array": "Write it as [a, b], or one item a line after a dash.",
                 "object": "Indent its fields under it, or write {} for none.",
-            }.get(kind, "Put quotes around a value that starts with a bracket or holds ': '.")
+            }.get(kind, "Give one value. If that starts with a bracket or holds ': ', put quotes around it.")
             yield fault(f"{field} must be {_TYPE_NAMES[kind]}", hint)
         case "pattern":
             yield fault(f"'{value}' cannot be used in {field}", rule["patternErrorMessage"])
