@@ -91,3 +91,34 @@ def test_upgrade_is_no_change(tmp_path):
     scenario = scenario_from_json(json.loads((old / "record.json").read_text())["scenario"])
     run = Rulebook(book).settle(data, "2030-03", only="fund", scenario=scenario, opening=old)
     assert [own for own in run.warnings if own.code == "run"] == []
+
+
+@pytest.mark.parametrize(
+    ("files", "fund", "is_named"),
+    [
+        ({"paid/march.csv": "2025-03-09,7", "paid/april.csv": "2025-04-09,1"}, 46, True),
+        ({"paid/march.csv": "2025-03-09,7\nTotal,7", "paid/april.csv": "2025-04-09,1"}, 46, True),
+        ({"paid/april.csv": "2025-04-09,1"}, 46, False),
+        ({"paid/march.csv": "2025-03-09,5\n2025-04-09,1"}, 46, False),
+    ],
+    ids=["corrected", "with a total", "as it was", "added to"],
+)
+def test_data_that_was_corrected_after_the_opening_run(tmp_path, files, fund, is_named):
+    paid = "  paid: {keys: [date], sparse: true, columns: {amount: {unit: $, decimals: 0, absent: zero}}}\n"
+    rules = RULES.replace("+ levy}", '+ levy + sum(paid.amount, over = date)"}').replace("previous", '"previous')
+    book = Rulebook(write_files(tmp_path / "book", {"rules/rulebook.yaml": MANIFEST + paid, "rules/rules.yaml": rules}))
+    data = write_files(tmp_path / "data", {"paid/march.csv": "date,amount\n2025-03-09,5"})
+    book.settle(data, "2025-03").save(tmp_path / "march")
+    write_files(data, {name: f"date,amount\n{rows}" for name, rows in files.items()})
+    run = book.settle(data, "2025-04", opening=tmp_path / "march")
+    assert run.results["fund"]["value"][0] == fund
+    named = ["the opening run was settled from another version of paid/march.csv"]
+    assert [own.message for own in run.warnings] == named * is_named
+    run.save(tmp_path / "april")
+    assert inforce("verify", tmp_path / "april").code == 0
+
+
+def test_part_of_a_month_is_told_the_whole_one(april, tmp_path):
+    (tmp_path / "data").mkdir()
+    done = inforce("settle", tmp_path / "data", "--rulebook", tmp_path / "book", "--period", "2025-04-01..2025-04-15")
+    assert done.code == 1 and "needs a whole one. Give --period 2025-04" in done.err

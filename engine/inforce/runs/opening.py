@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
+from datetime import date
 from functools import partial
 from itertools import pairwise
 from pathlib import Path, PurePosixPath
@@ -21,7 +22,7 @@ from inforce.rulebook.variables.fingerprints import fingerprint
 from inforce.runs.closing_position import OPENING
 from inforce.runs.folder import CLOSING, original_name, read_record
 from inforce.runs.saved_run import SavedRun
-from inforce.tables.data_folder import Inputs
+from inforce.tables.data_folder import Inputs, OpeningRun
 from inforce.tables.input import Input
 
 INHERITED = "Through the opening position: "
@@ -51,7 +52,9 @@ def with_opening(inputs: Inputs, run: Path, analyses: Analyses) -> Inputs:
         Assumption(own["id"], own["kind"], own["subject"], INHERITED + own["reason"].removeprefix(INHERITED))
         for own in record["assumptions"]
     )
-    return attrs.evolve(inputs, by_name=by_name, warnings=tuple(warnings), assumed=assumed)
+    hashes = {input["name"]: input["sha256"] for own in record["inputs"].values() for input in own}
+    opening = OpeningRun(Place(str(run)), date.fromisoformat(record["last"]), hashes)
+    return attrs.evolve(inputs, by_name=by_name, warnings=tuple(warnings), assumed=assumed, opening_run=opening)
 
 
 def _other_scenario(record: dict[str, Any], timeline: Timeline, place: Place) -> Iterator[Diagnostic]:

@@ -22,7 +22,7 @@ from inforce.rulebook.timeline.versions import Timeline
 from inforce.rulebook.variables.analysis import Analyses
 from inforce.runs.assumptions import refuse_assumed, relied_on
 from inforce.runs.calculation import Calculation
-from inforce.runs.changed_inputs import require_unchanged, stamps_of
+from inforce.runs.changed_inputs import corrected_since_opening, require_unchanged, stamps_of
 from inforce.runs.closing_position import OPENING, closing_tables, not_passed_on
 from inforce.runs.parts import Part, Shelf
 from inforce.runs.periods import PeriodJobs, PeriodRunner
@@ -95,6 +95,7 @@ def settle(
             raise InforceError(*so_far.without_opening.values())
         if opened := [name for name, own in data.inputs.by_name.items() if own and own[0].name.startswith(OPENING)]:
             data.warnings.update(dict.fromkeys(not_passed_on(calculation, opened, request.span.last)))
+        data.warnings.update(dict.fromkeys(corrected_since_opening(data)))
         data.warnings.update(dict.fromkeys(uncovered_days(calculation, request.span)))
         closing = closing_tables(calculation, [job.span for job in settled])
     except RecursionError:

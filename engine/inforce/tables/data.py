@@ -101,6 +101,16 @@ class Data:
             return sorted({own for parser in self._open(table) for own in parser.scan.periods if own is not None})
         return [period for key in self._by_period(table) for period in key]
 
+    def inputs_ending_by(self, period: int) -> set[Input]:
+        """Of the inputs opened so far, those with rows by date or a shorter time, and none after a period."""
+        return {
+            parser.sheet.input
+            for table, parsers in self._parsers.items()
+            if within_period(table.grain) and not table.valid
+            for parser in parsers
+            if max((own for own in parser.scan.periods if own is not None), default=period + 1) <= period
+        }
+
     def days(self, table: Table) -> set[int]:
         """The numbers of the days on which a table keyed by date has rows."""
         if table not in self._days:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections import defaultdict
 from collections.abc import Collection, Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,14 @@ SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".gz", ".parquet", *workbooks.SUFFIX
 
 
 @attrs.frozen
+class OpeningRun:
+    place: Place
+    last: date
+    # The SHA-256 of each input that it read, by name.
+    hashes: Mapping[str, str]
+
+
+@attrs.frozen
 class Inputs:
     """Keyed by the table or supplied variable."""
 
@@ -33,6 +42,7 @@ class Inputs:
     # The assumptions of the earlier run that supplies the opening balances.
     assumed: tuple[Assumption, ...] = ()
     mapping: MappingFile | None = None
+    opening_run: OpeningRun | None = None
 
 
 def find_inputs(
