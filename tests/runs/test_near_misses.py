@@ -82,6 +82,16 @@ def test_a_position_that_leaves_out_a_balance(tmp_path, time, then, now, before,
     assert ["restarts from zero for A" in own for own in messages(run)] == [True] * warned
 
 
+@pytest.mark.parametrize(("more", "warned"), [("", True), ("2072-02,B,1\n", False)])
+def test_a_balance_with_a_mistyped_later_date(tmp_path, more, warned):
+    debt = variable("previous(debt)", ["site", "period"], stated_in="debts.amount")
+    tables = {"debts": ACCOUNT_TABLES["debts"] | {"keys": ["period", "site"]}}
+    rules = book(tmp_path, provisions=[provision("a", {"debt": debt})], tables=tables)
+    rows = f"period,site,amount\n2072-02,A,5\n2027-02,B,1\n{more}"
+    run = rules.settle(write_files(tmp_path / "data", {"debts.csv": rows}), "2027-03", only="debt")
+    assert messages(run) == ["debt starts from zero for A: debts has it on 2072-02-29 but not 2027-02-28"] * warned
+
+
 def test_a_position_that_is_too_late_for_a_window_is_not_called_absent(tmp_path):
     defines = {
         "balance": variable("previous(balance)", stated_in="position.amount"),

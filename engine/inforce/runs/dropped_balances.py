@@ -1,4 +1,4 @@
-"""Warns of a balance that starts again from zero because a later stated position leaves its id out."""
+"""Warns of a balance that starts from zero because a stated position leaves out an id that another has."""
 
 from __future__ import annotations
 
@@ -24,18 +24,27 @@ def dropped_balances(step: Given, openings: Openings, data: Data) -> Iterator[Di
         return
     column = table.column(stated_in.column)
     ends, now = openings.stated_ends(table), step.span.last
-    then = max((end for end in ends if end < now), default=None)
-    if then is None or now not in ends or not column.absent_is_zero:
+    if now not in ends or not column.absent_is_zero:
         return
     keys = [key.name for key in table.keys]
-    held = _position(table, then, data).filter(pl.col(f"{table.name}.{column.name}") != 0)
-    dropped = held.select(keys).join(_position(table, now, data), on=keys, how="anti").sort(keys)
-    if dropped.height:
-        names = [" ".join(map(str, row)) for row in dropped.head(3).rows()]
-        names += [f"{dropped.height - 3} more"] if dropped.height > 3 else []
-        message = f"{step.name} restarts from zero for {listing(names)}: {table.name} has it on {then} but not {now}"
-        hint = "A stated position is that of every id. Add the rows that it lacks, with 0 where that is meant."
-        yield Diagnostic("no-rows", message, data.where(table.name), hint, severity="warning")
+    before = max((end for end in ends if end < now), default=None)
+    after = min((end for end in ends if end > now), default=None)
+    for then in filter(None, (before, after)):
+        position, other = _position(table, now, data), _position(table, then, data)
+        # A later position may rightly have new ids. One that has only those is probably a row with a mistyped date.
+        if then == after and other.join(position, on=keys, how="semi").height:
+            continue
+        held = other.filter(pl.col(f"{table.name}.{column.name}") != 0)
+        dropped = held.select(keys).join(position, on=keys, how="anti").sort(keys)
+        if dropped.height:
+            names = [" ".join(map(str, row)) for row in dropped.head(3).rows()]
+            names += [f"{dropped.height - 3} more"] if dropped.height > 3 else []
+            starts = "restarts" if then == before else "starts"
+            message = (
+                f"{step.name} {starts} from zero for {listing(names)}: {table.name} has it on {then} but not {now}"
+            )
+            hint = "A stated position is that of every id. Add the rows that it lacks, with 0 where that is meant."
+            yield Diagnostic("no-rows", message, data.where(table.name), hint, severity="warning")
 
 
 def _position(table: Table, day: date, data: Data) -> pl.DataFrame:
