@@ -5,6 +5,7 @@ from decimal import Decimal
 import pandas as pd
 import polars as pl
 import pytest
+from books import book, provision, variable
 from helpers import TARIFF, inforce, write_files
 
 from inforce import InforceError, Rulebook
@@ -159,3 +160,19 @@ def test_allow_is_never_passed_over(data, flags, hint):
     outcome = settle(data, *flags)
     assert outcome.code == 2
     assert hint in outcome.err
+
+
+@pytest.mark.parametrize("files", [{}, {"data/debts.csv": "period,site,amount\n"}])
+def test_an_output_that_is_skipped_for_want_of_data_fails_like_a_warning(tmp_path, files):
+    defines = {
+        "fee": variable("2", ["period"], output="amount"),
+        "debt": variable("previous(debt)", ["site", "period"], stated_in="debts.amount", output="figure"),
+    }
+    debts = {"keys": ["period", "site"], "columns": {"amount": {"unit": "$", "decimals": "2", "absent": "zero"}}}
+    book(tmp_path, provisions=[provision("a", defines)], tables={"debts": debts})
+    write_files(tmp_path, files | {"data/notes.md": ""})
+    command = "settle", tmp_path / "data", "--rulebook", tmp_path, "--period", "2027-03", "--fail-on-warnings"
+    outcome = inforce(*command)
+    assert outcome.code == 1
+    assert "the run skips debt, so --fail-on-warnings refuses it" in outcome.err
+    assert inforce(*command, "--only", "fee").code == 0

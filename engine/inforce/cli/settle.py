@@ -30,6 +30,7 @@ from inforce.cli.terminal import heading, line, print_json, progress_bar, table,
 from inforce.diagnostics import Code, Diagnostic, counted, listing, misuse, refusal, suggestion
 
 if TYPE_CHECKING:
+    from inforce.plan.jobs import Skipped
     from inforce.rulebook.timeline.versions import Timeline
 
 
@@ -85,6 +86,7 @@ def command(
             with offering_data_draft(given, lambda: analyses.timeline.vocabulary), progress_bar() as progress:
                 settlement = settle(analyses, tables, request, progress, cluster, shelf)
                 if fail_on_warnings:
+                    _refuse_skipped([own for own in settlement.skipped if own.lacks_data])
                     _refuse_warnings([own for own in settlement.warnings if own.code not in allowed])
                 if out:
                     progress("writing", 1, 1)
@@ -106,6 +108,14 @@ def _allowed_codes(codes: tuple[str, ...], fail_on_warnings: bool) -> tuple[str,
             hint = "Give the word in a warning's brackets, such as rounded."
             raise misuse(f"no warning has the code '{code}'", suggestion(code, get_args(Code), hint))
     return codes
+
+
+def _refuse_skipped(skipped: list[Skipped]) -> None:
+    """A lost file would otherwise leave a charge off every statement, with only the report to say so."""
+    if skipped:
+        left = listing(list(dict.fromkeys(own.name for own in skipped)))
+        message = f"the run skips {left}, so --fail-on-warnings refuses it: {skipped[0].reason}"
+        raise refusal("run", message, hint="Add what is lacking, or name the outputs that you want with --only.")
 
 
 def _refuse_warnings(warnings: list[Diagnostic]) -> None:

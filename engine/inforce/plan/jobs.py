@@ -32,6 +32,11 @@ class Skipped:
     spans: tuple[Span, ...]
     reason: str
 
+    @property
+    def lacks_data(self) -> bool:
+        """Otherwise the rules have no such value on those days."""
+        return not self.reason.startswith((NOT_IN_FORCE, PART_OF_A_PERIOD))
+
 
 @attrs.frozen
 class Jobs:
