@@ -194,3 +194,39 @@ def test_format_1_takes_any_dollar_for_its_own(tmp_path):
 def test_a_word_that_may_be_another_unit_is_pointed_out(tmp_path, content, warned):
     rules = RULES.replace("use: {unit: kWh", "use: {unit: kW").replace("kW: base", "kW: base, MW: 1000 kW")
     assert read(tmp_path, content, rules) == ([2], ["column"] * warned)
+
+
+@pytest.mark.parametrize(
+    ("content", "value", "codes"),
+    [
+        ("Precios en euros por MWh\nsite,price\nA,20", "0.02", ["converted"]),
+        ("Preise in Cent pro kWh\nsite,price\nA,20", "0.2", ["converted"]),
+        ("Valores en c€/kWh\nsite,price\nA,20", "0.2", ["converted"]),
+        ("Valores en céntimos de euro por kWh\nsite,price\nA,20", "0.2", ["converted"]),
+        ("site,price (cts €/kWh)\nA,20", "0.2", ["converted"]),
+        ("site,price,Unidad\nA,20,EUR/MWh", "0.02", ["converted"]),
+        ("site,price,Einheit\nA,20,G1", "20", ["column"]),
+        ("Prices in EUR for each MWh\nsite,price\nA,20", "20", ["column"]),
+        ("Hinnat snt/kWh\nsite,price\nA,20", "20", ["column"]),
+        ("Prices in EUR for each kWh\nsite,price\nA,20", "20", []),
+        ("Prices in EUR/kWh, billed by the MWh\nsite,price\nA,20", "20", []),
+        ("Up to 10 MWh\nsite,price\nA,20", "20", []),
+    ],
+    ids=range(12),
+)
+def test_the_unit_of_a_price_in_other_words_is_read_or_pointed_out(tmp_path, content, value, codes):
+    assert read(tmp_path, content) == ([Fraction(value)], codes)
+
+
+@pytest.mark.parametrize(
+    ("content", "values", "codes"),
+    [
+        ("site;use\nA;4,6\nB;4.600", "4.6 4600", ["data"]),
+        ('site,use\nA,4.6\nB,"4,600"', "4.6 4600", ["data"]),
+        ("site;use\nA;1.234,5\nB;4.600", "1234.5 4600", []),
+        ("site;use;price\nA;4.600;0,5", "4600 0.5", []),
+    ],
+    ids=range(4),
+)
+def test_a_lone_mark_for_thousands_may_be_the_other_decimal_mark(tmp_path, content, values, codes):
+    assert read(tmp_path, content) == (list(map(Fraction, values.split())), codes)

@@ -43,7 +43,27 @@ class ColumnReader:
             hint = "Halves go away from zero. Round them in the file to choose otherwise."
             place = self.sheet.place(self.frame[ROW][first], column.heading)
             self.findings.warnings.append(Diagnostic("rounded", message, place, hint, severity="warning"))
+        self._warn_of_other_mark(column, texts, decimal_comma)
         return read.numerators, read.denominator
+
+    def _warn_of_other_mark(self, column: Column, texts: pl.Series, decimal_comma: bool) -> None:
+        """Among numbers such as 4,60, a 4.600 is as likely typed with the other decimal mark as meant for thousands."""
+        point, group = ",." if decimal_comma else ".,"
+        grouped = texts.str.contains(group, literal=True).fill_null(False)
+        if not grouped.any() or not texts.str.contains(point, literal=True).any():
+            return
+        # A number such as 1.234,5 or 1.234.567 shows that the column does mark its thousands.
+        if texts.filter(grouped).str.contains("[.,].*[.,]").any():
+            return
+        doubtful = texts.str.contains(rf"^[^0-9]*[1-9][0-9]{{0,2}}[{group}][0-9]{{3}}[^0-9]*$").fill_null(False)
+        if count := int(doubtful.sum()):
+            first = doubtful.arg_true()[0]
+            text, more = texts[first].strip(), f" (and in {counted(count - 1, 'more row')})" * (count > 1)
+            whole, mark = text.replace(group, ""), "comma" if decimal_comma else "point"
+            message = f"{shown(text)} is read as {whole}, since other values of {column.heading} have a decimal {mark}"
+            hint = f"Write {text.replace(group, point)} if it has decimals, and {whole} if not."
+            place = self.sheet.place(self.frame[ROW][first], column.heading)
+            self.findings.warnings.append(Diagnostic("data", message + more, place, hint, severity="warning"))
 
     def as_key(self, column: Column, numerators: pl.Series, denominator: int) -> pl.Series:
         """Keys are matched between tables, so all have their dimension's decimals."""

@@ -23,6 +23,7 @@ from inforce.tables.units.spellings import ENERGY, MONEY, POWER, VOLUME, Units, 
 
 # A column with more different cells than this is no column of units, and the rest are refused unexamined.
 _MOST_UNITS = 100
+_STATE_IT = "Give the unit in brackets after the heading of {}, or as its 'unit' in a mapping."
 # What a units row may have under a column of ids.
 _NO_ID = re.compile(r"|units?:?|uom|text|id|name|code|n/a|[(\[].*[)\]]")
 
@@ -58,6 +59,8 @@ class StatedUnits:
                 self._read_unit_column(heading)
         self._read_titles()
         self._warn_of_doubtful(table)
+        self._warn_of_unread_price_units()
+        self._warn_of_overruled_titles()
 
     def _state(self, heading: str, unit: str, source: str, place: Place) -> None:
         sharing = [column for column in self.columns if column.heading == heading]
@@ -101,9 +104,7 @@ class StatedUnits:
         if labels.may_be_names(written) and not any(is_unit(text, self.units) for text in distinct):
             if first := min(filter(None, distinct), default=""):
                 message = f"the column {shown(written)} is not read, since {shown(first)} is no known unit"
-                hint = "If it is a unit, add it to the rulebook's 'units'."
-                warning = Diagnostic("column", message, self.sheet.input.place, hint, severity="warning")
-                self.sheet = attrs.evolve(self.sheet, warnings=(*self.sheet.warnings, warning))
+                self._warn(message, "If it is a unit, add it to the rulebook's 'units'.")
             return
         named = labels.columns_named(written, self.columns)
         is_currency = bool(re.search("currency|ccy", folded(written)))
@@ -157,9 +158,37 @@ class StatedUnits:
             if not self.whole[column] and not self.by_row[column] and factor(unit, column.unit, self.units) != 1
         }
         for column, message in doubts.items():
-            hint = f"Give the unit in brackets after the heading of {column.name}, or as its 'unit' in a mapping."
-            warning = Diagnostic("column", message, source.place, hint, severity="warning")
-            self.sheet = attrs.evolve(self.sheet, warnings=(*self.sheet.warnings, warning))
+            self._warn(message, _STATE_IT.format(column.name))
+
+    def _warn_of_unread_price_units(self) -> None:
+        """No list has every language's words for a cent or for "per", but the unit of energy beside them is known."""
+        words = [word for title in self.sheet.titles for word in labels.energy_in_title(title)]
+        read = {column for word in words for column, _ in self._fitting(word, self.columns)}
+        for word in (own for own in words if not any(self._fitting(own, self.columns))):
+            for column in (own for own in self.columns if kinds(own.unit) == (MONEY, ENERGY) and own not in read):
+                stated = self.whole[column]
+                # A currency alone, as a title gives it, leaves open what it is paid for.
+                if all(own.source == "the title" for own in stated) and not self.by_row[column]:
+                    unit = stated[0].unit if stated else column.unit
+                    message = f"the title has {shown(word)}, but {column.name} is read as {unit}"
+                    self._warn(message, _STATE_IT.format(column.name))
+
+    def _warn_of_overruled_titles(self) -> None:
+        """A mapping outlives the file that it was written for, whose sender may since have changed the unit."""
+        for text in (own for title in self.sheet.titles for own in labels.units_in_title(title, self.units)):
+            fitting = [
+                (column, unit, own) for column, unit in self._fitting(text, self.columns) for own in self.whole[column]
+            ]
+            if kinds(text) == (MONEY,) or any(factor(unit, own.unit, self.units) == 1 for _, unit, own in fitting):
+                continue
+            for column, _, own in fitting:
+                if own.source == "the mapping":
+                    message = f"the title has {shown(text)}, but {column.name} is read as {own.unit} by the mapping"
+                    self._warn(message, "Correct the mapping's 'unit', or add 'titles: ignore' if it is right.")
+
+    def _warn(self, message: str, hint: str) -> None:
+        warning = Diagnostic("column", message, self.sheet.input.place, hint, severity="warning")
+        self.sheet = attrs.evolve(self.sheet, warnings=(*self.sheet.warnings, warning))
 
     def _fitting(self, text: str, columns: Sequence[Column]) -> Iterator[tuple[Column, str]]:
         """The columns that a unit is about, each with the whole unit that it then has."""

@@ -11,7 +11,8 @@ from inforce.tables.units.spellings import ENERGY, MONEY, POWER, Units, is_unit,
 
 # A sheet's frame holds each column of units under this, followed by the file's heading.
 UNIT_COLUMN = "#unit "
-_UNIT_HEADING = re.compile(r"(.*?)\(?(units?|uom|units?ofmeasure(?:ment)?|currency(?:code)?|ccy)\)?")
+_UNIT = "units?|unidad(?:e|es)?|unit[eéaà]|einheit|eenheid|enhe[td]"
+_UNIT_HEADING = re.compile(rf"(.*?)\(?({_UNIT}|uom|units?ofmeasure(?:ment)?|currency(?:code)?|ccy)\)?")
 _ANY_COLUMN = ("", "measure", "measurement", "reading", "value", "quantity", "qty", "energy", "price")
 _BRACKETED = re.compile(r"(.+?)[(\[]\s*(?:in )?([^()\[\]]+?)\s*[)\]]\s*")
 _WORD = re.compile(r"[^\s,;:=|\"()\[\]_]+")
@@ -84,7 +85,7 @@ def columns_named(heading: str, columns: Sequence[Column]) -> list[Column]:
 
 def may_be_names(heading: str) -> bool:
     """A column headed only `Unit` may as well name a generator or a flat."""
-    return folded(heading) in ("unit", "units")
+    return bool(re.fullmatch(_UNIT, folded(heading)))
 
 
 def units_in_title(title: str, units: Units) -> Iterator[str]:
@@ -100,6 +101,15 @@ def units_in_title(title: str, units: Units) -> Iterator[str]:
             ends_the_title = word == "%" and before.endswith(", ") and not text[found.end() :].strip(" ,;")
             if is_plainly_one or ends_the_title or _INTRODUCED.search(before):
                 yield word
+
+
+def energy_in_title(title: str) -> Iterator[str]:
+    """Each word that may say what a price is for: `MWh` by itself, or `snt/kWh` with anything before the stroke."""
+    text = shortened(title[:1000])
+    for found in _WORD.finditer(text):
+        word = found[0].strip(".'-")
+        if kinds(word)[-1] == ENERGY and len(word) > 2 and not _QUANTITY.search(text[: found.start()]):
+            yield word
 
 
 def possible_units(text: str, units: Units) -> Iterator[str]:

@@ -35,13 +35,14 @@ _SPELT_OUT = [
     (re.compile(pattern, re.IGNORECASE), short)
     for pattern, short in (
         (r"\bper ?cent(?:age)?\b|\bpct\b", "%"),
-        (r"\s+per\s+|\s*/\s*", "/"),
+        (r"\s+per\s+|\s+(?:por|pro|par|pr\.?|je|al)\s+(?=[kMG]?Wh?\b|m[3³])|\s*/\s*", "/"),
         (r"\bkilo-?watt", "kwatt"),
         (r"\bmega-?watt", "Mwatt"),
         (r"\bgiga-?watt", "Gwatt"),
         (r"\b([kMG]?)(?:watt[ -]?hours?|W[-·.]?hr?s?)\b", r"\1Wh"),
         (r"\b([kMG]?)watts?\b", r"\1W"),
-        (r"¢|\bcents\b|\bct?(?=/)", "cent"),
+        (r"\b(?:c|ct|cts|cent) ?€|€ ?c(?:ts?|ents?)?\b|\bcEUR\b|\beuro ?cents?\b", "cent"),
+        (r"¢|\b(?:cents|c[eé]ntimos|centimes|centesimi)\b(?: d(?:e |i |['’])euros?\b)?|\b(?:c|cts?)(?=/)", "cent"),
         (r"\bp(?=/)|^(?-i:p)$", "pence"),
         (r"\bUS dollars?\b", "USD"),
         (r"\bdollars?\b", "$"),
