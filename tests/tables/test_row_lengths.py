@@ -201,3 +201,45 @@ def test_one_at_a_flat_rate_or_shared_out_is_not(tmp_path, formula):
     hourly = variable("sum(readings.energy, over = interval)", ["site", "hour"], "MWh")
     rulebook = rules(tmp_path, ENDS | {"minutes": "5"}, formula, hourly=hourly)
     assert not settle(rulebook, tmp_path, DAY, readings(DAY, 5) + readings(DAY, 60, site="B")).warnings
+
+
+FORMS = {
+    "number": ("site,Day,N,energy", "Day: date, N: {is: number, minutes: 30}"),
+    "hour_ending": ("site,Day,N,energy", "Day: date, N: hour_ending"),
+    "plain": ("site,Day,N,energy", "Day: date, N: hour"),
+    "end": ("site,End,energy", "End: {is: time, marks: end, minutes: 30}"),
+}
+
+
+def in_two_files(folder, forms, lost=0):
+    entries, files, total = "", {}, 0
+    for site, form in zip("AB", forms, strict=True):
+        (heading, columns), minutes = FORMS[form], 30 if form in ("number", "end") else 60
+        rows = readings(DAY, minutes, "end" if form == "end" else "number", site).splitlines()
+        files[f"data/{site}.csv"] = "\n".join([heading, *rows[lost * (site == "B") :]])
+        entries += f"- {{file: {site}.csv, table: readings, columns: {{{columns}}}}}\n"
+        total += sum(charges(DAY, minutes))
+    rulebook = rules(folder, ENDS)
+    write_files(folder, files)
+    return settle(rulebook, folder, DAY, "", f"format: 1\nfiles:\n{entries}"), total
+
+
+@pytest.mark.parametrize("forms", [*((own, "end") for own in FORMS), ("end", "number"), ("number", "hour_ending")])
+def test_each_file_of_a_table_gives_its_time_in_its_own_way(tmp_path, forms):
+    run, total = in_two_files(tmp_path, forms)
+    assert run.totals == {"charge": total}
+
+
+def test_a_gap_is_not_blamed_on_the_first_of_several_files(tmp_path):
+    run, _ = in_two_files(tmp_path, ("end", "end"), lost=1)
+    assert [own.place.file for own in run.warnings if "B lacks" in own.message] == [str(tmp_path / "data")]
+
+
+@pytest.mark.parametrize(
+    ("title", "more", "warned"), [("in kWh", "", True), ("in MWh", "", False), ("in kWh", ", titles: ignore", False)]
+)
+def test_a_title_that_contradicts_the_mapping(tmp_path, title, more, warned):
+    columns = "End: {is: time, marks: end, minutes: 30}, E: {is: energy, unit: MWh}"
+    mapping = mapped(columns, f"readings.csv{more}")
+    run = settle(rules(tmp_path, ENDS), tmp_path, DAY, readings(DAY, 30), mapping, f"Energy {title}\nsite,End,E")
+    assert ("the title has 'kWh', but energy is read as MWh by the mapping" in said(run.warnings)) == warned

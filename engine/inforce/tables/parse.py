@@ -77,7 +77,10 @@ class SheetParser:
                 parsed[name] = frame[heading]
                 continue
             if column.kind != "number":
-                parsed[name], ids[name] = reader.cells(column, self.layout.calendar, order)
+                parsed[name], found = reader.cells(column, self.layout.calendar, order)
+                # Each file of a table may give its time in other columns, so those are not among its ids.
+                if column not in self.table.times:
+                    ids[name] = found
                 continue
             numbers, denominator = frame[heading], scanned.denominators[heading]
             conversion = Conversion(self._units, column, frame[ROW], findings)
