@@ -48,6 +48,7 @@ def settle(tmp_path):
         for part in ("dimensions", "tables", "parameters", "defines"):
             manifest[part] = BASE.get(part, {}) | FIRST.get(part, {}) | recipe.get(part, {})
         provision = {"id": "recipe", "section": "1", "title": "Recipe", "defines": manifest.pop("defines")}
+        provision |= {"checks": recipe["checks"]} if "checks" in recipe else {}
         rules = {"rulebook.yaml": yaml.dump(manifest), "recipe.yaml": yaml.dump({"provisions": [provision]})}
         write_files(tmp_path / "rules", rules)
         if usage:
@@ -193,7 +194,7 @@ def test_lost_reading(settle):
     usage = invented_usage("2025-11-01", "2025-11-30")
     usage = {key: own for key, own in usage.items() if key[0] == "SMALL" or (key[0] == "MIDDLE" and key[1].day >= 17)}
 
-    def settled(kept, refused):
+    def settled(kept, refused, connections=connections):
         files = {"connections": connections, "metered": table("account,date,hour,energy", kept)}
         return settle("metered_energy", "2025-11", "account", refused=refused, **files)
 
@@ -201,6 +202,8 @@ def test_lost_reading(settle):
     assert "metered has no value for account SMALL, 2025-11-02 hour 25" in settled(one_hour_lost, refused=True)
     meter_lost = {key: own for key, own in usage.items() if key[0] != "MIDDLE"}
     assert "metered has no value for account MIDDLE, 2025-11-17 hour 1 " in settled(meter_lost, refused=True)
+    misdated = connections.replace("2025-11-17", "2052-11-17")
+    assert "no connection: account MIDDLE, 2025-11-17" in settled(usage, refused=True, connections=misdated)
     totals = {who: sum(own for key, own in usage.items() if key[0] == who) for who in ("SMALL", "MIDDLE")}
     assert {who: own for who, own in settled(usage, refused=False).items() if own} == totals
 

@@ -257,3 +257,14 @@ def test_ranges_give_what_a_row_for_each_hour_gives(tmp_path, formula, step):
 
     expected = settled(tmp_path / "listed", listed, time={"column": "at", "marks": "start"}, sparse="true")
     assert settled(tmp_path / "ranged", ranged, valid={"from": "first", "until": "end"}) == expected != {}
+
+
+@pytest.mark.parametrize(
+    ("rows", "more", "warned"),
+    [("", {}, True), ("", {"sparse": "true"}, False), ("A,2020-01-01,2020-02-01,1", {}, False)],
+)
+def test_a_file_with_no_range_at_all(tmp_path, rows, more, warned):
+    fees = {"keys": ["point", "date"], "valid": {"from": "from", "until": "to"}, "columns": {"fee": ZERO}} | more
+    rulebook = rules(tmp_path, {"fees": fees}, x="point period: sum(fees.fee, over = date)")
+    run = rulebook.settle(data(tmp_path, fees=f"point,from,to,fee\n{rows}"), "2024-01", only="x")
+    assert [own.message for own in run.warnings] == ["fees has no rows at all"] * warned

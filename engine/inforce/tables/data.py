@@ -21,7 +21,7 @@ from inforce.tables.checks.long_rows import readings_kept_whole, unspread_column
 from inforce.tables.checks.spans import spans_follow_one_another
 from inforce.tables.checks.stated_zone import with_zone_checked
 from inforce.tables.checks.stray_rows import stray_rows
-from inforce.tables.checks.validity import ranges_do_not_overlap
+from inforce.tables.checks.validity import no_ranges, ranges_do_not_overlap
 from inforce.tables.data_folder import Inputs
 from inforce.tables.findings import FILE, Findings
 from inforce.tables.formats.headings import NoHeadings
@@ -195,12 +195,13 @@ class Data:
         return self._open(table.source or table)[file].sheet.place(row, heading)
 
     def where(self, name: str) -> Place | None:
-        """The file or subfolder of a table."""
+        """The file of a table, or the folder that has all its files."""
         if name in self._written:
             return self._written[name].place
         inputs = self.inputs.by_name.get(name, [])
         if len(inputs) > 1 and self.inputs.folder and self.inputs.folder.is_dir():
-            return Place(str(self.inputs.folder / inputs[0].name.partition("/")[0]))
+            first, *others = {own.name.partition("/")[0] for own in inputs}
+            return Place(str(self.inputs.folder if others else self.inputs.folder / first))
         return inputs[0].place if inputs else None
 
     def _cached(self, table: Table, period: int | None) -> TableRows:
@@ -291,6 +292,8 @@ class Data:
             if column.family and not column.choices and not (column.listed_in and self.has(column.listed_in)):
                 spellings = self.spellings.setdefault(column.family, {})
                 integrity.ids_are_spelt_alike(rows, layout.stored_name(column), column, spellings, findings)
+        if table.valid and not table.written and not self.implied:
+            findings.warnings += no_ranges(rows.frame, table, self.where(table.name))
         self.warnings.update(dict.fromkeys(findings.warnings))
         if table.valid:
             ranges_do_not_overlap(rows.frame, table, self.book.calendar, findings)

@@ -5,10 +5,18 @@ from __future__ import annotations
 import polars as pl
 
 from inforce.calendar import Calendar
-from inforce.diagnostics import Diagnostic
+from inforce.diagnostics import Diagnostic, Place
 from inforce.rulebook.vocabulary import FROM, UNTIL, Table
 from inforce.tables.findings import FILE, ROW, SHOWN, Findings
 from inforce.tables.rows import keys_text
+
+
+def no_ranges(frame: pl.DataFrame, table: Table, place: Place | None) -> list[Diagnostic]:
+    """Time with no row is normal, but a file with none at all is more often an export that failed."""
+    if frame.height or table.sparse or table.optional:
+        return []
+    hint = "Add the rows. If it is normal to have none, mark the table 'sparse: true'."
+    return [Diagnostic("no-rows", f"{table.name} has no rows at all", place, hint, severity="warning")]
 
 
 def ranges_do_not_overlap(frame: pl.DataFrame, table: Table, calendar: Calendar, findings: Findings) -> None:
