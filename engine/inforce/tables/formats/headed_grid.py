@@ -12,6 +12,7 @@ import polars as pl
 
 from inforce.diagnostics import Diagnostic, refusal
 from inforce.rulebook.vocabulary import Column
+from inforce.tables.formats.cut_off import cut_off
 from inforce.tables.formats.delimited import PlainText, records
 from inforce.tables.formats.headings import SEARCHED_ROWS
 from inforce.tables.formats.partitions import partition_values
@@ -40,10 +41,11 @@ class HeadedGrid:
     separator: str = ""
     # Of a workbook.
     marks: Marks | None = None
+    warnings: tuple[Diagnostic, ...] = ()
 
     def rows(self, kinds: Mapping[int, str]) -> tuple[pl.DataFrame, list[Diagnostic]]:
         """The rows that hold anything, with "" for a blank. `kinds` says which columns hold dates and numbers."""
-        rows, warnings = self.cells, list[Diagnostic]()
+        rows, warnings = self.cells, list(self.warnings)
         if self.marks:
             read = {at: Column(own, kinds.get(at, "text"), own) for at, own in enumerate(self.headings[: rows.width])}
             rows, warnings = shown_rows(rows, self.marks, self.top - 1, read, self.input.place.file)
@@ -109,9 +111,8 @@ def _text_grid(input: Input, text: PlainText, is_known: Callable[[str], bool], g
     lines = ("\n" if line <= top else row for line, row in enumerate(text.lines(), 1))
     found = (own for own in records(lines, separator, input.place) if own[1])
     cells = pl.concat(_frames(found), how="diagonal")
-    return HeadedGrid(
-        input, headings, top, [_split(row, separator) for row in start[: max(top - 1, 0)]], cells, separator
-    )
+    titles = [_split(row, separator) for row in start[: max(top - 1, 0)]]
+    return HeadedGrid(input, headings, top, titles, cells, separator, warnings=tuple(cut_off(text, separator)))
 
 
 def _split(line: str, separator: str) -> list[str]:

@@ -14,6 +14,7 @@ import polars as pl
 from inforce.diagnostics import Diagnostic, InforceError, Place, refusal
 from inforce.rulebook.vocabulary import Column, Table
 from inforce.tables.findings import ROW
+from inforce.tables.formats.cut_off import cut_off
 from inforce.tables.formats.delimited import PlainText, records
 from inforce.tables.formats.headings import SEARCHED_ROWS, as_headed, heading_count, match_headings
 from inforce.tables.formats.partitions import partition_values
@@ -113,9 +114,9 @@ def open_sheet(input: Input, table: Table, implied: Sequence[str] = (), encoding
         if is_workbook(content):
             return _worksheet(input, table, implied, content)
         text = PlainText(content, input.place, encoding)
-        if text.size > _SMALL and (sheet := _large_text(input, table, implied, text)):
-            return sheet
-        return _small_text(input, table, implied, text.lines, text.size)
+        sheet = _large_text(input, table, implied, text) if text.size > _SMALL else None
+        sheet = sheet or _small_text(input, table, implied, text.lines, text.size)
+        return attrs.evolve(sheet, warnings=(*sheet.warnings, *cut_off(text, sheet.separator)))
 
 
 @contextmanager
