@@ -123,7 +123,8 @@ def listing(items: Sequence[str], conjunction: str = "and", limit: int = 10) -> 
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    """A noun from a rulebook may end in an s already."""
+    return f"{count:,} {noun}{'' if count == 1 or noun.endswith('s') else 's'}"
 
 
 def _excerpt(place: Place) -> list[str]:
