@@ -118,6 +118,52 @@ def test_data_that_was_corrected_after_the_opening_run(tmp_path, files, fund, is
     assert inforce("verify", tmp_path / "april").code == 0
 
 
+DAILY = {
+    "rules/rulebook.yaml": """
+format: 2
+title: An invented account
+start: 2025-03-01
+calendar: {interval_minutes: 60}
+units: {$: base}
+tables:
+  paid: {keys: [date], sparse: true, columns: {amount: {unit: $, decimals: 0, absent: zero}}}
+  fees: {keys: [date], sparse: true, columns: {amount: {unit: $, decimals: 0, absent: zero}}}
+  position: {keys: [date], columns: {held: {unit: $, decimals: 0, absent: error}}}
+""",
+    "rules/rules.yaml": """
+provisions:
+  - id: account
+    section: s.1
+    title: The account
+    defines:
+      held: {per: [date], unit: $, output: figure, stated_in: position.held, formula: previous(held) + paid.amount}
+      fee: {per: [date], unit: $, output: amount, formula: fees.amount}
+""",
+}
+
+
+@pytest.mark.parametrize(
+    ("table", "rows", "is_named"),
+    [
+        ("paid", "2025-03-02,5\n2025-03-03,1", False),
+        ("paid", "2025-03-03,1", False),
+        ("paid", "2025-03-02,7", True),
+        ("fees", "2025-03-02,7", True),
+        ("fees", "2025-03-02,7,7,7", False),
+    ],
+    ids=["added to", "replaced", "corrected", "not opened here, as on a cluster", "unreadable and not needed"],
+)
+def test_a_nightly_run_tells_a_new_day_from_a_correction(tmp_path, table, rows, is_named):
+    book, before = Rulebook(write_files(tmp_path / "book", DAILY)), "date,amount\n2025-03-02,5"
+    data = write_files(tmp_path / "data", {"paid.csv": before, "fees.csv": before})
+    write_files(data, {"position.csv": "date,held\n2025-03-01,0"})
+    book.settle(data, "2025-03-02").save(tmp_path / "night")
+    write_files(data, {f"{table}.csv": f"date,amount\n{rows}"})
+    run = book.settle(data, "2025-03-03", only="held", opening=tmp_path / "night")
+    named = [f"the opening run was settled from another version of {table}.csv"]
+    assert [own.message for own in run.warnings if own.code == "run"] == named * is_named
+
+
 def test_part_of_a_month_is_told_the_whole_one(april, tmp_path):
     (tmp_path / "data").mkdir()
     done = inforce("settle", tmp_path / "data", "--rulebook", tmp_path / "book", "--period", "2025-04-01..2025-04-15")

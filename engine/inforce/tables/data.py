@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
+from datetime import date
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -101,15 +102,10 @@ class Data:
             return sorted({own for parser in self._open(table) for own in parser.scan.periods if own is not None})
         return [period for key in self._by_period(table) for period in key]
 
-    def inputs_ending_by(self, period: int) -> set[Input]:
-        """Of the inputs opened so far, those with rows by date or a shorter time, and none after a period."""
-        return {
-            parser.sheet.input
-            for table, parsers in self._parsers.items()
-            if within_period(table.grain) and not table.valid
-            for parser in parsers
-            if max((own for own in parser.scan.periods if own is not None), default=period + 1) <= period
-        }
+    def last_days(self, table: Table) -> dict[Input, date | None]:
+        """The last day with a row in each input of a table by date or a shorter time. It adds nothing to a run."""
+        opened = self if table in self._parsers else Data(self.inputs, self.book, self.vocabulary)
+        return {parser.sheet.input: parser.scan.last_day() for parser in opened._open(table)}
 
     def days(self, table: Table) -> set[int]:
         """The numbers of the days on which a table keyed by date has rows."""

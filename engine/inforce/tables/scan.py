@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -64,7 +64,18 @@ class Scan:
     @cached_property
     def periods(self) -> Mapping[int | None, list[Any]]:
         """The cells of the date or time column by their period. Those that cannot be read are under None."""
-        first, periods = self.columns[0], dict[int | None, list[Any]]()
+        periods = dict[int | None, list[Any]]()
+        for cell, days in self._days_by_cell():
+            for period in {self.calendar.periods.number(day_of(day)) for day in days} or [None]:
+                periods.setdefault(period, []).append(cell)
+        return periods
+
+    def last_day(self) -> date | None:
+        """The latest on which it has a row."""
+        return max((day_of(day) for _, days in self._days_by_cell() for day in days), default=None)
+
+    def _days_by_cell(self) -> Iterator[tuple[Any, list[int]]]:
+        first = self.columns[0]
         read, distinct = (
             cell_reader(first, self.calendar, self.order).read,
             self._distinct_times[first.heading, first.kind],
@@ -72,9 +83,7 @@ class Scan:
         cells = distinct.to_physical() if distinct.dtype == pl.Datetime else distinct
         for cell, text in zip(cells, distinct.cast(pl.String), strict=True):
             days = [] if cell is None else self._days_of(text) if first.kind == "time" else [read(stripped(cell))]
-            for period in {self.calendar.periods.number(day_of(day)) for day in days if isinstance(day, int)} or [None]:
-                periods.setdefault(period, []).append(cell)
-        return periods
+            yield cell, [day for day in days if isinstance(day, int)]
 
     @cached_property
     def rows_by_cell(self) -> Mapping[Any, tuple[int, int]]:
