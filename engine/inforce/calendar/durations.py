@@ -23,6 +23,12 @@ class Duration:
     def __str__(self) -> str:
         return f"{self.count} {self.unit}{'s' * (self.count != 1)}"
 
+    @property
+    def most_days(self) -> int:
+        if self.unit == "hour":
+            return self.count // 24 + 1
+        return self.count * {**_DAYS, "month": 31, "year": 366}[self.unit]
+
     def end(self, start: int, grain: str, calendar: Calendar) -> int | None:
         """The first time of a grain that is not wholly within this long of another's start. None past the last day."""
         if self.unit == "hour":

@@ -72,3 +72,14 @@ def test_a_value_that_is_published_regularly_is_checked(tmp_path, stray):
     data = write_files(tmp_path / "data", {"prices.csv": "date,price\n" + "".join(f"{d},1\n" for d in [stray, *MARCH])})
     (warning,) = rules.settle(data, "2027-03").warnings
     assert warning.place.line == 2 and "far from" in warning.message
+
+
+def test_one_price_may_change_while_the_others_still_hold(tmp_path):
+    columns = {"price": {"unit": "$", "decimals": "0", "absent": "latest", "holds_for": "1 year"}}
+    charge = variable("prices.price", ["site", "date"], output="figure")
+    tables = {"prices": {"keys": ["site", "date"], "columns": columns}}
+    rules = book(tmp_path, provisions=[provision("energy", {"charge": charge})], tables=tables, format="2")
+    rows = "site,date,price\n" + "".join(f"S{n},2027-01-01,1\n" for n in range(50))
+    for changed, count in ("2027-06-01", 0), ("2072-06-01", 1):
+        data = write_files(tmp_path / changed, {"prices.csv": f"{rows}S3,{changed},2\n"})
+        assert len(rules.settle(data, "2027-06").warnings) == count

@@ -18,16 +18,19 @@ _DAYS, _ROWS = 28, 40
 
 def stray_rows(scan: Scan, period: int) -> Iterator[Diagnostic]:
     """For a sheet that is read for one period. Rows that hold for a range, or for good, are rightly far apart."""
-    if not within_period(scan.grain) or any(own.absent_is_latest and not own.holds_for for own in scan.table.columns):
+    holds = [own.holds_for for own in scan.table.columns if own.absent_is_latest]
+    if not within_period(scan.grain) or None in holds:
         return
+    # A value may change on any day while its row still holds.
+    least = max([_DAYS, *(own.most_days for own in holds if own)])
     numbers = sorted(own for own in scan.periods if own is not None)
     spans = [scan.calendar.periods.days(own) for own in numbers]
     cells = [scan.periods[own] for own in numbers]
     # Most files have no such gap, so their rows are never counted.
-    if period not in numbers or not any(_cut_off(spans, [len(own) for own in cells])):
+    if period not in numbers or not any(_cut_off(spans, [len(own) for own in cells], least)):
         return
     counts = [sum(scan.rows_by_cell[cell][0] for cell in own) for own in cells]
-    bodies = [own for own in _cut_off(spans, counts) if _is_body(own, spans, counts)]
+    bodies = [own for own in _cut_off(spans, counts, least) if _is_body(own, spans, counts)]
     if not bodies or numbers.index(period) not in (body := min(bodies, key=len)):
         return
     others = Span(spans[body[0]].first, spans[body[-1]].last)
@@ -35,14 +38,14 @@ def stray_rows(scan: Scan, period: int) -> Iterator[Diagnostic]:
         count, row = scan.rows_by_cell[cell]
         more = f" (and in {counted(count - 1, 'more row')})" if count > 1 else ""
         message = f"this row of {scan.table.name} falls in {span}, far from the file's other rows in {others}{more}"
-        hint = "Correct its date if it is mistyped. As it stands, it counts only in that period."
+        hint = "Correct its date if it is mistyped. As it stands, it is taken at that date."
         yield Diagnostic("data", message, scan.sheet.place(row, scan.columns[0].heading), hint, severity="warning")
 
 
-def _cut_off(spans: Sequence[Span], counts: Sequence[int]) -> Iterator[range]:
-    """Each run of periods that leaves out no more than a handful, beyond a gap at either end or both."""
+def _cut_off(spans: Sequence[Span], counts: Sequence[int], least: int) -> Iterator[range]:
+    """Each run of periods that leaves out no more than a handful, beyond `least` empty days at one end or both."""
     before = [0, *accumulate(counts)]
-    cuts = [at for at in range(1, len(spans)) if _gap(spans, at) >= _DAYS]
+    cuts = [at for at in range(1, len(spans)) if _gap(spans, at) >= least]
     for start in (0, *(at for at in cuts if before[at] <= _HANDFUL)):
         for stop in (len(spans), *(at for at in cuts if at > start)):
             if 0 < before[start] + before[-1] - before[stop] <= _HANDFUL:
