@@ -197,6 +197,21 @@ def test_a_word_that_may_be_another_unit_is_pointed_out(tmp_path, content, warne
 
 
 @pytest.mark.parametrize(
+    ("content", "codes"),
+    [
+        ("Consumo por MWh\nsite,use\nA,2", ["column"]),
+        ("Energy/MWh\nsite,use\nA,2", ["column"]),
+        ("Consumo por kWh\nsite,use\nA,2", []),
+        ("Billed in EUR por MWh\nsite,use\nA,2", []),
+    ],
+    ids=range(4),
+)
+def test_a_unit_after_per_is_pointed_out_where_it_is_not_that_of_a_price(tmp_path, content, codes):
+    rules = "\n".join(line for line in RULES.split("\n") if "price:" not in line)
+    assert read(tmp_path, content, rules) == ([2], codes)
+
+
+@pytest.mark.parametrize(
     ("content", "value", "codes"),
     [
         ("Precios en euros por MWh\nsite,price\nA,20", "0.02", ["converted"]),
@@ -216,6 +231,14 @@ def test_a_word_that_may_be_another_unit_is_pointed_out(tmp_path, content, warne
 )
 def test_the_unit_of_a_price_in_other_words_is_read_or_pointed_out(tmp_path, content, value, codes):
     assert read(tmp_path, content) == ([Fraction(value)], codes)
+
+
+@pytest.mark.parametrize("unit", ["c€/kWh", "eurocent/kWh", "cEUR/kWh", "centimes d'euro par kWh"])
+@pytest.mark.parametrize("form", ["site,price ({})\nA,20", "Prices in {}\nsite,price\nA,20"])
+def test_a_cent_of_a_euro_is_not_that_of_a_dollar(tmp_path, unit, form):
+    assert read(tmp_path / "euros", form.format(unit)) == ([Fraction("0.2")], ["converted"])
+    with pytest.raises(InforceError, match="does not relate the two units"):
+        read(tmp_path / "dollars", form.format(unit), RULES.replace("EUR", "$"))
 
 
 @pytest.mark.parametrize(

@@ -148,10 +148,11 @@ class StatedUnits:
         texts = [("the title", title) for title in self.sheet.titles]
         if not (source.mapping and source.mapping.ignores_titles):
             texts += [("the file's name", source.name.replace("/", " ")), ("the sheet's name", source.sheet or "")]
+        has_prices = any(kinds(column.unit)[0] == MONEY for column in self.columns)
         doubts = {
             column: f"{where} has {shown(word)}, but {column.name} is read as {column.unit}"
             for where, text in texts
-            for word in labels.possible_units(text, self.units)
+            for word in labels.possible_units(text, self.units, has_prices)
             # The rulebook chose the name of a table such as usd_rates.
             if word.lower() not in table.name.lower().split("_")
             for column, unit in self._fitting(word, self.columns)

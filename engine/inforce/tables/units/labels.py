@@ -112,11 +112,14 @@ def energy_in_title(title: str) -> Iterator[str]:
             yield word
 
 
-def possible_units(text: str, units: Units) -> Iterator[str]:
-    """Each word of a title or a file's name that is spelt like a unit, unless it is about one number."""
+def possible_units(text: str, units: Units, has_prices: bool) -> Iterator[str]:
+    """Each word of a title or a file's name that is spelt like a unit, unless it is about one number.
+
+    In a table with no prices, the kWh of `Energy/kWh` or `Consumo por kWh` is among them.
+    """
     text = shortened(text[:1000].replace("_", " "))
     for found in re.finditer(r"[^\s,;:=|\"()\[\].-]+", text):
-        word = found[0]
+        word = found[0] if has_prices or is_unit(found[0], units) else found[0].rpartition("/")[2]
         is_of_a_number = _QUANTITY.search(text[: found.start()]) or _ONE_VALUE.fullmatch(text[found.end() :])
         if len(word) > 1 and is_unit(word, units) and not is_of_a_number:
             yield word

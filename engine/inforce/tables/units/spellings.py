@@ -21,7 +21,7 @@ _KINDS = {
     kind: re.compile(pattern, re.IGNORECASE)
     for kind, pattern in {
         MONEY: rf"[a-z]{{0,3}}[$€£¥][a-z]{{0,3}}|[km]?(?:{_DOLLARS}|EUR|GBP|DKK|SEK|NOK|CHF|JPY|CNY|INR|PLN|CZK|HUF"
-        r"|BRL|ZAR|KRW)(?:k|mn?|bn)?|cent|pence|øre|öre|kr",
+        r"|BRL|ZAR|KRW)(?:k|mn?|bn)?|(?:euro)?cent|pence|øre|öre|kr",
         ENERGY: r"[kmgt]?Wh|[kmgt]J|therm|(?-i:th)|Dth|(?:MM)?Btu",
         POWER: r"[kmg]?W",
         "reactive or apparent energy": r"[km]?VAr?h",
@@ -41,8 +41,9 @@ _SPELT_OUT = [
         (r"\bgiga-?watt", "Gwatt"),
         (r"\b([kMG]?)(?:watt[ -]?hours?|W[-·.]?hr?s?)\b", r"\1Wh"),
         (r"\b([kMG]?)watts?\b", r"\1W"),
-        (r"\b(?:c|ct|cts|cent) ?€|€ ?c(?:ts?|ents?)?\b|\bcEUR\b|\beuro ?cents?\b", "cent"),
-        (r"¢|\b(?:cents|c[eé]ntimos|centimes|centesimi)\b(?: d(?:e |i |['’])euros?\b)?|\b(?:c|cts?)(?=/)", "cent"),
+        (r"\b(?:c|ct|cts|cent) ?€|€ ?c(?:ts?|ents?)?\b|\bcEUR\b|\beuro ?cents?\b", "eurocent"),
+        (r"\b(?:cents?|c[eé]ntimos|centimes|centesimi) d(?:e |i |['’])euros?\b", "eurocent"),
+        (r"¢|\b(?:cents|c[eé]ntimos|centimes|centesimi)\b|\b(?:c|cts?)(?=/)", "cent"),
         (r"\bp(?=/)|^(?-i:p)$", "pence"),
         (r"\bUS dollars?\b", "USD"),
         (r"\bdollars?\b", "$"),
@@ -90,6 +91,9 @@ def resolved(text: str, units: Units) -> Unit | None:
             meanings.setdefault(spelling.casefold(), set()).add(own)
     meanings.setdefault("%", {Unit(scale=Fraction(1, 100))})
     meanings.setdefault("$", {own for name, own in units.items() if re.fullmatch(rf"{_DOLLARS}|[A-Z]+\$", name)})
+    # The rulebook's cent may be that of another currency.
+    euros = [own.powers for own in meanings.get("eur", ())]
+    meanings.setdefault("eurocent", {own for own in meanings.get("cent", ()) if own.powers in euros})
     known = {name: next(iter(own)) for name, own in meanings.items() if len(own) == 1}
     return parse_unit(shortened(text).casefold(), known)
 
