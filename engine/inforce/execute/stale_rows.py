@@ -24,12 +24,12 @@ def stale_faults(table: Table, needed: pl.DataFrame, data: Data) -> list[Diagnos
     in_hours = column.holds_for.unit == "hour"
 
     def worded(row: dict[str, Any]) -> tuple[str, str]:
-        times = " to ".join(dict.fromkeys(_text(row[end], grain, calendar) for end in (TIME, "#last")))
+        times = " to ".join(dict.fromkeys(time_text(row[end], grain, calendar) for end in (TIME, "#last")))
         wanted = ", ".join(filter(None, [keys_text(row, table.keys, None, calendar), times]))
         age = _age(row[SINCE], own_grain, row[TIME], grain, in_hours, calendar)
         message = (
             f"{table.name}.{column.name} has no value for {wanted}: its latest row, for "
-            f"{_text(row[SINCE], own_grain, calendar)}, is by then {age} old, and holds for {column.holds_for}"
+            f"{time_text(row[SINCE], own_grain, calendar)}, is by then {age} old, and holds for {column.holds_for}"
         )
         add = "Add the newer row to the rules, with an amendment" if table.written else "Add the newer row"
         return message, f"{add}, even if the value is the same. If rows come less often, lengthen 'holds_for'."
@@ -40,10 +40,6 @@ def stale_faults(table: Table, needed: pl.DataFrame, data: Data) -> list[Diagnos
     findings = Findings(partial(data.place, table))
     findings.add("missing-data", rows.sort(TIME, FILE, ROW), [FILE, ROW, SINCE], worded, column.heading)
     return findings.errors
-
-
-def _text(time: int, grain: str, calendar: Calendar) -> str:
-    return calendar.periods.text(time) if grain == "period" else time_text(time, grain, calendar)
 
 
 def _age(since: int, own_grain: str, time: int, grain: str, in_hours: bool, calendar: Calendar) -> str:

@@ -56,6 +56,11 @@ class Declaration:
         return self.stated_in is not None or self.opens_at is not None
 
     @property
+    def stated_table(self) -> str:
+        """The table that `stated_in` names, or ""."""
+        return (self.stated_in or "").partition(".")[0].strip()
+
+    @property
     def time(self) -> str | None:
         """The time that its formula is worked out for."""
         return self.span or self.grain

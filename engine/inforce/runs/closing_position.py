@@ -37,7 +37,7 @@ def closing_tables(calculation: Calculation, settled: Sequence[Span]) -> dict[st
 def not_passed_on(calculation: Calculation, opened: Collection[str], last: date) -> Iterator[Diagnostic]:
     """A value with `opens_at` can always start afresh, so a position that `opened` lacks would go unnoticed."""
     for name, declared in calculation.analyses.on(last).declarations.items():
-        table = (declared.stated_in or "").partition(".")[0].strip()
+        table = declared.stated_table
         if name in calculation.used and declared.opens_at is not None and table not in opened:
             message = f"the opening run passes on no position for {name}, so it rests on this run's data alone"
             hint = f"Settle {name} in that run too." if table else f"Give {name} a 'stated_in' table, and settle again."
@@ -92,7 +92,7 @@ def _tables(calculation: Calculation, used: set[str], last: date, grain: str) ->
     carried: dict[str, list[str]] = defaultdict(list)
     for name, declaration in analysis.declarations.items():
         if declaration.stated_in and declaration.grain == grain and declaration.span not in analysis.inference.owners:
-            carried[declaration.stated_in.partition(".")[0].strip()].append(name)
+            carried[declaration.stated_table].append(name)
     reached = [name for names in carried.values() for name in names if name in used]
     closing = {}
     for table in dict.fromkeys(own for name in reached for own in calculation.planner.openings.tables(name, analysis)):

@@ -102,6 +102,6 @@ def _changed_balances(saved: SavedRun, tables: Collection[str], analyses: Analys
     for first, following in pairwise([*firsts, last + ONE_DAY]):
         then, now = saved.analyses.on(first), analyses.on(first)
         for name, declared in now.declarations.items():
-            is_passed_on = (declared.stated_in or "").partition(".")[0].strip() in tables
+            is_passed_on = declared.stated_table in tables
             if is_passed_on and (name not in then.declarations or meaning(then, name) != meaning(now, name)):
                 yield name, Span(first, following - ONE_DAY)

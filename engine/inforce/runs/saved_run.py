@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from inforce.calendar import Calendar, parse_span
-from inforce.diagnostics import Diagnostic, InforceError, Place, UsageError, refusal
+from inforce.diagnostics import Diagnostic, InforceError, Place, UsageError, misuse, refusal, suggestion
 from inforce.files.atomic import digest
 from inforce.rulebook.load.book import build_book, read_source
 from inforce.rulebook.timeline.scenario import scenario_from_json
@@ -79,6 +79,10 @@ class SavedRun:
     def changed_files(self, names: list[str]) -> list[Diagnostic]:
         hashes, hint = self.record["files"], "Restore it from a copy of the run."
         return [fault for name in names for fault in _changed(self.folder / name, hashes.get(name), "file", hint)]
+
+    def require_output(self, name: str) -> None:
+        if name not in self.record["outputs"]:
+            raise misuse(f"the run has no output '{name}'", suggestion(name, self.record["outputs"]))
 
     def result(self, name: str) -> pl.DataFrame:
         """As text, and only if the file is as the run wrote it."""

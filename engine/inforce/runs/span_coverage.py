@@ -24,7 +24,7 @@ from inforce.tables.data import Data
 _SHOWN = 5
 # A table that names no series is taken for one if it has rows on this share of some span's days.
 _NEARLY_FULL = Fraction(9, 10)
-_ID, _OWNER, _FIRST, _LAST = map(pl.col, ("id", "owner", "first", "last"))
+_ID, _FIRST, _LAST = map(pl.col, ("id", "first", "last"))
 
 
 def uncovered_days(calculation: Calculation, days: Span) -> Iterator[Diagnostic]:

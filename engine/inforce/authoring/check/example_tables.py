@@ -2,36 +2,26 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import math
 import re
 from collections.abc import Iterator, Sequence
 from itertools import product
 
 from inforce.calendar import GRAINS, Calendar, day_number, day_of, parse_day, parse_span
-from inforce.diagnostics import UsageError, refusal
+from inforce.diagnostics import UsageError
+from inforce.rulebook.load.csv_text import require_room, written_records
 from inforce.rulebook.source import Scalar
-
-MAX_ROWS = 200_000
 
 
 def example_rows(text: Scalar, calendar: Calendar) -> tuple[list[list[str]], list[int]]:
     """The rows, headings first, and the line of the rule file that each came from."""
-    reader = csv.reader(io.StringIO(text), skipinitialspace=True)
     rows, lines = list[list[str]](), list[int]()
-    try:
-        for row in filter(None, reader):
-            times = [heading if heading in GRAINS else "" for heading in rows[0]] if rows else []
-            choices = [
-                _expand_range(cell.strip(), "".join(times[at : at + 1]), calendar) for at, cell in enumerate(row)
-            ]
-            if len(rows) + math.prod(map(len, choices)) > MAX_ROWS:
-                raise refusal("limit", f"the table has more than {MAX_ROWS:,} rows", text.place, "Shorten its ranges.")
-            rows.extend(_combined(choices, times, calendar))
-            lines.extend([text.line + (text.style in ("|", ">")) + reader.line_num] * (len(rows) - len(lines)))
-    except csv.Error as error:
-        raise refusal("data", f"the table is not CSV: {error}", text.place, "Check its quotes.") from None
+    for row, line in written_records(text):
+        times = [heading if heading in GRAINS else "" for heading in rows[0]] if rows else []
+        choices = [_expand_range(cell.strip(), "".join(times[at : at + 1]), calendar) for at, cell in enumerate(row)]
+        require_room(len(rows) + math.prod(map(len, choices)), text)
+        rows.extend(_combined(choices, times, calendar))
+        lines.extend([line] * (len(rows) - len(lines)))
     return rows, lines
 
 

@@ -106,7 +106,7 @@ class Deriver:
                 yield from (self._change("set", name, own, fields) for own in self._setting(name, old or {}, new))
 
     def _tables(self) -> Iterator[Block]:
-        tables = {name: own for name, own in self.version.tables.items() if own.written and own.written.in_force}
+        tables = self.version.tables_in_force
         for name, fields in self.draft.get("table_rows", {}).items():
             if self.faults.known(name, tables, "a table in the rules on this day", "Declare a new one under 'tables'."):
                 new = {key: value for key, value in fields.items() if key not in _OF_THE_EDIT}

@@ -76,8 +76,7 @@ def new_draft(place: Workplace, day: date, title: str | None, wanted: Sequence[s
         "parameters": {name: mark(fields) for name, fields in parameters.items()},
         "provisions": {id: mark(fields) for id, fields in provisions.items()},
     }
-    in_force = {name: own for name, own in version.tables.items() if own.written and own.written.in_force}
-    tables = {name: table_fields(own) for name, own in in_force.items() if not wanted or name in wanted}
+    tables = {name: table_fields(own) for name, own in version.tables_in_force.items() if not wanted or name in wanted}
     started |= {"table_rows": {name: mark(fields) for name, fields in tables.items()}} if tables else {}
     heading = {"id": place.id, "title": (title or "").strip() or place.id, "effective": str(day)}
     parts = [

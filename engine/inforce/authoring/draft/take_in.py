@@ -32,7 +32,7 @@ def take_in(place: Workplace, wanted: Sequence[str]) -> list[str]:
     deriver = deriver_for(draft, read_existing(place).heading(heading_of(draft)), other_rules(place))
     version, present = deriver.version, {own["id"] for own in draft.get("provisions", ())}
     ids = named_provisions(deriver.timeline, deriver.day, wanted) - present
-    tables = {name: own for name, own in version.tables.items() if own.written and own.written.in_force}
+    tables = version.tables_in_force
     found = {
         "parameters": {
             name: parameter_fields(own)

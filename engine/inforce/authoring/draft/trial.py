@@ -23,8 +23,7 @@ from inforce.rulebook.variables.dependencies import formula_faults
 
 def try_out(amendment: Amendment, draft: Block, before: Timeline, day: date) -> list[Diagnostic]:
     """Raises what is wrong on its first day, and returns warnings about later days."""
-    book = attrs.evolve(before.book, amendments={**before.book.amendments, amendment.id: amendment})
-    after = Timeline(book, attrs.evolve(before.scenario, with_={**before.scenario.with_, amendment.id: day}))
+    after = before.with_amendment(amendment, day)
     version = after.on(day)
     analysis = Analyses(after).of(version)
     rows = RowChecker().findings(Analysis(after, _with_draft_rows(version, draft)))

@@ -65,7 +65,6 @@ def _deriver(draft: Block, book: Book) -> Deriver:
 
 def _rules_with_edits(deriver: Deriver) -> Analysis:
     """The rules of the draft's first day, with its edits."""
-    amendment, before = build_amendment(Block(heading_of(deriver.draft), changes=deriver.changes())), deriver.timeline
-    book = attrs.evolve(before.book, amendments={**before.book.amendments, amendment.id: amendment})
-    after = Timeline(book, attrs.evolve(before.scenario, with_={**before.scenario.with_, amendment.id: deriver.day}))
+    amendment = build_amendment(Block(heading_of(deriver.draft), changes=deriver.changes()))
+    after = deriver.timeline.with_amendment(amendment, deriver.day)
     return Analysis(after, after.on(deriver.day))

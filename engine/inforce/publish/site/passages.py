@@ -61,7 +61,7 @@ class Passages:
     def values(self, edition: Edition) -> list[Passage]:
         """The tables that are written in the rules, and the parameters."""
         version = edition.side.version
-        tables = [own for own in version.tables.values() if own.written and own.written.in_force]
+        tables = list(version.tables_in_force.values())
         parameters = [own for own in version.parameters.values() if own.value is not None]
         printed = (self._render("written-table", edition, table=table_outline(own)) for own in tables)
         listed = self._render("parameters", edition, parameters=list(map(parameter_outline, parameters)))

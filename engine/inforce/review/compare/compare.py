@@ -12,7 +12,7 @@ import polars as pl
 
 from inforce.calendar import Calendar, Span
 from inforce.decimals import format_number, parse_number
-from inforce.diagnostics import Diagnostic, listing, misuse, refusal, suggestion
+from inforce.diagnostics import Diagnostic, listing, misuse, refusal
 from inforce.formula.units import parse_unit
 from inforce.review.compare.against_stated import AgainstStated
 from inforce.review.compare.debits_and_credits import SIDES
@@ -74,8 +74,7 @@ def compare(
         raise misuse(f"'{tolerance}' is not a tolerance", "Write an amount of zero or more, such as 0.01.")
     run = SavedRun(folder)
     for name in only:
-        if name not in run.record["outputs"]:
-            raise misuse(f"the run has no output '{name}'", suggestion(name, run.record["outputs"]))
+        run.require_output(name)
     if sign not in ("same", "opposite", *SIDES):
         raise misuse(f"sign cannot be '{sign}'", "Use same, opposite, debit or credit.")
     if not (other / RECORD).exists():

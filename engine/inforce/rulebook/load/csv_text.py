@@ -15,16 +15,26 @@ MAX_ROWS = 200_000
 
 def csv_rows(text: Scalar) -> list[tuple[list[str], int]]:
     """The rows, headings first, each with its line in the rule file."""
-    reader, rows = csv.reader(io.StringIO(text), skipinitialspace=True), list[tuple[list[str], int]]()
+    rows: list[tuple[list[str], int]] = []
+    for row, line in written_records(text):
+        rows += [(cells, line) for cells in _each_day([cell.strip() for cell in row], rows[0][0] if rows else [])]
+        require_room(len(rows), text)
+    return rows
+
+
+def written_records(text: Scalar) -> Iterator[tuple[list[str], int]]:
+    """Each row as it is written, with its line in the rule file."""
+    reader = csv.reader(io.StringIO(text), skipinitialspace=True)
     try:
         for row in filter(None, reader):
-            line = text.line + (text.style in ("|", ">")) + reader.line_num
-            rows += [(cells, line) for cells in _each_day([cell.strip() for cell in row], rows[0][0] if rows else [])]
-            if len(rows) > MAX_ROWS:
-                raise refusal("limit", f"the table has more than {MAX_ROWS:,} rows", text.place, "Shorten its ranges.")
+            yield row, text.line + (text.style in ("|", ">")) + reader.line_num
     except csv.Error as error:
         raise refusal("data", f"the table is not CSV: {error}", text.place, "Check its quotes.") from None
-    return rows
+
+
+def require_room(rows: int, text: Scalar) -> None:
+    if rows > MAX_ROWS:
+        raise refusal("limit", f"the table has more than {MAX_ROWS:,} rows", text.place, "Shorten its ranges.")
 
 
 def as_csv(rows: Iterable[Sequence[str]]) -> str:

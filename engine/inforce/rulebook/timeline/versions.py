@@ -14,7 +14,7 @@ import attrs
 from inforce.calendar import LAST_DAY, ONE_DAY, Span, spans_text
 from inforce.diagnostics import Diagnostic, InforceError, refusal
 from inforce.rulebook.memo import Memo
-from inforce.rulebook.model import BASELINE, CITATION, Book, Change, Provision
+from inforce.rulebook.model import BASELINE, CITATION, Amendment, Book, Change, Provision
 from inforce.rulebook.source import Scalar
 from inforce.rulebook.timeline.blame import blame_drafts, on_superseding_draft
 from inforce.rulebook.timeline.overlay import Overlaid, Overlays
@@ -47,6 +47,10 @@ class Version:
     def with_formulas(self) -> tuple[Provision, ...]:
         """The provisions that hold a formula, or did. Most hold only words."""
         return tuple([own for own in self.provisions.values() if own.subjects])
+
+    @property
+    def tables_in_force(self) -> dict[str, Table]:
+        return {name: own for name, own in self.tables.items() if own.written and own.written.in_force}
 
     def changed_from(self, other: Version) -> set[str]:
         """The ids of the provisions that differ, or that only one has. Every other is the same object in both.
@@ -112,6 +116,11 @@ class Timeline:
         firsts = sorted({*(part.first for part in self.book.calendar.by_period(span)), *inside})
         lasts = [first - ONE_DAY for first in firsts[1:]]
         return [Span(first, last) for first, last in zip(firsts, [*lasts, span.last], strict=True)]
+
+    def with_amendment(self, amendment: Amendment, day: date) -> Timeline:
+        """With one more amendment, which starts on this day."""
+        book = attrs.evolve(self.book, amendments={**self.book.amendments, amendment.id: amendment})
+        return Timeline(book, attrs.evolve(self.scenario, with_={**self.scenario.with_, amendment.id: day}))
 
     def with_versions(self, versions: Sequence[Version]) -> Timeline:
         """To try rules that no scenario gives. The versions follow one another from the rulebook's start."""

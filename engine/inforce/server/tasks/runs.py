@@ -17,7 +17,7 @@ import inforce.runs.record
 import inforce.runs.settle
 from inforce.calendar import parse_span
 from inforce.decimals import format_number
-from inforce.diagnostics import InforceError, misuse, suggestion
+from inforce.diagnostics import InforceError, misuse
 from inforce.files.atomic import writing
 from inforce.publish.reports.save import save_comparison
 from inforce.publish.statements.folder import write_statements
@@ -77,8 +77,7 @@ def summary(folders: Folders, id: str, _: Progress) -> Json:
 
 def result(folders: Folders, id: str, name: str, offset: int, limit: int, _: Progress) -> Json:
     run = SavedRun(folders.find(RUNS, id))
-    if name not in run.record["outputs"]:
-        raise misuse(f"the run has no output '{name}'", suggestion(name, run.record["outputs"]))
+    run.require_output(name)
     rows = run.result(name)
     return {"count": rows.height, "offset": offset, "rows": rows.slice(offset, limit).to_dicts()}
 
